@@ -1,0 +1,34 @@
+// Conversions between R values and the core's types, shared by the bindings.
+#ifndef KNOTWISE_BIND_H_
+#define KNOTWISE_BIND_H_
+
+#include <Rcpp/Lightest>
+
+#include "spline/bspline.h"
+
+namespace knotwise {
+
+template <class Value>
+Value field(const Rcpp::List& list, const char* name) {
+  return Rcpp::as<Value>(list[name]);
+}
+
+// The full knot vector of a list with `degree`, `knots` and `boundary`, which R has validated.
+inline Vector tau_from(const Rcpp::List& object) {
+  const auto boundary = field<Vector>(object, "boundary");
+  return clamped_knots(field<Vector>(object, "knots"), boundary.at(0), boundary.at(1),
+                       field<int>(object, "degree"));
+}
+
+inline Spline spline_from(const Rcpp::List& object) {
+  Spline spline{field<int>(object, "degree"), tau_from(object),
+                field<Vector>(object, "coefficients")};
+  if (length(spline.coef) != count_coef(spline.tau, spline.degree)) {
+    throw std::invalid_argument("the coefficients do not match the knots");
+  }
+  return spline;
+}
+
+}  // namespace knotwise
+
+#endif  // KNOTWISE_BIND_H_

@@ -1,0 +1,66 @@
+// Bindings for evaluation and calculus.
+#include <cmath>
+
+#include "bind.h"
+#include "spline/roots.h"
+
+using knotwise::Pieces;
+using knotwise::spline_from;
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericVector cpp_evaluate(const Rcpp::List& spline, const Rcpp::NumericVector& x, int deriv,
+                                 int rule, int threads) {
+  Rcpp::NumericVector values = Rcpp::no_init(x.size());
+  Pieces(spline_from(spline))
+      .evaluate(x.begin(), x.size(), deriv, static_cast<knotwise::Extrapolation>(rule),
+                values.begin(), threads);
+  return values;
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericMatrix cpp_pieces(const Rcpp::List& spline) {
+  const Pieces pieces(spline_from(spline));
+  Rcpp::NumericMatrix table(pieces.size(), pieces.order() + 2);
+  for (int piece = 0; piece < pieces.size(); ++piece) {
+    table(piece, 0) = pieces.from(piece);
+    table(piece, 1) = pieces.to(piece);
+    for (int power = 0; power < pieces.order(); ++power) {
+      table(piece, power + 2) = pieces.coef(piece)[power] / std::pow(pieces.width(piece), power);
+    }
+  }
+  return table;
+}
+
+// [[Rcpp::export(rng = false)]]
+std::vector<double> cpp_antiderivative(const Rcpp::List& spline, const std::vector<double>& x) {
+  return Pieces(spline_from(spline)).antiderivative(x);
+}
+
+// [[Rcpp::export(rng = false)]]
+std::vector<double> cpp_roots(const Rcpp::List& spline, double level, int deriv) {
+  return knotwise::find_roots(Pieces(spline_from(spline)).derivative(deriv), level);
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericMatrix cpp_extrema(const Rcpp::List& spline) {
+  const auto extrema = knotwise::find_extrema(Pieces(spline_from(spline)));
+  Rcpp::NumericMatrix table(knotwise::length(extrema), 3);
+  for (int i = 0; i < table.nrow(); ++i) {
+    table(i, 0) = extrema[i].x;
+    table(i, 1) = extrema[i].y;
+    table(i, 2) = extrema[i].maximum ? 1 : 0;
+  }
+  return table;
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericMatrix cpp_basis(const Rcpp::List& spline, const Rcpp::NumericVector& x) {
+  const knotwise::Spline curve = spline_from(spline);
+  Rcpp::NumericMatrix basis(static_cast<int>(x.size()), knotwise::length(curve.coef));
+  for (int row = 0; row < basis.nrow(); ++row) {
+    const int span = knotwise::find_span(curve.tau, curve.degree, x[row]);
+    const auto values = knotwise::basis_values(curve.tau, curve.degree, span, x[row], 0);
+    for (int i = 0; i <= curve.degree; ++i) basis(row, span + i) = values[i];
+  }
+  return basis;
+}

@@ -1,0 +1,4 @@
+library(testthat)
+library(knotwise)
+
+test_check("knotwise")
