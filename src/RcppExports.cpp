@@ -11,6 +11,124 @@ Rcpp::Rostream<true>&  Rcpp::Rcout = Rcpp::Rcpp_cout_get();
 Rcpp::Rostream<false>& Rcpp::Rcerr = Rcpp::Rcpp_cerr_get();
 #endif
 
+// cpp_solve_additive
+Rcpp::List cpp_solve_additive(const Rcpp::List& curves, const Rcpp::NumericMatrix& covariates, SEXP y, SEXP weights, bool describe, int threads);
+RcppExport SEXP _knotwise_cpp_solve_additive(SEXP curvesSEXP, SEXP covariatesSEXP, SEXP ySEXP, SEXP weightsSEXP, SEXP describeSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type curves(curvesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type covariates(covariatesSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type y(ySEXP);
+    Rcpp::traits::input_parameter< SEXP >::type weights(weightsSEXP);
+    Rcpp::traits::input_parameter< bool >::type describe(describeSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_solve_additive(curves, covariates, y, weights, describe, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_covariance
+SEXP cpp_covariance(const Rcpp::List& curves, const Rcpp::NumericMatrix& covariates, SEXP y, SEXP weights, double dispersion, int threads);
+RcppExport SEXP _knotwise_cpp_covariance(SEXP curvesSEXP, SEXP covariatesSEXP, SEXP ySEXP, SEXP weightsSEXP, SEXP dispersionSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type curves(curvesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type covariates(covariatesSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type y(ySEXP);
+    Rcpp::traits::input_parameter< SEXP >::type weights(weightsSEXP);
+    Rcpp::traits::input_parameter< double >::type dispersion(dispersionSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_covariance(curves, covariates, y, weights, dispersion, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_variances
+Rcpp::NumericVector cpp_variances(const Rcpp::List& curves, const Rcpp::List& x, const Rcpp::NumericMatrix& covariates, const Rcpp::NumericMatrix& covariance, int deriv, int rule);
+RcppExport SEXP _knotwise_cpp_variances(SEXP curvesSEXP, SEXP xSEXP, SEXP covariatesSEXP, SEXP covarianceSEXP, SEXP derivSEXP, SEXP ruleSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type curves(curvesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type x(xSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type covariates(covariatesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type covariance(covarianceSEXP);
+    Rcpp::traits::input_parameter< int >::type deriv(derivSEXP);
+    Rcpp::traits::input_parameter< int >::type rule(ruleSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_variances(curves, x, covariates, covariance, deriv, rule));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_tune
+std::vector<double> cpp_tune(std::vector<int> i, std::vector<double> v);
+RcppExport SEXP _knotwise_cpp_tune(SEXP iSEXP, SEXP vSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< std::vector<int> >::type i(iSEXP);
+    Rcpp::traits::input_parameter< std::vector<double> >::type v(vSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_tune(i, v));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_fit_curve
+Rcpp::List cpp_fit_curve(const Rcpp::List& term, SEXP y, SEXP weights, const Rcpp::List& task, const Rcpp::List& settings);
+RcppExport SEXP _knotwise_cpp_fit_curve(SEXP termSEXP, SEXP ySEXP, SEXP weightsSEXP, SEXP taskSEXP, SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type term(termSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type y(ySEXP);
+    Rcpp::traits::input_parameter< SEXP >::type weights(weightsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type task(taskSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_fit_curve(term, y, weights, task, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_geds_stage_a
+Rcpp::List cpp_geds_stage_a(const Rcpp::List& term, SEXP y, SEXP weights, SEXP refit, const Rcpp::List& geds, const Rcpp::List& settings);
+RcppExport SEXP _knotwise_cpp_geds_stage_a(SEXP termSEXP, SEXP ySEXP, SEXP weightsSEXP, SEXP refitSEXP, SEXP gedsSEXP, SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type term(termSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type y(ySEXP);
+    Rcpp::traits::input_parameter< SEXP >::type weights(weightsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type refit(refitSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type geds(gedsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_geds_stage_a(term, y, weights, refit, geds, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_geds_knots
+std::vector<double> cpp_geds_knots(const Rcpp::List& linear, int degree, bool minimax);
+RcppExport SEXP _knotwise_cpp_geds_knots(SEXP linearSEXP, SEXP degreeSEXP, SEXP minimaxSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type linear(linearSEXP);
+    Rcpp::traits::input_parameter< int >::type degree(degreeSEXP);
+    Rcpp::traits::input_parameter< bool >::type minimax(minimaxSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_geds_knots(linear, degree, minimax));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_count_sites
+std::vector<double> cpp_count_sites(const Rcpp::List& term, SEXP weights);
+RcppExport SEXP _knotwise_cpp_count_sites(SEXP termSEXP, SEXP weightsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type term(termSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type weights(weightsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_count_sites(term, weights));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_scan
+std::vector<double> cpp_scan(const Rcpp::NumericVector& values);
+RcppExport SEXP _knotwise_cpp_scan(SEXP valuesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type values(valuesSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_scan(values));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_evaluate
 Rcpp::NumericVector cpp_evaluate(const Rcpp::List& spline, const Rcpp::NumericVector& x, int deriv, int rule, int threads);
 RcppExport SEXP _knotwise_cpp_evaluate(SEXP splineSEXP, SEXP xSEXP, SEXP derivSEXP, SEXP ruleSEXP, SEXP threadsSEXP) {
@@ -81,6 +199,15 @@ END_RCPP
 }
 
 static const R_CallMethodDef CallEntries[] = {
+    {"_knotwise_cpp_solve_additive", (DL_FUNC) &_knotwise_cpp_solve_additive, 6},
+    {"_knotwise_cpp_covariance", (DL_FUNC) &_knotwise_cpp_covariance, 6},
+    {"_knotwise_cpp_variances", (DL_FUNC) &_knotwise_cpp_variances, 6},
+    {"_knotwise_cpp_tune", (DL_FUNC) &_knotwise_cpp_tune, 2},
+    {"_knotwise_cpp_fit_curve", (DL_FUNC) &_knotwise_cpp_fit_curve, 5},
+    {"_knotwise_cpp_geds_stage_a", (DL_FUNC) &_knotwise_cpp_geds_stage_a, 6},
+    {"_knotwise_cpp_geds_knots", (DL_FUNC) &_knotwise_cpp_geds_knots, 3},
+    {"_knotwise_cpp_count_sites", (DL_FUNC) &_knotwise_cpp_count_sites, 2},
+    {"_knotwise_cpp_scan", (DL_FUNC) &_knotwise_cpp_scan, 1},
     {"_knotwise_cpp_evaluate", (DL_FUNC) &_knotwise_cpp_evaluate, 5},
     {"_knotwise_cpp_pieces", (DL_FUNC) &_knotwise_cpp_pieces, 1},
     {"_knotwise_cpp_antiderivative", (DL_FUNC) &_knotwise_cpp_antiderivative, 2},

@@ -80,10 +80,7 @@ void Pieces::evaluate_run(const double* x, std::ptrdiff_t n, double* values,
 
 void Pieces::evaluate(const double* x, std::ptrdiff_t n, int deriv, Extrapolation rule,
                       double* values, int threads) const {
-  const int kept = rule == Extrapolation::kPolynomial ? order_
-                   : rule == Extrapolation::kLinear   ? std::min(2, order_)
-                                                      : 1;
-  // Beyond an end the curve is its Taylor polynomial there, cut off after `kept` terms.
+  const int kept = taylor_terms(rule, order_);
   const auto outside = [&](double at) {
     const bool right = at > breaks_.back();
     const int piece = right ? size() - 1 : 0;

@@ -10,6 +10,12 @@ namespace knotwise {
 
 enum class Extrapolation { kLinear, kConstant, kPolynomial };
 
+// Beyond an end a curve is its Taylor polynomial there, cut off after this many terms.
+inline int taylor_terms(Extrapolation rule, int order) {
+  if (rule == Extrapolation::kPolynomial) return order;
+  return rule == Extrapolation::kLinear && order > 1 ? 2 : 1;
+}
+
 // Piece i covers [breaks[i], breaks[i + 1]) in powers of (x - breaks[i]) / width.
 class Pieces {
  public:

@@ -1,0 +1,59 @@
+# Families, and the response as each of them wants it.
+
+# A family object, or NULL for the Gaussian with its usual link.
+check_family <- function(family) {
+  if (is.null(family)) {
+    return(NULL)
+  }
+  given <- family
+  if (is.character(family) && length(family) == 1) {
+    family <- get0(family, asNamespace("stats"), mode = "function")
+  }
+  if (is.function(family)) family <- tryCatch(family(), error = function(cause) NULL)
+  needed <- c("linkfun", "linkinv", "mu.eta", "variance", "dev.resids")
+  if (!inherits(family, "family") || !all(vapply(family[needed], is.function, TRUE))) {
+    refuse("family", "a family such as poisson() or binomial()", given)
+  }
+  if (!(family$family == "gaussian" && family$link == "identity")) family
+}
+
+is_binomial <- function(family) family$family %in% c("binomial", "quasibinomial")
+
+# 1 where the family fixes it; 0 where it must be estimated.
+known_dispersion <- function(family) {
+  fixed <- !is.null(family) && grepl("^(poisson|binomial|Negative Binomial)", family$family)
+  as.double(fixed)
+}
+
+# Runs the family's own `initialize`, which checks y and turns successes and failures into shares.
+initialize_family <- function(family, y, weights) {
+  scope <- list2env(list(
+    y = y, weights = weights %||% rep(1, NROW(y)), nobs = NROW(y), family = family, start = NULL,
+    etastart = NULL, mustart = NULL
+  ), parent = asNamespace("stats"))
+  # With a log link the Gaussian family wants a start for y that is not positive.
+  if (family$family == "gaussian" && any(y <= 0) && any(y > 0)) scope$mustart <- mean(y[y > 0])
+  eval(family$initialize, scope)
+  if (family$family == "gaussian" && any(y <= 0)) scope$mustart <- pmax(y, mean(y[y > 0]) / 10)
+  scope
+}
+
+family_response <- function(input, family, rows) {
+  y <- input$y
+  if (is_binomial(family) && is.matrix(y) && ncol(y) == 2 && is.numeric(y)) {
+    check_finite(y, input$response, rows)
+    if (any(y < 0)) abort("data", "`", input$response, "` holds a negative count, ", min(y), ". Correct it.")
+  } else if (!(is_binomial(family) && is.factor(y))) {
+    y <- read_response(y, input$response, rows)
+  }
+  scope <- with_context(
+    withCallingHandlers(initialize_family(family, y, input$weights), warning = function(cause) {
+      warn("data", "In `", input$response, "`: ", conditionMessage(cause))
+      invokeRestart("muffleWarning")
+    }),
+    "data", paste0("`", input$response, "` does not suit the ", family$family, " family"),
+    "Correct it or choose another `family`."
+  )
+  weights <- as.double(scope$weights)
+  list(y = as.double(scope$y), weights = if (any(weights != 1)) weights, trials = scope$n)
+}

@@ -1,0 +1,72 @@
+#' Fit a spline whose knots are chosen by the data
+#'
+#' With no other argument, chooses how many knots to use and where to put them. Knots gather at
+#' peaks, corners and jumps and stay away from the rest. Ask instead for a number of knots, for a
+#' tolerance, or give the knots yourself.
+#'
+#' The automatic fit keeps a knot if it pays for itself by the criterion of [knot_control()], with
+#' allowance for noise whose variance changes along x. If a penalised spline on evenly spread knots
+#' promises less error, as on very smooth data, that is returned, and `print()` shows its `lambda`.
+#' Give `lambda = 0` to rule this out. The search uses no random numbers, but it is a local one: it
+#' does not promise the best knots of all.
+#'
+#' However the knots were chosen, the result is the exact fit on them: fitting again with
+#' `knots = knots(fit)`, `degree = fit$degree` and `lambda = fit$lambda` gives the same curve.
+#'
+#' @param formula A formula such as `y ~ x`, or one with [free()] terms; or the x values.
+#' @param data A data frame; or, after the x values, the y values.
+#' @param ... Not used; anything here is an error. The other arguments must be named in full.
+#' @param degree A whole number: 0 to 7 with given knots, 1 to 5 where knots are placed; 3 is cubic.
+#'   Given several, the criterion chooses one.
+#' @param knots Interior knots that stay where they are, in the class of x. Repeating a knot lowers
+#'   the smoothness there: `degree` copies allow a corner, and one more a jump.
+#' @param n_knots How many knots to place besides `knots`: a whole number, or `"auto"`. `NULL` is
+#'   `"auto"` without `knots`, and 0 with them.
+#' @param tol,norm Place the fewest knots whose least-squares fit has a root mean square (`"rms"`,
+#'   weighted) or largest (`"max"`) residual of at most the number `tol`.
+#' @param shape Constraints such as `"increasing"`: see [shape_bound()].
+#' @param lambda,penalty_order,penalty Minimise the deviance plus `lambda` times the integral of the
+#'   squared derivative of order `penalty_order` (1 at degree 1), in the units of the data. `lambda`
+#'   is a number, or `"gcv"` to choose it once the knots are placed. `penalty = "discrete"`
+#'   replaces the integral by the sum of Schütze (1997, 2.10).
+#' @param family A family as for [glm()]: an object, a function or a name.
+#' @param loss `"squared"`, or for the Gaussian family `"huber"`, which resists outliers.
+#' @param boundary The two ends of the interval, by default the range of x.
+#' @param control Settings from [knot_control()].
+#' @param weights,subset,na.action As for [lm()]. Weights are inversely proportional to variances.
+#' @param x,y Vectors to use in place of a formula. x can hold numbers, dates or times.
+#' @return A `knotwise_fit`, which is also a `knotwise_spline`. See [predict.knotwise_fit()],
+#'   [plot.knotwise_fit()], [fitted.knotwise_fit()], [confint.knotwise_fit()] and [spline_pieces()].
+#'   Its fields `degree`, `lambda` and `status` (why the search stopped) may be read directly; in a
+#'   model with several terms, each element of `smooths` has them.
+#' @references Schütze, T. (1997). *Diskrete Quadratmittelapproximation durch Splines mit freien
+#'   Knoten.* Dissertation, Technische Universität Dresden.
+#' @examples
+#' fit <- fit_spline(intensity ~ angle, BaFe2As2)
+#' fit
+#' plot(fit)
+#'
+#' knots(fit_spline(value ~ temperature, titanium, n_knots = 5))
+#' fit_spline(value ~ temperature, titanium, tol = 0.03, norm = "max")
+#' fit_spline(cars$speed, cars$dist, shape = c("increasing", "convex"))
+#' @export
+fit_spline <- function(formula, data, ..., degree = 3, knots = NULL, n_knots = NULL, tol = NULL,
+                       norm = c("rms", "max"), shape = NULL, lambda = NULL, penalty_order = 2,
+                       penalty = c("exact", "discrete"), family = stats::gaussian(),
+                       loss = c("squared", "huber"), boundary = NULL, control = knot_control(),
+                       weights, subset, na.action, x, y) {
+  check_no_dots(...)
+  call <- named_call(match.call(), "fit_spline")
+  if (!missing(control)) control <- check_control(control)
+  input <- read_input(call, parent.frame(), environment())
+  model <- new_model(input, if (!missing(family)) family, check_choice(loss, "loss"))
+  options <- mget(term_options, environment())
+  specs <- lapply(input$splines, term_specs, options, model$weights)
+  fit_model(model, specs, control, call)
+}
+
+# The call to keep in a result. do.call() and its like put the whole function where its name was.
+named_call <- function(call, name) {
+  if (!identical(call[[1]], as.name(name))) call[[1]] <- call("::", quote(knotwise), as.name(name))
+  call
+}

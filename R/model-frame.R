@@ -1,0 +1,78 @@
+# What a fit keeps of its formula, and how it reads new data with that.
+
+# The columns of the linear terms, without the intercept.
+read_covariates <- function(frame, labels, rows) {
+  if (length(labels) == 0) {
+    return(list(covariates = matrix(0, nrow(frame), 0), linear = NULL))
+  }
+  terms <- stats::terms(stats::reformulate(labels, env = baseenv()))
+  frame <- droplevels(frame)
+  design <- with_context(
+    stats::model.matrix(terms, structure(frame, terms = terms)), "data", "Cannot code the linear terms",
+    "Drop any factor that has a single level."
+  )
+  covariates <- design[, -1, drop = FALSE]
+  rownames(covariates) <- NULL
+  for (name in colnames(covariates)) check_size(covariates[, name], name, rows)
+  list(covariates = covariates, linear = list(
+    terms = terms, assign = attr(design, "assign")[-1], contrasts = attr(design, "contrasts"),
+    levels = stats::.getXlevels(terms, frame)
+  ))
+}
+
+# The terms and the formula, cut loose from their environment. Of that they keep only the constants
+# and local functions that they name, so a saved fit drags nothing else along. `variables` are the
+# names that new data must supply.
+portable_terms <- function(terms, formula, data) {
+  scope <- environment(terms)
+  home <- topenv(scope)
+  variables <- all.vars(terms[[3]])
+  kept <- new.env(parent = home)
+  for (name in setdiff(all.names(terms[[3]]), c(names(data), "+"))) {
+    value <- get0(name, scope)
+    constant <- name %in% variables && !is.null(value) && is.atomic(value) && length(value) == 1
+    if (constant) variables <- setdiff(variables, name)
+    if (constant || (is.function(value) && !identical(value, get0(name, home)))) kept[[name]] <- value
+  }
+  environment(terms) <- environment(formula) <- if (length(kept) > 0) kept else home
+  list(terms = terms, formula = formula, variables = variables)
+}
+
+# The model frame of new data, without the response. A bare vector stands for the only variable.
+new_frame <- function(object, newdata) {
+  if (is.matrix(newdata) && !is.null(colnames(newdata))) newdata <- as.data.frame(newdata)
+  if (!is.list(newdata) || inherits(newdata, "POSIXlt")) {
+    if (length(object$variables) != 1 || is.null(newdata)) {
+      refuse("newdata", paste("a data frame with", list_values(object$variables)), newdata)
+    }
+    if (inherits(newdata, "POSIXlt")) newdata <- as.POSIXct(newdata)
+    newdata <- stats::setNames(list(newdata), object$variables)
+  }
+  absent <- setdiff(object$variables, names(newdata))
+  if (length(absent) > 0) refuse_newdata(absent[1], newdata)
+  with_context(
+    stats::model.frame.default(
+      stats::delete.response(object$terms), newdata, na.action = NULL, xlev = object$linear$levels
+    ),
+    "data", "Cannot read `newdata`", "Give it columns like those that were fitted."
+  )
+}
+
+# New data as the fit's own are kept: `x` for each curve, `covariates` and `offset`.
+new_points <- function(object, newdata, axes) {
+  frame <- new_frame(object, newdata)
+  covariates <- matrix(0, nrow(frame), 0)
+  if (!is.null(object$linear)) {
+    with_context(
+      stats::.checkMFClasses(attr(object$terms, "dataClasses")[-c(1, object$columns)], frame),
+      "data", "Cannot read `newdata`", "Give it columns like those that were fitted."
+    )
+    terms <- object$linear$terms
+    design <- stats::model.matrix(terms, structure(frame, terms = terms), object$linear$contrasts)
+    covariates <- unname(design[, -1, drop = FALSE])
+  }
+  list(
+    x = Map(function(column, axis) from_axis(frame[[column - 1]], axis), object$columns, axes),
+    covariates = covariates, offset = stats::model.offset(frame)
+  )
+}

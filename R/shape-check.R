@@ -1,0 +1,98 @@
+# From the `shape` argument to the list of demands that the core reads.
+
+# For each name, its demands as rows of: derivative, sign, and whether the sign turns.
+named_shapes <- list(
+  "increasing" = list(c(1, 1, 0)),
+  "decreasing" = list(c(1, -1, 0)),
+  "convex" = list(c(2, 1, 0)),
+  "concave" = list(c(2, -1, 0)),
+  "nonnegative" = list(c(0, 1, 0)),
+  "unimodal" = list(c(1, 1, 1)),
+  "u-shaped" = list(c(1, -1, 1)),
+  "s-shaped" = list(c(1, 1, 0), c(2, 1, 1)),
+  "z-shaped" = list(c(1, -1, 0), c(2, -1, 1))
+)
+
+flatten_shape <- function(shape) {
+  if (inherits(shape, "knotwise_demand")) {
+    return(list(shape))
+  }
+  if (is.character(shape) && length(shape) == 1) {
+    name <- check_choice(shape, "shape", names(named_shapes))
+    return(lapply(named_shapes[[name]], function(rule) {
+      bounds <- if (rule[2] > 0) c(0, Inf) else c(-Inf, 0)
+      new_demand(paste0("\"", name, "\""), rule[1], bounds[1], bounds[2], turns = rule[3] == 1)
+    }))
+  }
+  if (!is.null(shape) && !is.character(shape) && !is.list(shape)) {
+    refuse("shape", "a name such as \"increasing\", shape_bound(), shape_pin() or a list of them", shape)
+  }
+  do.call(c, c(list(list()), lapply(unname(unclass(shape)), flatten_shape)))
+}
+
+# `spans` is the number of knot spans, or Inf if that is still to be found.
+check_shape <- function(shape, axis, boundary, degree, spans) {
+  if (is.null(shape)) {
+    return(list())
+  }
+  demands <- lapply(unique(flatten_shape(shape)), check_demand, axis, boundary, degree, spans)
+  named <- Filter(function(demand) startsWith(demand$label, "\""), demands)
+  turning <- Filter(function(demand) demand$turns, demands)
+  if (length(turning) > 1) refuse_pair(turning, "Keep one of them.")
+  for (deriv in 1:2) {
+    same <- Filter(function(demand) demand$deriv == deriv && !demand$turns, named)
+    if (length(unique(vapply(same, `[[`, 0, "lower"))) > 1) {
+      refuse_pair(same, paste0("Keep one, or write shape_bound(", deriv, ", 0, 0) if you mean both."))
+    }
+  }
+  demands
+}
+
+check_demand <- function(demand, axis, boundary, degree, spans) {
+  fault <- function(...) abort("shape", "The shape ", demand$label, " ", ...)
+  demand$from <- from_axis(demand$from, axis, "from")
+  demand$to <- from_axis(demand$to, axis, "to")
+  ends <- list_values(to_axis(boundary, axis))
+  if (demand$pin && (demand$from < boundary[1] || demand$from > boundary[2])) {
+    fault("lies outside the boundary (", ends, "). Widen `boundary` to take it in.")
+  }
+  if (!demand$pin && max(demand$from, boundary[1]) >= min(demand$to, boundary[2])) {
+    fault("covers no stretch within the boundary (", ends, "). `from` must be below `to`.")
+  }
+  # One derivative past the degree is a spike at each knot, so only its sign can be bounded.
+  only_signs <- !demand$pin && demand$lower <= 0 && demand$upper >= 0
+  if (demand$deriv > degree + only_signs) {
+    fault("needs `degree` to be at least ", demand$deriv - only_signs, ", not ", degree, ".")
+  }
+  if (demand$last_span > spans) {
+    fault("names a span past the last, which is number ", spans, ". Add knots or change `spans`.")
+  }
+  demand
+}
+
+refuse_pair <- function(demands, fix) {
+  labels <- shape_labels(demands)
+  problem <- if (length(labels) > 1) " contradict each other" else " cannot be met"
+  abort("shape", "In `shape`, ", paste(labels, collapse = " and "), problem, ". ", fix)
+}
+
+# `conflict` lists the demands that the core found to be at fault.
+refuse_shape <- function(demands, conflict, on_given_knots) {
+  culprits <- if (length(conflict) > 0) demands[sort(unique(conflict))] else demands
+  refuse_pair(culprits, paste0(
+    "Drop or relax one", if (on_given_knots) ", or add knots so that the curve can bend between them", "."
+  ))
+}
+
+# The stretches on which each demand holds with equality, from the core's table of conditions.
+active_table <- function(curve) {
+  table <- curve$active[order(curve$active[, 1], curve$active[, 2]), , drop = FALSE]
+  count <- nrow(table)
+  joined <- table[-1, 1] == table[-count, 1] & table[-1, 2] <= table[-count, 3]
+  first <- which(c(count > 0, !joined))
+  last <- which(c(!joined, count > 0))
+  data.frame(
+    constraint = vapply(curve$shape[table[first, 1]], `[[`, "", "label"),
+    from = to_axis(table[first, 2], curve$axis), to = to_axis(table[last, 3], curve$axis)
+  )
+}

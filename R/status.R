@@ -1,0 +1,30 @@
+# Why work on the knots stopped. The order is that of the core's Status.
+
+statuses <- c(
+  given = "the knots were given",
+  exact = "the fit is exact",
+  gradient = "converged: no step promises a gain",
+  step = "converged: the knots no longer move",
+  change = "converged: the objective no longer changes",
+  slow = "further gains were negligible beside the noise",
+  stalled = "no step lowers the objective, as at a kink or a guard",
+  max_iter = "reached max_iter",
+  max_knots = "reached max_knots",
+  settled = "no insertion or removal improves the criterion",
+  tolerance = "tol is met",
+  out_of_reach = "tol is out of reach",
+  rule = "the stopping rule was met",
+  no_room = "there is no room for another knot",
+  smooth = "a penalised spline on evenly spread knots did better than free knots"
+)
+
+status_name <- function(code) names(statuses)[code + 1]
+
+warn_of_limits <- function(status, control) {
+  if (status %in% c("max_iter", "max_knots")) {
+    warn(
+      "limit", "The search reached `", status, "` = ", control[[status]], " before it had finished. ",
+      "Raise it with knot_control(", status, " = )."
+    )
+  }
+}

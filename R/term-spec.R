@@ -1,0 +1,119 @@
+# From the user's options for one spline term to the checked description that the core reads.
+
+term_options <- c(
+  "degree", "knots", "n_knots", "tol", "norm", "shape", "lambda", "penalty_order", "penalty", "boundary"
+)
+
+# A spec for each degree on offer. A spec has the variable (`x`, `order`, `axis`), `degree`, the
+# fixed `knots`, `boundary`, `lambda`, `penalty_order`, `penalty`, `shape` and the `task`.
+term_specs <- function(spline, options, weights) {
+  options[names(spline$options)] <- spline$options
+  axis <- spline$axis
+  sites <- count_sites(spline, weights)
+  boundary <- term_boundary(options$boundary, spline)
+  task <- term_task(options)
+  lambda <- if (is.numeric(options$lambda)) as.double(options$lambda) else 0
+  smoothed <- lambda > 0 || task$gcv
+  degrees <- term_degrees(options$degree, task, if (smoothed) Inf else sites, axis)
+  knots <- check_knots(options$knots, boundary, min(degrees), axis)
+  if (length(knots) > limits$knots) {
+    abort("limit", "`knots` has ", length(knots), " values, beyond ", limits$knots, ". Thin them.")
+  }
+  spans <- if (task$kind %in% c("given", "count")) length(knots) + task$count + 1 else Inf
+  if (smoothed && min(degrees) == 0) refuse("degree", "at least 1 for a penalty", 0)
+  check_room(task, sites - max(degrees) - 1 - length(knots), sites, axis)
+  penalty_order <- check_count(options$penalty_order, "penalty_order", 1, limits$degree)
+  penalty <- check_choice(options$penalty, "penalty", c("exact", "discrete"))
+  if (smoothed && penalty_order > max(degrees, 2)) {
+    refuse("penalty_order", paste0("at most the degree, ", max(degrees)), options$penalty_order)
+  }
+  lapply(degrees, function(degree) {
+    list(
+      x = spline$x, order = spline$order, axis = axis, degree = degree, knots = knots,
+      boundary = boundary, lambda = lambda, penalty_order = min(penalty_order, degree),
+      penalty = penalty, shape = check_shape(options$shape, axis, boundary, degree, spans), task = task
+    )
+  })
+}
+
+count_sites <- function(spline, weights) {
+  sites <- cpp_count_sites(spline, weights)
+  if (sites[1] < 2) {
+    abort(
+      "data", "`", spline$axis$name, "` has only one distinct value, ",
+      format(to_axis(sites[2], spline$axis)), ", among the rows with weight. A spline needs two or more."
+    )
+  }
+  sites[1]
+}
+
+term_boundary <- function(boundary, spline) {
+  if (is.null(boundary)) {
+    return(spline$range)
+  }
+  ends <- check_boundary(boundary, spline$axis)
+  if (ends[1] > spline$range[1] || ends[2] < spline$range[2]) {
+    abort(
+      "range", "`boundary` (", list_values(boundary), ") must cover `", spline$axis$name, "` (",
+      list_values(to_axis(spline$range, spline$axis)), "). Widen it, or drop rows with `subset`."
+    )
+  }
+  if (ends[2] - ends[1] > limits$x_range) refuse("boundary", "at most 1e40 wide", boundary)
+  ends
+}
+
+term_task <- function(options) {
+  lambda <- options$lambda
+  gcv <- identical(lambda, "gcv")
+  if (!is.null(lambda) && !gcv && !(is_number(lambda) && is.finite(lambda) && lambda >= 0)) {
+    refuse("lambda", "NULL, \"gcv\" or one finite number of at least 0", lambda)
+  }
+  norm <- check_choice(options$norm, "norm", c("rms", "max"))
+  if (!is.null(options$tol)) {
+    if (!is.null(options$n_knots)) abort("argument", "Give `tol` or `n_knots`, not both: `tol` sets the number.")
+    if (gcv) abort("argument", "`lambda` = \"gcv\" cannot keep to `tol`. Give `lambda` a number.")
+    return(new_task("tolerance", tol = check_number(options$tol, "tol", 0, open = TRUE), norm = norm))
+  }
+  count <- options$n_knots %||% if (is.null(options$knots)) "auto" else 0
+  if (identical(count, "auto")) {
+    return(new_task("automatic", gcv = gcv, may_smooth = is.null(lambda) && length(options$knots) == 0))
+  }
+  if (!is.numeric(count)) refuse("n_knots", "a whole number or \"auto\"", count)
+  count <- check_count(count, "n_knots", 0, limits$knots)
+  new_task(if (count == 0) "given" else "count", count = count, gcv = gcv)
+}
+
+# The degrees that `sites` distinct values can bear.
+term_degrees <- function(degree, task, sites, axis) {
+  degrees <- sort(unique(check_count(degree, "degree", 0, limits$degree, several = TRUE)))
+  if (task$kind != "given" && any(degrees < 1 | degrees > limits$placed_degree)) {
+    refuse("degree", "from 1 to 5 where knots are placed", degree, " Give `knots` to use another.")
+  }
+  if (min(degrees) < sites) {
+    return(degrees[degrees < sites])
+  }
+  warn(
+    "degree", "`", axis$name, "` has only ", sites, " distinct values, so the degree is lowered from ",
+    min(degrees), " to ", sites - 1, "."
+  )
+  as.integer(sites - 1)
+}
+
+check_room <- function(task, room, sites, axis) {
+  if (task$kind == "count" && task$count > room) {
+    abort(
+      "knots", "`n_knots` = ", task$count, " is more than ", sites, " distinct values of `", axis$name,
+      "` can bear. Ask for at most ", max(room, 0), "."
+    )
+  }
+}
+
+# The spec that fits a finished curve again, with the knots `fixed` staying and the rest as a start.
+spec_of_curve <- function(curve, kind, fixed = numeric(), ...) {
+  if (!curve$degree %in% seq_len(limits$placed_degree)) {
+    abort("argument", "Knots can move only at degrees 1 to 5, but `fit` has degree ", curve$degree, ". Refit it.")
+  }
+  stays <- curve$knots %in% fixed
+  spec <- unclass(curve)[c("x", "order", "axis", "degree", "boundary", "lambda", "penalty_order", "penalty", "shape")]
+  c(spec, list(knots = curve$knots[stays], task = new_task(kind, start = curve$knots[!stays], ...)))
+}

@@ -1,0 +1,24 @@
+// Knots in the number and the places that a criterion chooses.
+#ifndef KNOTWISE_KNOTS_AUTOMATIC_H_
+#define KNOTWISE_KNOTS_AUTOMATIC_H_
+
+#include "knots/curve_search.h"
+
+namespace knotwise {
+
+struct Automatic {
+  double dispersion = 0;   // the variance at unit weight, if it is known
+  bool may_smooth = false;  // whether a penalised spline on quantile knots may win instead
+  bool may_reweight = true;  // whether to look for a variance that changes along x
+  const Vector* start = nullptr;  // placed knots to go on from
+};
+
+// What a knot must take off the RSS to be kept, in units of the variance of the noise, in a fit
+// that has `parameters` so far.
+double knot_cost(const Control& control, double observations, double parameters);
+
+Placement place_automatically(const Request& request, const Automatic& options);
+
+}  // namespace knotwise
+
+#endif  // KNOTWISE_KNOTS_AUTOMATIC_H_

@@ -1,0 +1,15 @@
+// The best places for a given number of knots.
+#ifndef KNOTWISE_KNOTS_COUNTED_H_
+#define KNOTWISE_KNOTS_COUNTED_H_
+
+#include "knots/curve_search.h"
+
+namespace knotwise {
+
+// `start`, if not null, holds placed knots to go on from. The status is kNoRoom, and the count
+// another, if the data, the spacing or the shape do not allow this many.
+Placement place_count(const Request& request, int count, const Vector* start = nullptr);
+
+}  // namespace knotwise
+
+#endif  // KNOTWISE_KNOTS_COUNTED_H_

@@ -1,0 +1,28 @@
+// Single passes over a column that answer all the questions that input checking has about it.
+#ifndef KNOTWISE_SOLVE_SCAN_H_
+#define KNOTWISE_SOLVE_SCAN_H_
+
+#include "solve/sample.h"
+
+namespace knotwise {
+
+struct Scan {
+  double least = kInfinity;  // both are NaN if any value is
+  double greatest = -kInfinity;
+  bool sorted = true;
+};
+
+Scan scan(const double* values, std::ptrdiff_t size);
+
+// The distinct x that have positive weight.
+struct SiteCount {
+  int count = 0;
+  double first = 0;
+  double last = 0;
+};
+
+SiteCount count_sites(const Observations& rows);
+
+}  // namespace knotwise
+
+#endif  // KNOTWISE_SOLVE_SCAN_H_

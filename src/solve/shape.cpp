@@ -1,0 +1,97 @@
+#include "solve/shape.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace knotwise {
+namespace {
+
+// Where the knot tau[index] is repeated so often that the bounded derivative is a spike, the
+// derivative below it may jump only in a direction that the bounds leave open, and lower ones not
+// at all.
+void list_jumps(const Vector& tau, int degree, int index, int deriv, const Condition& bounds,
+                std::vector<Condition>& conditions) {
+  int last = index;
+  while (tau[last + 1] == tau[index]) ++last;
+  for (int lower = std::max(degree - (last - index), 0); lower < deriv; ++lower) {
+    Condition jump = bounds;
+    jump.is_jump = true;
+    jump.functional = derivative_at(last - degree, lower, tau[index], index);
+    jump.subtracted = derivative_at(index - 1 - degree, lower, tau[index], index);
+    jump.lower = lower == deriv - 1 && bounds.lower == -kInfinity ? -kInfinity : 0;
+    jump.upper = lower == deriv - 1 && bounds.upper == kInfinity ? kInfinity : 0;
+    conditions.push_back(jump);
+  }
+}
+
+void list_range(const Demand& demand, const Vector& tau, int degree, int turn, Condition bounds,
+                std::vector<Condition>& conditions) {
+  double from = demand.from;
+  double to = demand.to;
+  if (demand.first_span >= 0) {
+    const int spans = count_spans(tau, degree);
+    from = tau[std::min(demand.first_span, spans) + degree];
+    to = tau[std::min(demand.last_span + 1, spans) + degree];
+    if (from == to) return;
+  }
+  for (int index = demand.deriv; index < count_coef(tau, degree); ++index) {
+    if (demand.turns && index == turn) {
+      bounds.lower = -demand.upper;
+      bounds.upper = -demand.lower;
+    }
+    const double start = tau[index];
+    const double end = tau[index + degree + 1 - demand.deriv];
+    if (start >= to || end <= from) continue;
+    bounds.from = std::max(start, from);
+    bounds.to = std::min(end, to);
+    if (end > start) {
+      bounds.functional =
+          derivative_coefficient(tau, degree, demand.deriv, index, demand.from, demand.to);
+      conditions.push_back(bounds);
+    } else if (tau[index - 1] < start) {
+      list_jumps(tau, degree, index, demand.deriv, bounds, conditions);
+    }
+  }
+}
+
+}  // namespace
+
+const Demand* turning_demand(const Shape& shape) {
+  const auto found =
+      std::find_if(shape.begin(), shape.end(), [](const Demand& demand) { return demand.turns; });
+  return found == shape.end() ? nullptr : &*found;
+}
+
+void list_conditions(const Shape& shape, const Vector& tau, int degree, double centre, int turn,
+                     std::vector<Condition>& conditions) {
+  conditions.clear();
+  for (const Demand& demand : shape) {
+    Condition bounds;
+    bounds.lower = demand.lower - (demand.deriv == 0 ? centre : 0);
+    bounds.upper = demand.upper - (demand.deriv == 0 ? centre : 0);
+    bounds.source = demand.source;
+    if (demand.from < demand.to) {
+      list_range(demand, tau, degree, turn, bounds, conditions);
+    } else {
+      bounds.from = bounds.to = demand.from;
+      bounds.functional =
+          derivative_at(find_span(tau, degree, demand.from), demand.deriv, demand.from);
+      conditions.push_back(bounds);
+    }
+  }
+}
+
+void add_rows(const std::vector<Condition>& conditions, int index, const SparseRow& row, double value, double size,
+              Constraints& rows) {
+  const Condition& condition = conditions[index];
+  const bool equality = condition.lower == condition.upper;
+  const auto add = [&](double sign, double bound) {
+    const double tolerance = 1e-13 * (size + std::abs(bound));
+    rows.add(row.index(), row.value(), row.size(), sign,
+             {sign * (bound - value), tolerance, equality, index});
+  };
+  if (condition.lower > -kInfinity) add(1, condition.lower);
+  if (condition.upper < kInfinity && !equality) add(-1, condition.upper);
+}
+
+}  // namespace knotwise
