@@ -3,7 +3,6 @@
 #include "knots/geds.h"
 #include "knots/geds_placement.h"
 #include "knots/task.h"
-#include "knots/tune.h"
 #include "solve/scan.h"
 
 using Rcpp::Named;
@@ -26,15 +25,6 @@ Task task_from(const Rcpp::List& settings) {
 }
 
 }  // namespace
-
-// [[Rcpp::export(rng = false)]]
-std::vector<double> cpp_tune(std::vector<int> i, std::vector<double> v) {
-  for (auto& t : tuned) t = false;
-  for (size_t k = 0; k < i.size(); ++k) { tuned[i[k]] = true; tuning[i[k]] = v[k]; }
-  std::vector<double> c(counters, counters + 8);
-  for (auto& t : counters) t = 0;
-  return c;
-}
 
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_fit_curve(const Rcpp::List& term, SEXP y, SEXP weights, const Rcpp::List& task,

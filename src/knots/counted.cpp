@@ -3,14 +3,13 @@
 #include <algorithm>
 
 #include "knots/seed.h"
-#include "knots/tune.h"
 
 namespace knotwise {
 namespace {
 
 // Removes knots the quick way, at a rising price, while many more than `count` are left.
 void thin_towards(KnotSearch& search, int count, double price) {
-  const int plenty = count + count / 2 + static_cast<int>(tune(45, 3));
+  const int plenty = count + count / 2 + 3;
   for (int round = 0; round < 200 && search.count() > plenty; ++round, price *= 2) {
     search.thin(price, plenty);
   }

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "knots/tune.h"
 
 namespace knotwise {
 
@@ -15,8 +14,6 @@ CurveModel::CurveModel(const Problem& problem, const Control& control, double va
 }
 
 double CurveModel::evaluate(const Vector& tau) {
-  counters[0] += 1;
-  counters[1] += length(tau) - 7;
   if (!solver_.solve(tau, has_current_ ? &current_ : nullptr, trial_)) return kInfinity;
   return trial_.objective + (guard_ ? std::max(guard_->cost(trial_) - forgiven_, 0.0) : 0);
 }
@@ -27,7 +24,6 @@ void CurveModel::accept() {
 }
 
 void CurveModel::linearize(const Indices& free, StepSystem& system) {
-  counters[2] += 1;
   linearizer_.build(solver_, current_, free, KnotColumn::kCompact, jacobian_, system);
 }
 

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "knots/tune.h"
 
 namespace knotwise {
 namespace {
@@ -16,6 +15,8 @@ constexpr double kLightDamping = 100;
 constexpr int kMostExactRows = 24;
 // So many steps that gain under a hundredth of the variance of the noise are as good as none.
 constexpr int kSlowSteps = 20;
+// Knots that have run together part only reluctantly, so a step may only halve a gap.
+constexpr double kMostClosing = 0.5;
 
 }  // namespace
 
@@ -27,7 +28,7 @@ Descent GaussNewton::minimize(Vector& tau, const Indices& free, double objective
     return descent;
   };
   if (free.empty()) return descent;
-  double damping = tune(0, 1);
+  double damping = 1;
   double earlier_objective = objective;
   while (descent.iterations < stopping.max_iter) {
     if (descent.objective <= model_.resolution()) return stop(Status::kExactFit);
@@ -39,14 +40,14 @@ Descent GaussNewton::minimize(Vector& tau, const Indices& free, double objective
     // Raise the damping until a step goes downhill.
     double gain = 0;
     double predicted = 0;
-    for (bool first_try = true;; first_try = false, damping *= tune(1, 10)) {
+    for (bool first_try = true;; first_try = false, damping *= 10) {
       if (damping > kMostDamping) return stop(Status::kStalled);
       if (!find_step(damping)) continue;
       predicted = predicted_gain();
       if (predicted <= negligible) {
         return stop(first_try && damping <= kLightDamping ? Status::kSmallGradient : Status::kStalled);
       }
-      if (descent.iterations >= tune(2, 1) && descent.objective - tune(3, 3) * predicted > stopping.goal) {
+      if (descent.iterations > 1 && descent.objective - 3 * predicted > stopping.goal) {
         return stop(Status::kSlowProgress);
       }
       gain = descent.objective - take_step(tau, free);
@@ -70,7 +71,7 @@ Descent GaussNewton::minimize(Vector& tau, const Indices& free, double objective
       if (earlier_objective - descent.objective < variance / 100) return stop(Status::kSlowProgress);
       earlier_objective = descent.objective;
     }
-    damping *= gain > 0.7 * predicted ? tune(4, 0.2) : (gain < predicted / 4 ? 3 : 1);
+    damping *= gain > 0.7 * predicted ? 0.2 : (gain < predicted / 4 ? 3 : 1);
     damping = std::max(damping, kLeastDamping);
   }
   return stop(Status::kMaxIter);
@@ -81,14 +82,14 @@ Descent GaussNewton::minimize(Vector& tau, const Indices& free, double objective
 void GaussNewton::prepare(const Vector& tau, const Indices& free, double objective) {
   model_.linearize(free, system_);
   shape_rows_ = system_.constraints.size();
-  spacing_.add_rows(tau, free, system_.knot_variables, system_.constraints);
+  spacing_.add_rows(tau, free, system_.knot_variables, kMostClosing, system_.constraints);
   const double variance = objective / model_.observations();
   resistance_.resize(free.size());
   for (int i = 0; i < length(free); ++i) {
     const int variable = system_.knot_variables[i];
     const double room = std::max(tau[free[i] + 1] - tau[free[i] - 1], spacing_.typical_gap());
     resistance_[i] =
-        tune(5, 1e-4) * system_.matrix.at(variable, variable) + tune(6, 10) * variance / square(room);
+        1e-4 * system_.matrix.at(variable, variable) + 10 * variance / square(room);
   }
 }
 

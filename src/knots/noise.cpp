@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "knots/tune.h"
 
 namespace knotwise {
 namespace {
@@ -117,7 +116,7 @@ Vector equalizing_weights(const Sample& sample, const Solution& solution) {
 
   // A changing variance must win by more than chance could, and by enough to matter.
   double best_decay = 1;
-  double best = held_out_misfit(variances, 1) - std::max(tune(20, 10) / sites, 0.02);
+  double best = held_out_misfit(variances, 1) - std::max(10.0 / sites, 0.02);
   for (double reach = 0.75; reach < bins / 2.0; reach *= 2) {
     const double decay = std::exp(-1 / reach);
     const double misfit = held_out_misfit(variances, decay);

@@ -3,12 +3,16 @@
 #include <algorithm>
 #include <cmath>
 
-#include "knots/tune.h"
 
 namespace knotwise {
 namespace {
 
-#define kReach static_cast<int>(tune(30, 2))
+// A window frees this many knots to either side of the one in question.
+constexpr int kReach = 2;
+constexpr int kMostWindowSteps = 8;
+// A move is optimised until a step gains less than this share of the price of a knot.
+constexpr double kPrecision = 0.02;
+constexpr int kInsertionPlaces = 3;
 constexpr int kMostSweeps = 30;
 
 }  // namespace
@@ -59,14 +63,14 @@ void KnotSearch::thin(double price, int fewest) {
 }
 
 void KnotSearch::settle(double price, int most) {
-  precision_ = tune(31, 0.02) * price;
+  precision_ = kPrecision * price;
   Rule rule;
   rule.remove_below = price;
   rule.most = most;
   // Pruning comes first, as it makes the other moves fewer.
-  for (int sweeps = 0; sweeps < kMostSweeps && sweep(rule) > tune(32, 0) * count();) ++sweeps;
-  rule.insert_above = price;
-  rule.rearrange = true;
+  for (int sweeps = 0; sweeps < kMostSweeps && sweep(rule) > 0;) ++sweeps;
+  // The margin keeps a knot that is worth just its price from going in and out for ever.
+  rule.insert_above = price + precision_;
   for (int sweeps = 0; sweeps < kMostSweeps && sweep(rule) > 0;) ++sweeps;
 }
 
@@ -85,7 +89,7 @@ double KnotSearch::threshold(int moves, bool removing) const {
 
 bool KnotSearch::resize(int count) {
   const bool removing = count < this->count();
-  precision_ = tune(33, 0.002) * objective() / (this->count() + 1);
+  precision_ = kPrecision / 10 * objective() / (this->count() + 1);
   for (int idle = 0; this->count() != count;) {
     const int before = this->count();
     const int moves = std::max(std::min(std::abs(count - before) / 2, before / 5), 1);
@@ -96,7 +100,7 @@ bool KnotSearch::resize(int count) {
     sweep(rule);
     const double cost = threshold(moves, removing);
     if (cost == kInfinity) return false;
-    precision_ = std::min(precision_, tune(31, 0.02) * std::abs(cost));
+    precision_ = std::min(precision_, kPrecision * std::abs(cost));
     rule.survey = false;
     (removing ? rule.remove_below : rule.insert_above) = removing ? cost : -cost;
     sweep(rule);
@@ -111,11 +115,11 @@ void KnotSearch::exchange() {
   if (count == 0) return;
   State best = state_;
   double lowest = objective();
-  for (int change = std::max(count / 10, static_cast<int>(tune(34, 1))), rounds = 0;
+  for (int change = std::max(count / 10, 1), rounds = 0;
        change > 0 && rounds < kMostSweeps && lowest > model_.resolution(); ++rounds) {
     const double before = lowest;
-    const bool reached = (resize(count + change), resize(count));
-    const double value = reached ? objective() : kInfinity;
+    resize(count + change);
+    const double value = resize(count) ? objective() : kInfinity;
     if (value < lowest) {
       best = state_;
       lowest = value;
@@ -149,23 +153,20 @@ bool KnotSearch::visit(int index, const Rule& rule) {
   const bool insertion = count() < rule.most &&
                          (std::isnan(note.insertion_gain) ? rule.survey || rule.insert_above < kInfinity
                                                           : note.insertion_gain > rule.insert_above);
-  const bool jump = rule.rearrange && !note.rearranged;
-  if (!removal && !insertion && !jump) return false;
+  if (!removal && !insertion) return false;
   control_.pulse(count());
-  if (removal || insertion) {
-    open(index - kReach, index + kReach);
-    if (window_.objective == kInfinity) return false;
-    if (!note.relaxed) relax();
-    state_.notes[index].relaxed = true;
-  }
-  return (removal && try_removal(index, rule)) || (insertion && try_insertion(index, rule)) ||
-         (jump && try_jump(index, rule));
+  open(index - kReach, index + kReach);
+  if (window_.objective == kInfinity) return false;
+  if (!note.relaxed) relax();
+  state_.notes[index].relaxed = true;
+  return (removal && try_removal(index, rule)) || (insertion && try_insertion(index, rule));
 }
 
 void KnotSearch::relax() {
   const double before = window_.objective;
   optimize(window_, kInfinity);
-  if (window_.objective < before) keep(window_, before - window_.objective > tune(35, 25) * precision_);
+  const bool matters = before - window_.objective > precision_ / (2 * kPrecision);
+  if (window_.objective < before) keep(window_, matters);
 }
 
 bool KnotSearch::try_removal(int index, const Rule& rule) {
@@ -181,16 +182,10 @@ bool KnotSearch::try_removal(int index, const Rule& rule) {
 }
 
 bool KnotSearch::try_insertion(int index, const Rule& rule) {
-  // A margin keeps a knot that is worth just its price from going in and out for ever.
-  const double goal = window_.objective - rule.insert_above - (rule.rearrange ? precision_ : 0);
+  const double goal = window_.objective - rule.insert_above;
   if (insert_best(index - offset_) && load(move_)) optimize(move_, rule.survey ? kInfinity : goal);
   state_.notes[index].insertion_gain = window_.objective - move_.objective;
-  if (!(move_.objective < goal)) {
-    if (!rule.survey) {
-      state_.notes[index].insertion_gain = std::min(window_.objective - move_.objective, rule.insert_above);
-    }
-    return false;
-  }
+  if (!(move_.objective < goal)) return false;
   keep(move_, true);
   return true;
 }
@@ -210,7 +205,7 @@ bool KnotSearch::insert_best(int after) {
   if (inside < 2) return true;
   double best = move_.tau[after + 1];
   double lowest_objective = kInfinity;
-  const int places = std::min(inside - 1, static_cast<int>(tune(36, 3)));
+  const int places = std::min(inside - 1, kInsertionPlaces);
   for (int place = 0; place < places; ++place) {
     move_.tau[after + 1] = sites.before(first + 1 + static_cast<int>((inside - 1) * (place + 0.5) / places));
     const double value = places > 1 ? model_.evaluate(move_.tau) : 0;
@@ -221,12 +216,6 @@ bool KnotSearch::insert_best(int after) {
   }
   move_.tau[after + 1] = best;
   return true;
-}
-
-bool KnotSearch::try_jump(int index, const Rule& rule) {
-  state_.notes[index].rearranged = true;
-  (void)rule;
-  return false;
 }
 
 void KnotSearch::open(int first, int last) {
@@ -252,7 +241,7 @@ bool KnotSearch::load(Window& window) {
 
 void KnotSearch::optimize(Window& window, double goal) {
   Stopping stopping;
-  stopping.max_iter = static_cast<int>(tune(37, 8));
+  stopping.max_iter = kMostWindowSteps;
   stopping.absolute = precision_;
   stopping.goal = goal;
   window.objective =

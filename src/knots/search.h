@@ -17,7 +17,6 @@ class KnotSearch {
     double removal_cost = std::numeric_limits<double>::quiet_NaN();
     double insertion_gain = std::numeric_limits<double>::quiet_NaN();
     bool relaxed = false;
-    bool rearranged = false;
   };
 
   struct State {
@@ -56,7 +55,6 @@ class KnotSearch {
     double insert_above = kInfinity;
     int fewest = 0;
     int most = 0;
-    bool rearrange = false;
     bool survey = false;  // measure moves in full, even those that are clearly not to be kept
   };
 
@@ -72,7 +70,6 @@ class KnotSearch {
   bool visit(int index, const Rule& rule);
   bool try_removal(int index, const Rule& rule);
   bool try_insertion(int index, const Rule& rule);
-  bool try_jump(int index, const Rule& rule);
   void open(int first, int last);
   void relax();
   bool load(Window& window);
@@ -95,7 +92,6 @@ class KnotSearch {
   Window window_;
   Window move_;
   Indices free_;
-  Vector scratch_;
 };
 
 }  // namespace knotwise

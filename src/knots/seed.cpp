@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "knots/tune.h"
 
 namespace knotwise {
 namespace {
@@ -60,7 +59,7 @@ class Partition {
   // A long run's noise can cover any feature. A short run's RSS must stand out from it.
   bool may_hide_feature(int size, double rss) const {
     const double spare = size - order_;
-    return size > 128 || rss > variance_ * (spare + tune(40, 1.5) * std::sqrt(2 * spare));
+    return size > 128 || rss > variance_ * (spare + 1.5 * std::sqrt(2 * spare));
   }
 
   const Sample& sample_;
@@ -79,7 +78,7 @@ Vector seed_knots(const Sample& sample, double variance, double price) {
   int first = 0;
   for (const int last : ends) {
     const int size = last - first;
-    const int parts = std::clamp(size / 2, 1, static_cast<int>(tune(41, 3)));
+    const int parts = std::clamp(size / 2, 1, 3);
     for (int part = 1; part <= parts; ++part) {
       const int site = first + static_cast<int>(static_cast<double>(size) * part / parts);
       if (site >= 2 && site <= sites.size - 2) knots.push_back(sites.before(site));
@@ -89,7 +88,7 @@ Vector seed_knots(const Sample& sample, double variance, double price) {
   return knots;
 }
 
-// The averages of `degree` neighbours among evenly picked sites (de Boor 1978, XIII.9).
+// The averages of `degree` neighbours among evenly picked sites.
 Vector quantile_knots(const Sites& sites, int degree, int count) {
   const double stride = (sites.size - 1.0) / (count + degree);
   const auto picked = [&](int i) {

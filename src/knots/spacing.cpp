@@ -29,7 +29,7 @@ double Spacing::highest(double right) const {
 }
 
 void Spacing::add_rows(const Vector& tau, const Indices& free, const Indices& variables,
-                       Constraints& rows) const {
+                       double share, Constraints& rows) const {
   for (int i = 0; i < length(free); ++i) {
     const int knot = free[i];
     const bool left_free = i > 0 && free[i - 1] == knot - 1;
@@ -44,8 +44,8 @@ void Spacing::add_rows(const Vector& tau, const Indices& free, const Indices& va
     };
     const double before = tau[knot] - tau[knot - 1];
     const double after = tau[knot + 1] - tau[knot];
-    add(-1, 1, 0, left_free ? before - gap_ : tau[knot] - lowest(tau[knot - 1]));
-    if (!right_free) add(0, -1, 0, highest(tau[knot + 1]) - tau[knot]);
+    add(-1, 1, 0, std::min(share * before, left_free ? before - gap_ : tau[knot] - lowest(tau[knot - 1])));
+    if (!right_free) add(0, -1, 0, std::min(share * after, highest(tau[knot + 1]) - tau[knot]));
     if (is_relative()) {
       add(ratio_ - 1, 1, -ratio_, before - ratio_ * (before + after));
       add(ratio_, -1, 1 - ratio_, after - ratio_ * (before + after));
@@ -69,7 +69,7 @@ bool Spacing::enforce(Vector& tau, const Indices& free) const {
     Indices variables(free.size());
     std::iota(variables.begin(), variables.end(), 0);
     Constraints rows;
-    add_rows(tau, free, variables, rows);
+    add_rows(tau, free, variables, 1, rows);
     Skyline identity;
     identity.reset_band(length(free), 0);
     for (const int i : variables) identity.at(i, i) = 1;

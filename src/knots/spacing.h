@@ -29,9 +29,10 @@ class Spacing {
   double lowest(double left) const;
   double highest(double right) const;
 
-  // Adds the rules as rows in the steps of the knots tau[free[i]], which are variables[i].
+  // Adds the rules as rows in the steps of the knots tau[free[i]], which are variables[i]. A step
+  // may close at most `share` of any gap.
   void add_rows(const Vector& tau, const Indices& free, const Indices& variables,
-                Constraints& rows) const;
+                double share, Constraints& rows) const;
   // Pushes free knots apart until the absolute rule holds. False if there is no room.
   bool separate(Vector& tau, const Indices& free) const;
   // The same for both rules.

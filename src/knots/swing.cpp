@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "knots/tune.h"
 
 namespace knotwise {
 namespace {
@@ -39,7 +38,7 @@ double SwingGuard::cost(const Solution& solution) const {
     const double fall = coef[index] - coef[index + 1];
     if (rise * fall > 0) cost += square(overshoot(solution, index, rise > 0 ? 1 : -1));
   }
-  return tune(10, 1) * mean_weight_ * cost;
+  return mean_weight_ * cost;
 }
 
 // With `sign` -1 the peak is a trough, and all heights are mirrored.
@@ -61,8 +60,8 @@ double SwingGuard::overshoot(const Solution& solution, int index, double sign) c
     return sign * (sample_.y()[std::clamp(site, 0, size - 1)] - sample_.centre());
   };
   const double flank = std::min(height(left) - height(left - 2), height(right) - height(right + 2));
-  const double allowed = tune(11, 1) * noise_ + std::max(flank, 0.0) / 4 +
-                         sample_.spread() * std::min(tune(12, 6) * gap / (x[size - 1] - x[0]), tune(13, 0.5));
+  const double allowed = noise_ + std::max(flank, 0.0) / 4 +
+                         sample_.spread() * std::min(6 * gap / (x[size - 1] - x[0]), 0.5);
   double base = std::max(height(left), height(right));
   if (sign * solution.coef[index] <= base + allowed) return 0;
   const int span = index - degree / 2;

@@ -30,7 +30,8 @@ inline Pair load_pair(const double* values) {
 template <int Order>
 void add_points(const double* x, const double* y, const double* w, int n, const Frame& frame,
                 double centre, double* moments) {
-  Pair sums[moment_count(Order)] = {};
+  constexpr int kCount = moment_count(Order);
+  Pair sums[kCount] = {};
   const auto add = [&](Pair at, Pair response, Pair term) {
     const Pair u = (at - frame.from()) * frame.slope() - 1;
     response -= centre;
@@ -50,7 +51,7 @@ void add_points(const double* x, const double* y, const double* w, int n, const 
   }
   if (i < n) add(Pair{x[i], x[i]}, Pair{y[i], y[i]}, Pair{w == nullptr ? 1 : w[i], 0});
   KNOTWISE_UNROLL
-  for (int m = 0; m < moment_count(Order); ++m) moments[m] += sums[m][0] + sums[m][1];
+  for (int m = 0; m < kCount; ++m) moments[m] += sums[m][0] + sums[m][1];
 }
 
 // Adds sums of v^p as sums of u^p, where u = stretch * v + shift, by Pascal's triangle.

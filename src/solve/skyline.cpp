@@ -112,12 +112,6 @@ void Skyline::unwhiten(double* x) const {
   backward(x);
 }
 
-double Skyline::log_determinant() const {
-  double sum = 0;
-  for (int i = 0; i < size(); ++i) sum -= std::log(row(i)[i]);
-  return sum;
-}
-
 Skyline Skyline::inverse_band() const {
   Skyline inverse;
   inverse.reset(first_);

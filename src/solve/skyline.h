@@ -40,7 +40,6 @@ class Skyline {
   void solve(double* x) const;
   void whiten(double* x) const;
   void unwhiten(double* x) const;
-  double log_determinant() const;
   double smallest_pivot_ratio() const { return smallest_ratio_; }
   // The entries of the inverse within the envelope, which must be a band (Takahashi's recurrence).
   Skyline inverse_band() const;

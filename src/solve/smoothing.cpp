@@ -10,7 +10,7 @@ namespace {
 class LambdaPath {
  public:
   LambdaPath(Problem problem, const Vector& tau)
-      : observations_(problem.sample->observations()), null_space_(problem.penalty.order) {
+      : observations_(problem.sample->observations()) {
     Penalty unit = problem.penalty;
     unit.lambda = 1;
     problem.penalty.lambda = 0;
@@ -30,45 +30,26 @@ class LambdaPath {
     return ratios[ratios.size() / 2];
   }
 
-  double score(double lambda, LambdaRule rule, double dispersion) {
-    if (!solve(lambda)) return kInfinity;
-    if (rule == LambdaRule::kGcv) {
-      const Smoothing fit = describe(lambda);
-      const double left = observations_ - fit.df;
-      return left > 1e-3 ? fit.rss / square(left) : kInfinity;
-    }
-    const double misfit = dispersion > 0 ? objective_ / dispersion
-                                         : (observations_ - null_space_) * std::log(objective_);
-    return misfit + factors_.log_determinant() - (factors_.size() - null_space_) * std::log(lambda);
-  }
-
-  Smoothing fit(double lambda) { return solve(lambda) ? describe(lambda) : Smoothing{}; }
-
- private:
-  bool solve(double lambda) {
+  double score(double lambda, const LambdaRule& rule) {
     factors_ = data_.factors;
     factors_.add(roughness_, lambda);
-    if (factors_.factor(1e-10) >= 0) return false;
+    if (factors_.factor(1e-10) >= 0) return kInfinity;
     coef_ = data_.rhs;
     factors_.solve(coef_.data());
-    objective_ = std::max(data_.constant - dot(data_.rhs.data(), coef_.data(), length(coef_)), floor());
-    return true;
+    const double objective = data_.constant - dot(data_.rhs.data(), coef_.data(), length(coef_));
+    const double rss =
+        std::max(objective - lambda * roughness_.quadratic_form(coef_), 1e-14 * data_.constant);
+    const double df = rule.df_inflation * factors_.inverse_band().trace_of_product(data_.factors);
+    if (rule.dispersion > 0) return rss + 2 * df * rule.dispersion;
+    return observations_ - df > 1e-3 ? rss / square(observations_ - df) : kInfinity;
   }
 
-  Smoothing describe(double lambda) const {
-    return {lambda, std::max(objective_ - lambda * roughness_.quadratic_form(coef_), floor()),
-            factors_.inverse_band().trace_of_product(data_.factors)};
-  }
-
-  double floor() const { return std::max(1e-14 * data_.constant, std::numeric_limits<double>::min()); }
-
+ private:
   int observations_;
-  int null_space_;
   Solution data_;
   Skyline roughness_;
   Skyline factors_;
   Vector coef_;
-  double objective_ = 0;
 };
 
 }  // namespace
@@ -112,16 +93,15 @@ double effective_df(Solver& solver, const Solution& solution) {
   return df;
 }
 
-Smoothing choose_lambda(const Problem& problem, const Vector& tau, LambdaRule rule,
-                        double dispersion) {
+double choose_lambda(const Problem& problem, const Vector& tau, const LambdaRule& rule) {
   LambdaPath path(problem, tau);
   const double balance = path.balance();
   const auto lambda_at = [&](double decades) { return balance * std::pow(10.0, decades); };
   double best = 0;
   double best_score = kInfinity;
   const auto consider = [&](double decades) {
-    const double score = path.score(lambda_at(decades), rule, dispersion);
-    if (score < best_score) {
+    const double score = path.score(lambda_at(decades), rule);
+    if (score < best_score * (1 - 1e-9)) {
       best = decades;
       best_score = score;
     }
@@ -129,12 +109,12 @@ Smoothing choose_lambda(const Problem& problem, const Vector& tau, LambdaRule ru
   // From hardly any penalty to one that leaves only its null space, then ever finer around the best.
   const int top = 4 + static_cast<int>(2 * problem.penalty.order * std::log10(length(tau)));
   for (int decades = -7; decades <= top; ++decades) consider(decades);
-  for (int halvings = 1; halvings <= (rule == LambdaRule::kGcv ? 10 : 3); ++halvings) {
+  for (int halvings = 1; halvings <= rule.halvings; ++halvings) {
     const double around = best;
     consider(around - std::ldexp(1.0, -halvings));
     if (best == around) consider(around + std::ldexp(1.0, -halvings));
   }
-  return path.fit(lambda_at(best));
+  return lambda_at(best);
 }
 
 }  // namespace knotwise

@@ -12,18 +12,15 @@ Skyline penalty_matrix(const Penalty& penalty, const Solution& solution);
 // The trace of the hat matrix, with the active constraints held as equalities.
 double effective_df(Solver& solver, const Solution& solution);
 
-enum class LambdaRule { kGiven, kGcv, kReml };
-
-struct Smoothing {
-  double lambda = 0;
-  double rss = kInfinity;
-  double df = 0;
+// Generalised cross-validation or, if the variance of the noise is known, Mallows' Cp.
+struct LambdaRule {
+  double df_inflation = 1;
+  double dispersion = 0;  // 0 if unknown
+  int halvings = 10;      // of the step of one decade, around the best
 };
 
-// The best lambda on the knots `tau`, leaving the shape aside. REML takes the variance of the noise
-// to be `dispersion` if that is positive. The RSS is infinite if no lambda determines the fit.
-Smoothing choose_lambda(const Problem& problem, const Vector& tau, LambdaRule rule,
-                        double dispersion = 0);
+// The best lambda on the knots `tau`, leaving the shape aside.
+double choose_lambda(const Problem& problem, const Vector& tau, const LambdaRule& rule);
 
 }  // namespace knotwise
 

@@ -1,0 +1,85 @@
+#include "knots/smooth_rival.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "knots/seed.h"
+#include "solve/fit.h"
+#include "solve/smoothing.h"
+
+namespace knotwise {
+namespace {
+
+// Plain GCV now and then all but interpolates; counting each degree of freedom a little extra
+// stops that at little cost.
+constexpr double kDfInflation = 1.2;
+constexpr double kKnotsPerDf = 1.5;
+constexpr int kMostKnots = 200;
+// Noise helps to place a knot the more evenly the curvature is spread, and helps to keep it the
+// more narrowly it pays its price. These are the degrees of freedom that either costs at worst, as
+// fitted by simulation on smooth, peaked and broken signals of 60 to 5,000 points.
+constexpr double kDfPerLooseKnot = 3;
+constexpr double kDfPerDoubtfulKnot = 4;
+
+Vector even_knots(const Request& request, int count) {
+  return merge_knots(quantile_knots(request.sites(), request.degree(), count), {},
+                     Spacing(request.sites(), request.control), request.lower,
+                     request.problem.upper, request.degree());
+}
+
+int plenty_of_knots(const Request& request, int placed) {
+  const int room = std::max(request.room() / 2, std::min(request.room(), 10));
+  return std::min({std::max(3 * placed, 35), room, request.control.max_knots, kMostKnots});
+}
+
+// The squared mean over the mean square of the size of the penalised derivative, across the spans:
+// 1 if it is the same everywhere, near 0 if it sits in one place.
+double evenness(const Solution& solution, int deriv) {
+  double sum = 0;
+  double squares = 0;
+  for (int span = 0; span < solution.n_spans(); ++span) {
+    const double slope = Frame(solution.from(span), solution.to(span)).slope();
+    const double size = std::abs(solution.piece(span)[deriv]) * std::pow(slope, deriv);
+    sum += size;
+    squares += square(size);
+  }
+  return squares > 0 ? square(sum) / (squares * solution.n_spans()) : 1;
+}
+
+}  // namespace
+
+double rival_lambda(const Request& request, int placed, double dispersion) {
+  const Vector tau = even_knots(request, plenty_of_knots(request, placed));
+  return choose_lambda(request.problem, tau, {kDfInflation, dispersion, 3});
+}
+
+Vector rival_knots(const Request& request, const Incumbent& incumbent, double dispersion) {
+  Problem problem = request.problem;
+  problem.penalty.lambda = rival_lambda(request, incumbent.placed, dispersion);
+  const int plenty = plenty_of_knots(request, incumbent.placed);
+  const Vector tau = even_knots(request, plenty);
+  const Fit rival = fit_on_knots(problem, tau);
+  if (rival.solution.outcome != Outcome::kSolved) return {};
+
+  const double search_df =
+      kDfPerLooseKnot * evenness(rival.solution, problem.penalty.order) * incumbent.placed +
+      kDfPerDoubtfulKnot * incumbent.doubt + (incumbent.placed > 0 ? 1 : 0);
+  const double df = problem.order() + search_df - incumbent.active;
+  const double gain = (incumbent.rss - rival.rss) / incumbent.variance + 2 * (df - rival.df);
+  if (!(gain > 0)) return {};
+
+  // Where no knot was worth placing, the rival too must show that it needs some.
+  const bool polynomial = incumbent.placed == 0 && (rival.df < problem.order() || gain < 4);
+  const int enough = polynomial ? 0 : static_cast<int>(kKnotsPerDf * rival.df);
+  if (enough >= plenty) return tau;
+  const Vector fewer = even_knots(request, enough);
+  // Under a shape, knots that add no degree of freedom can still be needed.
+  if (!problem.shape.empty()) {
+    const Fit sparing = fit_on_knots(problem, fewer);
+    const bool solved = sparing.solution.outcome == Outcome::kSolved;
+    if (!solved || sparing.rss > rival.rss + 4 * incumbent.variance) return tau;
+  }
+  return fewer;
+}
+
+}  // namespace knotwise

@@ -1,0 +1,29 @@
+// The rival to free knots in an automatic fit: a penalised spline on evenly spread knots.
+//
+// Choosing knots costs variance, which a signal that is equally smooth everywhere does not repay.
+#ifndef KNOTWISE_KNOTS_SMOOTH_RIVAL_H_
+#define KNOTWISE_KNOTS_SMOOTH_RIVAL_H_
+
+#include "knots/curve_search.h"
+
+namespace knotwise {
+
+// A fit with free knots, as the rival is measured against it.
+struct Incumbent {
+  double rss = 0;
+  int placed = 0;
+  double doubt = 0;  // the sum over the knots of their price over their worth
+  int active = 0;  // constraints
+  double variance = 0;
+};
+
+// The rival's knot vector if its estimated risk is the lower; otherwise empty. `dispersion` is the
+// variance of the noise if that is known, or else 0.
+Vector rival_knots(const Request& request, const Incumbent& incumbent, double dispersion);
+
+// The rival's lambda, for data on which a search has placed this many knots.
+double rival_lambda(const Request& request, int placed, double dispersion);
+
+}  // namespace knotwise
+
+#endif  // KNOTWISE_KNOTS_SMOOTH_RIVAL_H_
