@@ -11,6 +11,121 @@ Rcpp::Rostream<true>&  Rcpp::Rcout = Rcpp::Rcpp_cout_get();
 Rcpp::Rostream<false>& Rcpp::Rcerr = Rcpp::Rcpp_cerr_get();
 #endif
 
+// cpp_lagrange
+Rcpp::NumericVector cpp_lagrange(const Rcpp::NumericVector& x, const Rcpp::NumericVector& y, int degree);
+RcppExport SEXP _knotwise_cpp_lagrange(SEXP xSEXP, SEXP ySEXP, SEXP degreeSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type x(xSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type y(ySEXP);
+    Rcpp::traits::input_parameter< int >::type degree(degreeSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_lagrange(x, y, degree));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_quasi
+Rcpp::NumericVector cpp_quasi(const Rcpp::NumericVector& x, const Rcpp::NumericVector& y, int degree);
+RcppExport SEXP _knotwise_cpp_quasi(SEXP xSEXP, SEXP ySEXP, SEXP degreeSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type x(xSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type y(ySEXP);
+    Rcpp::traits::input_parameter< int >::type degree(degreeSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_quasi(x, y, degree));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_leja_order
+std::vector<int> cpp_leja_order(const std::vector<double>& nodes);
+RcppExport SEXP _knotwise_cpp_leja_order(SEXP nodesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type nodes(nodesSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_leja_order(nodes));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_divided_differences
+std::vector<double> cpp_divided_differences(const std::vector<double>& nodes, const std::vector<double>& values);
+RcppExport SEXP _knotwise_cpp_divided_differences(SEXP nodesSEXP, SEXP valuesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type nodes(nodesSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type values(valuesSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_divided_differences(nodes, values));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_newton_values
+Rcpp::NumericVector cpp_newton_values(const Rcpp::List& form, const Rcpp::NumericVector& x, int deriv);
+RcppExport SEXP _knotwise_cpp_newton_values(SEXP formSEXP, SEXP xSEXP, SEXP derivSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type form(formSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type x(xSEXP);
+    Rcpp::traits::input_parameter< int >::type deriv(derivSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_newton_values(form, x, deriv));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_newton_taylor
+std::vector<double> cpp_newton_taylor(const Rcpp::List& form, double x);
+RcppExport SEXP _knotwise_cpp_newton_taylor(SEXP formSEXP, SEXP xSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type form(formSEXP);
+    Rcpp::traits::input_parameter< double >::type x(xSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_newton_taylor(form, x));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_bernstein
+std::vector<double> cpp_bernstein(const Rcpp::List& form, double from, double to);
+RcppExport SEXP _knotwise_cpp_bernstein(SEXP formSEXP, SEXP fromSEXP, SEXP toSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type form(formSEXP);
+    Rcpp::traits::input_parameter< double >::type from(fromSEXP);
+    Rcpp::traits::input_parameter< double >::type to(toSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_bernstein(form, from, to));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_lebesgue
+double cpp_lebesgue(const std::vector<double>& nodes);
+RcppExport SEXP _knotwise_cpp_lebesgue(SEXP nodesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type nodes(nodesSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_lebesgue(nodes));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_approximate
+Rcpp::List cpp_approximate(const Rcpp::Function& sample, const Rcpp::List& request, int scheme, int piece_limit);
+RcppExport SEXP _knotwise_cpp_approximate(SEXP sampleSEXP, SEXP requestSEXP, SEXP schemeSEXP, SEXP piece_limitSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::Function& >::type sample(sampleSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type request(requestSEXP);
+    Rcpp::traits::input_parameter< int >::type scheme(schemeSEXP);
+    Rcpp::traits::input_parameter< int >::type piece_limit(piece_limitSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_approximate(sample, request, scheme, piece_limit));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_measure_errors
+Rcpp::List cpp_measure_errors(const Rcpp::Function& sample, const Rcpp::List& request, const Rcpp::List& spline);
+RcppExport SEXP _knotwise_cpp_measure_errors(SEXP sampleSEXP, SEXP requestSEXP, SEXP splineSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::Function& >::type sample(sampleSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type request(requestSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type spline(splineSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_measure_errors(sample, request, spline));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_evaluate
 Rcpp::NumericVector cpp_evaluate(const Rcpp::List& spline, const Rcpp::NumericVector& x, int deriv, int rule, int threads);
 RcppExport SEXP _knotwise_cpp_evaluate(SEXP splineSEXP, SEXP xSEXP, SEXP derivSEXP, SEXP ruleSEXP, SEXP threadsSEXP) {
@@ -81,6 +196,16 @@ END_RCPP
 }
 
 static const R_CallMethodDef CallEntries[] = {
+    {"_knotwise_cpp_lagrange", (DL_FUNC) &_knotwise_cpp_lagrange, 3},
+    {"_knotwise_cpp_quasi", (DL_FUNC) &_knotwise_cpp_quasi, 3},
+    {"_knotwise_cpp_leja_order", (DL_FUNC) &_knotwise_cpp_leja_order, 1},
+    {"_knotwise_cpp_divided_differences", (DL_FUNC) &_knotwise_cpp_divided_differences, 2},
+    {"_knotwise_cpp_newton_values", (DL_FUNC) &_knotwise_cpp_newton_values, 3},
+    {"_knotwise_cpp_newton_taylor", (DL_FUNC) &_knotwise_cpp_newton_taylor, 2},
+    {"_knotwise_cpp_bernstein", (DL_FUNC) &_knotwise_cpp_bernstein, 3},
+    {"_knotwise_cpp_lebesgue", (DL_FUNC) &_knotwise_cpp_lebesgue, 1},
+    {"_knotwise_cpp_approximate", (DL_FUNC) &_knotwise_cpp_approximate, 4},
+    {"_knotwise_cpp_measure_errors", (DL_FUNC) &_knotwise_cpp_measure_errors, 3},
     {"_knotwise_cpp_evaluate", (DL_FUNC) &_knotwise_cpp_evaluate, 5},
     {"_knotwise_cpp_pieces", (DL_FUNC) &_knotwise_cpp_pieces, 1},
     {"_knotwise_cpp_antiderivative", (DL_FUNC) &_knotwise_cpp_antiderivative, 2},

@@ -1,0 +1,89 @@
+# The smooth spline on the breaks of an adaptive partition (Hu, Kopotun and Yu 2000, section 5).
+
+# `patience` is the number of rounds in a row that may fail to lower the error.
+smooth_limits <- list(rounds = 200L, patience = 8L)
+
+# Takes and gives what separate_pieces() gives. Smoothness costs accuracy, so while `tol` is missed
+# the pieces at fault are halved.
+smooth_pieces <- function(sample, request, separate) {
+  current <- first_smooth_fit(sample, request, unique(separate$knots))
+  if (request$tol == 0) {
+    return(c(current, stop = separate$stop))
+  }
+  best <- current
+  idle <- 0L
+  for (round in seq_len(smooth_limits$rounds)) {
+    room <- request$pieces - length(current$knots) - 1L
+    if (current$error <= smooth_aim(current, request) || room == 0) {
+      return(c(best, stop = "n_pieces"))
+    }
+    added <- utils::head(knots_to_add(current, request), room)
+    current <- if (length(added) > 0) smooth_fit(sample, request, sort(c(current$knots, added)))
+    if (is.null(current)) break
+    idle <- if (current$error < 0.99 * best$error) 0L else idle + 1L
+    if (idle == 0 || current$error <= smooth_aim(current, request)) best <- current
+    if (idle == smooth_limits$patience) break
+  }
+  c(best, stop = if (round == smooth_limits$rounds) "limit" else "precision")
+}
+
+smooth_aim <- function(fit, request) request$tol * (1 - fit$measured$margin)
+
+# Breaks that the solver cannot tell apart, as at a jump, are thinned until it can.
+first_smooth_fit <- function(sample, request, knots) {
+  for (share in c(0, 10^seq(-24, 0, by = 3))) {
+    gap <- share * diff(request$boundary)
+    apart <- diff(c(request$boundary[1], knots)) > gap & request$boundary[2] - knots > gap
+    fit <- smooth_fit(sample, request, knots[apart])
+    if (!is.null(fit)) {
+      return(fit)
+    }
+  }
+  abort(
+    "knots", "There are too few numbers between `lower` and `upper` to determine a smooth spline of ",
+    "degree ", request$degree, ". Widen the interval, or use `smooth = FALSE`."
+  )
+}
+
+# The least-squares spline on even points of each piece, or NULL if they do not determine it. For the
+# L2 norm the weights are those of the trapezoidal rule. For the maximum norm all points count alike,
+# since a short piece matters as much as a long one.
+smooth_fit <- function(sample, request, knots) {
+  breaks <- c(request$boundary[1], knots, request$boundary[2])
+  count <- 5L * (request$degree + 1L) + 1L
+  starts <- rep(breaks[-length(breaks)], each = count)
+  x <- unique(c(starts + as.vector(outer((seq_len(count) - 1) / count, diff(breaks))), max(breaks)))
+  gaps <- diff(x) / diff(request$boundary)
+  weights <- if (request$norm == "l2") c(gaps, 0) + c(0, gaps)
+  y <- sample(x)
+  coefficients <- least_squares_spline(x, y, weights, knots, request$degree, request$boundary)
+  if (is.null(coefficients) || !all_finite(coefficients)) {
+    return(NULL)
+  }
+  fit <- c(request[c("degree", "boundary")], list(knots = knots, coefficients = coefficients))
+  measured <- cpp_measure_errors(sample, request, fit)
+  c(fit, list(measured = measured, error = total_error(measured$errors, request$norm)))
+}
+
+# The middles of the pieces at fault, the worst first. A bad piece spoils its neighbours, so those
+# much better than a neighbour wait for the next round.
+knots_to_add <- function(fit, request) {
+  errors <- fit$measured$errors
+  breaks <- c(request$boundary[1], fit$knots, request$boundary[2])
+  widths <- diff(breaks)
+  middles <- breaks[-length(breaks)] + widths / 2
+  rounding <- fit$measured$rounding * (if (request$norm == "l2") sqrt(widths) else 1)
+  neighbour <- pmax(c(errors[-1], 0), c(0, errors[-length(errors)]))
+  due <- is_at_fault(errors, smooth_aim(fit, request), request$norm) & errors > rounding &
+    errors >= neighbour / 2 & !middles %in% breaks
+  middles[due][order(errors[due], decreasing = TRUE)]
+}
+
+# In the L2 norm, the fewest pieces without whose errors the rest would be within the aim.
+is_at_fault <- function(errors, aim, norm) {
+  if (norm == "max") {
+    return(errors > aim)
+  }
+  rising <- order(errors)
+  seq_along(errors) %in% rising[cumsum(errors[rising]^2) > aim^2]
+}

@@ -1,0 +1,129 @@
+// Bindings for the approximation of functions and tables.
+#include <numeric>
+
+#include "approx/adaptive.h"
+#include "approx/local.h"
+#include "approx/newton.h"
+#include "approx/verify.h"
+#include "bind.h"
+
+using knotwise::field;
+using knotwise::Vector;
+
+namespace {
+
+knotwise::Table table_from(const Rcpp::NumericVector& x, const Rcpp::NumericVector& y, int degree) {
+  if (degree < 1 || degree > 3 || x.size() <= degree || x.size() != y.size()) {
+    throw std::invalid_argument("the table does not suit the degree");
+  }
+  return {x.begin(), y.begin(), static_cast<int>(x.size())};
+}
+
+knotwise::NewtonForm newton_from(const Rcpp::List& form) {
+  knotwise::NewtonForm result{field<Vector>(form, "nodes"), field<Vector>(form, "differences")};
+  if (result.nodes.empty() || result.nodes.size() != result.differences.size()) {
+    throw std::invalid_argument("the differences do not match the nodes");
+  }
+  return result;
+}
+
+knotwise::Target target_from(const Rcpp::Function& sample, const Rcpp::List& request) {
+  const auto boundary = field<Vector>(request, "boundary");
+  const bool max_norm = field<std::string>(request, "norm") == "max";
+  return {[&sample](const Vector& x) { return Rcpp::as<Vector>(sample(x)); }, boundary.at(0),
+          boundary.at(1), max_norm ? knotwise::Norm::kMax : knotwise::Norm::kL2};
+}
+
+// The error of each piece and the x of its largest residual, with the level of rounding.
+template <class Results>
+Rcpp::List errors_to_list(const Results& results, double rounding) {
+  Vector errors;
+  Vector worst;
+  for (const auto& result : results) {
+    errors.push_back(result.error);
+    worst.push_back(result.worst.x);
+  }
+  return Rcpp::List::create(Rcpp::Named("errors") = errors, Rcpp::Named("worst") = worst,
+                            Rcpp::Named("rounding") = rounding,
+                            Rcpp::Named("margin") = knotwise::kErrorMargin);
+}
+
+}  // namespace
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericVector cpp_lagrange(const Rcpp::NumericVector& x, const Rcpp::NumericVector& y,
+                                 int degree) {
+  const knotwise::Table table = table_from(x, y, degree);
+  Rcpp::NumericVector coef = Rcpp::no_init((x.size() - 1) * degree + 1);
+  knotwise::lagrange_coefficients(table, degree, coef.begin());
+  return coef;
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericVector cpp_quasi(const Rcpp::NumericVector& x, const Rcpp::NumericVector& y,
+                              int degree) {
+  const knotwise::Table table = table_from(x, y, degree);
+  Rcpp::NumericVector coef = Rcpp::no_init(x.size() + degree - 1);
+  knotwise::quasi_coefficients(table, degree, coef.begin());
+  return coef;
+}
+
+// [[Rcpp::export(rng = false)]]
+std::vector<int> cpp_leja_order(const std::vector<double>& nodes) {
+  return knotwise::leja_order(nodes);
+}
+
+// [[Rcpp::export(rng = false)]]
+std::vector<double> cpp_divided_differences(const std::vector<double>& nodes,
+                                            const std::vector<double>& values) {
+  if (nodes.size() != values.size()) throw std::invalid_argument("each node needs a value");
+  return knotwise::divided_differences(nodes, values);
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericVector cpp_newton_values(const Rcpp::List& form, const Rcpp::NumericVector& x,
+                                      int deriv) {
+  Rcpp::NumericVector values = Rcpp::no_init(x.size());
+  knotwise::evaluate_newton(newton_from(form), x.begin(), x.size(), deriv, values.begin());
+  return values;
+}
+
+// [[Rcpp::export(rng = false)]]
+std::vector<double> cpp_newton_taylor(const Rcpp::List& form, double x) {
+  return knotwise::taylor_coefficients(newton_from(form), x);
+}
+
+// [[Rcpp::export(rng = false)]]
+std::vector<double> cpp_bernstein(const Rcpp::List& form, double from, double to) {
+  return knotwise::bernstein_coefficients(newton_from(form), from, to);
+}
+
+// [[Rcpp::export(rng = false)]]
+double cpp_lebesgue(const std::vector<double>& nodes) { return knotwise::lebesgue_constant(nodes); }
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_approximate(const Rcpp::Function& sample, const Rcpp::List& request, int scheme,
+                           int piece_limit) {
+  knotwise::Target target = target_from(sample, request);
+  const int degree = field<int>(request, "degree");
+  const auto result = knotwise::approximate(
+      target, {static_cast<knotwise::Scheme>(scheme), degree, field<int>(request, "pieces"),
+               piece_limit, field<double>(request, "tol")});
+  return Rcpp::List::create(
+      Rcpp::Named("knots") = knotwise::interior_knots(result.spline.tau, degree),
+      Rcpp::Named("coefficients") = result.spline.coef,
+      Rcpp::Named("measured") = errors_to_list(result.pieces, target.rounding(degree)),
+      Rcpp::Named("stop") = static_cast<int>(result.stop));
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_measure_errors(const Rcpp::Function& sample, const Rcpp::List& request,
+                              const Rcpp::List& spline) {
+  knotwise::Target target = target_from(sample, request);
+  const knotwise::Pieces pieces(knotwise::spline_from(spline));
+  knotwise::Indices all(pieces.size());
+  std::iota(all.begin(), all.end(), 0);
+  const auto measured =
+      knotwise::measure_errors(target, pieces, all, field<double>(request, "tol"));
+  return errors_to_list(measured, target.rounding(pieces.order() - 1));
+}
