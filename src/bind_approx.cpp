@@ -7,31 +7,32 @@
 #include "approx/verify.h"
 #include "bind.h"
 
+namespace approx = knotwise::approx;
 using knotwise::field;
 using knotwise::Vector;
 
 namespace {
 
-knotwise::Table table_from(const Rcpp::NumericVector& x, const Rcpp::NumericVector& y, int degree) {
+approx::Table table_from(const Rcpp::NumericVector& x, const Rcpp::NumericVector& y, int degree) {
   if (degree < 1 || degree > 3 || x.size() <= degree || x.size() != y.size()) {
     throw std::invalid_argument("the table does not suit the degree");
   }
   return {x.begin(), y.begin(), static_cast<int>(x.size())};
 }
 
-knotwise::NewtonForm newton_from(const Rcpp::List& form) {
-  knotwise::NewtonForm result{field<Vector>(form, "nodes"), field<Vector>(form, "differences")};
+approx::NewtonForm newton_from(const Rcpp::List& form) {
+  approx::NewtonForm result{field<Vector>(form, "nodes"), field<Vector>(form, "differences")};
   if (result.nodes.empty() || result.nodes.size() != result.differences.size()) {
     throw std::invalid_argument("the differences do not match the nodes");
   }
   return result;
 }
 
-knotwise::Target target_from(const Rcpp::Function& sample, const Rcpp::List& request) {
+approx::Target target_from(const Rcpp::Function& sample, const Rcpp::List& request) {
   const auto boundary = field<Vector>(request, "boundary");
   const bool max_norm = field<std::string>(request, "norm") == "max";
   return {[&sample](const Vector& x) { return Rcpp::as<Vector>(sample(x)); }, boundary.at(0),
-          boundary.at(1), max_norm ? knotwise::Norm::kMax : knotwise::Norm::kL2};
+          boundary.at(1), max_norm ? approx::Norm::kMax : approx::Norm::kL2};
 }
 
 // The error of each piece and the x of its largest residual, with the level of rounding.
@@ -45,7 +46,7 @@ Rcpp::List errors_to_list(const Results& results, double rounding) {
   }
   return Rcpp::List::create(Rcpp::Named("errors") = errors, Rcpp::Named("worst") = worst,
                             Rcpp::Named("rounding") = rounding,
-                            Rcpp::Named("margin") = knotwise::kErrorMargin);
+                            Rcpp::Named("margin") = approx::kErrorMargin);
 }
 
 }  // namespace
@@ -53,61 +54,61 @@ Rcpp::List errors_to_list(const Results& results, double rounding) {
 // [[Rcpp::export(rng = false)]]
 Rcpp::NumericVector cpp_lagrange(const Rcpp::NumericVector& x, const Rcpp::NumericVector& y,
                                  int degree) {
-  const knotwise::Table table = table_from(x, y, degree);
+  const approx::Table table = table_from(x, y, degree);
   Rcpp::NumericVector coef = Rcpp::no_init((x.size() - 1) * degree + 1);
-  knotwise::lagrange_coefficients(table, degree, coef.begin());
+  approx::lagrange_coefficients(table, degree, coef.begin());
   return coef;
 }
 
 // [[Rcpp::export(rng = false)]]
 Rcpp::NumericVector cpp_quasi(const Rcpp::NumericVector& x, const Rcpp::NumericVector& y,
                               int degree) {
-  const knotwise::Table table = table_from(x, y, degree);
+  const approx::Table table = table_from(x, y, degree);
   Rcpp::NumericVector coef = Rcpp::no_init(x.size() + degree - 1);
-  knotwise::quasi_coefficients(table, degree, coef.begin());
+  approx::quasi_coefficients(table, degree, coef.begin());
   return coef;
 }
 
 // [[Rcpp::export(rng = false)]]
 std::vector<int> cpp_leja_order(const std::vector<double>& nodes) {
-  return knotwise::leja_order(nodes);
+  return approx::leja_order(nodes);
 }
 
 // [[Rcpp::export(rng = false)]]
 std::vector<double> cpp_divided_differences(const std::vector<double>& nodes,
                                             const std::vector<double>& values) {
   if (nodes.size() != values.size()) throw std::invalid_argument("each node needs a value");
-  return knotwise::divided_differences(nodes, values);
+  return approx::divided_differences(nodes, values);
 }
 
 // [[Rcpp::export(rng = false)]]
 Rcpp::NumericVector cpp_newton_values(const Rcpp::List& form, const Rcpp::NumericVector& x,
                                       int deriv) {
   Rcpp::NumericVector values = Rcpp::no_init(x.size());
-  knotwise::evaluate_newton(newton_from(form), x.begin(), x.size(), deriv, values.begin());
+  approx::evaluate_newton(newton_from(form), x.begin(), x.size(), deriv, values.begin());
   return values;
 }
 
 // [[Rcpp::export(rng = false)]]
 std::vector<double> cpp_newton_taylor(const Rcpp::List& form, double x) {
-  return knotwise::taylor_coefficients(newton_from(form), x);
+  return approx::taylor_coefficients(newton_from(form), x);
 }
 
 // [[Rcpp::export(rng = false)]]
 std::vector<double> cpp_bernstein(const Rcpp::List& form, double from, double to) {
-  return knotwise::bernstein_coefficients(newton_from(form), from, to);
+  return approx::bernstein_coefficients(newton_from(form), from, to);
 }
 
 // [[Rcpp::export(rng = false)]]
-double cpp_lebesgue(const std::vector<double>& nodes) { return knotwise::lebesgue_constant(nodes); }
+double cpp_lebesgue(const std::vector<double>& nodes) { return approx::lebesgue_constant(nodes); }
 
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_approximate(const Rcpp::Function& sample, const Rcpp::List& request, int scheme,
                            int piece_limit) {
-  knotwise::Target target = target_from(sample, request);
+  approx::Target target = target_from(sample, request);
   const int degree = field<int>(request, "degree");
-  const auto result = knotwise::approximate(
-      target, {static_cast<knotwise::Scheme>(scheme), degree, field<int>(request, "pieces"),
+  const auto result = approx::approximate(
+      target, {static_cast<approx::Scheme>(scheme), degree, field<int>(request, "pieces"),
                piece_limit, field<double>(request, "tol")});
   return Rcpp::List::create(
       Rcpp::Named("knots") = knotwise::interior_knots(result.spline.tau, degree),
@@ -119,11 +120,10 @@ Rcpp::List cpp_approximate(const Rcpp::Function& sample, const Rcpp::List& reque
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_measure_errors(const Rcpp::Function& sample, const Rcpp::List& request,
                               const Rcpp::List& spline) {
-  knotwise::Target target = target_from(sample, request);
+  approx::Target target = target_from(sample, request);
   const knotwise::Pieces pieces(knotwise::spline_from(spline));
   knotwise::Indices all(pieces.size());
   std::iota(all.begin(), all.end(), 0);
-  const auto measured =
-      knotwise::measure_errors(target, pieces, all, field<double>(request, "tol"));
+  const auto measured = approx::measure_errors(target, pieces, all, field<double>(request, "tol"));
   return errors_to_list(measured, target.rounding(pieces.order() - 1));
 }

@@ -3,7 +3,7 @@
 #include "approx/blossom.h"
 #include "approx/verify.h"
 
-namespace knotwise {
+namespace knotwise::approx {
 namespace {
 
 constexpr int kMostRepairs = 50;
@@ -151,4 +151,4 @@ Approximation approximate(Target& target, const AdaptiveOptions& options) {
   return Search(target, options).run();
 }
 
-}  // namespace knotwise
+}  // namespace knotwise::approx

@@ -5,7 +5,7 @@
 #include "approx/partition.h"
 #include "spline/bspline.h"
 
-namespace knotwise {
+namespace knotwise::approx {
 
 enum class Scheme { kBalance, kMerge, kDyadic };  // Algorithm II, Algorithm I, the classical one
 
@@ -26,6 +26,6 @@ struct Approximation {
 // Every piece of the result has a verified error. Always ends.
 Approximation approximate(Target& target, const AdaptiveOptions& options);
 
-}  // namespace knotwise
+}  // namespace knotwise::approx
 
 #endif  // KNOTWISE_APPROX_ADAPTIVE_H_

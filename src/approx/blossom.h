@@ -4,7 +4,7 @@
 
 #include "spline/polynomial.h"
 
-namespace knotwise {
+namespace knotwise::approx {
 
 // The blossom of a polynomial at at[0, degree). If these are the knots inside the support of a
 // B-spline, it is that B-spline's coefficient in any spline that has the polynomial as a piece
@@ -27,6 +27,6 @@ inline double bezier_point(const Polynomial& coef, int degree, int index, double
   return blossom(coef, degree, at);
 }
 
-}  // namespace knotwise
+}  // namespace knotwise::approx
 
 #endif  // KNOTWISE_APPROX_BLOSSOM_H_

@@ -1,6 +1,6 @@
 #include "approx/fitter.h"
 
-namespace knotwise {
+namespace knotwise::approx {
 namespace {
 
 constexpr int kSamplesPerOrder = 6;
@@ -140,4 +140,4 @@ void PieceFitter::hear_witnesses(Piece& piece) const {
   }
 }
 
-}  // namespace knotwise
+}  // namespace knotwise::approx

@@ -9,7 +9,7 @@
 #include "approx/target.h"
 #include "spline/polynomial.h"
 
-namespace knotwise {
+namespace knotwise::approx {
 
 using Interval = std::pair<double, double>;
 
@@ -58,6 +58,6 @@ class PieceFitter {
   std::map<double, double> witnesses_;
 };
 
-}  // namespace knotwise
+}  // namespace knotwise::approx
 
 #endif  // KNOTWISE_APPROX_FITTER_H_

@@ -4,7 +4,7 @@
 
 #include "approx/blossom.h"
 
-namespace knotwise {
+namespace knotwise::approx {
 namespace {
 
 // The polynomial of the Lagrange spline on [x[interval], x[interval + 1]], less y[interval], in the
@@ -85,4 +85,4 @@ void quasi_coefficients(const Table& table, int degree, double* coef) {
   coef[last + degree - 1] = table.y[last];
 }
 
-}  // namespace knotwise
+}  // namespace knotwise::approx

@@ -4,7 +4,7 @@
 
 #include "spline/basics.h"
 
-namespace knotwise {
+namespace knotwise::approx {
 
 // A view of `size` points with strictly increasing x. The schemes need more points than the degree.
 struct Table {
@@ -21,6 +21,6 @@ void lagrange_coefficients(const Table& table, int degree, double* coef);
 // 1 gives the broken line. Writes size + degree - 1 B-spline coefficients.
 void quasi_coefficients(const Table& table, int degree, double* coef);
 
-}  // namespace knotwise
+}  // namespace knotwise::approx
 
 #endif  // KNOTWISE_APPROX_LOCAL_H_

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <numeric>
 
-namespace knotwise {
+namespace knotwise::approx {
 namespace {
 
 // The logarithm of the product of the distances from x to the nodes other than x itself.
@@ -106,4 +106,4 @@ double lebesgue_constant(const Vector& nodes) {
   return largest;
 }
 
-}  // namespace knotwise
+}  // namespace knotwise::approx

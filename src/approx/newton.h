@@ -6,7 +6,7 @@
 
 #include "spline/basics.h"
 
-namespace knotwise {
+namespace knotwise::approx {
 
 // differences[0] + (x - nodes[0]) * (differences[1] + ...), with one difference for each node.
 struct NewtonForm {
@@ -36,6 +36,6 @@ Vector bernstein_coefficients(const NewtonForm& form, double from, double to);
 // from below at a few points of each gap.
 double lebesgue_constant(const Vector& nodes);
 
-}  // namespace knotwise
+}  // namespace knotwise::approx
 
 #endif  // KNOTWISE_APPROX_NEWTON_H_

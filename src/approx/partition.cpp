@@ -2,7 +2,7 @@
 
 #include <iterator>
 
-namespace knotwise {
+namespace knotwise::approx {
 namespace {
 
 constexpr int kMostHalvings = 1000000;
@@ -181,4 +181,4 @@ std::vector<Piece> join_neighbours(PieceFitter& fitter, const std::vector<Piece>
   return joined;
 }
 
-}  // namespace knotwise
+}  // namespace knotwise::approx

@@ -7,7 +7,7 @@
 
 #include "approx/fitter.h"
 
-namespace knotwise {
+namespace knotwise::approx {
 
 // Refinement stops when any one of these is reached.
 struct Goal {
@@ -58,6 +58,6 @@ class Partition {
 std::vector<Piece> join_neighbours(PieceFitter& fitter, const std::vector<Piece>& pieces,
                                    double bar);
 
-}  // namespace knotwise
+}  // namespace knotwise::approx
 
 #endif  // KNOTWISE_APPROX_PARTITION_H_

@@ -9,7 +9,7 @@
 
 #include "spline/basics.h"
 
-namespace knotwise {
+namespace knotwise::approx {
 
 enum class Norm { kMax, kL2 };
 
@@ -65,6 +65,6 @@ class Target {
   double largest_ = 0;
 };
 
-}  // namespace knotwise
+}  // namespace knotwise::approx
 
 #endif  // KNOTWISE_APPROX_TARGET_H_

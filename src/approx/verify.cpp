@@ -2,7 +2,7 @@
 
 #include <array>
 
-namespace knotwise {
+namespace knotwise::approx {
 namespace {
 
 constexpr int kLeastPanels = 1021;  // over the whole interval; a prime, to avoid periodic functions
@@ -164,4 +164,4 @@ std::vector<Measured> measure_errors(Target& target, const Pieces& spline, const
   return survey.results();
 }
 
-}  // namespace knotwise
+}  // namespace knotwise::approx

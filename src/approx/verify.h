@@ -5,7 +5,7 @@
 #include "approx/target.h"
 #include "spline/pieces.h"
 
-namespace knotwise {
+namespace knotwise::approx {
 
 // A measured error can fall short of the true one by about this share, so aim that much lower.
 constexpr double kErrorMargin = 1e-3;
@@ -21,6 +21,6 @@ struct Measured {
 std::vector<Measured> measure_errors(Target& target, const Pieces& spline, const Indices& which,
                                      double tol);
 
-}  // namespace knotwise
+}  // namespace knotwise::approx
 
 #endif  // KNOTWISE_APPROX_VERIFY_H_
