@@ -64,7 +64,7 @@ Hu, Kopotun and Yu, differ in how they find the breaks.
 \item \code{"dyadic"} halves every piece whose error is too large.
 \item \code{"merge"} (their Algorithm I) does that, and then joins neighbours as far as the error allows.
 \item \code{"balance"} (Algorithm II) halves the worst piece and joins others as it goes, so that the breaks
-move towards the places where they are needed. It usually needs the fewest pieces.
+move towards the places where they are needed. It controls their number directly.
 }
 
 The error of the result is then measured on other points, at least 4,000 over the interval and
