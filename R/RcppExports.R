@@ -21,6 +21,10 @@ cpp_quasi <- function(x, y, degree) {
     .Call(`_knotwise_cpp_quasi`, x, y, degree)
 }
 
+cpp_evaluate_sorted <- function(spline, x, deriv, rule) {
+    .Call(`_knotwise_cpp_evaluate_sorted`, spline, x, deriv, rule)
+}
+
 cpp_leja_order <- function(nodes) {
     .Call(`_knotwise_cpp_leja_order`, nodes)
 }

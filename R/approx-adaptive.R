@@ -8,25 +8,25 @@
 #'
 #' * `"dyadic"` halves every piece whose error is too large.
 #' * `"merge"` (their Algorithm I) does that, and then joins neighbours as far as the error allows.
-#' * `"balance"` (Algorithm II) halves the worst piece and joins others as it goes, so that the breaks
-#'   move towards the places where they are needed. It controls their number directly.
+#' * `"balance"` (Algorithm II) halves the worst piece and joins others as it goes, so that the
+#'   breaks move towards the places where they are needed. It controls their number directly.
 #'
 #' The error of the result is then measured on other points, at least 4,000 over the interval and
-#' more wherever the residual may peak, and the pieces are refined until it is within `tol`. A feature
-#' narrow enough to fall between all these points cannot be seen. If `tol` is out of reach, a warning
-#' gives the error that was reached and the reason.
+#' more wherever the residual may peak, and the pieces are refined until it is within `tol`. A
+#' feature narrow enough to fall between all these points cannot be seen. If `tol` is out of reach,
+#' a warning gives the error that was reached and the reason.
 #'
 #' To approximate data, fit them first and pass the fit as `f`. The error is then the distance from
 #' that curve, on the scale of the link if it has a `family`.
 #'
 #' @param f A function that takes a vector and returns a finite number for each element, or a curve
 #'   from knotwise.
-#' @param lower,upper The ends of the interval: one number, date or time each. `f` is called at both,
-#'   and gets x in their class. For a curve they default to its boundary.
-#' @param n_pieces A whole number from 1 to 100,000: the most pieces to use. There are fewer if `tol`
-#'   is met, or if only rounding error is left.
-#' @param tol A positive number: the error allowed over the whole interval. Give `tol`, `n_pieces` or
-#'   both.
+#' @param lower,upper The ends of the interval: one number, date or time each. `f` is called at
+#'   both, and gets x in their class. For a curve they default to its boundary.
+#' @param n_pieces A whole number from 1 to 100,000: the most pieces to use. There are fewer if
+#'   `tol` is met, or if only rounding error is left.
+#' @param tol A positive number: the error allowed over the whole interval. Give `tol`, `n_pieces`
+#'   or both.
 #' @param degree A whole number from 0 to 7; 3 is cubic.
 #' @param norm `"max"` for the largest absolute error, or `"l2"` for the square root of the integral
 #'   of the squared error.
@@ -143,6 +143,8 @@ warn_of_shortfall <- function(status, request, reached) {
         if (request$smooth) ", or for a jump use `smooth = FALSE`", "."
       )
     }
-    warn("tolerance", "`tol` = ", request$tol, " was not met: the result has ", reached, ". ", advice)
+    warn(
+      "tolerance", "`tol` = ", request$tol, " was not met: the result has ", reached, ". ", advice
+    )
   }
 }

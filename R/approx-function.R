@@ -1,4 +1,5 @@
-# The function to approximate: its interval, and calls of it that give finite numbers or a clear error.
+# The function to approximate: its interval, and calls of it that give finite numbers or a clear
+# error.
 
 # A list of `values`, a function of plain doubles, with its `boundary`, `axis` and `response`.
 read_target <- function(f, lower, upper) {

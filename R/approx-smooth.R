@@ -40,14 +40,14 @@ first_smooth_fit <- function(sample, request, knots) {
     }
   }
   abort(
-    "knots", "There are too few numbers between `lower` and `upper` to determine a smooth spline of ",
-    "degree ", request$degree, ". Widen the interval, or use `smooth = FALSE`."
+    "knots", "There are too few numbers between `lower` and `upper` to determine a smooth ",
+    "spline of degree ", request$degree, ". Widen the interval, or use `smooth = FALSE`."
   )
 }
 
-# The least-squares spline on even points of each piece, or NULL if they do not determine it. For the
-# L2 norm the weights are those of the trapezoidal rule. For the maximum norm all points count alike,
-# since a short piece matters as much as a long one.
+# The least-squares spline on even points of each piece, or NULL if they do not determine it. For
+# the L2 norm the weights are those of the trapezoidal rule. For the maximum norm all points count
+# alike, since a short piece matters as much as a long one.
 smooth_fit <- function(sample, request, knots) {
   breaks <- c(request$boundary[1], knots, request$boundary[2])
   count <- 5L * (request$degree + 1L) + 1L

@@ -1,6 +1,7 @@
 # The input of the local schemes: a table of exact values, made sorted, finite and free of ties.
 
-# A list of increasing `x`, its `y`, their `boundary`, the `axis` of x and the count of rows `dropped`.
+# A list of increasing `x`, its `y`, their `boundary`, the `axis` of x and the count of rows
+# `dropped`.
 read_table <- function(x, y) {
   if (missing(x) || missing(y)) {
     abort(
@@ -55,8 +56,9 @@ distinct_rows <- function(table, axis) {
   site <- cumsum(first)
   excess <- y - y[first][site]
   if (any(excess != 0)) {
+    tied <- to_axis(unique(x[excess != 0]), axis)
     warn(
-      "data", "`y` has several values at `x` = ", list_values(to_axis(unique(x[excess != 0]), axis)),
+      "data", "`y` has several values at `x` = ", list_values(tied),
       ", so their mean is used. For noisy data, use fit_spline()."
     )
   }

@@ -3,14 +3,14 @@
 check_polynomial_deriv <- function(deriv) check_count(deriv, "deriv", 0, newton_limits$degree + 1)
 
 #' @export
-predict.knotwise_polynomial <- function(object, newdata, deriv = 0,
+predict.knotwise_newton <- function(object, newdata, deriv = 0,
                                         extrapolate = c(
                                           "linear", "constant", "polynomial", "na", "error"
                                         ), ...) {
   check_no_dots(...)
   check_polynomial(object)
   if (missing(newdata)) {
-    abort("argument", "`newdata` is missing. Give the x values at which to evaluate the polynomial.")
+    abort("argument", "`newdata` is missing. Give the x values at which to evaluate the curve.")
   }
   x <- points_from(newdata, object$axis)
   deriv <- check_polynomial_deriv(deriv)
@@ -18,7 +18,7 @@ predict.knotwise_polynomial <- function(object, newdata, deriv = 0,
 }
 
 #' @export
-print.knotwise_polynomial <- function(x, ...) {
+print.knotwise_newton <- function(x, ...) {
   ends <- list_values(to_axis(x$boundary, x$axis))
   writeLines(c(
     paste0("Polynomial of degree ", x$degree, " in ", x$axis$name, " on [", ends, "]: ", x$method),
@@ -28,7 +28,7 @@ print.knotwise_polynomial <- function(x, ...) {
 }
 
 #' @export
-summary.knotwise_polynomial <- function(object, ...) {
+summary.knotwise_newton <- function(object, ...) {
   check_polynomial(object)
   differences <- cpp_divided_differences(object$x, object$y)
   table <- data.frame(x = to_axis(object$x, object$axis), y = object$y, difference = differences)
@@ -40,18 +40,19 @@ summary.knotwise_polynomial <- function(object, ...) {
 }
 
 #' @export
-plot.knotwise_polynomial <- function(x, which = c("curve", "polygon"), deriv = 0, ...) {
+plot.knotwise_newton <- function(x, which = c("curve", "polygon"), deriv = 0, ..., cex = 1.2) {
   check_polynomial(x)
   polygon <- check_choice(which, "which") == "polygon"
   deriv <- check_polynomial_deriv(deriv)
   grid <- polynomial_grid(x)
   nodes <- if (deriv == 0) list(x = x$x, y = x$y)
-  draw_curve(x, grid, newton_values(x, grid, deriv), deriv, points = nodes, polygon = polygon, ...)
+  values <- newton_values(x, grid, deriv)
+  draw_curve(x, grid, values, deriv, points = nodes, polygon = polygon, cex = cex, ...)
   invisible(x)
 }
 
 #' @export
-lines.knotwise_polynomial <- function(x, deriv = 0, ...) {
+lines.knotwise_newton <- function(x, deriv = 0, ...) {
   grid <- polynomial_grid(check_polynomial(x))
   draw_line(to_axis(grid, x$axis), newton_values(x, grid, check_polynomial_deriv(deriv)), ...)
   invisible(x)
@@ -61,13 +62,13 @@ lines.knotwise_polynomial <- function(x, deriv = 0, ...) {
 polynomial_grid <- function(object) plot_grid(list(boundary = object$boundary, knots = object$x))
 
 #' @export
-as.function.knotwise_polynomial <- function(x, term = NULL, ...) {
+as.function.knotwise_newton <- function(x, term = NULL, ...) {
   check_no_dots(...)
   curve_function(check_single_polynomial(x, term))
 }
 
 #' @export
-spline_pieces.knotwise_polynomial <- function(object, term = NULL) {
+spline_pieces.knotwise_newton <- function(object, term = NULL) {
   check_single_polynomial(object, term)
   taylor <- cpp_newton_taylor(object$form, 0)
   # One factor at a time, as in newton_values().
@@ -76,7 +77,7 @@ spline_pieces.knotwise_polynomial <- function(object, term = NULL) {
 }
 
 #' @export
-as_curve.knotwise_polynomial <- function(object, term = NULL) {
+as_curve.knotwise_newton <- function(object, term = NULL) {
   polynomial_stand_in(check_single_polynomial(object, term))
 }
 

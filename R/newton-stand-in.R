@@ -1,5 +1,5 @@
-# A spline that equals a polynomial of any degree to rounding, so that the calculus of splines serves
-# polynomials too.
+# A spline that equals a polynomial of any degree to rounding, so that the calculus of splines
+# serves polynomials too.
 
 # The stand-in for the derivative `deriv`. Differentiating a stand-in loses digits with each order;
 # building it from the derivative does not.

@@ -13,11 +13,11 @@
 #'
 #' @param x The nodes, at most 1,001: a vector of numbers, dates, times or time differences.
 #' @param y A numeric vector with the value at each node.
-#' @return A `knotwise_polynomial`, which is a `knotwise_spline` with no knots: see
+#' @return A `knotwise_newton`, which is a `knotwise_spline` with no knots: see
 #'   [predict.knotwise_spline()] and [spline_pieces()]. `coef()` gives its B-spline (that is,
 #'   Bernstein) coefficients, `summary()` the divided differences on the sorted nodes, and the
-#'   element `lebesgue` the Lebesgue constant. Above degree 7, integrals, roots and extrema come from
-#'   a spline that matches the polynomial to rounding.
+#'   element `lebesgue` the Lebesgue constant. Above degree 7, integrals, roots and extrema come
+#'   from a spline that matches the polynomial to rounding.
 #' @inherit lagrange_spline references
 #' @examples
 #' cubic <- newton_polynomial(c(-1, 0, 1, 2), c(0.5, 1, 0.5, 0.2))
@@ -40,14 +40,15 @@ newton_polynomial <- function(x, y) {
   table_span(table)
   nodes <- to_newton_units(table$x, table$boundary)
   leja <- cpp_leja_order(nodes) + 1L
-  form <- list(nodes = nodes[leja], differences = cpp_divided_differences(nodes[leja], table$y[leja]))
-  if (!all_finite(form$differences)) refuse_crowded(table)
+  differences <- cpp_divided_differences(nodes[leja], table$y[leja])
+  if (!all_finite(differences)) refuse_crowded(table)
+  form <- list(nodes = nodes[leja], differences = differences)
   lebesgue <- cpp_lebesgue(nodes)
   if (lebesgue > newton_limits$lebesgue) warn_of_nodes(size, lebesgue)
   new_spline(
     numeric(), cpp_bernstein(form, 0, newton_width), size - 1, table$boundary, table$axis, "y",
     table_method("Newton interpolation", table),
-    form = form, x = table$x, y = table$y, lebesgue = lebesgue, class = "knotwise_polynomial"
+    form = form, x = table$x, y = table$y, lebesgue = lebesgue, class = "knotwise_newton"
   )
 }
 

@@ -20,14 +20,14 @@ approx_adaptive(
 \item{f}{A function that takes a vector and returns a finite number for each element, or a curve
 from knotwise.}
 
-\item{lower, upper}{The ends of the interval: one number, date or time each. \code{f} is called at both,
-and gets x in their class. For a curve they default to its boundary.}
+\item{lower, upper}{The ends of the interval: one number, date or time each. \code{f} is called at
+both, and gets x in their class. For a curve they default to its boundary.}
 
-\item{n_pieces}{A whole number from 1 to 100,000: the most pieces to use. There are fewer if \code{tol}
-is met, or if only rounding error is left.}
+\item{n_pieces}{A whole number from 1 to 100,000: the most pieces to use. There are fewer if
+\code{tol} is met, or if only rounding error is left.}
 
-\item{tol}{A positive number: the error allowed over the whole interval. Give \code{tol}, \code{n_pieces} or
-both.}
+\item{tol}{A positive number: the error allowed over the whole interval. Give \code{tol}, \code{n_pieces}
+or both.}
 
 \item{degree}{A whole number from 0 to 7; 3 is cubic.}
 
@@ -63,14 +63,14 @@ Hu, Kopotun and Yu, differ in how they find the breaks.
 \itemize{
 \item \code{"dyadic"} halves every piece whose error is too large.
 \item \code{"merge"} (their Algorithm I) does that, and then joins neighbours as far as the error allows.
-\item \code{"balance"} (Algorithm II) halves the worst piece and joins others as it goes, so that the breaks
-move towards the places where they are needed. It controls their number directly.
+\item \code{"balance"} (Algorithm II) halves the worst piece and joins others as it goes, so that the
+breaks move towards the places where they are needed. It controls their number directly.
 }
 
 The error of the result is then measured on other points, at least 4,000 over the interval and
-more wherever the residual may peak, and the pieces are refined until it is within \code{tol}. A feature
-narrow enough to fall between all these points cannot be seen. If \code{tol} is out of reach, a warning
-gives the error that was reached and the reason.
+more wherever the residual may peak, and the pieces are refined until it is within \code{tol}. A
+feature narrow enough to fall between all these points cannot be seen. If \code{tol} is out of reach,
+a warning gives the error that was reached and the reason.
 
 To approximate data, fit them first and pass the fit as \code{f}. The error is then the distance from
 that curve, on the scale of the link if it has a \code{family}.

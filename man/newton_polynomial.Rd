@@ -12,11 +12,11 @@ newton_polynomial(x, y)
 \item{y}{A numeric vector with the value at each node.}
 }
 \value{
-A \code{knotwise_polynomial}, which is a \code{knotwise_spline} with no knots: see
+A \code{knotwise_newton}, which is a \code{knotwise_spline} with no knots: see
 \code{\link[=predict.knotwise_spline]{predict.knotwise_spline()}} and \code{\link[=spline_pieces]{spline_pieces()}}. \code{coef()} gives its B-spline (that is,
 Bernstein) coefficients, \code{summary()} the divided differences on the sorted nodes, and the
-element \code{lebesgue} the Lebesgue constant. Above degree 7, integrals, roots and extrema come from
-a spline that matches the polynomial to rounding.
+element \code{lebesgue} the Lebesgue constant. Above degree 7, integrals, roots and extrema come
+from a spline that matches the polynomial to rounding.
 }
 \description{
 Builds the one polynomial of degree \code{length(x) - 1} that passes through every point, in Newton's

@@ -80,6 +80,19 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_evaluate_sorted
+Rcpp::NumericVector cpp_evaluate_sorted(const Rcpp::List& spline, const Rcpp::NumericVector& x, int deriv, int rule);
+RcppExport SEXP _knotwise_cpp_evaluate_sorted(SEXP splineSEXP, SEXP xSEXP, SEXP derivSEXP, SEXP ruleSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type spline(splineSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type x(xSEXP);
+    Rcpp::traits::input_parameter< int >::type deriv(derivSEXP);
+    Rcpp::traits::input_parameter< int >::type rule(ruleSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_evaluate_sorted(spline, x, deriv, rule));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_leja_order
 std::vector<int> cpp_leja_order(const std::vector<double>& nodes);
 RcppExport SEXP _knotwise_cpp_leja_order(SEXP nodesSEXP) {
@@ -319,6 +332,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_knotwise_cpp_variances", (DL_FUNC) &_knotwise_cpp_variances, 6},
     {"_knotwise_cpp_lagrange", (DL_FUNC) &_knotwise_cpp_lagrange, 3},
     {"_knotwise_cpp_quasi", (DL_FUNC) &_knotwise_cpp_quasi, 3},
+    {"_knotwise_cpp_evaluate_sorted", (DL_FUNC) &_knotwise_cpp_evaluate_sorted, 4},
     {"_knotwise_cpp_leja_order", (DL_FUNC) &_knotwise_cpp_leja_order, 1},
     {"_knotwise_cpp_divided_differences", (DL_FUNC) &_knotwise_cpp_divided_differences, 2},
     {"_knotwise_cpp_newton_values", (DL_FUNC) &_knotwise_cpp_newton_values, 3},

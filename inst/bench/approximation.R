@@ -33,7 +33,8 @@ square_root <- function() {
     }, 0)
   }, counts))
   dimnames(errors) <- list(paste("degree", 1:3), counts)
-  show("sqrt(x), balance: max error by pieces", cbind(errors, order = apply(errors, 1, order_of, counts = counts)))
+  order <- apply(errors, 1, order_of, counts = counts)
+  show("sqrt(x), balance: max error by pieces", cbind(errors, order))
 }
 
 step_function <- function() {

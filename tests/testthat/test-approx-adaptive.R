@@ -12,7 +12,7 @@ l2_error <- function(curve, f) {
 
 # The published schemes in plain R, on [0, 1] and in the maximum norm.
 error_measure <- function(f, degree) {
-  u <- even(6 * (degree + 1) + 1)
+  u <- seq(0, 1, length.out = 6 * (degree + 1) + 1)
   design <- qr(outer(u, 0:degree, "^"))
   function(from, to) max(abs(qr.resid(design, f(from + (to - from) * u))))
 }
@@ -52,7 +52,9 @@ test_that("the dyadic scheme and Algorithm I find the breaks of their plain vers
   f <- function(x) log(x + 1e-4)
   error <- error_measure(f, 2)
   dyadic <- plain_dyadic(error, 2e-3)
-  found <- function(method) breaks_of(approx_adaptive(f, 0, 1, tol = 2e-3, degree = 2, method = method))
+  found <- function(method) {
+    breaks_of(approx_adaptive(f, 0, 1, tol = 2e-3, degree = 2, method = method))
+  }
   expect_identical(found("dyadic"), dyadic)
   expect_identical(c(0, found("merge"), 1), plain_sweep(error, c(0, dyadic, 1), 2e-3))
 })
@@ -135,7 +137,9 @@ test_that("each method gives the count asked for, and joining saves pieces", {
 test_that("polynomials get no knots, and an exact spline its own", {
   for (method in methods) {
     for (f in c(function(x) 0 * x, function(x) 0 * x + 3, function(x) 2 * x, function(x) x^3 - x)) {
-      expect_length(knots(expect_silent(approx_adaptive(f, 0, 1, n_pieces = 9, method = method))), 0)
+      expect_length(
+        knots(expect_silent(approx_adaptive(f, 0, 1, n_pieces = 9, method = method))), 0
+      )
     }
     corner <- approx_adaptive(function(x) abs(x - 0.25), 0, 1, tol = 1e-9, method = method)
     expect_identical(breaks_of(corner), if (method == "dyadic") c(0.25, 0.5) else 0.25)
@@ -146,7 +150,9 @@ test_that("units do not change the result", {
   f <- function(u) 1 / (1 + 100 * (u - 0.5)^2)
   base <- approx_adaptive(f, 0, 1, n_pieces = 11)
   small <- approx_adaptive(function(x) 1e6 * f(x / 1e-7), 0, 1e-7, n_pieces = 11)
-  late <- approx_adaptive(function(x) 1e-6 * f((x - 1.7e9) / 3600), 1.7e9, 1.7e9 + 3600, n_pieces = 11)
+  late <- approx_adaptive(
+    function(x) 1e-6 * f((x - 1.7e9) / 3600), 1.7e9, 1.7e9 + 3600, n_pieces = 11
+  )
   expect_equal(knots(small) / 1e-7, knots(base))
   expect_equal(coef(small) / 1e6, coef(base))
   expect_equal((knots(late) - 1.7e9) / 3600, knots(base))
@@ -174,7 +180,9 @@ test_that("the result is a plain spline that counts its calls", {
     expect_lt(curve$calls, curve$n_pieces / 20)
   }
   expect_true(all(rapply(unclass(curve), is.atomic)))
-  expect_identical(predict(as_spline(knots(curve), coef(curve), 3, 0:1), dense), predict(curve, dense))
+  expect_identical(
+    predict(as_spline(knots(curve), coef(curve), 3, 0:1), dense), predict(curve, dense)
+  )
   expect_equal(spline_integral(curve), (1 - cos(20)) / 20)
   expect_output(print(curve), "\\(dyadic\\), [0-9,]+ pieces, max error")
 })
@@ -183,7 +191,9 @@ test_that("a curve is approximated on its own boundary or a part of it", {
   table <- quasi_interpolant(even(200), exp(even(200)))
   expect_lte(max_error(approx_adaptive(table, tol = 1e-6), as.function(table)), 1e-6)
   expect_identical(approx_adaptive(table, upper = 0.5, n_pieces = 2)$boundary, c(0, 0.5))
-  expect_error(approx_adaptive(table, 0, 2, tol = 1), "within the boundary", class = "knotwise_error_range")
+  expect_error(
+    approx_adaptive(table, 0, 2, tol = 1), "within the boundary", class = "knotwise_error_range"
+  )
 })
 
 test_that("a tolerance out of reach ends with a warning and the error reached", {
@@ -204,13 +214,17 @@ test_that("a tolerance out of reach ends with a warning and the error reached", 
 
 test_that("a faulty function is refused with the x at fault", {
   faulty <- function(f, words, kind = "function") {
-    expect_error(approx_adaptive(f, 0, 1, tol = 1e-6), words, class = paste0("knotwise_error_", kind))
+    expect_error(
+      approx_adaptive(f, 0, 1, tol = 1e-6), words, class = paste0("knotwise_error_", kind)
+    )
   }
   set.seed(1)
   faulty(log, "returned -Inf at x = 0")
   faulty(function(x) ifelse(x == 1 / 64, NaN, sqrt(x)), "returned NaN at x = 0.015625")
   faulty(function(x) if (any(x > 0.7)) stop("too far") else x, "failed at x = 0.70833.*too far")
-  faulty(function(x) if (length(x) > 1) stop("one at a time") else x, "not vectorised.*one at a time")
+  faulty(
+    function(x) if (length(x) > 1) stop("one at a time") else x, "not vectorised.*one at a time"
+  )
   faulty(function(x) 1, "not vectorised: it returned 1 value for 25 points")
   faulty(function(x) x - mean(x), "there alone")
   faulty(function(x) x + noise(length(x)), "random")

@@ -41,7 +41,7 @@ test_that("a smooth spline that misses tol says so", {
 })
 
 test_that("titanium through a pre-approximation is as close as in Hu, Kopotun and Yu", {
-  start <- fit_spline(value ~ temperature, titanium)
+  start <- fit_spline(value ~ temperature, titanium, tol = 0.01, norm = "max")
   error <- function(n_knots) {
     curve <- approx_adaptive(start, n_pieces = n_knots + 1, smooth = TRUE)
     expect_lte(length(knots(curve)), n_knots)

@@ -31,7 +31,9 @@ test_that("a Lagrange spline is Aitken's polynomial on each interval, the end on
       nodes <- first[[degree]][i] + 0:degree
       aitken(x[nodes], y[nodes], at[i])
     }, 0)
-    expect_equal(predict(lagrange_spline(x, y, degree), c(at, x)), c(expected, y), tolerance = 1e-12)
+    expect_equal(
+      predict(lagrange_spline(x, y, degree), c(at, x)), c(expected, y), tolerance = 1e-12
+    )
   }
 })
 
@@ -93,7 +95,7 @@ test_that("the cubic errors are within the published bounds, which a quartic att
   expect_lte(error(quasi_interpolant, uneven(30), wave), 35 / 1152)
 })
 
-test_that("each scheme converges at its order on uneven meshes, ends and Runge's function included", {
+test_that("each scheme converges at its order up to the ends, on Runge's function too", {
   at <- 2 * even(8001) - 1
   sizes <- c(161, 321, 641)
   for (f in c(exp, function(x) 1 / (1 + 25 * x^2))) {
@@ -119,6 +121,24 @@ test_that("the results are ordinary splines", {
     expect_equal(nrow(spline_pieces(curve)), 60)
     expect_output(print(curve), "interpolation of 61 points")
   }
+})
+
+test_that("a long table is evaluated as any other spline is", {
+  set.seed(7)
+  x <- uneven(21000)
+  points <- list(x, c(-1, runif(5000), NA, x[1020:1030], 0, 1, 2), x[777], NA_real_, numeric())
+  for (scheme in schemes) {
+    curve <- scheme$make(x, sin(900 * x), scheme$degree)
+    plain <- as_spline(knots(curve), coef(curve), scheme$degree, 0:1)
+    for (at in points) {
+      expect_identical(as.function(curve)(at), predict(plain, at))
+      expect_identical(predict(curve, at, 1, "polynomial"), predict(plain, at, 1, "polynomial"))
+    }
+  }
+  expect_identical(predict(curve, 2, extrapolate = "na"), NA_real_)
+  expect_error(predict(curve), "`newdata` is missing", class = "knotwise_error_argument")
+  curve$coefficients <- 1:3
+  expect_error(predict(curve, 0), "`coefficients`", class = "knotwise_error_object")
 })
 
 test_that("order, ties and units do not change the curve", {
@@ -153,22 +173,32 @@ test_that("dates, times and integers keep their class", {
 test_that("missing values follow na.action and are counted", {
   x <- c(1, NA, 3:8)
   y <- c(1:7, NaN)
-  expect_output(print(quasi_interpolant(x, y)), "6 points (2 rows dropped as missing)", fixed = TRUE)
-  expect_error(quasi_interpolant(x, replace(y, 5, Inf)), "row 5 is Inf", class = "knotwise_error_data")
+  expect_output(
+    print(quasi_interpolant(x, y)), "6 points (2 rows dropped as missing)", fixed = TRUE
+  )
+  expect_error(
+    quasi_interpolant(x, replace(y, 5, Inf)), "row 5 is Inf", class = "knotwise_error_data"
+  )
   old <- options(na.action = "na.fail")
   on.exit(options(old))
   expect_error(quasi_interpolant(x, y), "has missing values", class = "knotwise_error_data")
 })
 
 test_that("short tables lower the degree, and wild swings are reported", {
-  expect_warning(curve <- quasi_interpolant(1:3, c(1, 4, 9)), "3 to 2", class = "knotwise_warning_degree")
+  expect_warning(
+    curve <- quasi_interpolant(1:3, c(1, 4, 9)), "3 to 2", class = "knotwise_warning_degree"
+  )
   expect_equal(predict(curve, 1.5), 2.25)
-  expect_warning(curve <- quasi_interpolant(1:2, c(1, 4)), "3 to 1", class = "knotwise_warning_degree")
+  expect_warning(
+    curve <- quasi_interpolant(1:2, c(1, 4)), "3 to 1", class = "knotwise_warning_degree"
+  )
   expect_equal(predict(curve, 1.5), 2.5)
   x <- c(0:3 / 10, 0.55, 0.5501, 8:10 / 10)
   for (make in c(lagrange_spline, quasi_interpolant)) {
     expect_silent(make(x, sin(x)))
-    expect_warning(make(x, x + 0.05 * (x == 0.55)), "swings to", class = "knotwise_warning_conditioning")
+    expect_warning(
+      make(x, x + 0.05 * (x == 0.55)), "swings to", class = "knotwise_warning_conditioning"
+    )
   }
 })
 

@@ -17,7 +17,9 @@ test_that("every derivative is that of the power form", {
   power <- rnorm(12)
   derivative <- function(x, order) {
     kept <- order:11
-    drop(outer(x, kept - order, "^") %*% (power[kept + 1] * factorial(kept) / factorial(kept - order)))
+    drop(
+      outer(x, kept - order, "^") %*% (power[kept + 1] * factorial(kept) / factorial(kept - order))
+    )
   }
   x <- sample(1 - cos(pi * 0:11 / 11))
   curve <- newton_polynomial(x, derivative(x, 0))
@@ -25,7 +27,9 @@ test_that("every derivative is that of the power form", {
   for (order in 0:11) expect_equal(predict(curve, at, deriv = order), derivative(at, order))
   expect_identical(predict(curve, c(at, NA), deriv = 12), c(0, 0, 0, NA))
   expect_equal(unlist(spline_pieces(curve), use.names = FALSE), c(0, 2, power), tolerance = 1e-7)
-  expect_equal(drop(outer(at / 2, 0:11, function(u, k) dbinom(k, 11, u)) %*% coef(curve)), derivative(at, 0))
+  expect_equal(
+    drop(outer(at / 2, 0:11, function(u, k) dbinom(k, 11, u)) %*% coef(curve)), derivative(at, 0)
+  )
 })
 
 test_that("Runge's example diverges on even nodes, with a warning, and converges on Chebyshev's", {
@@ -33,7 +37,9 @@ test_that("Runge's example diverges on even nodes, with a warning, and converges
   at <- 2 * even(4001) - 1
   error <- function(x) max(abs(predict(newton_polynomial(x, runge(x)), at) - runge(at)))
   expect_equal(error(2 * even(11) - 1), 1.9156, tolerance = 1e-4)
-  expect_warning(wild <- error(2 * even(21) - 1), "21 nodes", class = "knotwise_warning_conditioning")
+  expect_warning(
+    wild <- error(2 * even(21) - 1), "21 nodes", class = "knotwise_warning_conditioning"
+  )
   expect_equal(wild, 59.82, tolerance = 1e-3)
   expect_lt(expect_silent(error(cos(pi * 0:300 / 300))), 1e-13)
 })
