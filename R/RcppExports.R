@@ -13,6 +13,50 @@ cpp_variances <- function(curves, x, covariates, covariance, deriv, rule) {
     .Call(`_knotwise_cpp_variances`, curves, x, covariates, covariance, deriv, rule)
 }
 
+cpp_lagrange <- function(x, y, degree) {
+    .Call(`_knotwise_cpp_lagrange`, x, y, degree)
+}
+
+cpp_quasi <- function(x, y, degree) {
+    .Call(`_knotwise_cpp_quasi`, x, y, degree)
+}
+
+cpp_evaluate_sorted <- function(spline, x, deriv, rule) {
+    .Call(`_knotwise_cpp_evaluate_sorted`, spline, x, deriv, rule)
+}
+
+cpp_leja_order <- function(nodes) {
+    .Call(`_knotwise_cpp_leja_order`, nodes)
+}
+
+cpp_divided_differences <- function(nodes, values) {
+    .Call(`_knotwise_cpp_divided_differences`, nodes, values)
+}
+
+cpp_newton_values <- function(form, x, deriv) {
+    .Call(`_knotwise_cpp_newton_values`, form, x, deriv)
+}
+
+cpp_newton_taylor <- function(form, x) {
+    .Call(`_knotwise_cpp_newton_taylor`, form, x)
+}
+
+cpp_bernstein <- function(form, from, to) {
+    .Call(`_knotwise_cpp_bernstein`, form, from, to)
+}
+
+cpp_lebesgue <- function(nodes) {
+    .Call(`_knotwise_cpp_lebesgue`, nodes)
+}
+
+cpp_approximate <- function(sample, request, scheme, piece_limit) {
+    .Call(`_knotwise_cpp_approximate`, sample, request, scheme, piece_limit)
+}
+
+cpp_measure_errors <- function(sample, request, spline) {
+    .Call(`_knotwise_cpp_measure_errors`, sample, request, spline)
+}
+
 cpp_tune <- function(i, v) {
     .Call(`_knotwise_cpp_tune`, i, v)
 }
