@@ -21,10 +21,6 @@ cpp_quasi <- function(x, y, degree) {
     .Call(`_knotwise_cpp_quasi`, x, y, degree)
 }
 
-cpp_evaluate_sorted <- function(spline, x, deriv, rule) {
-    .Call(`_knotwise_cpp_evaluate_sorted`, spline, x, deriv, rule)
-}
-
 cpp_leja_order <- function(nodes) {
     .Call(`_knotwise_cpp_leja_order`, nodes)
 }
@@ -57,10 +53,6 @@ cpp_measure_errors <- function(sample, request, spline) {
     .Call(`_knotwise_cpp_measure_errors`, sample, request, spline)
 }
 
-cpp_tune <- function(i, v) {
-    .Call(`_knotwise_cpp_tune`, i, v)
-}
-
 cpp_fit_curve <- function(term, y, weights, task, settings) {
     .Call(`_knotwise_cpp_fit_curve`, term, y, weights, task, settings)
 }
@@ -83,6 +75,10 @@ cpp_scan <- function(values) {
 
 cpp_evaluate <- function(spline, x, deriv, rule, threads) {
     .Call(`_knotwise_cpp_evaluate`, spline, x, deriv, rule, threads)
+}
+
+cpp_evaluate_sorted <- function(spline, x, deriv, rule) {
+    .Call(`_knotwise_cpp_evaluate_sorted`, spline, x, deriv, rule)
 }
 
 cpp_pieces <- function(spline) {

@@ -60,8 +60,7 @@ local_spline <- function(table, degree, smooth) {
   curve <- new_spline(
     if (copies > 1) rep(knots, each = copies) else knots, coefficients, degree, table$boundary,
     table$axis, "y",
-    table_method(if (smooth) "quasi-interpolation" else "Lagrange interpolation", table),
-    class = "knotwise_local"
+    table_method(if (smooth) "quasi-interpolation" else "Lagrange interpolation", table)
   )
   warn_of_swings(curve, table, span)
   curve

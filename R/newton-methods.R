@@ -88,3 +88,10 @@ check_single_polynomial <- function(object, term) {
   }
   object
 }
+
+# A stand-in is accurate for the derivative it was made for, not for its own derivatives.
+#' @export
+spline_roots.knotwise_newton <- function(object, level = 0, deriv = 0, term = NULL) {
+  as_curve(object, term)
+  spline_roots(polynomial_stand_in(object, check_deriv(deriv)), level)
+}

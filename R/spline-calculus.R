@@ -70,7 +70,10 @@ check_limit <- function(limit, name, curve) {
 
 #' @rdname spline_pieces
 #' @export
-spline_roots <- function(object, level = 0, deriv = 0, term = NULL) {
+spline_roots <- function(object, level = 0, deriv = 0, term = NULL) UseMethod("spline_roots")
+
+#' @export
+spline_roots.default <- function(object, level = 0, deriv = 0, term = NULL) {
   curve <- as_curve(object, term)
   to_axis(cpp_roots(curve, check_number(level, "level"), check_deriv(deriv)), curve$axis)
 }

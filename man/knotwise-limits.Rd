@@ -15,6 +15,8 @@ Sizes beyond these limits are refused before anything is allocated.
    Parameters, for standard errors or a model with several terms \tab 10,000 \cr
    Range of x \tab between 1e-40 and 1e40 wide \cr
    Size of y and of the weights \tab at most 1e100; y that varies, by at least 1e-100 \cr
+   Pieces of \code{\link[=approx_adaptive]{approx_adaptive()}} \tab 100,000 \cr
+   Nodes of \code{\link[=newton_polynomial]{newton_polynomial()}} \tab 1,001 \cr
    Threads \tab 256 \cr
 }
 
@@ -38,6 +40,8 @@ subclass that ends in one of these words, as in \code{knotwise_error_argument}.\
    \code{object} \tab A stored result is damaged, or comes from a later version \cr
    \code{degree} \tab The degree was lowered \cr
    \code{convergence}, \code{separation} \tab A fit did not settle, or its likelihood has no maximum \cr
+   \code{function} \tab The function to be approximated failed, or returned something unusable \cr
+   \code{conditioning} \tab The nodes make an interpolant swing or lose its digits \cr
    \code{structure} \tab \code{\link[=fit_geds]{fit_geds()}} stopped with structure left in the residuals \cr
 }
 

@@ -80,19 +80,6 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_evaluate_sorted
-Rcpp::NumericVector cpp_evaluate_sorted(const Rcpp::List& spline, const Rcpp::NumericVector& x, int deriv, int rule);
-RcppExport SEXP _knotwise_cpp_evaluate_sorted(SEXP splineSEXP, SEXP xSEXP, SEXP derivSEXP, SEXP ruleSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type spline(splineSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type x(xSEXP);
-    Rcpp::traits::input_parameter< int >::type deriv(derivSEXP);
-    Rcpp::traits::input_parameter< int >::type rule(ruleSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_evaluate_sorted(spline, x, deriv, rule));
-    return rcpp_result_gen;
-END_RCPP
-}
 // cpp_leja_order
 std::vector<int> cpp_leja_order(const std::vector<double>& nodes);
 RcppExport SEXP _knotwise_cpp_leja_order(SEXP nodesSEXP) {
@@ -184,17 +171,6 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_tune
-std::vector<double> cpp_tune(std::vector<int> i, std::vector<double> v);
-RcppExport SEXP _knotwise_cpp_tune(SEXP iSEXP, SEXP vSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< std::vector<int> >::type i(iSEXP);
-    Rcpp::traits::input_parameter< std::vector<double> >::type v(vSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_tune(i, v));
-    return rcpp_result_gen;
-END_RCPP
-}
 // cpp_fit_curve
 Rcpp::List cpp_fit_curve(const Rcpp::List& term, SEXP y, SEXP weights, const Rcpp::List& task, const Rcpp::List& settings);
 RcppExport SEXP _knotwise_cpp_fit_curve(SEXP termSEXP, SEXP ySEXP, SEXP weightsSEXP, SEXP taskSEXP, SEXP settingsSEXP) {
@@ -271,6 +247,19 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_evaluate_sorted
+Rcpp::NumericVector cpp_evaluate_sorted(const Rcpp::List& spline, const Rcpp::NumericVector& x, int deriv, int rule);
+RcppExport SEXP _knotwise_cpp_evaluate_sorted(SEXP splineSEXP, SEXP xSEXP, SEXP derivSEXP, SEXP ruleSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type spline(splineSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type x(xSEXP);
+    Rcpp::traits::input_parameter< int >::type deriv(derivSEXP);
+    Rcpp::traits::input_parameter< int >::type rule(ruleSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_evaluate_sorted(spline, x, deriv, rule));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_pieces
 Rcpp::NumericMatrix cpp_pieces(const Rcpp::List& spline);
 RcppExport SEXP _knotwise_cpp_pieces(SEXP splineSEXP) {
@@ -332,7 +321,6 @@ static const R_CallMethodDef CallEntries[] = {
     {"_knotwise_cpp_variances", (DL_FUNC) &_knotwise_cpp_variances, 6},
     {"_knotwise_cpp_lagrange", (DL_FUNC) &_knotwise_cpp_lagrange, 3},
     {"_knotwise_cpp_quasi", (DL_FUNC) &_knotwise_cpp_quasi, 3},
-    {"_knotwise_cpp_evaluate_sorted", (DL_FUNC) &_knotwise_cpp_evaluate_sorted, 4},
     {"_knotwise_cpp_leja_order", (DL_FUNC) &_knotwise_cpp_leja_order, 1},
     {"_knotwise_cpp_divided_differences", (DL_FUNC) &_knotwise_cpp_divided_differences, 2},
     {"_knotwise_cpp_newton_values", (DL_FUNC) &_knotwise_cpp_newton_values, 3},
@@ -341,13 +329,13 @@ static const R_CallMethodDef CallEntries[] = {
     {"_knotwise_cpp_lebesgue", (DL_FUNC) &_knotwise_cpp_lebesgue, 1},
     {"_knotwise_cpp_approximate", (DL_FUNC) &_knotwise_cpp_approximate, 4},
     {"_knotwise_cpp_measure_errors", (DL_FUNC) &_knotwise_cpp_measure_errors, 3},
-    {"_knotwise_cpp_tune", (DL_FUNC) &_knotwise_cpp_tune, 2},
     {"_knotwise_cpp_fit_curve", (DL_FUNC) &_knotwise_cpp_fit_curve, 5},
     {"_knotwise_cpp_geds_stage_a", (DL_FUNC) &_knotwise_cpp_geds_stage_a, 6},
     {"_knotwise_cpp_geds_knots", (DL_FUNC) &_knotwise_cpp_geds_knots, 3},
     {"_knotwise_cpp_count_sites", (DL_FUNC) &_knotwise_cpp_count_sites, 2},
     {"_knotwise_cpp_scan", (DL_FUNC) &_knotwise_cpp_scan, 1},
     {"_knotwise_cpp_evaluate", (DL_FUNC) &_knotwise_cpp_evaluate, 5},
+    {"_knotwise_cpp_evaluate_sorted", (DL_FUNC) &_knotwise_cpp_evaluate_sorted, 4},
     {"_knotwise_cpp_pieces", (DL_FUNC) &_knotwise_cpp_pieces, 1},
     {"_knotwise_cpp_antiderivative", (DL_FUNC) &_knotwise_cpp_antiderivative, 2},
     {"_knotwise_cpp_roots", (DL_FUNC) &_knotwise_cpp_roots, 3},

@@ -48,7 +48,8 @@ Covariates covariates_from(const Rcpp::NumericMatrix& design) {
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_solve_additive(const Rcpp::List& curves, const Rcpp::NumericMatrix& covariates,
                               SEXP y, SEXP weights, bool describe, int threads) {
-  AdditiveSystem system(terms_from(curves, y, weights, false), covariates_from(covariates), 0, threads);
+  AdditiveSystem system(terms_from(curves, y, weights, false), covariates_from(covariates), 0,
+                        threads);
   Vector step;
   if (system.undetermined() >= 0) {
     return Rcpp::List::create(Named("undetermined") = system.undetermined() + 1);
@@ -63,8 +64,9 @@ Rcpp::List cpp_solve_additive(const Rcpp::List& curves, const Rcpp::NumericMatri
     system.hold_active(step);
     df = system.term_df();
   }
-  return Rcpp::List::create(Named("coefficients") = step, Named("roughness") = system.roughness(step),
-                            Named("df") = df, Named("active") = active);
+  return Rcpp::List::create(Named("coefficients") = step,
+                            Named("roughness") = system.roughness(step), Named("df") = df,
+                            Named("active") = active);
 }
 
 // The covariance per unit dispersion, with the positions in it of each term's coefficients and
@@ -86,7 +88,8 @@ SEXP cpp_covariance(const Rcpp::List& curves, const Rcpp::NumericMatrix& covaria
     for (const int at : basis.columns().knot_variables()) knots.push_back(basis.offset() + at + 1);
   }
   for (int at = system.size() - covariates.ncol(); at < system.size(); ++at) coef.push_back(at + 1);
-  return Rcpp::List::create(Named("matrix") = covariance, Named("coef") = coef, Named("knots") = knots);
+  return Rcpp::List::create(Named("matrix") = covariance, Named("coef") = coef,
+                            Named("knots") = knots);
 }
 
 // `x` has an element for each curve, NULL to leave it out. `covariates` sets the number of points.
@@ -98,10 +101,12 @@ Rcpp::NumericVector cpp_variances(const Rcpp::List& curves, const Rcpp::List& x,
   std::vector<const double*> points;
   for (const Rcpp::List curve : curves) {
     points.push_back(doubles_or_null(x[length(bases)], covariates.nrow()));
-    bases.emplace_back(spline_from(curve), placed_from(curve), bases.empty() ? 0 : bases.back().end());
+    bases.emplace_back(spline_from(curve), placed_from(curve),
+                       bases.empty() ? 0 : bases.back().end());
   }
   Rcpp::NumericVector variances(covariates.nrow());
   prediction_variances(bases, points, covariates_from(covariates), covariance.begin(),
-                       covariance.nrow(), deriv, static_cast<Extrapolation>(rule), variances.begin());
+                       covariance.nrow(), deriv, static_cast<Extrapolation>(rule),
+                       variances.begin());
   return variances;
 }

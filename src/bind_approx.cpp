@@ -5,7 +5,6 @@
 #include "approx/local.h"
 #include "approx/newton.h"
 #include "approx/verify.h"
-#include "approx/windows.h"
 #include "bind.h"
 
 namespace approx = knotwise::approx;
@@ -68,24 +67,6 @@ Rcpp::NumericVector cpp_quasi(const Rcpp::NumericVector& x, const Rcpp::NumericV
   Rcpp::NumericVector coef = Rcpp::no_init(x.size() + degree - 1);
   approx::quasi_coefficients(table, degree, coef.begin());
   return coef;
-}
-
-// [[Rcpp::export(rng = false)]]
-Rcpp::NumericVector cpp_evaluate_sorted(const Rcpp::List& spline, const Rcpp::NumericVector& x,
-                                        int deriv, int rule) {
-  const auto knots = field<Rcpp::NumericVector>(spline, "knots");
-  const auto coef = field<Rcpp::NumericVector>(spline, "coefficients");
-  const auto boundary = field<Vector>(spline, "boundary");
-  const int degree = field<int>(spline, "degree");
-  if (coef.size() != knots.size() + degree + 1) {
-    throw std::invalid_argument("the coefficients do not match the knots");
-  }
-  Rcpp::NumericVector values = Rcpp::no_init(x.size());
-  approx::evaluate_in_windows({degree, boundary.at(0), boundary.at(1), knots.begin(),
-                               knotwise::length(knots), coef.begin()},
-                              x.begin(), x.size(), deriv,
-                              static_cast<knotwise::Extrapolation>(rule), values.begin());
-  return values;
 }
 
 // [[Rcpp::export(rng = false)]]

@@ -35,7 +35,9 @@ Rcpp::List cpp_fit_curve(const Rcpp::List& term, SEXP y, SEXP weights, const Rcp
   const Sample sample(rows, field<int>(term, "degree"), control.threads);
   const auto boundary = field<Vector>(term, "boundary");
   const Request request{{&sample, boundary.at(1), penalty_from(term), shape_from(term)},
-                        boundary.at(0), field<Vector>(term, "knots"), control};
+                        boundary.at(0),
+                        field<Vector>(term, "knots"),
+                        control};
   const Report report = run_task(rows, request, task_from(task));
   const Solution& solution = report.fit.solution;
   return Rcpp::List::create(

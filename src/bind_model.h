@@ -22,8 +22,9 @@ inline const double* doubles_or_null(SEXP values, R_xlen_t size) {
 inline Observations observations_from(const Rcpp::List& term, SEXP y, SEXP weights) {
   const R_xlen_t size = Rf_xlength(y);
   SEXP order = term["order"];
-  return {doubles_or_null(term["x"], size), doubles_or_null(y, size), doubles_or_null(weights, size),
-          Rf_isNull(order) ? nullptr : INTEGER(order), static_cast<int>(size)};
+  return {doubles_or_null(term["x"], size), doubles_or_null(y, size),
+          doubles_or_null(weights, size), Rf_isNull(order) ? nullptr : INTEGER(order),
+          static_cast<int>(size)};
 }
 
 inline Penalty penalty_from(const Rcpp::List& term) {

@@ -3,9 +3,12 @@
 
 #include "bind.h"
 #include "spline/roots.h"
+#include "spline/windows.h"
 
+using knotwise::field;
 using knotwise::Pieces;
 using knotwise::spline_from;
+using knotwise::Vector;
 
 // [[Rcpp::export(rng = false)]]
 Rcpp::NumericVector cpp_evaluate(const Rcpp::List& spline, const Rcpp::NumericVector& x, int deriv,
@@ -14,6 +17,24 @@ Rcpp::NumericVector cpp_evaluate(const Rcpp::List& spline, const Rcpp::NumericVe
   Pieces(spline_from(spline))
       .evaluate(x.begin(), x.size(), deriv, static_cast<knotwise::Extrapolation>(rule),
                 values.begin(), threads);
+  return values;
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericVector cpp_evaluate_sorted(const Rcpp::List& spline, const Rcpp::NumericVector& x,
+                                        int deriv, int rule) {
+  const auto knots = field<Rcpp::NumericVector>(spline, "knots");
+  const auto coef = field<Rcpp::NumericVector>(spline, "coefficients");
+  const auto boundary = field<Vector>(spline, "boundary");
+  const int degree = field<int>(spline, "degree");
+  if (coef.size() != knots.size() + degree + 1) {
+    throw std::invalid_argument("the coefficients do not match the knots");
+  }
+  Rcpp::NumericVector values = Rcpp::no_init(x.size());
+  knotwise::evaluate_in_windows({degree, boundary.at(0), boundary.at(1), knots.begin(),
+                                 knotwise::length(knots), coef.begin()},
+                                x.begin(), x.size(), deriv,
+                                static_cast<knotwise::Extrapolation>(rule), values.begin());
   return values;
 }
 

@@ -74,7 +74,8 @@ FreeFit search_freely(const Request& request, const Automatic& options, const Ve
     path.add(search.count(), search.objective());
   }
   for (const double share : {0.1, 0.2, 0.4}) search.thin(share * fit.price);
-  for (double price = fit.price; search.count() > most + most / 4 + 2 && price < 1e300; price *= 2) {
+  for (double price = fit.price; search.count() > most + most / 4 + 2 && price < 1e300;
+       price *= 2) {
     search.thin(price, most);
   }
   for (int round = 0; round < 12; ++round) {
@@ -105,14 +106,18 @@ Placement finish(const Request& request, const Automatic& options, FreeFit free)
   const Status status = placement.status;
   const int placed = length(free.placed);
   const bool noise_free = free.solution.objective <= 1e-9 * request.sample().total_squares();
-  const double negligible = noise_free && placed < 50 ? 0 : free.price * std::sqrt(placed + 1) / 100;
+  const double negligible =
+      noise_free && placed < 50 ? 0 : free.price * std::sqrt(placed + 1) / 100;
   optimize_placement(request, placement, negligible);
-  if (placement.status != Status::kMaxIter || status == Status::kMaxKnots) placement.status = status;
-  if (!options.may_smooth || request.degree() == 1 || noise_free || status == Status::kMaxKnots) return placement;
+  if (placement.status != Status::kMaxIter || status == Status::kMaxKnots)
+    placement.status = status;
+  if (!options.may_smooth || request.degree() == 1 || noise_free || status == Status::kMaxKnots)
+    return placement;
 
   const double rss = std::min(free.solution.objective, placement.path.objective.back());
-  const Vector rival = rival_knots(
-      request, {rss, placed, free.doubt, length(free.solution.active), free.variance}, options.dispersion);
+  const Vector rival =
+      rival_knots(request, {rss, placed, free.doubt, length(free.solution.active), free.variance},
+                  options.dispersion);
   if (!rival.empty()) {
     placement.tau = rival;
     placement.status = Status::kSmoothWins;
@@ -141,11 +146,16 @@ Placement choose(const Request& request, const Automatic& options) {
 
 double knot_cost(const Control& control, double observations, double parameters) {
   switch (control.criterion) {
-    case Criterion::kBic: return 1.5 * std::log(observations);
-    case Criterion::kAic: return 4;
+    case Criterion::kBic:
+      return 1.5 * std::log(observations);
+    case Criterion::kAic:
+      return 4;
     // GCV that charges three parameters a knot.
-    case Criterion::kGcv: return 6 * std::max(observations - parameters, 1.0) / std::max(observations - 1.5 * parameters, 1.0);
-    case Criterion::kGiven: break;
+    case Criterion::kGcv:
+      return 6 * std::max(observations - parameters, 1.0) /
+             std::max(observations - 1.5 * parameters, 1.0);
+    case Criterion::kGiven:
+      break;
   }
   return control.knot_cost;
 }

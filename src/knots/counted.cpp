@@ -38,7 +38,8 @@ bool search_count(const Request& request, int count, const Vector* start, CurveS
   path.add(search.count(), search.objective());
   if (!search.resize(count)) {
     const KnotSearch::State nearest = search.state();
-    if (!curve.start(quantile_knots(request.sites(), request.degree(), count)) || !search.resize(count)) {
+    if (!curve.start(quantile_knots(request.sites(), request.degree(), count)) ||
+        !search.resize(count)) {
       search.restore(nearest);
       return false;
     }

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-
 namespace knotwise {
 
 CurveModel::CurveModel(const Problem& problem, const Control& control, double variance)

@@ -82,8 +82,8 @@ bool CurveSearch::drop_undetermined(Vector& wanted) {
   const int degree = request_.degree();
   while (true) {
     request_.control.pulse(length(wanted));
-    Vector tau =
-        merge_knots(wanted, request_.fixed, spacing_, request_.lower, request_.problem.upper, degree);
+    Vector tau = merge_knots(wanted, request_.fixed, spacing_, request_.lower,
+                             request_.problem.upper, degree);
     Vector spaced = tau;
     const bool has_room = spacing_.enforce(spaced, free_knots(tau, degree, request_.fixed));
     search_.start(has_room ? spaced : tau);

@@ -19,7 +19,9 @@ struct Request {
   // The number of knots that can be placed before the spline interpolates.
   int room() const { return std::max(sample().size() - problem.order() - length(fixed), 0); }
   // Whether the problem has parts that keep a search from working locally.
-  bool is_entangled() const { return !problem.shape.empty() || problem.penalty.has_discrete_part(); }
+  bool is_entangled() const {
+    return !problem.shape.empty() || problem.penalty.has_discrete_part();
+  }
   // The nearest request without such parts, whose knots are a good and quick start.
   Request untangled() const;
 };

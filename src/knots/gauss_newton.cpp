@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-
 namespace knotwise {
 namespace {
 
@@ -45,7 +44,8 @@ Descent GaussNewton::minimize(Vector& tau, const Indices& free, double objective
       if (!find_step(damping)) continue;
       predicted = predicted_gain();
       if (predicted <= negligible) {
-        return stop(first_try && damping <= kLightDamping ? Status::kSmallGradient : Status::kStalled);
+        return stop(first_try && damping <= kLightDamping ? Status::kSmallGradient
+                                                          : Status::kStalled);
       }
       if (descent.iterations > 1 && descent.objective - 3 * predicted > stopping.goal) {
         return stop(Status::kSlowProgress);
@@ -55,7 +55,8 @@ Descent GaussNewton::minimize(Vector& tau, const Indices& free, double objective
     }
 
     const bool tiny_step = std::all_of(free.begin(), free.end(), [&](int knot) {
-      return std::abs(trial_[knot] - tau[knot]) <= stopping.relative * (tau[knot + 1] - tau[knot - 1]);
+      return std::abs(trial_[knot] - tau[knot]) <=
+             stopping.relative * (tau[knot + 1] - tau[knot - 1]);
     });
     model_.accept();
     tau.swap(trial_);
@@ -68,7 +69,8 @@ Descent GaussNewton::minimize(Vector& tau, const Indices& free, double objective
     if (gain <= negligible && trusted) return stop(Status::kSmallChange);
     if (descent.iterations % kSlowSteps == 0) {
       const double variance = descent.objective / model_.observations();
-      if (earlier_objective - descent.objective < variance / 100) return stop(Status::kSlowProgress);
+      if (earlier_objective - descent.objective < variance / 100)
+        return stop(Status::kSlowProgress);
       earlier_objective = descent.objective;
     }
     damping *= gain > 0.7 * predicted ? 0.2 : (gain < predicted / 4 ? 3 : 1);
@@ -88,8 +90,7 @@ void GaussNewton::prepare(const Vector& tau, const Indices& free, double objecti
   for (int i = 0; i < length(free); ++i) {
     const int variable = system_.knot_variables[i];
     const double room = std::max(tau[free[i] + 1] - tau[free[i] - 1], spacing_.typical_gap());
-    resistance_[i] =
-        1e-4 * system_.matrix.at(variable, variable) + 10 * variance / square(room);
+    resistance_[i] = 1e-4 * system_.matrix.at(variable, variable) + 10 * variance / square(room);
   }
 }
 

@@ -10,9 +10,9 @@ namespace knotwise {
 
 struct Stopping {
   int max_iter = 0;
-  double relative = 0;  // gains below this share of the objective do not count
-  double absolute = 0;  // nor gains below this
-  double goal = kInfinity;  // give up once the objective is unlikely to get below this
+  double relative = 0;               // gains below this share of the objective do not count
+  double absolute = 0;               // nor gains below this
+  double goal = kInfinity;           // give up once the objective is unlikely to get below this
   const Control* watcher = nullptr;  // gets a pulse for each step
   Path* path = nullptr;              // gets the objective after each step
 };

@@ -60,20 +60,24 @@ bool ClusterRule::can_take(const Vector& tau, int cluster, double knot) const {
     return site < size && x[site] < to - slack;
   };
   return has_site(inner_left ? tau[next - 2] : -kInfinity, knot) &&
-         has_site(tau[next - 1], tau[next]) && has_site(knot, inner_right ? tau[next + 1] : kInfinity);
+         has_site(tau[next - 1], tau[next]) &&
+         has_site(knot, inner_right ? tau[next + 1] : kInfinity);
 }
 
 double ClusterRule::next_knot(const Vector& tau, const double* residuals) {
   find_clusters(residuals);
   const double* x = sample_.x();
-  const auto range = [&](int cluster) { return x[clusters_[cluster].last - 1] - x[first_of(cluster)]; };
+  const auto range = [&](int cluster) {
+    return x[clusters_[cluster].last - 1] - x[first_of(cluster)];
+  };
   scores_.resize(count_);
   double largest_mean = 0;
   double largest_range = 0;
   Cluster before{0, 0, 0};
   for (int cluster = 0; cluster < count_; ++cluster) {
     const Cluster& upto = clusters_[cluster];
-    scores_[cluster] = std::abs(upto.sum - before.sum) / std::max(upto.weight - before.weight, 1e-300);
+    scores_[cluster] =
+        std::abs(upto.sum - before.sum) / std::max(upto.weight - before.weight, 1e-300);
     largest_mean = std::max(largest_mean, scores_[cluster]);
     largest_range = std::max(largest_range, range(cluster));
     before = upto;
@@ -118,15 +122,18 @@ LinearRefit least_squares_refit(const Problem& problem) {
 namespace {
 
 // The number of knots to keep if the rule says stop, or else -1.
-int knots_at_exit(const Vector& deviance, const GedsSettings& settings, double rows, double variance) {
+int knots_at_exit(const Vector& deviance, const GedsSettings& settings, double rows,
+                  double variance) {
   const int count = length(deviance) - 1;
   if (settings.stop == GedsStop::kRatio) {  // (10)
     const int earlier = count - settings.q;
-    return earlier >= 0 && deviance[count] >= settings.alpha_exit * deviance[earlier] ? earlier : -1;
+    return earlier >= 0 && deviance[count] >= settings.alpha_exit * deviance[earlier] ? earlier
+                                                                                      : -1;
   }
   const auto score = [&](int knots) {
-    if (settings.stop == GedsStop::kSure) return deviance[knots] + 1.2 * (knots + 2) * variance;  // (14)
-    return deviance[knots] / square(1 - (knots + 1) / rows);                                       // (15)
+    if (settings.stop == GedsStop::kSure)
+      return deviance[knots] + 1.2 * (knots + 2) * variance;  // (14)
+    return deviance[knots] / square(1 - (knots + 1) / rows);  // (15)
   };
   const bool rose_twice =
       count >= 2 && score(count) >= score(count - 2) && score(count - 1) >= score(count - 2);
@@ -139,8 +146,8 @@ StageA run_stage_a(const Sample& sample, double lower, double upper, const Linea
                    const GedsSettings& settings, const Control& control) {
   ClusterRule rule(sample, settings.beta);
   const double variance = settings.stop == GedsStop::kSure ? rough_variance(sample) : 0;
-  const double exact =
-      1e-20 * sample.total_squares() + sample.total_weight() * square(4 * kEpsilon * sample.centre());
+  const double exact = 1e-20 * sample.total_squares() +
+                       sample.total_weight() * square(4 * kEpsilon * sample.centre());
   Vector tau = clamped_knots({}, lower, upper, 1);
   Vector residuals(sample.size());
   StageA stage;

@@ -11,7 +11,8 @@ class ClusterRule {
  public:
   ClusterRule(const Sample& sample, double beta) : sample_(sample), beta_(beta) {}
 
-  // The new knot for a fit on `tau` with these residuals by site, or NaN if no cluster can take one.
+  // The new knot for a fit on `tau` with these residuals by site, or NaN if no cluster can take
+  // one.
   double next_knot(const Vector& tau, const double* residuals);
 
  private:
@@ -49,8 +50,8 @@ struct StageA {
   Status status = Status::kStoppingRule;
 };
 
-// A linear fit to be broken: `refit` returns the deviance on `tau`, infinite if there is no fit, and
-// writes the residuals by site.
+// A linear fit to be broken: `refit` returns the deviance on `tau`, infinite if there is no fit,
+// and writes the residuals by site.
 using LinearRefit = std::function<double(const Vector& tau, double* residuals)>;
 
 // The least-squares refit of a sample of degree 1.

@@ -14,7 +14,8 @@ class PolygonGap {
       : heights_(linear.coef),
         corners_(linear.tau.begin() + 1, linear.tau.end() - 1),
         degree_(degree),
-        tau_(clamped_knots(averaged_knots(linear, degree), corners_.front(), corners_.back(), degree)),
+        tau_(clamped_knots(averaged_knots(linear, degree), corners_.front(), corners_.back(),
+                           degree)),
         sites_(corners_) {
     for (int vertex = 1; vertex + 1 < length(sites_); ++vertex) {
       sites_[vertex] = greville(tau_, degree, vertex);
@@ -53,7 +54,8 @@ class PolygonGap {
   double distance(const Vector& under, double x, int vertex) const {
     const int left = count_below(under.data() + 1, length(under) - 2, x);
     const double share = (x - under[left]) / (under[left + 1] - under[left]);
-    return std::abs(heights_[left] + share * (heights_[left + 1] - heights_[left]) - heights_[vertex]);
+    return std::abs(heights_[left] + share * (heights_[left + 1] - heights_[left]) -
+                    heights_[vertex]);
   }
 
   double norm(int first, int last, double power) const {

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-
 namespace knotwise {
 namespace {
 
@@ -132,7 +131,8 @@ Vector equalizing_weights(const Sample& sample, const Solution& solution) {
     const double place = std::clamp((site + 0.5) * bins / sites - 0.5, 0.0, bins - 1.0);
     const int bin = std::min(static_cast<int>(place), bins - 2);
     const double share = place - bin;
-    weights[site] = sample.weight(site) / ((1 - share) * variances[bin] + share * variances[bin + 1]);
+    weights[site] =
+        sample.weight(site) / ((1 - share) * variances[bin] + share * variances[bin + 1]);
   }
   return weights;
 }

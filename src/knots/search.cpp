@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-
 namespace knotwise {
 namespace {
 
@@ -44,13 +43,15 @@ Descent KnotSearch::polish(const Stopping& stopping) {
   Vector tau = state_.tau;
   const double before = objective();
   if (before == kInfinity) return {};
-  const Descent descent = optimizer_.minimize(tau, free_knots(tau, degree_, fixed_), before, stopping);
+  const Descent descent =
+      optimizer_.minimize(tau, free_knots(tau, degree_, fixed_), before, stopping);
   start(tau);
   return descent;
 }
 
 void KnotSearch::thin(double price, int fewest) {
-  for (int index = degree_ + 1; index < count_coef(state_.tau, degree_) && count() > fewest; ++index) {
+  for (int index = degree_ + 1; index < count_coef(state_.tau, degree_) && count() > fewest;
+       ++index) {
     if (!is_free(index)) continue;
     control_.pulse(count());
     open(index, index);
@@ -147,12 +148,13 @@ int KnotSearch::sweep(const Rule& rule) {
 
 bool KnotSearch::visit(int index, const Rule& rule) {
   const Note note = state_.notes[index];
-  const bool removal = is_free(index) && count() > rule.fewest &&
-                       (std::isnan(note.removal_cost) ? rule.survey || rule.remove_below > -kInfinity
-                                                      : note.removal_cost < rule.remove_below);
-  const bool insertion = count() < rule.most &&
-                         (std::isnan(note.insertion_gain) ? rule.survey || rule.insert_above < kInfinity
-                                                          : note.insertion_gain > rule.insert_above);
+  const bool removal =
+      is_free(index) && count() > rule.fewest &&
+      (std::isnan(note.removal_cost) ? rule.survey || rule.remove_below > -kInfinity
+                                     : note.removal_cost < rule.remove_below);
+  const bool insertion = count() < rule.most && (std::isnan(note.insertion_gain)
+                                                     ? rule.survey || rule.insert_above < kInfinity
+                                                     : note.insertion_gain > rule.insert_above);
   if (!removal && !insertion) return false;
   control_.pulse(count());
   open(index - kReach, index + kReach);
@@ -207,7 +209,8 @@ bool KnotSearch::insert_best(int after) {
   double lowest_objective = kInfinity;
   const int places = std::min(inside - 1, kInsertionPlaces);
   for (int place = 0; place < places; ++place) {
-    move_.tau[after + 1] = sites.before(first + 1 + static_cast<int>((inside - 1) * (place + 0.5) / places));
+    move_.tau[after + 1] =
+        sites.before(first + 1 + static_cast<int>((inside - 1) * (place + 0.5) / places));
     const double value = places > 1 ? model_.evaluate(move_.tau) : 0;
     if (value < lowest_objective - precision_ / 100) {
       lowest_objective = value;

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-
 namespace knotwise {
 namespace {
 

@@ -13,7 +13,7 @@ struct Incumbent {
   double rss = 0;
   int placed = 0;
   double doubt = 0;  // the sum over the knots of their price over their worth
-  int active = 0;  // constraints
+  int active = 0;    // constraints
   double variance = 0;
 };
 

@@ -44,7 +44,8 @@ void Spacing::add_rows(const Vector& tau, const Indices& free, const Indices& va
     };
     const double before = tau[knot] - tau[knot - 1];
     const double after = tau[knot + 1] - tau[knot];
-    add(-1, 1, 0, std::min(share * before, left_free ? before - gap_ : tau[knot] - lowest(tau[knot - 1])));
+    add(-1, 1, 0,
+        std::min(share * before, left_free ? before - gap_ : tau[knot] - lowest(tau[knot - 1])));
     if (!right_free) add(0, -1, 0, std::min(share * after, highest(tau[knot + 1]) - tau[knot]));
     if (is_relative()) {
       add(ratio_ - 1, 1, -ratio_, before - ratio_ * (before + after));

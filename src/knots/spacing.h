@@ -31,8 +31,8 @@ class Spacing {
 
   // Adds the rules as rows in the steps of the knots tau[free[i]], which are variables[i]. A step
   // may close at most `share` of any gap.
-  void add_rows(const Vector& tau, const Indices& free, const Indices& variables,
-                double share, Constraints& rows) const;
+  void add_rows(const Vector& tau, const Indices& free, const Indices& variables, double share,
+                Constraints& rows) const;
   // Pushes free knots apart until the absolute rule holds. False if there is no room.
   bool separate(Vector& tau, const Indices& free) const;
   // The same for both rules.

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-
 namespace knotwise {
 namespace {
 
@@ -67,7 +66,8 @@ double SwingGuard::overshoot(const Solution& solution, int index, double sign) c
   const int span = index - degree / 2;
   const double top = sign * value_near(solution, span, peak);
   if (top <= base + allowed) return 0;
-  for (const int site : {left, right}) base = std::max(base, sign * value_near(solution, span, x[site]));
+  for (const int site : {left, right})
+    base = std::max(base, sign * value_near(solution, span, x[site]));
   return std::max(top - base - allowed, 0.0);
 }
 

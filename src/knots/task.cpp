@@ -47,7 +47,9 @@ Report run_task(const Observations& rows, Request request, Task task) {
   }
   Placement& placement = report.placement;
   placement = place(request, task, meter);
-  if (task.gcv) placement.lambda = choose_lambda(request.problem, placement.tau, {1, task.automatic.dispersion});
+  if (task.gcv)
+    placement.lambda =
+        choose_lambda(request.problem, placement.tau, {1, task.automatic.dispersion});
   request.problem.penalty.lambda = placement.lambda;
   report.fit = fit_on_knots(request.problem, placement.tau);
   if (meter && report.fit.solution.outcome == Outcome::kSolved) {

@@ -38,14 +38,16 @@ double ErrorMeter::measure(const Solution& solution, Vector* by_span) {
       if (norm_ == Norm::kRms) {
         error += sample_.weight(site) * square(residual);
       } else {
-        error = std::max(error, above_.empty() ? std::abs(residual)
-                                               : std::max(residual + above_[site], below_[site] - residual));
+        error = std::max(error, above_.empty()
+                                    ? std::abs(residual)
+                                    : std::max(residual + above_[site], below_[site] - residual));
       }
     }
     total = norm_ == Norm::kRms ? total + error : std::max(total, error);
     if (by_span != nullptr) by_span->push_back(error);
   }
-  return norm_ == Norm::kMax ? total : std::sqrt((total + sample_.scatter()) / sample_.total_weight());
+  return norm_ == Norm::kMax ? total
+                             : std::sqrt((total + sample_.scatter()) / sample_.total_weight());
 }
 
 namespace {
@@ -131,7 +133,8 @@ class Reduction {
   // Tries ever harder to make the present number of knots acceptable.
   bool improve() {
     const auto polish = [&] {
-      placement_.iterations += search_.polish({30, 1e-5, 0, kInfinity, &request_.control}).iterations;
+      placement_.iterations +=
+          search_.polish({30, 1e-5, 0, kInfinity, &request_.control}).iterations;
       return acceptable();
     };
     if (polish()) return true;
@@ -157,7 +160,8 @@ class Reduction {
     for (int batch = search_.count() / 8 + 1; search_.count() > 0;) {
       const KnotSearch::State before = search_.state();
       batch = std::min(batch, search_.count());
-      if (search_.resize(search_.count() - batch) && (acceptable() || (batch == 1 && improve()))) continue;
+      if (search_.resize(search_.count() - batch) && (acceptable() || (batch == 1 && improve())))
+        continue;
       search_.restore(before);
       if (batch == 1) return;
       batch /= 2;
@@ -170,7 +174,8 @@ class Reduction {
     const Vector& fixed = request_.fixed;
     for (int index = request_.degree() + 1; index < count_coef(search_.tau(), request_.degree());) {
       const KnotSearch::State before = search_.state();
-      if (!std::binary_search(fixed.begin(), fixed.end(), before.tau[index]) && search_.remove(index)) {
+      if (!std::binary_search(fixed.begin(), fixed.end(), before.tau[index]) &&
+          search_.remove(index)) {
         if (acceptable()) continue;
         search_.restore(before);
       }

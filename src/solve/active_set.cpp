@@ -21,7 +21,8 @@ bool ActiveSet::solve(const Skyline& factors, const Constraints& rows, const Ind
   if (most_violated(x) < 0 && guess.empty()) return true;
   free_minimum_ = x;
   warm_start(guess);
-  // Each step raises the objective, so no active set recurs; the limit only guards against rounding.
+  // Each step raises the objective, so no active set recurs; the limit only guards against
+  // rounding.
   for (int steps = 100 + 20 * rows.size(); steps > 0; --steps) {
     recover(x);
     const int row = most_violated(x);
@@ -212,7 +213,8 @@ void ActiveSet::drop(int position) {
       lower = cosine * lower - sine * upper;
       upper = rotated;
     };
-    for (int later = at; later < count; ++later) turn(triangle_[later][at], triangle_[later][at + 1]);
+    for (int later = at; later < count; ++later)
+      turn(triangle_[later][at], triangle_[later][at + 1]);
     for (int i = 0; i < size_; ++i) turn(basis(at)[i], basis(at + 1)[i]);
     triangle_[at].pop_back();
   }

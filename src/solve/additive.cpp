@@ -64,7 +64,8 @@ void AdditiveSystem::add_term(const Term& term, int number, double dispersion,
   const int offset = bases_[number].offset();
   for (int i = 0; i < own.matrix.size(); ++i) {
     rhs_[offset + i] = own.rhs[i];
-    for (int j = own.matrix.first(i); j <= i; ++j) factors_.at(offset + i, offset + j) = own.matrix.at(i, j);
+    for (int j = own.matrix.first(i); j <= i; ++j)
+      factors_.at(offset + i, offset + j) = own.matrix.at(i, j);
   }
   const Vector& tau = term.spline.tau;
   for (int i = 0; i < length(term.free); ++i) {
@@ -84,7 +85,8 @@ void AdditiveSystem::add_centring(int number, const StepSystem& own) {
   for (int i = 0; i < own.matrix.size(); ++i) index.push_back(basis.offset() + i);
   for (const int coef : basis.columns().coef_variables()) {
     for (int i = 0; i < own.matrix.size(); ++i) {
-      if (std::min(i, coef) >= own.matrix.first(std::max(i, coef))) sums[i] += own.matrix.at(i, coef);
+      if (std::min(i, coef) >= own.matrix.first(std::max(i, coef)))
+        sums[i] += own.matrix.at(i, coef);
     }
   }
   for (const int coef : basis.columns().coef_variables()) total += sums[coef];
@@ -142,7 +144,8 @@ double AdditiveSystem::roughness(const Vector& step) const {
 
 Indices AdditiveSystem::conflict() const {
   Indices sources;
-  for (const int index : active_set_.conflict()) sources.push_back(conditions_[index].second.source);
+  for (const int index : active_set_.conflict())
+    sources.push_back(conditions_[index].second.source);
   return sources;
 }
 
@@ -168,7 +171,8 @@ void AdditiveSystem::hold_active(const Vector& step) {
 std::vector<Vector> AdditiveSystem::lost_directions() const {
   std::vector<Vector> lost;
   lost.reserve(active_set_.active().size());
-  for (int at = 0; at < length(active_set_.active()); ++at) lost.push_back(active_set_.lost_direction(at));
+  for (int at = 0; at < length(active_set_.active()); ++at)
+    lost.push_back(active_set_.lost_direction(at));
   return lost;
 }
 
@@ -184,7 +188,8 @@ void AdditiveSystem::covariance_column(int column, const std::vector<Vector>& lo
 
 void AdditiveSystem::covariance(double* result) const {
   const std::vector<Vector> lost = lost_directions();
-  for (int column = 0; column < size(); ++column, result += size()) covariance_column(column, lost, result);
+  for (int column = 0; column < size(); ++column, result += size())
+    covariance_column(column, lost, result);
 }
 
 // The diagonal of the covariance times the information is 1, less what the constraints hold and
@@ -233,7 +238,8 @@ void prediction_variances(const std::vector<TermBasis>& bases, const std::vector
       const double* column = covariance + static_cast<std::size_t>(index[a]) * size;
       for (int b = 0; b < length(index); ++b) variance += value[a] * value[b] * column[index[b]];
     }
-    variances[row] = missing ? std::numeric_limits<double>::quiet_NaN() : (variance < 0 ? 0 : variance);
+    variances[row] =
+        missing ? std::numeric_limits<double>::quiet_NaN() : (variance < 0 ? 0 : variance);
   }
 }
 

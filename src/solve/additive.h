@@ -24,7 +24,9 @@ struct Covariates {
   int rows = 0;
   int count = 0;
 
-  double at(int row, int column) const { return values[static_cast<std::size_t>(column) * rows + row]; }
+  double at(int row, int column) const {
+    return values[static_cast<std::size_t>(column) * rows + row];
+  }
 };
 
 // Variables are numbered term by term, as in Columns, and then come the covariates.

@@ -39,7 +39,8 @@ Polynomial doubled_combination(const Vector& tau, int degree, int knot, int span
     const int first = span + degree < knot ? span : span + 1;
     double doubled[2 * kOrder];
     KNOTWISE_UNROLL
-    for (int i = 0; i < 2 * kOrder; ++i) doubled[i] = tau[first + i > knot ? first + i - 1 : first + i];
+    for (int i = 0; i < 2 * kOrder; ++i)
+      doubled[i] = tau[first + i > knot ? first + i - 1 : first + i];
     double basis[kOrder * kOrder];
     centred_basis<kOrder>(doubled + kOrder - 1, basis);
     Polynomial sum{};
@@ -47,7 +48,8 @@ Polynomial doubled_combination(const Vector& tau, int degree, int knot, int span
       const int at = first + i - (knot - degree);
       if (at < 0 || at > degree || weight[at] == 0) continue;
       KNOTWISE_UNROLL
-      for (int power = 0; power < kOrder; ++power) sum[power] += weight[at] * basis[i * kOrder + power];
+      for (int power = 0; power < kOrder; ++power)
+        sum[power] += weight[at] * basis[i * kOrder + power];
     }
     return sum;
   });

@@ -36,7 +36,8 @@ Polynomial doubled_combination(const Vector& tau, int degree, int knot, int span
 class Columns {
  public:
   // `free` lists indices into tau, rising, of knots that are not repeated.
-  void build(const Vector& tau, int degree, const Vector& coef, const Indices& free, KnotColumn kind);
+  void build(const Vector& tau, int degree, const Vector& coef, const Indices& free,
+             KnotColumn kind);
 
   int size() const { return length(coef_variable_) + length(knot_variable_); }
   const Indices& coef_variables() const { return coef_variable_; }

@@ -38,7 +38,8 @@ Fit fit_on_knots(Problem problem, const Vector& tau) {
     problem.penalty.lambda /= 10;
     Fit milder = solve_and_describe(problem, tau);
     if (milder.solution.outcome == Outcome::kSingular) continue;
-    if (milder.solution.outcome != Outcome::kSolved || milder.df < problem.penalty.order + 0.01) return milder;
+    if (milder.solution.outcome != Outcome::kSolved || milder.df < problem.penalty.order + 0.01)
+      return milder;
     break;
   }
   return fit;

@@ -19,10 +19,12 @@ void Linearizer::build(const Solver& solver, const Solution& solution, const Ind
   with_order(solution.order, [&](auto k) { add_spans<k()>(solver, solution, system); });
   const Surroundings& outside = solver.surroundings();
   if (outside.left != nullptr) add_block(outside.left, 0, degree, solution, system);
-  if (outside.right != nullptr) add_block(outside.right, solution.n_spans(), degree, solution, system);
+  if (outside.right != nullptr)
+    add_block(outside.right, solution.n_spans(), degree, solution, system);
   for (const auto& [row, value, weight] : penalty_rows_) {
     system.matrix.add_outer(row.index(), row.value(), row.size(), weight);
-    for (int i = 0; i < row.size(); ++i) system.rhs[row.index()[i]] -= weight * value * row.value()[i];
+    for (int i = 0; i < row.size(); ++i)
+      system.rhs[row.index()[i]] -= weight * value * row.value()[i];
   }
   add_moving_ends(problem.penalty, solution, free, system);
   if (second_term) add_golub_pereyra(solution, free, system);
@@ -62,7 +64,8 @@ void Linearizer::add_block(const double* block, int first, int count, const Solu
     const double* entries = block + i * order;
     double* row = system.matrix.row(variable[i]);
     for (int j = 0; j <= i; ++j) row[variable[j]] += entries[j];
-    system.rhs[variable[i]] += block[order * order + i] - dot(entries, &solution.coef[first], count);
+    system.rhs[variable[i]] +=
+        block[order * order + i] - dot(entries, &solution.coef[first], count);
   }
 }
 
@@ -81,7 +84,8 @@ void Linearizer::add_spans(const Solver& solver, const Solution& solution,
     const double* moments = solution.moments(span);
     const double* basis = solution.basis(span);
     double form[Order * Order];
-    span_form<Order>(moments, solver.problem().penalty, solution.to(span) - solution.from(span), form);
+    span_form<Order>(moments, solver.problem().penalty, solution.to(span) - solution.from(span),
+                     form);
     for (int a = 0; a < columns_.count(span); ++a) {
       const double* column = columns_.polynomial(span, a);
       const int variable = columns_.variable(span, a);
@@ -131,7 +135,8 @@ void Linearizer::add_golub_pereyra(const Solution& solution, const Indices& free
   for (int j = 0; j < length(free); ++j) {
     CompactColumn pull = compact_column(solution.tau, degree, free[j]);
     const double multiple = pull.multiple(&solution.coef[free[j]], degree);
-    for (double& weight : pull.weight) weight *= multiple == 0 ? 0 : system.rhs[variable[j]] / multiple;
+    for (double& weight : pull.weight)
+      weight *= multiple == 0 ? 0 : system.rhs[variable[j]] / multiple;
     pulls.push_back(pull);
     Vector solved(solution.coef.size(), 0.0);
     std::copy_n(pull.weight.begin(), degree + 2, solved.begin() + free[j] - degree - 1);

@@ -81,8 +81,8 @@ void list_conditions(const Shape& shape, const Vector& tau, int degree, double c
   }
 }
 
-void add_rows(const std::vector<Condition>& conditions, int index, const SparseRow& row, double value, double size,
-              Constraints& rows) {
+void add_rows(const std::vector<Condition>& conditions, int index, const SparseRow& row,
+              double value, double size, Constraints& rows) {
   const Condition& condition = conditions[index];
   const bool equality = condition.lower == condition.upper;
   const auto add = [&](double sign, double bound) {

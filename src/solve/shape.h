@@ -45,8 +45,8 @@ void list_conditions(const Shape& shape, const Vector& tau, int degree, double c
 
 // Adds the rows lower <= value + row * x <= upper of conditions[index]. `size` is a typical size of
 // row * x.
-void add_rows(const std::vector<Condition>& conditions, int index, const SparseRow& row, double value, double size,
-              Constraints& rows);
+void add_rows(const std::vector<Condition>& conditions, int index, const SparseRow& row,
+              double value, double size, Constraints& rows);
 
 }  // namespace knotwise
 

@@ -9,8 +9,7 @@ namespace {
 // The fits on one set of knots for any lambda, from normal equations that are assembled once.
 class LambdaPath {
  public:
-  LambdaPath(Problem problem, const Vector& tau)
-      : observations_(problem.sample->observations()) {
+  LambdaPath(Problem problem, const Vector& tau) : observations_(problem.sample->observations()) {
     Penalty unit = problem.penalty;
     unit.lambda = 1;
     problem.penalty.lambda = 0;
@@ -106,7 +105,8 @@ double choose_lambda(const Problem& problem, const Vector& tau, const LambdaRule
       best_score = score;
     }
   };
-  // From hardly any penalty to one that leaves only its null space, then ever finer around the best.
+  // From hardly any penalty to one that leaves only its null space, then ever finer around the
+  // best.
   const int top = 4 + static_cast<int>(2 * problem.penalty.order * std::log10(length(tau)));
   for (int decades = -7; decades <= top; ++decades) consider(decades);
   for (int halvings = 1; halvings <= rule.halvings; ++halvings) {

@@ -94,7 +94,8 @@ void Solver::describe_spans(const Solution* similar, Solution& solution) const {
       solution.first_site[span + 1] = similar->first_site[old + 1];
       bool same_basis = true;
       KNOTWISE_UNROLL
-      for (int i = 1; i < kDegree; ++i) same_basis &= t[-i] == old_t[-i] && t[1 + i] == old_t[1 + i];
+      for (int i = 1; i < kDegree; ++i)
+        same_basis &= t[-i] == old_t[-i] && t[1 + i] == old_t[1 + i];
       if (same_basis) {
         std::memcpy(moments, &similar->spans[old * kStride], kStride * sizeof(double));
         continue;
@@ -160,7 +161,8 @@ bool Solver::solve(const Vector& tau, const Solution* similar, Solution& solutio
   solution.coef = solution.rhs;
   solution.factors.solve(solution.coef.data());
   solution.objective = std::max(
-      solution.constant - dot(solution.rhs.data(), solution.coef.data(), length(solution.coef)), 0.0);
+      solution.constant - dot(solution.rhs.data(), solution.coef.data(), length(solution.coef)),
+      0.0);
   if (!problem_.shape.empty()) constrain(similar, solution);
   if (solution.outcome != Outcome::kSolved) return false;
   if (problem_.precise) refine(problem_, solution);
@@ -189,7 +191,8 @@ bool Solver::try_turn(int turn, const Indices& guess, Solution& solution) {
   trial_coef_ = free_coef_;
   if (!active_set_.solve(solution.factors, constraints(solution, turn), guess, trial_coef_)) {
     solution.conflict.clear();
-    for (const int index : active_set_.conflict()) solution.conflict.push_back(conditions_[index].source);
+    for (const int index : active_set_.conflict())
+      solution.conflict.push_back(conditions_[index].source);
     return false;
   }
   const double objective = free_objective_ + active_set_.excess();

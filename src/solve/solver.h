@@ -49,7 +49,7 @@ struct Solution {
   Vector coef;  // less the sample's centre
   double objective = kInfinity;
   int turn = -1;
-  Indices active;     // rows of the shape's constraints
+  Indices active;         // rows of the shape's constraints
   int undetermined = -1;  // if singular: a coefficient that the data do not fix
   Indices conflict;       // if infeasible: the sources of the demands at fault
 
@@ -57,7 +57,9 @@ struct Solution {
   std::size_t stride() const { return moment_count(order) + order * order + block_size(order); }
   const double* moments(int span) const { return &spans[span * stride()]; }
   const double* basis(int span) const { return moments(span) + moment_count(order); }
-  const double* block(int span) const { return basis(span) + static_cast<std::size_t>(order) * order; }
+  const double* block(int span) const {
+    return basis(span) + static_cast<std::size_t>(order) * order;
+  }
   double from(int span) const { return tau[span + order - 1]; }
   double to(int span) const { return tau[span + order]; }
   Polynomial piece(int span) const { return combine(order, basis(span), &coef[span]); }

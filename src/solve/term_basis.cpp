@@ -18,7 +18,8 @@ void TermBasis::append(double x, int deriv, Extrapolation rule, Indices& index,
   const int span = find_span(tau, degree, inside);
   const int start = length(index);
   for (int i = 0; i <= degree; ++i) index.push_back(offset_ + columns_.coef_variables()[span + i]);
-  for (int i = 0; i < columns_.count(span); ++i) index.push_back(offset_ + columns_.variable(span, i));
+  for (int i = 0; i < columns_.count(span); ++i)
+    index.push_back(offset_ + columns_.variable(span, i));
   value.resize(index.size(), 0.0);
 
   const Frame frame(tau[span + degree], tau[span + degree + 1]);
@@ -29,8 +30,8 @@ void TermBasis::append(double x, int deriv, Extrapolation rule, Indices& index,
     for (int i = 0; i <= degree; ++i) value[start + i] += factor * basis[i];
     for (int i = 0; i < columns_.count(span); ++i) {
       const Polynomial derived = differentiate(columns_.polynomial(span, i), degree + 1, term);
-      value[start + degree + 1 + i] +=
-          factor * std::pow(frame.slope(), term) * horner(derived.data(), degree + 1, frame(inside));
+      value[start + degree + 1 + i] += factor * std::pow(frame.slope(), term) *
+                                       horner(derived.data(), degree + 1, frame(inside));
     }
     factor *= (x - inside) / (term - deriv + 1);
   }

@@ -49,15 +49,24 @@ inline int count_below(const double* values, int n, double x) {
 template <class Work>
 decltype(auto) with_order(int order, Work&& work) {
   switch (order) {
-    case 1: return work(std::integral_constant<int, 1>{});
-    case 2: return work(std::integral_constant<int, 2>{});
-    case 3: return work(std::integral_constant<int, 3>{});
-    case 4: return work(std::integral_constant<int, 4>{});
-    case 5: return work(std::integral_constant<int, 5>{});
-    case 6: return work(std::integral_constant<int, 6>{});
-    case 7: return work(std::integral_constant<int, 7>{});
-    case 8: return work(std::integral_constant<int, 8>{});
-    default: throw std::invalid_argument("the degree must be between 0 and 7");
+    case 1:
+      return work(std::integral_constant<int, 1>{});
+    case 2:
+      return work(std::integral_constant<int, 2>{});
+    case 3:
+      return work(std::integral_constant<int, 3>{});
+    case 4:
+      return work(std::integral_constant<int, 4>{});
+    case 5:
+      return work(std::integral_constant<int, 5>{});
+    case 6:
+      return work(std::integral_constant<int, 6>{});
+    case 7:
+      return work(std::integral_constant<int, 7>{});
+    case 8:
+      return work(std::integral_constant<int, 8>{});
+    default:
+      throw std::invalid_argument("the degree must be between 0 and 7");
   }
 }
 

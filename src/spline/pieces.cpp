@@ -99,7 +99,8 @@ void Pieces::evaluate(const double* x, std::ptrdiff_t n, int deriv, Extrapolatio
       constexpr int kOrder = k();
       for_each_task(static_cast<int>((n + kChunk - 1) / kChunk), threads, [&](int task) {
         const std::ptrdiff_t first = task * kChunk;
-        pieces.evaluate_run<kOrder>(x + first, std::min(kChunk, n - first), values + first, outside);
+        pieces.evaluate_run<kOrder>(x + first, std::min(kChunk, n - first), values + first,
+                                    outside);
       });
     });
   };

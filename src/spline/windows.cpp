@@ -1,8 +1,8 @@
-#include "approx/windows.h"
+#include "spline/windows.h"
 
 #include <algorithm>
 
-namespace knotwise::approx {
+namespace knotwise {
 namespace {
 
 constexpr int kWindowSpans = 1024;
@@ -44,4 +44,4 @@ void evaluate_in_windows(const SplineView& spline, const double* x, std::ptrdiff
   }
 }
 
-}  // namespace knotwise::approx
+}  // namespace knotwise
