@@ -5,7 +5,7 @@ new_task <- function(kind, start = NULL, count = 0L, tol = 0, norm = "rms", gcv 
                      may_smooth = FALSE) {
   list(
     kind = kind, start = start, count = count, tol = tol, norm = norm, gcv = gcv,
-    may_smooth = may_smooth, may_reweight = TRUE, dispersion = 0
+    may_smooth = may_smooth, dispersion = 0
   )
 }
 
@@ -18,11 +18,7 @@ run_core <- function(spec, y, weights, control, task = spec$task) {
 
 # The coefficients on given knots for sorted `x`, or NULL if the data do not determine them.
 least_squares_spline <- function(x, y, w, knots, degree, boundary) {
-  spec <- list(
-    x = x, order = NULL, degree = degree, knots = knots, boundary = boundary, lambda = 0,
-    penalty_order = 0L, penalty = "exact", shape = list()
-  )
-  report <- run_core(spec, y, w, knot_control(), new_task("given"))
+  report <- run_core(plain_spec(x, NULL, NULL, boundary, degree, knots), y, w, knot_control())
   if (report$outcome == 0) report$coefficients
 }
 
@@ -34,7 +30,7 @@ curve_from <- function(report, spec, response) {
     report$knots, report$coefficients, spec$degree, spec$boundary, spec$axis, response,
     method = switch(spec$task$kind,
       given = "given knots",
-      automatic = "automatic knots",
+      automatic = if (status == "smooth") "automatic penalty" else "automatic knots",
       count = "best knots of a given number",
       tolerance = paste0("fewest knots with ", spec$task$norm, " error within ", spec$task$tol),
       optimize = "optimised knots"

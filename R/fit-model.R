@@ -32,13 +32,17 @@ count_rows <- function(model) if (is.null(model$weights)) length(model$y) else s
 
 # `specs` has, for each term, a spec for each degree on offer.
 fit_model <- function(model, specs, control, call) {
-  result <- if (is_one_curve(model) && is_least_squares(model)) {
+  result <- fit_terms(model, specs, control)
+  for (curve in result$curves) warn_of_limits(curve$status, control)
+  new_fit(result, model, control, call)
+}
+
+fit_terms <- function(model, specs, control) {
+  if (is_one_curve(model) && is_least_squares(model)) {
     fit_directly(model, specs[[1]], control)
   } else {
     fit_by_reweighting(model, specs, control)
   }
-  for (curve in result$curves) warn_of_limits(curve$status, control)
-  new_fit(result, model, control, call)
 }
 
 fit_directly <- function(model, specs, control) {

@@ -136,11 +136,11 @@ coef.knotwise_spline <- function(object, ...) object$coefficients
 #' @export
 as.function.knotwise_spline <- function(x, term = NULL, ...) {
   check_no_dots(...)
-  curve <- as_curve(x, term)
-  curve_function(new_spline(
-    curve$knots, curve$coefficients, curve$degree, curve$boundary, curve$axis, curve$response,
-    curve$method
-  ))
+  curve_function(bare_spline(as_curve(x, term)))
+}
+
+bare_spline <- function(curve, method = curve$method) {
+  new_spline(curve$knots, curve$coefficients, curve$degree, curve$boundary, curve$axis, curve$response, method)
 }
 
 # Apart from its caller, so that the function holds the bare curve and none of the data.

@@ -28,12 +28,21 @@ term_specs <- function(spline, options, weights) {
     refuse("penalty_order", paste0("at most the degree, ", max(degrees)), options$penalty_order)
   }
   lapply(degrees, function(degree) {
-    list(
-      x = spline$x, order = spline$order, axis = axis, degree = degree, knots = knots,
-      boundary = boundary, lambda = lambda, penalty_order = min(penalty_order, degree),
-      penalty = penalty, shape = check_shape(options$shape, axis, boundary, degree, spans), task = task
-    )
+    spec <- plain_spec(spline$x, spline$order, axis, boundary, degree, knots)
+    spec$shape <- check_shape(options$shape, axis, boundary, degree, spans)
+    # Spans mean nothing on the evenly spread knots of the penalised rival.
+    task$may_smooth <- task$may_smooth && !any(vapply(spec$shape, `[[`, 0L, "last_span") > 0)
+    spec[c("lambda", "penalty_order", "penalty", "task")] <- list(lambda, min(penalty_order, degree), penalty, task)
+    spec
   })
+}
+
+# The spec of a curve on given knots, with no penalty or shape.
+plain_spec <- function(x, order, axis, boundary, degree = 1L, knots = numeric()) {
+  list(
+    x = x, order = order, axis = axis, degree = degree, knots = knots, boundary = boundary, lambda = 0,
+    penalty_order = 0L, penalty = "exact", shape = list(), task = new_task("given")
+  )
 }
 
 count_sites <- function(spline, weights) {

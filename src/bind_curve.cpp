@@ -20,7 +20,6 @@ Task task_from(const Rcpp::List& settings) {
   task.gcv = field<bool>(settings, "gcv");
   task.automatic.dispersion = field<double>(settings, "dispersion");
   task.automatic.may_smooth = field<bool>(settings, "may_smooth");
-  task.automatic.may_reweight = field<bool>(settings, "may_reweight");
   return task;
 }
 

@@ -126,8 +126,8 @@ Placement finish(const Request& request, const Automatic& options, FreeFit free)
 }
 
 Placement choose(const Request& request, const Automatic& options) {
-  FreeFit free = search_freely(request.untangled(), options, options.start);
-  const bool may_reweight = options.may_reweight && options.dispersion == 0 &&
+  FreeFit free = search_freely(request.untangled(), options, nullptr);
+  const bool may_reweight = options.dispersion == 0 &&
                             free.solution.outcome == Outcome::kSolved &&
                             request.problem.penalty.lambda == 0;
   const Sample& sample = request.sample();

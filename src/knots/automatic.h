@@ -9,8 +9,6 @@ namespace knotwise {
 struct Automatic {
   double dispersion = 0;          // the variance at unit weight, if it is known
   bool may_smooth = false;        // whether a penalised spline on quantile knots may win instead
-  bool may_reweight = true;       // whether to look for a variance that changes along x
-  const Vector* start = nullptr;  // placed knots to go on from
 };
 
 // What a knot must take off the RSS to be kept, in units of the variance of the noise, in a fit

@@ -16,18 +16,16 @@ void thin_towards(KnotSearch& search, int count, double price) {
 }
 
 // The state that a search on `request` reaches, by way of the untangled request if that differs.
-bool search_count(const Request& request, int count, const Vector* start, CurveSearch& curve,
+bool search_count(const Request& request, int count, CurveSearch& curve,
                   Path& path) {
   KnotSearch& search = curve.knots();
   const double price = std::max(curve.variance(), curve.resolution());
   bool started = false;
-  if (start != nullptr) {
-    started = curve.start(*start);
-  } else if (request.is_entangled()) {
+  if (request.is_entangled()) {
     const Request simple = request.untangled();
     CurveSearch first(simple);
     Path unused;
-    search_count(simple, std::min(count + 2, request.room()), nullptr, first, unused);
+    search_count(simple, std::min(count + 2, request.room()), first, unused);
     started = curve.start(first.placed());
   } else {
     started = curve.start_from_seeds(8 * price, 6 * count + 40);
@@ -51,11 +49,11 @@ bool search_count(const Request& request, int count, const Vector* start, CurveS
 
 }  // namespace
 
-Placement place_count(const Request& request, int count, const Vector* start) {
+Placement place_count(const Request& request, int count) {
   CurveSearch curve(request);
   Placement placement;
   placement.lambda = request.problem.penalty.lambda;
-  const bool reached = search_count(request, count, start, curve, placement.path);
+  const bool reached = search_count(request, count, curve, placement.path);
   placement.tau = curve.knots().tau();
   placement.status = Status::kNoRoom;
   if (reached) optimize_placement(request, placement);

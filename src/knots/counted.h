@@ -6,9 +6,9 @@
 
 namespace knotwise {
 
-// `start`, if not null, holds placed knots to go on from. The status is kNoRoom, and the count
-// another, if the data, the spacing or the shape do not allow this many.
-Placement place_count(const Request& request, int count, const Vector* start = nullptr);
+// The status is kNoRoom, and the count another, if the data, the spacing or the shape do not allow
+// this many.
+Placement place_count(const Request& request, int count);
 
 }  // namespace knotwise
 

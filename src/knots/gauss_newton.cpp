@@ -14,8 +14,6 @@ constexpr double kLightDamping = 100;
 constexpr int kMostExactRows = 24;
 // So many steps that gain under a hundredth of the variance of the noise are as good as none.
 constexpr int kSlowSteps = 20;
-// Knots that have run together part only reluctantly, so a step may only halve a gap.
-constexpr double kMostClosing = 0.5;
 
 }  // namespace
 
@@ -27,14 +25,14 @@ Descent GaussNewton::minimize(Vector& tau, const Indices& free, double objective
     return descent;
   };
   if (free.empty()) return descent;
-  double damping = 1;
+  double damping = stopping.stride == Stride::kCautious ? 1 : 1e-3;
   double earlier_objective = objective;
   while (descent.iterations < stopping.max_iter) {
     if (descent.objective <= model_.resolution()) return stop(Status::kExactFit);
     if (stopping.watcher != nullptr) stopping.watcher->pulse(length(free));
     const double negligible =
         std::max({stopping.relative * descent.objective, stopping.absolute, model_.resolution()});
-    prepare(tau, free, descent.objective);
+    prepare(tau, free, descent.objective, stopping.stride);
 
     // Raise the damping until a step goes downhill.
     double gain = 0;
@@ -81,10 +79,10 @@ Descent GaussNewton::minimize(Vector& tau, const Indices& free, double objective
 
 // A knot resists a step in proportion to how far it moves the curve, and, so that a knot with
 // little effect stays near, to the share of its room that the step takes.
-void GaussNewton::prepare(const Vector& tau, const Indices& free, double objective) {
+void GaussNewton::prepare(const Vector& tau, const Indices& free, double objective, Stride stride) {
   model_.linearize(free, system_);
   shape_rows_ = system_.constraints.size();
-  spacing_.add_rows(tau, free, system_.knot_variables, kMostClosing, system_.constraints);
+  spacing_.add_rows(tau, free, system_.knot_variables, stride == Stride::kCautious ? 0.5 : 1, system_.constraints);
   const double variance = objective / model_.observations();
   resistance_.resize(free.size());
   for (int i = 0; i < length(free); ++i) {

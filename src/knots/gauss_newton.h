@@ -8,13 +8,18 @@
 
 namespace knotwise {
 
+// Knots that have run together part only reluctantly, so a cautious step may at most halve a gap.
+// A bold one may close it, and so can leap a shallow optimum that would hold the cautious path.
+enum class Stride { kCautious, kBold };
+
 struct Stopping {
   int max_iter = 0;
   double relative = 0;               // gains below this share of the objective do not count
   double absolute = 0;               // nor gains below this
   double goal = kInfinity;           // give up once the objective is unlikely to get below this
   const Control* watcher = nullptr;  // gets a pulse for each step
-  Path* path = nullptr;              // gets the objective after each step
+  Path* path = nullptr;  // gets the objective after each step
+  Stride stride = Stride::kCautious;
 };
 
 struct Descent {
@@ -32,7 +37,7 @@ class GaussNewton {
   Descent minimize(Vector& tau, const Indices& free, double objective, const Stopping& stopping);
 
  private:
-  void prepare(const Vector& tau, const Indices& free, double objective);
+  void prepare(const Vector& tau, const Indices& free, double objective, Stride stride);
   bool find_step(double damping);
   bool factor_and_solve(double damping);
   bool stiffen_violated_rows(double damping);

@@ -59,9 +59,8 @@ bool ClusterRule::can_take(const Vector& tau, int cluster, double knot) const {
     const int site = count_below(x, size, from + slack);
     return site < size && x[site] < to - slack;
   };
-  return has_site(inner_left ? tau[next - 2] : -kInfinity, knot) &&
-         has_site(tau[next - 1], tau[next]) &&
-         has_site(knot, inner_right ? tau[next + 1] : kInfinity);
+  return has_site(tau[next - 2], knot) && has_site(tau[next - 1], tau[next]) &&
+         has_site(knot, tau[next + 1]);
 }
 
 double ClusterRule::next_knot(const Vector& tau, const double* residuals) {

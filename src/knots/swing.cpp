@@ -6,6 +6,9 @@
 namespace knotwise {
 namespace {
 
+// An overshoot costs as much as residuals of that size at this many sites.
+constexpr double kSeverity = 10;
+
 // The curve at x, searching for the span from `span` on. Beyond the spans, the value at their end.
 double value_near(const Solution& solution, int span, double x) {
   const int last = solution.n_spans() - 1;
@@ -37,7 +40,7 @@ double SwingGuard::cost(const Solution& solution) const {
     const double fall = coef[index] - coef[index + 1];
     if (rise * fall > 0) cost += square(overshoot(solution, index, rise > 0 ? 1 : -1));
   }
-  return mean_weight_ * cost;
+  return kSeverity * mean_weight_ * cost;
 }
 
 // With `sign` -1 the peak is a trough, and all heights are mirrored.

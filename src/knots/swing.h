@@ -3,7 +3,7 @@
 // Least squares sees the curve only at the sites, so crowded knots can lower the RSS with a spike
 // between two of them. A spline can only leave the range of its values at two neighbouring sites
 // near a peak of its control polygon. There the guard measures the overshoot, allows what noise, a
-// real peak or a wide gap would explain, and charges for the rest as for a residual.
+// real peak or a wide gap would explain, and charges for the rest as for residuals.
 #ifndef KNOTWISE_KNOTS_SWING_H_
 #define KNOTWISE_KNOTS_SWING_H_
 

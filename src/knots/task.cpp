@@ -18,22 +18,28 @@ Placement as_they_are(const Request& request, const Vector& placed) {
   return placement;
 }
 
-Placement place(const Request& request, Task& task, std::optional<ErrorMeter>& meter) {
+// Neither stride always ends in the better optimum.
+Placement optimize_both_ways(const Request& request, Placement cautious) {
+  Placement bold = cautious;
+  optimize_placement(request, cautious, 0, Stride::kCautious);
+  if (cautious.iterations == 0) return cautious;
+  optimize_placement(request, bold, 0, Stride::kBold);
+  const bool better = bold.path.objective.back() < cautious.path.objective.back() * (1 - 1e-4);
+  return better ? bold : cautious;
+}
+
+Placement place(const Request& request, const Task& task, std::optional<ErrorMeter>& meter) {
   const Vector* start = task.start ? &*task.start : nullptr;
-  if (task.kind == TaskKind::kAutomatic) {
-    task.automatic.start = start;
-    return place_automatically(request, task.automatic);
-  }
-  if (task.kind == TaskKind::kCount) return place_count(request, task.count, start);
+  if (task.kind == TaskKind::kAutomatic) return place_automatically(request, task.automatic);
+  if (task.kind == TaskKind::kCount) return place_count(request, task.count);
   if (meter) return place_within(request, *meter, task.tolerance, start);
   Placement placement = as_they_are(request, task.start.value_or(Vector()));
-  if (task.kind == TaskKind::kOptimize) optimize_placement(request, placement);
-  return placement;
+  return task.kind == TaskKind::kOptimize ? optimize_both_ways(request, placement) : placement;
 }
 
 }  // namespace
 
-Report run_task(const Observations& rows, Request request, Task task) {
+Report run_task(const Observations& rows, Request request, const Task& task) {
   Report report;
   std::optional<ErrorMeter> meter;
   if (task.kind == TaskKind::kTolerance) {

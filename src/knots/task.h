@@ -30,7 +30,7 @@ struct Report {
   double error = 0;
 };
 
-Report run_task(const Observations& rows, Request request, Task task);
+Report run_task(const Observations& rows, Request request, const Task& task);
 
 }  // namespace knotwise
 

@@ -42,8 +42,10 @@ void list_range(const Demand& demand, const Vector& tau, int degree, int turn, C
     const double start = tau[index];
     const double end = tau[index + degree + 1 - demand.deriv];
     if (start >= to || end <= from) continue;
-    bounds.from = std::max(start, from);
-    bounds.to = std::min(end, to);
+    // Running means of the knots share the axis out among the coefficients.
+    const int reach = std::max(degree + 1 - demand.deriv, 1);
+    bounds.from = std::clamp(greville(tau, reach, index - 1), from, to);
+    bounds.to = end > start ? std::clamp(greville(tau, reach, index), from, to) : bounds.from;
     if (end > start) {
       bounds.functional =
           derivative_coefficient(tau, degree, demand.deriv, index, demand.from, demand.to);

@@ -1,0 +1,165 @@
+#' The usual parts of a fit
+#'
+#' These work as for [lm()] and [glm()]. Each placed knot counts as a parameter in `df.residual()`,
+#' `sigma()`, `logLik()` and so in `AIC()`; a penalty or an active constraint lowers the count.
+#'
+#' `deviance()` is the weighted residual sum of squares for least squares, without any penalty, and
+#' twice the sum of Huber's loss for `loss = "huber"`, where `sigma()` is the robust scale.
+#' `model.matrix()` has the B-splines of each term and then the other columns.
+#'
+#' @param object,x A fit from [fit_spline()] or a related function.
+#' @param type For `residuals()`, the kind, as in [residuals.glm()]; but the default is
+#'   `"response"` unless there is a `family`, when it is `"deviance"`. For `weights()`, the
+#'   `"prior"` weights or the `"working"` ones of the last step.
+#' @param formula. Changes to the formula, as in [update.formula()].
+#' @param evaluate Whether to fit, or only return the new call.
+#' @param ... For `update()`, arguments to change. For a fit that went through [optimize_knots()]
+#'   or [reduce_knots()], each goes to the last stage that has it, and all stages run again.
+#' @return As for the generic. Values for rows come in the order of the input, without names.
+#' @examples
+#' fit <- fit_spline(value ~ temperature, titanium, n_knots = 5)
+#' head(residuals(fit))
+#' c(sigma(fit), df.residual(fit), AIC(fit))
+#' update(fit, n_knots = 7)
+#' @export
+fitted.knotwise_fit <- function(object, ...) {
+  check_no_dots(...)
+  stats::napredict(object$na.action, mean_of(object, own_eta(object)))
+}
+
+own_eta <- function(fit) linear_predictor(curves_of(fit), fit$slopes, own_points(check_fit(fit, "object")))
+
+#' @rdname fitted.knotwise_fit
+#' @export
+residuals.knotwise_fit <- function(object, type = c("response", "deviance", "pearson", "working"), ...) {
+  check_no_dots(...)
+  type <- if (missing(type) && !is.null(object$family)) "deviance" else check_choice(type, "type")
+  eta <- own_eta(object)
+  raw <- object$y - mean_of(object, eta)
+  working <- if (type %in% c("pearson", "working")) working_problem(object, eta)
+  stats::naresid(object$na.action, switch(type,
+    response = raw,
+    deviance = sign(raw) * sqrt(pmax(deviance_terms(object, eta, object$scale), 0)),
+    pearson = sign(raw) * sqrt(working$weights) * abs(working$residual),
+    working = working$residual
+  ))
+}
+
+#' @rdname fitted.knotwise_fit
+#' @export
+deviance.knotwise_fit <- function(object, ...) object$deviance
+
+#' @rdname fitted.knotwise_fit
+#' @export
+nobs.knotwise_fit <- function(object, ...) count_rows(object)
+
+#' @rdname fitted.knotwise_fit
+#' @export
+df.residual.knotwise_fit <- function(object, ...) max(count_rows(object) - object$parameters, 0)
+
+#' @rdname fitted.knotwise_fit
+#' @export
+sigma.knotwise_fit <- function(object, ...) {
+  df <- df.residual(object)
+  object$scale %||% if (df > 0) sqrt(object$deviance / df) else NaN
+}
+
+#' @rdname fitted.knotwise_fit
+#' @export
+logLik.knotwise_fit <- function(object, ...) {
+  rows <- count_rows(object)
+  weights <- prior_weights(object)
+  used <- weights > 0
+  family <- object$family
+  has_scale <- known_dispersion(family) == 0
+  value <- if (!is.null(family)) {
+    mu <- mean_of(object, own_eta(object))
+    trials <- object$trials %||% rep(1, length(mu))
+    # A family's aic() adds 2 if it estimates a scale.
+    has_scale - family$aic(object$y[used], trials[used], mu[used], weights[used], object$deviance) / 2
+  } else if (object$loss == "huber") {
+    # The density that is proportional to exp(-loss).
+    mass <- sqrt(2 * pi) * (2 * stats::pnorm(huber_limit) - 1) + 2 * exp(-huber_limit^2 / 2) / huber_limit
+    sum(log(weights[used])) / 2 - rows * log(mass * object$scale) - object$deviance / (2 * object$scale^2)
+  } else {
+    (sum(log(weights[used])) - rows * (log(2 * pi * object$deviance / rows) + 1)) / 2
+  }
+  structure(value, df = object$parameters + has_scale, nobs = rows, class = "logLik")
+}
+
+#' @rdname fitted.knotwise_fit
+#' @export
+weights.knotwise_fit <- function(object, type = c("prior", "working"), ...) {
+  check_no_dots(...)
+  values <- if (check_choice(type, "type") == "prior") {
+    object$weights
+  } else {
+    working_problem(object, own_eta(object), object$scale)$weights
+  }
+  if (!is.null(values)) stats::naresid(object$na.action, values)
+}
+
+#' @rdname fitted.knotwise_fit
+#' @export
+family.knotwise_fit <- function(object, ...) object$family %||% stats::gaussian()
+
+#' @rdname fitted.knotwise_fit
+#' @export
+formula.knotwise_fit <- function(x, ...) x$formula
+
+#' @rdname fitted.knotwise_fit
+#' @export
+model.matrix.knotwise_fit <- function(object, ...) {
+  check_no_dots(...)
+  blocks <- lapply(curves_of(check_fit(object, "object")), function(curve) cpp_basis(curve, curve$x))
+  design <- do.call(cbind, c(unname(blocks), list(object$covariates)))
+  colnames(design) <- coefficient_names(object)
+  design
+}
+
+coefficient_names <- function(fit) {
+  own <- lapply(curves_of(fit), function(curve) paste0(curve$axis$name, ".", seq_along(curve$coefficients)))
+  c(unlist(own, use.names = FALSE), names(fit$slopes))
+}
+
+#' @rdname fitted.knotwise_fit
+#' @export
+update.knotwise_fit <- function(object, formula., ..., evaluate = TRUE) {
+  changes <- match.call(expand.dots = FALSE)$...
+  if (length(changes) > 0 && (is.null(names(changes)) || !all(nzchar(names(changes))))) {
+    abort("argument", "Each change in update() needs a name, as in update(fit, degree = 2).")
+  }
+  if (!missing(formula.)) changes$formula <- stats::update(formula(object), formula.)
+  call <- update_call(object$call, as.list(changes))
+  if (check_flag(evaluate, "evaluate")) eval(call, parent.frame()) else call
+}
+
+update_call <- function(call, changes) {
+  is_stage <- !is.null(call[["fit"]])
+  own <- !is_stage | names(changes) %in% names(formals(eval(call[[1]], topenv())))
+  if (is_stage) call$fit <- update_call(call$fit, changes[!own])
+  for (name in names(changes)[own]) {
+    if (name %in% names(call) || !is.null(changes[[name]])) call[[name]] <- changes[[name]]
+  }
+  call
+}
+
+#' @export
+as.function.knotwise_fit <- function(x, term = NULL, ...) {
+  check_no_dots(...)
+  curve <- as_curve(x, term)
+  variable <- attr(x$terms, "predvars")[[x$columns[1] + 1]]
+  if (!is_one_curve(x) || is.name(variable) || length(x$variables) != 1 || !is.null(x$offset)) {
+    return(curve_function(bare_spline(curve)))
+  }
+  transformed_function(bare_spline(curve), unclass(x)[c("terms", "variables", "columns")])
+}
+
+# Like predict(), it applies the formula's transform to x.
+transformed_function <- function(curve, model) {
+  force(curve)
+  force(model)
+  function(x, deriv = 0, extrapolate = "linear") {
+    predict(curve, new_points(model, x, list(curve$axis))$x[[1]], deriv = deriv, extrapolate = extrapolate)
+  }
+}

@@ -1,0 +1,134 @@
+# Uncertainty, from the model linearised in its coefficients and its placed knots.
+
+fit_dispersion <- function(fit) {
+  if (is_least_squares(fit)) sigma(fit)^2 else dispersion_of(fit, own_eta(fit), fit$scale, df.residual(fit))
+}
+
+# The covariance `matrix`, with the positions in it of the `coef` and of the placed `knots`.
+joint_covariance <- function(fit) {
+  curves <- unname(curves_of(check_fit(fit, "object")))
+  check_parameter_count(sum(coefficient_counts(curves), length(fit$slopes), unlist(lapply(curves, `[[`, "placed"))))
+  dispersion <- fit_dispersion(fit)
+  weights <- if (is.null(fit$family)) fit$weights else working_problem(fit, own_eta(fit))$weights
+  covariance <- cpp_covariance(
+    curves, fit$covariates, fit$y, weights, if (is.finite(dispersion)) dispersion else 0, usable_threads()
+  )
+  if (is.null(covariance)) {
+    abort(
+      "knots", "There are no standard errors: the data do not determine all coefficients and knots ",
+      "together. Refit with fewer knots, or with a moderate `lambda`."
+    )
+  }
+  covariance$matrix <- dispersion * covariance$matrix
+  covariance
+}
+
+standard_errors <- function(fit, covariance, points, query) {
+  rule <- extrapolation_code(query$extrapolate)
+  sqrt(cpp_variances(unname(curves_of(fit)), points$x, points$covariates, covariance$matrix, query$deriv, rule))
+}
+
+# Of the t distribution, or of the normal where the dispersion is known.
+reference_df <- function(fit) if (known_dispersion(fit$family) > 0) Inf else df.residual(fit)
+
+critical_value <- function(fit, level) {
+  df <- reference_df(fit)
+  if (df > 0) stats::qt((1 + level) / 2, df) else NaN
+}
+
+#' Uncertainty of the knots and the coefficients
+#'
+#' Both come from the model linearised in its coefficients and its placed knots, under the
+#' assumptions listed in [predict.knotwise_fit()]. Knots that were given count as known.
+#'
+#' The interval of a knot is a Wald interval, kept within the boundary. It means most for a knot
+#' that marks a real break, such as that of a broken line. Knots that share a gap between two data
+#' points, as at a jump, could be anywhere in that gap, and their intervals cover it.
+#'
+#' @param object A fit from [fit_spline()] or a related function.
+#' @param parm `"knots"` for the placed knots, `"coef"` for all coefficients, or the names or
+#'   numbers of some coefficients.
+#' @param level The coverage, a number between 0 and 1.
+#' @param knots Whether the placed knots are to follow the coefficients in the matrix.
+#' @param ... Not used; for `confint()`, anything here is an error.
+#' @return A matrix. For dates or times, `confint(fit, "knots")` is a data frame in their class.
+#' @examples
+#' set.seed(1)
+#' x <- runif(200)
+#' line <- fit_spline(x, 2 * pmax(x - 0.4, 0) + rnorm(200, sd = 0.05), degree = 1, n_knots = 1)
+#' confint(line, "knots")
+#' vcov(line, knots = TRUE)
+#' @export
+confint.knotwise_fit <- function(object, parm = "coef", level = 0.95, ...) {
+  check_no_dots(...)
+  level <- check_number(level, "level", 0, 1, open = TRUE)
+  tails <- paste(format(50 * (1 + c(-level, level)), trim = TRUE, digits = 3, scientific = FALSE), "%")
+  if (identical(parm, "knots")) {
+    table <- knot_table(object, level)
+    table <- table[table$placed, ]
+    limits <- matrix(c(table$lower, table$upper), ncol = 2, dimnames = list(table$name, tails))
+    if (length(object$columns) > 1 || as_curve(object)$axis$kind == "numeric") {
+      return(limits)
+    }
+    limits <- as.data.frame(limits)
+    limits[] <- lapply(limits, to_axis, as_curve(object)$axis)
+    return(limits)
+  }
+  table <- coefficient_table(object, level)
+  limits <- matrix(c(table$lower, table$upper), ncol = 2, dimnames = list(table$name, tails))
+  if (identical(parm, "coef")) {
+    return(limits)
+  }
+  if (!all(parm %in% if (is.numeric(parm)) seq_along(table$name) else table$name)) {
+    refuse("parm", paste0("\"knots\", \"coef\" or coefficients such as ", list_values(table$name, 2L)), parm)
+  }
+  limits[parm, , drop = FALSE]
+}
+
+#' @rdname confint.knotwise_fit
+#' @export
+vcov.knotwise_fit <- function(object, knots = FALSE, ...) {
+  covariance <- joint_covariance(object)
+  wanted <- stats::setNames(covariance$coef, coefficient_names(object))
+  if (check_flag(knots, "knots")) {
+    table <- knot_table(object, covariance = covariance)
+    wanted <- c(wanted, stats::setNames(covariance$knots, table$name[table$placed]))
+  }
+  structure(covariance$matrix[wanted, wanted, drop = FALSE], dimnames = list(names(wanted), names(wanted)))
+}
+
+wald_table <- function(name, estimate, variance, fit, level) {
+  se <- sqrt(pmax(variance, 0))
+  half <- critical_value(fit, level) * se
+  data.frame(name = name, estimate = unname(estimate), se = se, lower = estimate - half, upper = estimate + half, row.names = NULL)
+}
+
+coefficient_table <- function(fit, level = 0.95, covariance = joint_covariance(fit)) {
+  table <- wald_table(coefficient_names(fit), unname(coef(fit)), diag(covariance$matrix)[covariance$coef], fit, level)
+  table$statistic <- table$estimate / table$se
+  table$p <- if (reference_df(fit) > 0) 2 * stats::pt(-abs(table$statistic), reference_df(fit)) else NaN
+  table
+}
+
+# A row for each knot of each curve, in plain numbers. A given knot has no standard error.
+knot_table <- function(fit, level = 0.95, covariance = joint_covariance(fit)) {
+  curves <- unname(curves_of(fit))
+  variances <- diag(covariance$matrix)[covariance$knots]
+  owner <- rep(seq_along(curves), vapply(curves, function(curve) sum(curve$placed), 0L))
+  do.call(rbind, lapply(seq_along(curves), function(term) {
+    curve <- curves[[term]]
+    variance <- replace(rep(NA_real_, length(curve$knots)), curve$placed, variances[owner == term])
+    names <- sprintf("%s.knot%d", curve$axis$name, seq_along(curve$knots))
+    table <- widen_over_gaps(wald_table(names, curve$knots, variance, fit, level), curve)
+    cbind(table, placed = curve$placed, term = rep(term, nrow(table)))
+  }))
+}
+
+widen_over_gaps <- function(table, curve) {
+  x <- curve$x[curve$order %||% TRUE]
+  gap <- findInterval(curve$knots, x, all.inside = TRUE)
+  shared <- gap %in% gap[duplicated(gap)]
+  table$lower <- pmax(ifelse(shared, pmin(table$lower, x[gap]), table$lower), curve$boundary[1])
+  table$upper <- pmin(ifelse(shared, pmax(table$upper, x[gap + 1]), table$upper), curve$boundary[2])
+  table
+}

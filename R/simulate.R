@@ -1,0 +1,46 @@
+#' Simulate responses from a fit
+#'
+#' Draws new responses at the fit's own x, from the Gaussian, Poisson, binomial or Gamma
+#' distribution that it estimates. A Huber fit draws normal errors with its robust scale, and a
+#' binomial fit gives proportions.
+#'
+#' @param object A fit from [fit_spline()] or a related function.
+#' @param nsim The number of sets of responses: a whole number.
+#' @param seed `NULL`, or a whole number for [set.seed()]; the random state is then put back after.
+#' @param ... Not used; anything here is an error.
+#' @return A data frame with a column for each set.
+#' @examples
+#' head(simulate(fit_spline(dist ~ speed, cars), nsim = 2, seed = 1))
+#' @export
+simulate.knotwise_fit <- function(object, nsim = 1, seed = NULL, ...) {
+  check_no_dots(...)
+  mu <- mean_of(object, own_eta(object))
+  nsim <- check_count(nsim, "nsim", 1, limits$rows %/% length(mu))
+  draw <- sampler(object, mu)
+  if (!is.null(seed)) {
+    seed <- check_count(seed, "seed", -.Machine$integer.max)
+    saved <- globalenv()$.Random.seed
+    on.exit(if (is.null(saved)) rm(".Random.seed", envir = globalenv()) else assign(".Random.seed", saved, globalenv()))
+    set.seed(seed)
+  }
+  draws <- lapply(seq_len(nsim), function(set) stats::napredict(object$na.action, draw()))
+  structure(as.data.frame(draws, col.names = paste0("sim_", seq_len(nsim))), seed = seed)
+}
+
+sampler <- function(fit, mu) {
+  rows <- length(mu)
+  weights <- prior_weights(fit)
+  weights[weights == 0] <- 1
+  name <- family(fit)$family
+  if (name == "binomial" && any(abs(weights - round(weights)) > 1e-8)) {
+    abort("data", "Binomial draws need whole numbers of trials, but the weights are not. Refit with counts.")
+  }
+  dispersion <- if (is.null(fit$scale)) fit_dispersion(fit) else fit$scale^2
+  switch(name,
+    gaussian = function() stats::rnorm(rows, mu, sqrt(dispersion / weights)),
+    poisson = function() stats::rpois(rows, mu * weights) / weights,
+    binomial = function() stats::rbinom(rows, round(weights), mu) / weights,
+    Gamma = function() stats::rgamma(rows, weights / dispersion, weights / dispersion / mu),
+    abort("argument", "simulate() cannot draw from the ", name, " family. Draw around fitted(object) yourself.")
+  )
+}

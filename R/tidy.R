@@ -1,0 +1,87 @@
+#' @importFrom generics tidy
+#' @export
+generics::tidy
+
+#' @importFrom generics glance
+#' @export
+generics::glance
+
+#' @importFrom generics augment
+#' @export
+generics::augment
+
+#' A fit as data frames
+#'
+#' The three tidiers, with the column names that broom uses.
+#'
+#' @param x A fit from [fit_spline()] or a related function.
+#' @param parameters Whether to list the `"coef"`ficients or the `"knots"`.
+#' @param conf.int,conf.level Whether to add confidence limits, and their coverage.
+#' @param data The data frame that was fitted, to add the columns to; by default, the variables of
+#'   the formula as the fit holds them.
+#' @param newdata A data frame to predict for instead.
+#' @param se_fit Whether to add `.se.fit`.
+#' @param interval `"confidence"` or `"prediction"` adds `.lower` and `.upper`.
+#' @param ... Not used; anything here is an error.
+#' @return A data frame: from `tidy()` a row for each parameter, from `glance()` one row, and from
+#'   `augment()` a row for each observation, with `.fitted` on the scale of the response and, for
+#'   the fit's own data, `.resid` as [residuals()] gives it.
+#' @examples
+#' fit <- fit_spline(value ~ temperature, titanium, n_knots = 5)
+#' tidy(fit, "knots", conf.int = TRUE)
+#' glance(fit)
+#' head(augment(fit, interval = "confidence"))
+#' @export
+tidy.knotwise_fit <- function(x, parameters = c("coef", "knots"), conf.int = FALSE, conf.level = 0.95, ...) {
+  check_no_dots(...)
+  level <- check_number(conf.level, "conf.level", 0, 1, open = TRUE)
+  table <- if (check_choice(parameters, "parameters") == "coef") coefficient_table(x, level) else knot_table(x, level)
+  names <- c(
+    name = "term", estimate = "estimate", se = "std.error", statistic = "statistic", p = "p.value",
+    if (check_flag(conf.int, "conf.int")) c(lower = "conf.low", upper = "conf.high")
+  )
+  names <- names[names(names) %in% names(table)]
+  stats::setNames(table[names(names)], names)
+}
+
+#' @rdname tidy.knotwise_fit
+#' @export
+glance.knotwise_fit <- function(x, ...) {
+  check_no_dots(...)
+  likelihood <- logLik(x)
+  data.frame(
+    n_knots = length(unlist(knots(x))), sigma = sigma(x), df = x$parameters, logLik = as.double(likelihood),
+    AIC = stats::AIC(likelihood), BIC = stats::BIC(likelihood), deviance = deviance(x),
+    df.residual = df.residual(x), nobs = nobs(x)
+  )
+}
+
+#' @rdname tidy.knotwise_fit
+#' @export
+augment.knotwise_fit <- function(x, data = NULL, newdata = NULL, se_fit = FALSE,
+                                 interval = c("none", "confidence", "prediction"), conf.level = 0.95, ...) {
+  check_no_dots(...)
+  interval <- check_choice(interval, "interval")
+  if (!is.null(newdata) && !is.data.frame(newdata)) refuse("newdata", "a data frame", newdata)
+  # Given the rows as they were before any were dropped, the new columns are padded to match.
+  dropped <- x$na.action
+  padded <- !is.null(dropped) && NROW(data) == length(x$y) + length(dropped)
+  x["na.action"] <- list(if (padded) structure(dropped, class = "exclude"))
+  result <- newdata %||% data %||% own_frame(x)
+  predicted <- predict(x, newdata, se.fit = check_flag(se_fit, "se_fit"), interval = interval, level = conf.level)
+  values <- as.matrix(if (se_fit) predicted$fit else predicted)
+  if (!is.data.frame(result) || nrow(result) != nrow(values)) {
+    refuse("data", paste("the data frame that was fitted, with", count_of(nrow(values), "row")), data)
+  }
+  result[c(".fitted", ".lower", ".upper")[seq_len(ncol(values))]] <- as.data.frame(values)
+  if (se_fit) result$.se.fit <- predicted$se.fit
+  if (is.null(newdata)) result$.resid <- residuals(x)
+  result
+}
+
+own_frame <- function(fit) {
+  curves <- curves_of(check_fit(fit, "x"))
+  columns <- c(list(fit$y), lapply(curves, function(curve) to_axis(curve$x, curve$axis)))
+  names(columns) <- c(fit$response, vapply(curves, function(curve) curve$axis$name, ""))
+  data.frame(columns, fit$covariates, check.names = FALSE)
+}
