@@ -49,7 +49,7 @@ needs_search <- function(offers) {
 blank_curve <- function(spec, response) {
   curve_from(list(
     knots = sort(c(spec$knots, spec$task$start)), coefficients = NULL, lambda = spec$lambda, turn = -1L,
-    active = NULL, df = NULL, status = 0L, iterations = 0L, path = list(knots = integer(), objective = numeric())
+    active = NULL, df = NULL, search_df = 0, status = 0L, iterations = 0L, path = list(knots = integer(), objective = numeric())
   ), spec, response)
 }
 
@@ -97,7 +97,7 @@ search_terms <- function(model, specs, state, control) {
     curve_from(check_report(best$report, best$spec), best$spec, model$response)
   }
   for (round in 1:5) {
-    problem_of <- function(term) search_problem(model, state$eta, state$curves[[term]]$order)
+    problem_of <- function(term) search_problem(model, state$eta, state$curves[[term]], round == 1)
     curves <- update_terms(model, state, problem_of, refit)
     found <- reweight(model, curves, state$eta, control, 1e-5, 12L)
     if (!is.null(found$failure)) {

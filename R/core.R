@@ -37,7 +37,7 @@ curve_from <- function(report, spec, response) {
     ),
     placed = placed, lambda = report$lambda, penalty_order = spec$penalty_order,
     penalty = spec$penalty, shape = spec$shape, turn = report$turn, active = report$active,
-    df = report$df, status = status, iterations = report$iterations, path = report$path,
+    df = report$df, search_df = report$search_df, status = status, iterations = report$iterations, path = report$path,
     x = spec$x, order = spec$order
   )
 }

@@ -8,8 +8,8 @@
 #'
 #' * the errors are independent, with a variance that is constant once `weights` and the `family`
 #'   are allowed for. If it is not, the band is too wide in some places and too narrow in others;
-#' * the number of knots is right, and the spline can follow the true curve. A feature too faint to
-#'   earn a knot is outside the band;
+#' * the spline can follow the true curve. An automatic fit widens its band for knots that only just
+#'   paid their way, but a feature too faint to earn any knot is outside it;
 #' * a penalty acts as a prior, as in Wahba's (1983) intervals;
 #' * shape constraints that are active in the fit hold with equality. The band is then narrow, even
 #'   of no width, along a flat stretch or at a pin.

@@ -19,7 +19,11 @@ joint_covariance <- function(fit) {
       "together. Refit with fewer knots, or with a moderate `lambda`."
     )
   }
-  covariance$matrix <- dispersion * covariance$matrix
+  # Each term is widened by the error that the choice of its number of knots adds.
+  sizes <- coefficient_counts(curves) + vapply(curves, function(curve) sum(curve$placed), 0L)
+  widening <- vapply(curves, function(curve) sqrt(1 + curve$search_df / max(curve$df + sum(curve$placed), 1)), 0)
+  widening <- c(rep(widening, sizes), rep(1, length(fit$slopes)))
+  covariance$matrix <- dispersion * covariance$matrix * outer(widening, widening)
   covariance
 }
 
@@ -41,9 +45,10 @@ critical_value <- function(fit, level) {
 #' Both come from the model linearised in its coefficients and its placed knots, under the
 #' assumptions listed in [predict.knotwise_fit()]. Knots that were given count as known.
 #'
-#' The interval of a knot is a Wald interval, kept within the boundary. It means most for a knot
-#' that marks a real break, such as that of a broken line. Knots that share a gap between two data
-#' points, as at a jump, could be anywhere in that gap, and their intervals cover it.
+#' For one unpenalised least-squares curve with up to ten optimised knots, the interval of a knot is
+#' a profile interval; otherwise it is a Wald interval, which is too short for a faint break. It means
+#' most for a knot that marks a real break, such as that of a broken line. Knots that share a gap
+#' between two data points, as at a jump, could be anywhere in it, and their intervals cover it.
 #'
 #' @param object A fit from [fit_spline()] or a related function.
 #' @param parm `"knots"` for the placed knots, `"coef"` for all coefficients, or the names or
@@ -91,8 +96,8 @@ vcov.knotwise_fit <- function(object, knots = FALSE, ...) {
   covariance <- joint_covariance(object)
   wanted <- stats::setNames(covariance$coef, coefficient_names(object))
   if (check_flag(knots, "knots")) {
-    table <- knot_table(object, covariance = covariance)
-    wanted <- c(wanted, stats::setNames(covariance$knots, table$name[table$placed]))
+    placed <- unlist(lapply(curves_of(object), function(curve) knot_names(curve)[curve$placed]))
+    wanted <- c(wanted, stats::setNames(covariance$knots, placed))
   }
   structure(covariance$matrix[wanted, wanted, drop = FALSE], dimnames = list(names(wanted), names(wanted)))
 }
@@ -107,28 +112,5 @@ coefficient_table <- function(fit, level = 0.95, covariance = joint_covariance(f
   table <- wald_table(coefficient_names(fit), unname(coef(fit)), diag(covariance$matrix)[covariance$coef], fit, level)
   table$statistic <- table$estimate / table$se
   table$p <- if (reference_df(fit) > 0) 2 * stats::pt(-abs(table$statistic), reference_df(fit)) else NaN
-  table
-}
-
-# A row for each knot of each curve, in plain numbers. A given knot has no standard error.
-knot_table <- function(fit, level = 0.95, covariance = joint_covariance(fit)) {
-  curves <- unname(curves_of(fit))
-  variances <- diag(covariance$matrix)[covariance$knots]
-  owner <- rep(seq_along(curves), vapply(curves, function(curve) sum(curve$placed), 0L))
-  do.call(rbind, lapply(seq_along(curves), function(term) {
-    curve <- curves[[term]]
-    variance <- replace(rep(NA_real_, length(curve$knots)), curve$placed, variances[owner == term])
-    names <- sprintf("%s.knot%d", curve$axis$name, seq_along(curve$knots))
-    table <- widen_over_gaps(wald_table(names, curve$knots, variance, fit, level), curve)
-    cbind(table, placed = curve$placed, term = rep(term, nrow(table)))
-  }))
-}
-
-widen_over_gaps <- function(table, curve) {
-  x <- curve$x[curve$order %||% TRUE]
-  gap <- findInterval(curve$knots, x, all.inside = TRUE)
-  shared <- gap %in% gap[duplicated(gap)]
-  table$lower <- pmax(ifelse(shared, pmin(table$lower, x[gap]), table$lower), curve$boundary[1])
-  table$upper <- pmin(ifelse(shared, pmax(table$upper, x[gap + 1]), table$upper), curve$boundary[2])
   table
 }

@@ -61,15 +61,15 @@ working_problem <- function(model, eta, scale = NULL) {
   list(residual = replace(residual, unusable, 0), weights = replace(weights, unusable, 0))
 }
 
-# The working problem on which the knots of one term are chosen. `order` sorts its variable.
+# The working problem on which the knots of `curve` are chosen.
 #
 # The quadratic can promise far more from fitting one row than the deviance has to give, such as for
 # a lone success among failures. Such a row gets more weight and a smaller residual, with the same
 # gradient, so that it promises just its deviance.
-search_problem <- function(model, eta, order) {
+search_problem <- function(model, eta, curve, is_pilot) {
   working <- working_problem(model, eta)
   if (model$loss == "huber") {
-    return(without_outliers(working, order %||% seq_along(eta)))
+    return(without_outliers(working, curve, is_pilot))
   }
   if (is.null(model$family)) {
     return(working)
@@ -77,20 +77,6 @@ search_problem <- function(model, eta, order) {
   excess <- working$weights * working$residual^2 / deviance_terms(model, eta)
   excess[!is.finite(excess) | excess < 1 | abs(working$residual) < 1e-4 * max(abs(working$residual))] <- 1
   list(residual = working$residual / excess, weights = working$weights * excess)
-}
-
-# Even Huber's loss would pay for knots at a gross outlier, so the search does not see rows that are
-# far both from the fit and from the running median of their neighbours.
-without_outliers <- function(working, order) {
-  order <- order[working$weights[order] > 0]
-  residual <- working$residual[order]
-  root <- sqrt(working$weights[order])
-  local <- stats::runmed(residual, min(7, (length(order) - 1) %/% 2 * 2 + 1), endrule = "constant")
-  scale <- min(stats::mad(root * residual, 0), stats::mad(diff(root * residual), 0) / sqrt(2))
-  outlying <- root * pmin(abs(residual), abs(residual - local)) > 4 * scale
-  working$residual[order[outlying]] <- local[outlying]
-  working$weights[order[outlying]] <- working$weights[order[outlying]] / 100
-  working
 }
 
 # The variance of an observation of unit weight, as standard errors need it.

@@ -29,9 +29,10 @@ Both come from the model linearised in its coefficients and its placed knots, un
 assumptions listed in \code{\link[=predict.knotwise_fit]{predict.knotwise_fit()}}. Knots that were given count as known.
 }
 \details{
-The interval of a knot is a Wald interval, kept within the boundary. It means most for a knot
-that marks a real break, such as that of a broken line. Knots that share a gap between two data
-points, as at a jump, could be anywhere in that gap, and their intervals cover it.
+For one unpenalised least-squares curve with up to ten optimised knots, the interval of a knot is
+a profile interval; otherwise it is a Wald interval, which is too short for a faint break. It means
+most for a knot that marks a real break, such as that of a broken line. Knots that share a gap
+between two data points, as at a jump, could be anywhere in it, and their intervals cover it.
 }
 \examples{
 set.seed(1)

@@ -57,8 +57,8 @@ for the knots having been estimated. They are pointwise, and assume that
 \itemize{
 \item the errors are independent, with a variance that is constant once \code{weights} and the \code{family}
 are allowed for. If it is not, the band is too wide in some places and too narrow in others;
-\item the number of knots is right, and the spline can follow the true curve. A feature too faint to
-earn a knot is outside the band;
+\item the spline can follow the true curve. An automatic fit widens its band for knots that only just
+paid their way, but a feature too faint to earn any knot is outside it;
 \item a penalty acts as a prior, as in Wahba's (1983) intervals;
 \item shape constraints that are active in the fit hold with equality. The band is then narrow, even
 of no width, along a flat stretch or at a pin.

@@ -2,6 +2,7 @@
 #include "bind_model.h"
 #include "knots/geds.h"
 #include "knots/geds_placement.h"
+#include "knots/smooth_rival.h"
 #include "knots/task.h"
 #include "solve/scan.h"
 
@@ -49,7 +50,8 @@ Rcpp::List cpp_fit_curve(const Rcpp::List& term, SEXP y, SEXP weights, const Rcp
       Named("active") = conditions_table(report.fit.active),
       Named("status") = static_cast<int>(report.placement.status),
       Named("iterations") = report.placement.iterations,
-      Named("path") = path_list(report.placement.path), Named("error") = report.error,
+      Named("search_df") = kDfPerDoubtfulKnot * report.placement.doubt,
+ Named("path") = path_list(report.placement.path), Named("error") = report.error,
       Named("knot_cost") = knot_cost(control, sample.observations(), report.fit.df));
 }
 

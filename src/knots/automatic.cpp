@@ -15,7 +15,6 @@ struct FreeFit {
   Solution solution;  // solved unless the search found no fit
   double variance = 0;
   double price = 0;
-  double doubt = 0;  // see Incumbent
 };
 
 class Pricing {
@@ -86,7 +85,7 @@ FreeFit search_freely(const Request& request, const Automatic& options, const Ve
     if (std::abs(fit.price - price) < 0.03 * price) break;
   }
   for (const KnotSearch::Note& note : search.state().notes) {
-    if (note.removal_cost > 0) fit.doubt += std::min(fit.price / note.removal_cost, 1.0);
+    if (note.removal_cost > 0) fit.placement.doubt += std::min(fit.price / note.removal_cost, 1.0);
   }
   const bool capped = search.count() > request.control.max_knots;
   if (capped) search.resize(request.control.max_knots);
@@ -116,10 +115,11 @@ Placement finish(const Request& request, const Automatic& options, FreeFit free)
 
   const double rss = std::min(free.solution.objective, placement.path.objective.back());
   const Vector rival =
-      rival_knots(request, {rss, placed, free.doubt, length(free.solution.active), free.variance},
+      rival_knots(request, {rss, placed, placement.doubt, length(free.solution.active), free.variance},
                   options.dispersion);
   if (!rival.empty()) {
     placement.tau = rival;
+    placement.doubt = 0;
     placement.status = Status::kSmoothWins;
   }
   return placement;

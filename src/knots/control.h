@@ -61,6 +61,7 @@ struct Placement {
   Status status = Status::kNothingToMove;
   int iterations = 0;
   Path path;
+  double doubt = 0;  // of an automatic fit: the sum over its knots of their price over their worth
 };
 
 }  // namespace knotwise

@@ -15,11 +15,9 @@ namespace {
 constexpr double kDfInflation = 1.2;
 constexpr double kKnotsPerDf = 1.5;
 constexpr int kMostKnots = 200;
-// Noise helps to place a knot the more evenly the curvature is spread, and helps to keep it the
-// more narrowly it pays its price. These are the degrees of freedom that either costs at worst, as
-// fitted by simulation on smooth, peaked and broken signals of 60 to 5,000 points.
+// Noise helps to place a knot the more evenly the curvature is spread. This is the most degrees of
+// freedom that it costs, fitted like kDfPerDoubtfulKnot.
 constexpr double kDfPerLooseKnot = 3;
-constexpr double kDfPerDoubtfulKnot = 4;
 
 Vector even_knots(const Request& request, int count) {
   return merge_knots(quantile_knots(request.sites(), request.degree(), count), {},

@@ -8,11 +8,16 @@
 
 namespace knotwise {
 
+// A knot that only just pays its price has been helped by noise, or stands among others that were
+// only just refused. This is the error that it adds, in degrees of freedom, as fitted by simulation
+// on smooth, peaked and broken signals of 60 to 5,000 points.
+constexpr double kDfPerDoubtfulKnot = 4;
+
 // A fit with free knots, as the rival is measured against it.
 struct Incumbent {
   double rss = 0;
   int placed = 0;
-  double doubt = 0;  // the sum over the knots of their price over their worth
+  double doubt = 0;  // see Placement
   int active = 0;    // constraints
   double variance = 0;
 };

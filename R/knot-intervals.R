@@ -1,0 +1,69 @@
+# Confidence intervals for placed knots.
+
+knot_names <- function(curve) sprintf("%s.knot%d", curve$axis$name, seq_along(curve$knots))
+
+# A row for each knot of each curve, in plain numbers. A given knot has no standard error.
+knot_table <- function(fit, level = 0.95, covariance = joint_covariance(fit)) {
+  curves <- unname(curves_of(fit))
+  variances <- diag(covariance$matrix)[covariance$knots]
+  owner <- rep(seq_along(curves), vapply(curves, function(curve) sum(curve$placed), 0L))
+  do.call(rbind, lapply(seq_along(curves), function(term) {
+    curve <- curves[[term]]
+    variance <- replace(rep(NA_real_, length(curve$knots)), curve$placed, variances[owner == term])
+    table <- wald_table(knot_names(curve), curve$knots, variance, fit, level)
+    if (can_profile(fit)) table <- profile_knots(table, fit, level)
+    cbind(widen_over_gaps(table, curve), placed = curve$placed, term = rep(term, nrow(table)))
+  }))
+}
+
+widen_over_gaps <- function(table, curve) {
+  x <- curve$x[curve$order %||% TRUE]
+  gap <- findInterval(curve$knots, x, all.inside = TRUE)
+  shared <- gap %in% gap[duplicated(gap)]
+  table$lower <- pmax(ifelse(shared, pmin(table$lower, x[gap]), table$lower), curve$boundary[1])
+  table$upper <- pmin(ifelse(shared, pmax(table$upper, x[gap + 1]), table$upper), curve$boundary[2])
+  table
+}
+
+# A profile refits the curve dozens of times for each knot, from knots that must be at an optimum.
+can_profile <- function(fit) {
+  is_one_curve(fit) && is_least_squares(fit) && sum(fit$placed) <= 10 && isTRUE(sigma(fit) > 0) &&
+    fit$status %in% c("gradient", "step", "change", "slow", "stalled", "settled") && fit$lambda == 0
+}
+
+# Each limit is where the RSS, with the other knots optimised, has risen by the critical amount.
+profile_knots <- function(table, fit, level) {
+  y <- fit$y - (fit$offset %||% 0)
+  control <- utils::modifyList(fit$control, list(max_iter = 10L, tolerance = 1e-5, progress = FALSE))
+  unit <- critical_value(fit, level)^2 * sigma(fit)^2
+  for (knot in which(fit$placed)) {
+    excess <- function(place) {
+      spec <- spec_of_curve(fit, "optimize", c(fit$knots[!fit$placed], fit$knots[knot]))
+      spec$knots <- sort(c(fit$knots[!fit$placed], place))
+      report <- if (!place %in% fit$knots[-knot]) run_core(spec, y, fit$weights, control)
+      if (isTRUE(report$outcome == 0)) sqrt(max(report$rss - fit$deviance, 0) / unit) - 1 else 1
+    }
+    reach <- max(table$upper[knot] - table$estimate[knot], 1e-9 * diff(fit$boundary))
+    table$lower[knot] <- first_crossing(excess, fit$knots[knot], -reach, fit$boundary[1])
+    table$upper[knot] <- first_crossing(excess, fit$knots[knot], reach, fit$boundary[2])
+  }
+  table
+}
+
+# Where `excess`, which is -1 at `from`, first reaches 0 on the way to `end`; or else `end`.
+first_crossing <- function(excess, from, step, end) {
+  inside <- c(from, -1)
+  while (abs(end - inside[1]) > 1e-3 * abs(end - from)) {
+    step <- sign(step) * min(abs(step), abs(end - inside[1]) / 2)
+    outside <- c(inside[1] + step, excess(inside[1] + step))
+    if (outside[2] > 0) {
+      ends <- if (step > 0) cbind(inside, outside) else cbind(outside, inside)
+      found <- stats::uniroot(excess, ends[1, ], f.lower = ends[2, 1], f.upper = ends[2, 2], tol = abs(step) / 100)
+      return(unname(found$root))
+    }
+    if (outside[1] == inside[1]) break
+    inside <- outside
+    step <- 2 * step
+  }
+  end
+}
