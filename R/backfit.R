@@ -124,7 +124,7 @@ optimize_terms <- function(model, state, movable, roughly, control) {
     return(state)
   }
   tolerance <- if (roughly) 1e-6 else 1e-11
-  state <- reweight(model, state$curves, state$eta, control, tolerance)
+  state <- converge(model, state, control, tolerance)
   inner <- utils::modifyList(control, list(max_iter = 5L))
   objective <- penalised(state)
   status <- "max_iter"
@@ -138,7 +138,7 @@ optimize_terms <- function(model, state, movable, roughly, control) {
     gain <- if (is.null(better)) 0 else penalised(state) - penalised(better)
     state <- better %||% state
     objective <- c(objective, penalised(state))
-    if (gain <= negligible) {
+    if (gain <= negligible || state$diverging) {
       status <- if (is.null(better)) "stalled" else "change"
       break
     }
@@ -181,15 +181,14 @@ record_moves <- function(curve, objective, status, roughly) {
 
 # Converges in full, counts the degrees of freedom, and reports what went wrong.
 finish_state <- function(model, state, control) {
-  final <- reweight(model, state$curves, state$eta, control)
-  if (!is.null(final$failure)) final <- utils::modifyList(state, list(diverging = TRUE))
+  final <- converge(model, state, control, 1e-11)
   described <- solve_working(model, final$curves, final$eta, final$scale, control, describe = TRUE)
   for (term in seq_along(final$curves)) {
     size <- length(final$curves[[term]]$coefficients) - (term > 1)
     final$curves[[term]]$df <- described$df[term] %||% size
     final$curves[[term]]$active <- described$active[[term]] %||% matrix(0, 0, 3)
   }
-  if (final$diverging || state$diverging) {
+  if (final$diverging) {
     warn(
       "separation", "Some fitted values of `", model$response, "` run to the edge of what the family allows, ",
       "as where every count is 0 or the classes are separated. Coefficients and standard errors there mean ",
@@ -198,6 +197,6 @@ finish_state <- function(model, state, control) {
   } else if (!final$converged) {
     warn("convergence", "The reweighting had not converged after 100 steps. Try another link, or fewer knots.")
   }
-  final$converged <- final$converged && !final$diverging && !state$diverging
+  final$converged <- final$converged && !final$diverging
   final
 }

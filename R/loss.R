@@ -58,7 +58,9 @@ working_problem <- function(model, eta, scale = NULL) {
   residual <- (model$y - mu) / slope
   weights <- weights * slope^2 / family$variance(mu)
   unusable <- !is.finite(residual) | !is.finite(weights)
-  list(residual = replace(residual, unusable, 0), weights = replace(weights, unusable, 0))
+  # A row with prior weight keeps some, so that the sites stay the same from step to step.
+  weights <- pmax(replace(weights, unusable, 0), 1e-150 * prior_weights(model))
+  list(residual = replace(residual, unusable, 0), weights = weights)
 }
 
 # The working problem on which the knots of `curve` are chosen.

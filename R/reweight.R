@@ -31,6 +31,12 @@ reweight <- function(model, curves, eta, control, tolerance = 1e-11, steps = 100
   state
 }
 
+# Takes a state further. One that fails on the way was running off to infinity.
+converge <- function(model, state, control, tolerance) {
+  further <- reweight(model, state$curves, state$eta, control, tolerance)
+  if (is.null(further$failure)) further else utils::modifyList(state, list(diverging = TRUE))
+}
+
 may_separate <- function(family) !family$link %in% c("identity", "sqrt", "inverse", "1/mu^2") && family$family != "gaussian"
 
 penalised <- function(state) state$deviance + state$roughness
@@ -47,9 +53,6 @@ has_settled <- function(state, previous, tolerance, moved) {
 solve_working <- function(model, curves, eta, scale, control, describe = FALSE) {
   working <- working_problem(model, eta, scale)
   response <- eta - (model$offset %||% 0) + working$residual
-  if (sum(working$weights > 0) < 2) {
-    return(list())
-  }
   cpp_solve_additive(curves, model$covariates, response, working$weights, describe, core_control(control)$threads)
 }
 
@@ -100,7 +103,7 @@ constant_state <- function(model, curves, size) {
 refuse_model <- function(failure, curves, model) {
   shape <- do.call(c, lapply(curves, `[[`, "shape"))
   if (!is.null(failure$conflict)) {
-    refuse_shape(shape, if (length(curves) == 1) failure$conflict, TRUE)
+    refuse_shape(shape, failure$conflict, TRUE)
   }
   if (is.null(failure$undetermined)) {
     abort(

@@ -78,8 +78,13 @@ refuse_pair <- function(demands, fix) {
 
 # `conflict` lists the demands that the core found to be at fault.
 refuse_shape <- function(demands, conflict, on_given_knots) {
-  culprits <- if (length(conflict) > 0) demands[sort(unique(conflict))] else demands
-  refuse_pair(culprits, paste0(
+  if (length(conflict) == 0) {
+    abort(
+      "shape", "No curve was found that meets ", paste(shape_labels(demands), collapse = " and "),
+      " to working precision. Use fewer knots, or keep them apart with `min_gap`."
+    )
+  }
+  refuse_pair(demands[sort(unique(conflict))], paste0(
     "Drop or relax one", if (on_given_knots) ", or add knots so that the curve can bend between them", "."
   ))
 }

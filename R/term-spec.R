@@ -14,14 +14,14 @@ term_specs <- function(spline, options, weights) {
   task <- term_task(options)
   lambda <- if (is.numeric(options$lambda)) as.double(options$lambda) else 0
   smoothed <- lambda > 0 || task$gcv
-  degrees <- term_degrees(options$degree, task, if (smoothed) Inf else sites, axis)
+  degrees <- term_degrees(options$degree, task, if (smoothed) Inf else sites$resolved, axis)
   knots <- check_knots(options$knots, boundary, min(degrees), axis)
   if (length(knots) > limits$knots) {
     abort("limit", "`knots` has ", length(knots), " values, beyond ", limits$knots, ". Thin them.")
   }
   spans <- if (task$kind %in% c("given", "count")) length(knots) + task$count + 1 else Inf
   if (smoothed && min(degrees) == 0) refuse("degree", "at least 1 for a penalty", 0)
-  check_room(task, sites - max(degrees) - 1 - length(knots), sites, axis)
+  check_room(task, sites$count - max(degrees) - 1 - length(knots), sites$count, axis)
   penalty_order <- check_count(options$penalty_order, "penalty_order", 1, limits$degree)
   penalty <- check_choice(options$penalty, "penalty", c("exact", "discrete"))
   if (smoothed && penalty_order > max(degrees, 2)) {
@@ -53,7 +53,7 @@ count_sites <- function(spline, weights) {
       format(to_axis(sites[2], spline$axis)), ", among the rows with weight. A spline needs two or more."
     )
   }
-  sites[1]
+  list(count = sites[1], resolved = sites[3])
 }
 
 term_boundary <- function(boundary, spline) {

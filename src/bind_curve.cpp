@@ -51,7 +51,7 @@ Rcpp::List cpp_fit_curve(const Rcpp::List& term, SEXP y, SEXP weights, const Rcp
       Named("status") = static_cast<int>(report.placement.status),
       Named("iterations") = report.placement.iterations,
       Named("search_df") = kDfPerDoubtfulKnot * report.placement.doubt,
- Named("path") = path_list(report.placement.path), Named("error") = report.error,
+      Named("path") = path_list(report.placement.path), Named("error") = report.error,
       Named("knot_cost") = knot_cost(control, sample.observations(), report.fit.df));
 }
 
@@ -86,11 +86,11 @@ std::vector<double> cpp_geds_knots(const Rcpp::List& linear, int degree, bool mi
   return (minimax ? minimax_knots : averaged_knots)(spline_from(linear), degree);
 }
 
-// The number of distinct x with positive weight, and the least and the greatest of them.
+// The number of distinct x with positive weight, the least of them, and how many are well apart.
 // [[Rcpp::export(rng = false)]]
 std::vector<double> cpp_count_sites(const Rcpp::List& term, SEXP weights) {
   const SiteCount sites = count_sites(observations_from(term, term["x"], weights));
-  return {static_cast<double>(sites.count), sites.first, sites.last};
+  return {static_cast<double>(sites.count), sites.first, static_cast<double>(sites.resolved)};
 }
 
 // The least and the greatest value, both NaN if any is, and whether the values never fall.

@@ -15,6 +15,7 @@ struct FreeFit {
   Solution solution;  // solved unless the search found no fit
   double variance = 0;
   double price = 0;
+  double swing = 0;  // the guard's charge
 };
 
 class Pricing {
@@ -92,19 +93,42 @@ FreeFit search_freely(const Request& request, const Automatic& options, const Ve
   fit.placement.status = capped ? Status::kMaxKnots : Status::kNoBetterMove;
   fit.placement.tau = search.tau();
   fit.placed = curve.placed();
-  if (search.objective() < kInfinity) fit.solution = curve.solution();
+  const double objective = search.objective();
+  if (objective == kInfinity) return fit;
+  fit.solution = curve.solution();
+  fit.swing = objective - fit.solution.objective;
   return fit;
+}
+
+// Where the data go against the shape, its misfit raises the price of a knot. A coarse fit shows by
+// how much, so that the many knots that would only be removed again are never solved for under it.
+Vector knots_worth_constraining(const Request& request, Automatic options, const FreeFit& free) {
+  constexpr int kCoarse = 40;
+  if (length(free.placed) <= 2 * kCoarse || options.dispersion > 0) return free.placed;
+  Vector few;
+  for (int i = 0; i < kCoarse; ++i) few.push_back(free.placed[(2 * i + 1) * free.placed.size() / (2 * kCoarse)]);
+  const Request simple = request.untangled();
+  CurveSearch shaped(request);
+  CurveSearch plain(simple);
+  if (!shaped.start(few) || !plain.start(few)) return free.placed;
+  const double misfit = shaped.solution().objective - plain.solution().objective;
+  options.dispersion = free.variance + misfit / request.sample().observations();
+  if (misfit < plain.solution().objective / 2) return free.placed;
+  return search_freely(simple, options, &free.placed).placed;
 }
 
 // Brings in the shape and the discrete penalty, polishes the knots and lets the rival compete.
 Placement finish(const Request& request, const Automatic& options, FreeFit free) {
-  if (request.is_entangled()) free = search_freely(request, options, &free.placed);
+  if (request.is_entangled()) {
+    const Vector start = knots_worth_constraining(request, options, free);
+    free = search_freely(request, options, &start);
+  }
   Placement& placement = free.placement;
   placement.lambda = request.problem.penalty.lambda;
   if (free.solution.outcome != Outcome::kSolved) return placement;
   const Status status = placement.status;
   const int placed = length(free.placed);
-  const bool noise_free = free.solution.objective <= 1e-9 * request.sample().total_squares();
+  const bool noise_free = free.solution.objective + free.swing <= 1e-9 * request.sample().total_squares();
   const double negligible =
       noise_free && placed < 50 ? 0 : free.price * std::sqrt(placed + 1) / 100;
   optimize_placement(request, placement, negligible);
@@ -113,10 +137,10 @@ Placement finish(const Request& request, const Automatic& options, FreeFit free)
   if (!options.may_smooth || request.degree() == 1 || noise_free || status == Status::kMaxKnots)
     return placement;
 
-  const double rss = std::min(free.solution.objective, placement.path.objective.back());
-  const Vector rival =
-      rival_knots(request, {rss, placed, placement.doubt, length(free.solution.active), free.variance},
-                  options.dispersion);
+  const double rss = std::min(free.solution.objective, placement.path.objective.back()) + free.swing;
+  const Vector rival = rival_knots(
+      request, {rss, placed, placement.doubt, length(free.solution.active), std::max(free.variance, 1e-12 * rss)},
+      options.dispersion);
   if (!rival.empty()) {
     placement.tau = rival;
     placement.doubt = 0;
@@ -127,8 +151,7 @@ Placement finish(const Request& request, const Automatic& options, FreeFit free)
 
 Placement choose(const Request& request, const Automatic& options) {
   FreeFit free = search_freely(request.untangled(), options, nullptr);
-  const bool may_reweight = options.dispersion == 0 &&
-                            free.solution.outcome == Outcome::kSolved &&
+  const bool may_reweight = options.dispersion == 0 && free.solution.outcome == Outcome::kSolved &&
                             request.problem.penalty.lambda == 0;
   const Sample& sample = request.sample();
   const Vector weights = may_reweight ? equalizing_weights(sample, free.solution) : Vector();

@@ -16,8 +16,7 @@ void thin_towards(KnotSearch& search, int count, double price) {
 }
 
 // The state that a search on `request` reaches, by way of the untangled request if that differs.
-bool search_count(const Request& request, int count, CurveSearch& curve,
-                  Path& path) {
+bool search_count(const Request& request, int count, CurveSearch& curve, Path& path) {
   KnotSearch& search = curve.knots();
   const double price = std::max(curve.variance(), curve.resolution());
   bool started = false;
@@ -43,7 +42,8 @@ bool search_count(const Request& request, int count, CurveSearch& curve,
     }
   }
   path.add(count, search.objective());
-  search.exchange();
+  // With many knots under a shape, the rounds cost more than they find.
+  if (count <= 40 || !request.is_entangled()) search.exchange();
   return true;
 }
 

@@ -31,12 +31,16 @@ class CurveModel : public KnotModel {
   void forgive_current_swing() { forgiven_ = guard_ ? guard_->cost(current_) : 0; }
 
  private:
+  bool is_shaped() const { return !solver_.problem().shape.empty(); }
+
   Solver solver_;
   Jacobian jacobian_;
   std::optional<SwingGuard> guard_;
   double forgiven_ = 0;
-  // Constraints and the discrete penalty do not split by span, so they keep the whole in view.
   bool local_;
+  // Under a shape: the coefficients of the whole curve, which hold the ends of a slice in place.
+  Vector whole_coef_;
+  bool expects_whole_ = false;
   bool has_current_ = false;
   Solution current_;
   Solution trial_;

@@ -108,7 +108,8 @@ bool CurveSearch::start_from_seeds(double price, int most) {
   return start(seeds);
 }
 
-void optimize_placement(const Request& request, Placement& placement, double negligible, Stride stride) {
+void optimize_placement(const Request& request, Placement& placement, double negligible,
+                        Stride stride) {
   const Control& control = request.control;
   const Spacing spacing(request.sites(), control);
   const Indices free = free_knots(placement.tau, request.degree(), request.fixed);
@@ -128,8 +129,8 @@ void optimize_placement(const Request& request, Placement& placement, double neg
   model.forgive_current_swing();
   const double objective = model.current().objective;
   placement.path.add(length(free), objective);
-  const Stopping stopping{control.max_iter, control.tolerance, negligible,
-                          kInfinity,        &control,          &placement.path, stride};
+  const Stopping stopping{control.max_iter, control.tolerance, negligible, kInfinity,
+                          &control,         &placement.path,   stride};
   const Descent descent = GaussNewton(model, spacing).minimize(tau, free, objective, stopping);
   placement.tau = tau;
   placement.status = descent.status;

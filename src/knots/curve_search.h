@@ -55,7 +55,8 @@ class CurveSearch {
 // Variable projection on all knots of `placement` but the fixed ones, to the control's tolerance
 // or until a step gains less than `negligible`. The objective never rises, unless the start breaks
 // the spacing rules.
-void optimize_placement(const Request& request, Placement& placement, double negligible = 0, Stride stride = Stride::kCautious);
+void optimize_placement(const Request& request, Placement& placement, double negligible = 0,
+                        Stride stride = Stride::kCautious);
 
 }  // namespace knotwise
 

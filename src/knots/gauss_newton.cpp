@@ -82,7 +82,8 @@ Descent GaussNewton::minimize(Vector& tau, const Indices& free, double objective
 void GaussNewton::prepare(const Vector& tau, const Indices& free, double objective, Stride stride) {
   model_.linearize(free, system_);
   shape_rows_ = system_.constraints.size();
-  spacing_.add_rows(tau, free, system_.knot_variables, stride == Stride::kCautious ? 0.5 : 1, system_.constraints);
+  spacing_.add_rows(tau, free, system_.knot_variables, stride == Stride::kCautious ? 0.5 : 1,
+                    system_.constraints);
   const double variance = objective / model_.observations();
   resistance_.resize(free.size());
   for (int i = 0; i < length(free); ++i) {

@@ -18,7 +18,7 @@ struct Stopping {
   double absolute = 0;               // nor gains below this
   double goal = kInfinity;           // give up once the objective is unlikely to get below this
   const Control* watcher = nullptr;  // gets a pulse for each step
-  Path* path = nullptr;  // gets the objective after each step
+  Path* path = nullptr;              // gets the objective after each step
   Stride stride = Stride::kCautious;
 };
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "knots/noise.h"
 #include "knots/seed.h"
 #include "solve/fit.h"
 #include "solve/smoothing.h"
@@ -30,6 +31,11 @@ int plenty_of_knots(const Request& request, int placed) {
   return std::min({std::max(3 * placed, 35), room, request.control.max_knots, kMostKnots});
 }
 
+double swing_of(const Request& request, const Solution& solution) {
+  if (request.control.min_gap >= 0) return 0;
+  return SwingGuard(request.sample(), rough_variance(request.sample())).cost(solution);
+}
+
 // The squared mean over the mean square of the size of the penalised derivative, across the spans:
 // 1 if it is the same everywhere, near 0 if it sits in one place.
 double evenness(const Solution& solution, int deriv) {
@@ -48,7 +54,15 @@ double evenness(const Solution& solution, int deriv) {
 
 double rival_lambda(const Request& request, int placed, double dispersion) {
   const Vector tau = even_knots(request, plenty_of_knots(request, placed));
-  return choose_lambda(request.problem, tau, {kDfInflation, dispersion, 3});
+  Problem problem = request.untangled().problem;
+  problem.penalty.lambda = choose_lambda(request.problem, tau, {kDfInflation, dispersion, 3});
+  // Cross-validation sees only the sites, so it does not mind a swing across a gap.
+  const double variance = rough_variance(request.sample());
+  for (int raises = 0; raises < 30; ++raises, problem.penalty.lambda *= 4) {
+    Solution solution;
+    if (!Solver(problem).solve(tau, nullptr, solution) || swing_of(request, solution) <= variance) break;
+  }
+  return problem.penalty.lambda;
 }
 
 Vector rival_knots(const Request& request, const Incumbent& incumbent, double dispersion) {
@@ -71,13 +85,11 @@ Vector rival_knots(const Request& request, const Incumbent& incumbent, double di
   const int enough = polynomial ? 0 : static_cast<int>(kKnotsPerDf * rival.df);
   if (enough >= plenty) return tau;
   const Vector fewer = even_knots(request, enough);
-  // Under a shape, knots that add no degree of freedom can still be needed.
-  if (!problem.shape.empty()) {
-    const Fit sparing = fit_on_knots(problem, fewer);
-    const bool solved = sparing.solution.outcome == Outcome::kSolved;
-    if (!solved || sparing.rss > rival.rss + 4 * incumbent.variance) return tau;
-  }
-  return fewer;
+  // A shape or a gap in the data can need knots that add no degree of freedom.
+  const Fit sparing = fit_on_knots(problem, fewer);
+  if (sparing.solution.outcome != Outcome::kSolved) return tau;
+  const double loss = swing_of(request, sparing.solution) + (problem.shape.empty() ? 0 : sparing.rss - rival.rss);
+  return loss > 4 * incumbent.variance ? tau : fewer;
 }
 
 }  // namespace knotwise

@@ -15,7 +15,7 @@ constexpr double kDfPerDoubtfulKnot = 4;
 
 // A fit with free knots, as the rival is measured against it.
 struct Incumbent {
-  double rss = 0;
+  double rss = 0;  // with the charge for any swing
   int placed = 0;
   double doubt = 0;  // see Placement
   int active = 0;    // constraints

@@ -108,6 +108,8 @@ class Reduction {
     while (!acceptable(&errors) && solution_.outcome == Outcome::kSolved) {
       const int before = search_.count();
       if (before > most) return;
+      // More knots cannot help a curve that its shape holds nearly everywhere.
+      if (before > 100 && 4 * length(solution_.active) > 3 * before) return;
       Vector knots = curve_.placed();
       Vector sorted = errors;
       std::sort(sorted.begin(), sorted.end());

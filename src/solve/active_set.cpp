@@ -6,8 +6,11 @@
 namespace knotwise {
 namespace {
 
-// A unit normal closer than this to the span of the active ones depends on them.
-constexpr double kDependent = 1e-9;
+// The distance of a unit normal from the span of the active ones below which it may depend on them.
+constexpr double kNearlyDependent = 1e-9;
+// A dependent row that misses by no more than this many tolerances holds, but for rounding.
+constexpr double kSlight = 1e3;
+constexpr int kAttempts = 3;
 
 void add_multiple(double* target, const double* source, double factor, int n) {
   for (int i = 0; i < n; ++i) target[i] += factor * source[i];
@@ -18,23 +21,28 @@ void add_multiple(double* target, const double* source, double factor, int n) {
 bool ActiveSet::solve(const Skyline& factors, const Constraints& rows, const Indices& guess,
                       Vector& x) {
   begin(factors, rows);
+  leniency_ = 1;
   if (most_violated(x) < 0 && guess.empty()) return true;
   free_minimum_ = x;
-  warm_start(guess);
-  // Each step raises the objective, so no active set recurs; the limit only guards against
-  // rounding.
-  for (int steps = 100 + 20 * rows.size(); steps > 0; --steps) {
-    recover(x);
-    const int row = most_violated(x);
-    if (row < 0) {
-      add_along_basis(coordinates_that_meet(x));  // takes out the rounding that has built up
+  // Each step raises the objective, so in exact arithmetic no active set recurs. If rounding makes
+  // the steps go round, they start again from a fresh factorisation with wider tolerances.
+  for (int attempt = 0; attempt < kAttempts; ++attempt, leniency_ *= 10) {
+    warm_start(attempt == 0 ? guess : Indices(active_));
+    for (int steps = 30 + 3 * size_; steps > 0; --steps) {
       recover(x);
-      return true;
+      const int row = most_violated(x);
+      if (row < 0) {
+        add_along_basis(coordinates_that_meet(x));  // takes out the rounding that has built up
+        recover(x);
+        std::fill(passed_over_.begin(), passed_over_.end(), 0);
+        leniency_ *= 10 * kSlight;
+        return most_violated(x) < 0;
+      }
+      if (enforce(row, rows.shortfall(row, x)) == Outcome::kConflict) return false;
+      passed_over_[row] = 1;
     }
-    const Outcome outcome = enforce(row, rows.shortfall(row, x) > 0 ? 1 : -1);
-    if (outcome == Outcome::kConflict) return false;
-    passed_over_[row] = 1;
   }
+
   return false;
 }
 
@@ -44,7 +52,7 @@ void ActiveSet::hold(const Skyline& factors, const Constraints& rows, const Indi
     if (row >= rows.size()) continue;
     load(row, 1);
     const double remainder = split_normal();
-    if (remainder > 1e3 * kDependent) append(row, 1, remainder, 0);
+    if (remainder > 1e3 * kNearlyDependent) append(row, 1, remainder, 0);
   }
 }
 
@@ -87,7 +95,7 @@ void ActiveSet::warm_start(const Indices& guess) {
 
 int ActiveSet::most_violated(const Vector& x) const {
   int worst = -1;
-  double worst_ratio = 1;
+  double worst_ratio = leniency_;
   for (int row = 0; row < rows_->size(); ++row) {
     if (passed_over_[row] != 0) continue;
     const Constraints::Limit& limit = rows_->limit(row);
@@ -101,22 +109,28 @@ int ActiveSet::most_violated(const Vector& x) const {
   return worst;
 }
 
-ActiveSet::Outcome ActiveSet::enforce(int row, double sign) {
+ActiveSet::Outcome ActiveSet::enforce(int row, double shortfall) {
+  const double sign = shortfall > 0 ? 1 : -1;
+  const bool slight = std::abs(shortfall) <= kSlight * leniency_ * rows_->limit(row).tolerance;
   load(row, sign);
   const double target = sign * rows_->shortfall(row, free_minimum_) * normal_scale_;
   double multiplier = 0;
   while (true) {
     const double remainder = split_normal();
-    const bool dependent = remainder <= kDependent;
+    if (remainder <= kNearlyDependent && slight && multiplier == 0) return Outcome::kRedundant;
     shares_ = inside_;
     back_substitute(shares_);
-    if (dependent && multiplier == 0 && is_implied(row, sign)) return Outcome::kRedundant;
 
+    // Rows at crowded knots are nearly dependent in earnest. They differ from rows that are so by
+    // rounding in that a step of ordinary length meets them.
     const double missing = std::max(target - dot(normal_.data(), step_.data(), size_), 0.0);
+    const bool dependent =
+        remainder <= kNearlyDependent &&
+        (remainder < 1e-15 || square(missing) > 1e6 * excess() * square(remainder));
     double stride = dependent ? kInfinity : missing / square(remainder);
     int blocking = -1;
     for (int at = 0; at < length(active_); ++at) {
-      if (shares_[at] > kDependent && !rows_->limit(active_[at]).equality &&
+      if (shares_[at] > (dependent ? kNearlyDependent : 0) && !rows_->limit(active_[at]).equality &&
           multiplier_[at] < stride * shares_[at]) {
         stride = std::max(multiplier_[at], 0.0) / shares_[at];
         blocking = at;
@@ -137,19 +151,6 @@ ActiveSet::Outcome ActiveSet::enforce(int row, double sign) {
   }
 }
 
-// Whether a row that is a combination of the active ones holds whenever they do. The bounds alone
-// decide this, so rounding in x cannot pass for a contradiction.
-bool ActiveSet::is_implied(int row, double sign) const {
-  double missing = sign * rows_->limit(row).bound * normal_scale_;
-  double tolerance = rows_->limit(row).tolerance * normal_scale_;
-  for (int at = 0; at < length(active_); ++at) {
-    const Constraints::Limit& limit = rows_->limit(active_[at]);
-    missing -= shares_[at] * scale_[at] * limit.bound;
-    tolerance += std::abs(shares_[at] * scale_[at]) * limit.tolerance;
-  }
-  return missing <= tolerance;
-}
-
 void ActiveSet::record_conflict(int row) {
   conflict_ = {rows_->limit(row).condition};
   for (int at = 0; at < length(active_); ++at) {
@@ -168,12 +169,12 @@ void ActiveSet::load(int row, double sign) {
   for (double& entry : normal_) entry *= normal_scale_;
 }
 
-// Gram-Schmidt, repeated once if it cancelled. Returns the length of the part outside Q.
+// Gram-Schmidt, repeated unless it hardly cancelled: any loss of orthogonality compounds from row to row. Returns the length of the part outside Q.
 double ActiveSet::split_normal() {
   outside_ = normal_;
   inside_.assign(active_.size(), 0.0);
   double remainder = 0;
-  for (int pass = 0; pass < 2 && remainder < 0.1; ++pass) {
+  for (int pass = 0; pass < 2 && remainder < 0.9; ++pass) {
     for (int at = 0; at < length(active_); ++at) {
       const double along = dot(basis(at), outside_.data(), size_);
       inside_[at] += along;

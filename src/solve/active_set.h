@@ -35,8 +35,7 @@ class ActiveSet {
   void begin(const Skyline& factors, const Constraints& rows);
   void warm_start(const Indices& guess);
   int most_violated(const Vector& x) const;
-  Outcome enforce(int row, double sign);
-  bool is_implied(int row, double sign) const;
+  Outcome enforce(int row, double shortfall);
   void record_conflict(int row);
   void load(int row, double sign);
   double split_normal();
@@ -54,6 +53,7 @@ class ActiveSet {
   const Skyline* factors_ = nullptr;
   const Constraints* rows_ = nullptr;
   int size_ = 0;
+  double leniency_ = 1;  // multiplies the tolerances of the rows
   Vector free_minimum_;
   Vector step_;  // whitened
   Indices active_;

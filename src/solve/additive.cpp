@@ -24,6 +24,7 @@ AdditiveSystem::AdditiveSystem(const std::vector<Term>& terms, const Covariates&
   std::vector<StepSystem> systems(terms.size());
   for (int number = 0; number < length(terms); ++number) {
     const Term& term = terms[number];
+    demands_before_.push_back(demands_before_.back() + length(term.shape));
     bases_.emplace_back(term.spline, term.free, number == 0 ? 0 : bases_.back().end());
     const Sample sample(term.rows, term.spline.degree, threads);
     Solver solver({&sample, term.spline.tau.back(), term.penalty, term.shape});
@@ -144,8 +145,11 @@ double AdditiveSystem::roughness(const Vector& step) const {
 
 Indices AdditiveSystem::conflict() const {
   Indices sources;
-  for (const int index : active_set_.conflict())
-    sources.push_back(conditions_[index].second.source);
+  for (const int index : active_set_.conflict()) {
+    if (index < 0) continue;
+    const auto& [term, condition] = conditions_[index];
+    sources.push_back(demands_before_[term] + condition.source);
+  }
   return sources;
 }
 

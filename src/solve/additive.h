@@ -44,7 +44,7 @@ class AdditiveSystem {
 
   // The best step from the terms' splines and from zero slopes. False if the shapes cannot be met.
   bool solve(Vector& step);
-  // The shapes' sources behind a failure of solve().
+  // The demands behind a failure of solve(), numbered through all terms.
   Indices conflict() const;
   // The sources and extents of the conditions that hold with equality after `step`, by term.
   std::vector<std::vector<Condition>> active_conditions(const Vector& step) const;
@@ -73,6 +73,7 @@ class AdditiveSystem {
   int undetermined_ = -1;
   Constraints constraints_;
   std::vector<std::pair<int, Condition>> conditions_;  // with the number of their term
+  Indices demands_before_ = {0};                       // by term
   ActiveSet active_set_;
 };
 

@@ -16,7 +16,8 @@ Functional derivative_coefficient(const Vector& tau, int degree, int deriv, int 
   Functional functional{0, deriv, {}, {}};
   // Any span of the support gives the same value; the widest extrapolates least.
   double widest = 0;
-  for (int knot = index; knot <= index + degree - deriv; ++knot) {
+  const int last = std::min(index + degree - deriv, count_coef(tau, degree) - 1);
+  for (int knot = std::max(index, degree); knot <= last; ++knot) {
     const double width = tau[knot + 1] - tau[knot];
     if (width > widest && tau[knot] < to && tau[knot + 1] > from) {
       widest = width;

@@ -29,6 +29,10 @@ void Linearizer::build(const Solver& solver, const Solution& solution, const Ind
   add_moving_ends(problem.penalty, solution, free, system);
   if (second_term) add_golub_pereyra(solution, free, system);
   linearize_shape(problem, solution, system);
+  outside.for_each_held(degree, solution.n_spans(), [&](int index, double /*value*/) {
+    hold_variable(columns_.coef_variables()[index], 0, problem.sample->spread(),
+                  system.constraints);
+  });
 }
 
 void Linearizer::shape_envelope(const Solution& solution, bool couple_knots, StepSystem& system) {

@@ -46,6 +46,13 @@ SiteCount count_sites(const Observations& rows) {
   }
   sites.count = count;
   sites.last = previous;
+  double next = sites.first;
+  for (int position = 0; position < rows.size && sites.resolved < kMaxOrder; ++position) {
+    const int row = rows.row_at(position);
+    if ((rows.w != nullptr && rows.w[row] == 0) || rows.x[row] < next) continue;
+    ++sites.resolved;
+    next = std::nextafter(rows.x[row] + 1e-6 * (sites.last - sites.first), kInfinity);
+  }
   return sites;
 }
 

@@ -19,6 +19,7 @@ struct SiteCount {
   int count = 0;
   double first = 0;
   double last = 0;
+  int resolved = 0;  // up to kMaxOrder: those that are apart by more than a millionth of the range
 };
 
 SiteCount count_sites(const Observations& rows);

@@ -6,6 +6,8 @@
 namespace knotwise {
 namespace {
 
+constexpr double kRounding = 1e-13;
+
 // Where the knot tau[index] is repeated so often that the bounded derivative is a spike, the
 // derivative below it may jump only in a direction that the bounds leave open, and lower ones not
 // at all.
@@ -26,14 +28,14 @@ void list_jumps(const Vector& tau, int degree, int index, int deriv, const Condi
 
 void list_range(const Demand& demand, const Vector& tau, int degree, int turn, Condition bounds,
                 std::vector<Condition>& conditions) {
-  double from = demand.from;
-  double to = demand.to;
+  double from = std::max(demand.from, tau[degree]);
+  double to = std::min(demand.to, tau[count_coef(tau, degree)]);
   if (demand.first_span >= 0) {
     const int spans = count_spans(tau, degree);
     from = tau[std::min(demand.first_span, spans) + degree];
     to = tau[std::min(demand.last_span + 1, spans) + degree];
-    if (from == to) return;
   }
+  if (from >= to) return;
   for (int index = demand.deriv; index < count_coef(tau, degree); ++index) {
     if (demand.turns && index == turn) {
       bounds.lower = -demand.upper;
@@ -56,6 +58,18 @@ void list_range(const Demand& demand, const Vector& tau, int degree, int turn, C
   }
 }
 
+// Whether another demand fixes the sign of the next derivative everywhere, so that the coefficients
+// can come nearest to these bounds only at their two ends, and the rows between are redundant.
+bool ends_suffice(const Demand& demand, const Shape& shape) {
+  return !demand.turns && std::any_of(shape.begin(), shape.end(), [&](const Demand& other) {
+    const bool everywhere =
+        other.from == -kInfinity && other.to == kInfinity && other.first_span < 0;
+    const bool rises_first = other.lower >= 0 && (!other.turns || demand.upper == kInfinity);
+    const bool falls_first = other.upper <= 0 && (!other.turns || demand.lower == -kInfinity);
+    return other.deriv == demand.deriv + 1 && everywhere && (rises_first || falls_first);
+  });
+}
+
 }  // namespace
 
 const Demand* turning_demand(const Shape& shape) {
@@ -73,8 +87,15 @@ void list_conditions(const Shape& shape, const Vector& tau, int degree, double c
     bounds.upper = demand.upper - (demand.deriv == 0 ? centre : 0);
     bounds.source = demand.source;
     if (demand.from < demand.to) {
+      const int first = length(conditions);
       list_range(demand, tau, degree, turn, bounds, conditions);
-    } else {
+      if (length(conditions) > first + 2 && ends_suffice(demand, shape)) {
+        const auto last = conditions.end() - 1;
+        conditions.erase(std::remove_if(conditions.begin() + first + 1, last,
+                                        [](const Condition& inner) { return !inner.is_jump; }),
+                         last);
+      }
+    } else if (demand.from >= tau[degree] && demand.from <= tau[count_coef(tau, degree)]) {
       bounds.from = bounds.to = demand.from;
       bounds.functional =
           derivative_at(find_span(tau, degree, demand.from), demand.deriv, demand.from);
@@ -88,12 +109,17 @@ void add_rows(const std::vector<Condition>& conditions, int index, const SparseR
   const Condition& condition = conditions[index];
   const bool equality = condition.lower == condition.upper;
   const auto add = [&](double sign, double bound) {
-    const double tolerance = 1e-13 * (size + std::abs(bound));
+    const double tolerance = kRounding * (size + std::abs(bound));
     rows.add(row.index(), row.value(), row.size(), sign,
              {sign * (bound - value), tolerance, equality, index});
   };
   if (condition.lower > -kInfinity) add(1, condition.lower);
   if (condition.upper < kInfinity && !equality) add(-1, condition.upper);
+}
+
+void hold_variable(int index, double value, double size, Constraints& rows) {
+  const double one = 1;
+  rows.add(&index, &one, 1, 1, {value, kRounding * size, true, -1});
 }
 
 }  // namespace knotwise

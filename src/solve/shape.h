@@ -39,7 +39,7 @@ struct Condition {
 // The demand that turns, if any.
 const Demand* turning_demand(const Shape& shape);
 
-// Lists the conditions on a spline with clamped knots `tau` whose level is lowered by `centre`.
+// Lists the conditions on the spans of `tau`, for a spline whose level is lowered by `centre`.
 void list_conditions(const Shape& shape, const Vector& tau, int degree, double centre, int turn,
                      std::vector<Condition>& conditions);
 
@@ -47,6 +47,9 @@ void list_conditions(const Shape& shape, const Vector& tau, int degree, double c
 // row * x.
 void add_rows(const std::vector<Condition>& conditions, int index, const SparseRow& row,
               double value, double size, Constraints& rows);
+
+// Adds the row x[index] == value, which belongs to no condition.
+void hold_variable(int index, double value, double size, Constraints& rows);
 
 }  // namespace knotwise
 

@@ -183,6 +183,9 @@ const Constraints& Solver::constraints(const Solution& solution, int turn) {
     for (int i = 0; i < row.size(); ++i) norm += std::abs(row.value()[i]);
     add_rows(conditions_, index, row, 0, norm * sample.spread(), constraints_);
   }
+  surroundings_.for_each_held(problem_.degree(), solution.n_spans(), [&](int index, double value) {
+    hold_variable(index, value, sample.spread(), constraints_);
+  });
   return constraints_;
 }
 
@@ -191,8 +194,9 @@ bool Solver::try_turn(int turn, const Indices& guess, Solution& solution) {
   trial_coef_ = free_coef_;
   if (!active_set_.solve(solution.factors, constraints(solution, turn), guess, trial_coef_)) {
     solution.conflict.clear();
-    for (const int index : active_set_.conflict())
-      solution.conflict.push_back(conditions_[index].source);
+    for (const int index : active_set_.conflict()) {
+      if (index >= 0) solution.conflict.push_back(conditions_[index].source);
+    }
     return false;
   }
   const double objective = free_objective_ + active_set_.excess();

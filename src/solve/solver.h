@@ -32,6 +32,19 @@ constexpr std::size_t block_size(int order) { return order * order + order + 1; 
 struct Surroundings {
   const double* left = nullptr;
   const double* right = nullptr;
+  // Blocks know nothing of constraints out there. To keep those, the coefficients that reach
+  // outside are held at these values, if they are not null.
+  const double* held_left = nullptr;
+  const double* held_right = nullptr;
+
+  // Calls hold(index, value) for each held coefficient of a stretch of `spans` spans.
+  template <class Hold>
+  void for_each_held(int degree, int spans, Hold hold) const {
+    for (int i = 0; i < degree; ++i) {
+      if (held_left != nullptr) hold(i, held_left[i]);
+      if (held_right != nullptr) hold(spans + i, held_right[i]);
+    }
+  }
 };
 
 enum class Outcome { kSolved, kSingular, kInfeasible };
