@@ -13,6 +13,10 @@ cpp_variances <- function(curves, x, covariates, covariance, deriv, rule) {
     .Call(`_knotwise_cpp_variances`, curves, x, covariates, covariance, deriv, rule)
 }
 
+cpp_knot_model <- function(curve, y, weights, exact_columns, golub_pereyra) {
+    .Call(`_knotwise_cpp_knot_model`, curve, y, weights, exact_columns, golub_pereyra)
+}
+
 cpp_lagrange <- function(x, y, degree) {
     .Call(`_knotwise_cpp_lagrange`, x, y, degree)
 }

@@ -181,7 +181,7 @@ record_moves <- function(curve, objective, status, roughly) {
 
 # Converges in full, counts the degrees of freedom, and reports what went wrong.
 finish_state <- function(model, state, control) {
-  final <- converge(model, state, control, 1e-11)
+  final <- converge(model, state, control, if (model$loss == "huber") 1e-10 else 1e-11)
   described <- solve_working(model, final$curves, final$eta, final$scale, control, describe = TRUE)
   for (term in seq_along(final$curves)) {
     size <- length(final$curves[[term]]$coefficients) - (term > 1)
@@ -195,7 +195,7 @@ finish_state <- function(model, state, control) {
       "little. Give `lambda` > 0, or fewer knots."
     )
   } else if (!final$converged) {
-    warn("convergence", "The reweighting had not converged after 100 steps. Try another link, or fewer knots.")
+    warn("convergence", "The reweighting had not converged after 200 steps. Try another link, or fewer knots.")
   }
   final$converged <- final$converged && !final$diverging
   final

@@ -53,7 +53,8 @@ count_of <- function(n, noun) {
 
 # " Did you mean ...?" for the nearest of `choices`, or "" when none is near.
 suggestion <- function(word, choices, quote = "`") {
-  distance <- utils::adist(word, choices, ignore.case = TRUE)[1, ]
+  bare <- function(text) gsub("[._]", "", text)
+  distance <- utils::adist(bare(word), bare(choices), ignore.case = TRUE)[1, ]
   distance[startsWith(choices, word) & nchar(word) > 2] <- 1
   if (length(choices) == 0 || min(distance) > max(1, nchar(word) %/% 3)) {
     return("")

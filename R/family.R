@@ -14,7 +14,21 @@ check_family <- function(family) {
   if (!inherits(family, "family") || !all(vapply(family[needed], is.function, TRUE))) {
     refuse("family", "a family such as poisson() or binomial()", given)
   }
-  if (!(family$family == "gaussian" && family$link == "identity")) family
+  if (!(family$family == "gaussian" && family$link == "identity")) portable_family(family)
+}
+
+# A family's functions live in the frame of the call that made it, whose unevaluated arguments hold
+# on to the caller's whole environment. This moves them to a frame of plain values.
+portable_family <- function(family) {
+  for (name in names(Filter(is.function, unclass(family)))) {
+    frame <- environment(family[[name]])
+    if (is.null(frame) || identical(frame, topenv(frame)) || !isNamespace(parent.env(frame))) next
+    values <- lapply(stats::setNames(nm = ls(frame, all.names = TRUE)), function(variable) {
+      tryCatch(suppressWarnings(frame[[variable]]), error = function(cause) NULL)
+    })
+    environment(family[[name]]) <- list2env(values, parent = parent.env(frame))
+  }
+  family
 }
 
 is_binomial <- function(family) family$family %in% c("binomial", "quasibinomial")

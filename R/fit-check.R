@@ -55,7 +55,9 @@ check_fitted_curve <- function(curve, rows) {
 check_stored_settings <- function(curve) {
   if (!is_number(curve$lambda) || !is.finite(curve$lambda) || curve$lambda < 0) damaged("lambda")
   if (!is_number(curve$penalty_order) || !curve$penalty_order %in% 0:curve$degree) damaged("penalty_order")
-  for (field in c("turn", "df", "search_df")) if (!is_number(curve[[field]])) damaged(field)
+  for (field in c("turn", "df", "search_df")) {
+    if (!is_number(curve[[field]]) || abs(curve[[field]]) > .Machine$integer.max) damaged(field)
+  }
   sound <- function(demand) {
     numbers <- unlist(demand[c("deriv", "lower", "upper", "from", "to", "first_span", "last_span")])
     is.numeric(numbers) && length(numbers) == 7 && !anyNA(numbers) && all(abs(numbers[6:7]) <= limits$knots + 1) &&

@@ -12,6 +12,7 @@
 #' | Size of y and of the weights | at most 1e100; y that varies, by at least 1e-100 |
 #' | Pieces of [approx_adaptive()] | 100,000 |
 #' | Nodes of [newton_polynomial()] | 1,001 |
+#' | Surfaces | See [fit_surface()] |
 #' | Threads | 256 |
 #'
 #' The automatic search resolves residuals down to about 1e-6 of the spread of y. For closer
@@ -35,7 +36,7 @@
 #' | `degree` | The degree was lowered |
 #' | `convergence`, `separation` | A fit did not settle, or its likelihood has no maximum |
 #' | `function` | The function to be approximated failed, or returned something unusable |
-#' | `conditioning` | The nodes make an interpolant swing or lose its digits |
+#' | `conditioning` | The nodes make an interpolant swing, or nearly empty cells a surface |
 #' | `structure` | [fit_geds()] stopped with structure left in the residuals |
 #'
 #' Notes, such as that of a dropped knot, are messages of class `knotwise_message`.

@@ -3,7 +3,7 @@
 # Returns the state of the fit: `curves` with their coefficients, `slopes`, `eta`, `deviance`,
 # `roughness`, `scale`, `converged` and `diverging`. If there is no fit, returns the core's `failure`.
 # A `scale` that is given stays fixed.
-reweight <- function(model, curves, eta, control, tolerance = 1e-11, steps = 100L, scale = NULL) {
+reweight <- function(model, curves, eta, control, tolerance = 1e-11, steps = 200L, scale = NULL) {
   estimate_scale <- model$loss == "huber" && is.null(scale)
   state <- NULL
   for (step in seq_len(steps)) {

@@ -13,7 +13,8 @@ read_data <- function(package, name) {
 }
 
 columns <- read_data("pracma", "titanium")
-titanium <- data.frame(temperature = as.double(columns[[1]]), value = columns[[2]])
+# The source holds some of these decimals one bit off.
+titanium <- data.frame(temperature = round(columns[[1]]), value = round(columns[[2]], 3))
 stopifnot(
   nrow(titanium) == 49, abs(sum(titanium$value) - 39.425) < 1e-9,
   titanium$value[titanium$temperature == 695] == 0.644

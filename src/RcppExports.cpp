@@ -56,6 +56,20 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_knot_model
+Rcpp::List cpp_knot_model(const Rcpp::List& curve, SEXP y, SEXP weights, bool exact_columns, bool golub_pereyra);
+RcppExport SEXP _knotwise_cpp_knot_model(SEXP curveSEXP, SEXP ySEXP, SEXP weightsSEXP, SEXP exact_columnsSEXP, SEXP golub_pereyraSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type curve(curveSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type y(ySEXP);
+    Rcpp::traits::input_parameter< SEXP >::type weights(weightsSEXP);
+    Rcpp::traits::input_parameter< bool >::type exact_columns(exact_columnsSEXP);
+    Rcpp::traits::input_parameter< bool >::type golub_pereyra(golub_pereyraSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_knot_model(curve, y, weights, exact_columns, golub_pereyra));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_lagrange
 Rcpp::NumericVector cpp_lagrange(const Rcpp::NumericVector& x, const Rcpp::NumericVector& y, int degree);
 RcppExport SEXP _knotwise_cpp_lagrange(SEXP xSEXP, SEXP ySEXP, SEXP degreeSEXP) {
@@ -319,6 +333,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_knotwise_cpp_solve_additive", (DL_FUNC) &_knotwise_cpp_solve_additive, 6},
     {"_knotwise_cpp_covariance", (DL_FUNC) &_knotwise_cpp_covariance, 6},
     {"_knotwise_cpp_variances", (DL_FUNC) &_knotwise_cpp_variances, 6},
+    {"_knotwise_cpp_knot_model", (DL_FUNC) &_knotwise_cpp_knot_model, 5},
     {"_knotwise_cpp_lagrange", (DL_FUNC) &_knotwise_cpp_lagrange, 3},
     {"_knotwise_cpp_quasi", (DL_FUNC) &_knotwise_cpp_quasi, 3},
     {"_knotwise_cpp_leja_order", (DL_FUNC) &_knotwise_cpp_leja_order, 1},

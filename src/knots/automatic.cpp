@@ -154,15 +154,25 @@ Placement choose(const Request& request, const Automatic& options) {
   const bool may_reweight = options.dispersion == 0 && free.solution.outcome == Outcome::kSolved &&
                             request.problem.penalty.lambda == 0;
   const Sample& sample = request.sample();
-  const Vector weights = may_reweight ? equalizing_weights(sample, free.solution) : Vector();
+  Vector weights = may_reweight ? equalizing_weights(sample, free.solution) : Vector();
   if (weights.empty()) return finish(request, options, std::move(free));
 
-  // Only the choice of knots sees these weights; the fit on them has the user's own.
-  const Sample evened({sample.x(), sample.y(), weights.data(), nullptr, sample.size()},
-                      sample.degree(), sample.threads());
-  Request reweighted = request;
-  reweighted.problem.sample = &evened;
-  return finish(reweighted, options, search_freely(reweighted.untangled(), options, nullptr));
+  // Only the choice of knots sees these weights; the fit on them has the user's own. A fit that has
+  // chased the noise hides some of it, so the weights are taken again until the knots stop falling.
+  for (int round = 1;; ++round) {
+    const Sample evened({sample.x(), sample.y(), weights.data(), nullptr, sample.size()},
+                        sample.degree(), sample.threads());
+    Request reweighted = request;
+    reweighted.problem.sample = &evened;
+    const int before = length(free.placed);
+    free = search_freely(reweighted.untangled(), options, nullptr);
+    Solution refit;
+    const bool again = round < 4 && (round == 1 || length(free.placed) < before) &&
+                       Solver(request.untangled().problem).solve(free.placement.tau, nullptr, refit);
+    Vector next = again ? equalizing_weights(sample, refit) : Vector();
+    if (next.empty()) return finish(reweighted, options, std::move(free));
+    weights = std::move(next);
+  }
 }
 
 }  // namespace

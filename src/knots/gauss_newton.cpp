@@ -63,6 +63,7 @@ Descent GaussNewton::minimize(Vector& tau, const Indices& free, double objective
     if (stopping.path != nullptr) stopping.path->add(length(free), descent.objective);
 
     const bool trusted = gain > predicted / 4 && damping <= kLightDamping;
+    if (descent.objective <= model_.resolution()) return stop(Status::kExactFit);
     if (tiny_step && trusted) return stop(Status::kSmallStep);
     if (gain <= negligible && trusted) return stop(Status::kSmallChange);
     if (descent.iterations % kSlowSteps == 0) {

@@ -110,8 +110,8 @@ Vector equalizing_weights(const Sample& sample, const Solution& solution) {
   double mean = 0;
   for (const double variance : variances) mean += variance / bins;
   if (!(mean * sites > 1e-10 * sample.total_squares())) return {};
-  // No stretch, however quiet, is trusted a hundred times more than the average.
-  for (double& variance : variances) variance = variance / mean + 0.01;
+  // No stretch, however quiet, is trusted over 500 times more than the average.
+  for (double& variance : variances) variance = variance / mean + 0.002;
 
   // A changing variance must win by more than chance could, and by enough to matter.
   double best_decay = 1;

@@ -80,8 +80,8 @@ Vector rival_knots(const Request& request, const Incumbent& incumbent, double di
   const double gain = (incumbent.rss - rival.rss) / incumbent.variance + 2 * (df - rival.df);
   if (!(gain > 0)) return {};
 
-  // Where no knot was worth placing, the rival too must show that it needs some.
-  const bool polynomial = incumbent.placed == 0 && (rival.df < problem.order() || gain < 4);
+  // The rival too must show that it needs knots, the more so where none was worth placing.
+  const bool polynomial = rival.df < problem.order() || (incumbent.placed == 0 && gain < 4);
   const int enough = polynomial ? 0 : static_cast<int>(kKnotsPerDf * rival.df);
   if (enough >= plenty) return tau;
   const Vector fewer = even_knots(request, enough);

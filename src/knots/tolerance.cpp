@@ -71,17 +71,19 @@ class Reduction {
         improve();
       }
     }
-    if (started && acceptable()) {
+    const int most = request_.control.max_knots;
+    const bool met = started && acceptable();
+    const bool solved = started && solution_.outcome == Outcome::kSolved;
+    // A tolerance out of reach gives way to the error reached, so that idle knots still go.
+    if (!met && solved && start == nullptr) tolerance_ = 1.001 * meter_.measure(solution_);
+    if (solved && (met || search_.count() <= most) && acceptable()) {
       remove_in_place();
       remove_and_optimize();
       if (meter_.norm() == Norm::kMax) remove_wherever_possible();
     }
-    const int most = request_.control.max_knots;
     const bool capped = started && start == nullptr && search_.count() > most;
     if (capped) cut_down_to(most);
-    placement_.status = started && acceptable() ? Status::kToleranceMet
-                        : capped                ? Status::kMaxKnots
-                                                : Status::kOutOfReach;
+    placement_.status = capped ? Status::kMaxKnots : (met ? Status::kToleranceMet : Status::kOutOfReach);
     placement_.tau = search_.tau();
     placement_.lambda = request_.problem.penalty.lambda;
     return placement_;

@@ -27,13 +27,17 @@ bool ActiveSet::solve(const Skyline& factors, const Constraints& rows, const Ind
   // Each step raises the objective, so in exact arithmetic no active set recurs. If rounding makes
   // the steps go round, they start again from a fresh factorisation with wider tolerances.
   for (int attempt = 0; attempt < kAttempts; ++attempt, leniency_ *= 10) {
+    x = free_minimum_;
     warm_start(attempt == 0 ? guess : Indices(active_));
     for (int steps = 30 + 3 * size_; steps > 0; --steps) {
-      recover(x);
-      const int row = most_violated(x);
+      catch_up(x);
+      int row = most_violated(x);
       if (row < 0) {
         add_along_basis(coordinates_that_meet(x));  // takes out the rounding that has built up
-        recover(x);
+        catch_up(x);
+        row = most_violated(x);
+      }
+      if (row < 0) {
         std::fill(passed_over_.begin(), passed_over_.end(), 0);
         leniency_ *= 10 * kSlight;
         return most_violated(x) < 0;
@@ -42,7 +46,6 @@ bool ActiveSet::solve(const Skyline& factors, const Constraints& rows, const Ind
       passed_over_[row] = 1;
     }
   }
-
   return false;
 }
 
@@ -67,6 +70,7 @@ void ActiveSet::begin(const Skyline& factors, const Constraints& rows) {
   rows_ = &rows;
   size_ = factors.size();
   step_.assign(size_, 0.0);
+  pending_.assign(size_, 0.0);
   passed_over_.assign(rows.size(), 0);
   active_.clear();
   conflict_.clear();
@@ -113,7 +117,7 @@ ActiveSet::Outcome ActiveSet::enforce(int row, double shortfall) {
   const double sign = shortfall > 0 ? 1 : -1;
   const bool slight = std::abs(shortfall) <= kSlight * leniency_ * rows_->limit(row).tolerance;
   load(row, sign);
-  const double target = sign * rows_->shortfall(row, free_minimum_) * normal_scale_;
+  const double target = std::abs(shortfall) * normal_scale_;
   double multiplier = 0;
   while (true) {
     const double remainder = split_normal();
@@ -123,7 +127,7 @@ ActiveSet::Outcome ActiveSet::enforce(int row, double shortfall) {
 
     // Rows at crowded knots are nearly dependent in earnest. They differ from rows that are so by
     // rounding in that a step of ordinary length meets them.
-    const double missing = std::max(target - dot(normal_.data(), step_.data(), size_), 0.0);
+    const double missing = std::max(target - dot(normal_.data(), pending_.data(), size_), 0.0);
     const bool dependent =
         remainder <= kNearlyDependent &&
         (remainder < 1e-15 || square(missing) > 1e6 * excess() * square(remainder));
@@ -140,7 +144,7 @@ ActiveSet::Outcome ActiveSet::enforce(int row, double shortfall) {
       record_conflict(row);
       return Outcome::kConflict;
     }
-    if (!dependent) add_multiple(step_.data(), outside_.data(), stride, size_);
+    if (!dependent) add_multiple(pending_.data(), outside_.data(), stride, size_);
     add_multiple(multiplier_.data(), shares_.data(), -stride, length(active_));
     multiplier += stride;
     if (blocking < 0) {
@@ -246,14 +250,17 @@ void ActiveSet::back_substitute(Vector& values) const {
 
 void ActiveSet::add_along_basis(const Vector& coordinates) {
   for (int at = 0; at < length(active_); ++at) {
-    add_multiple(step_.data(), basis(at), coordinates[at], size_);
+    add_multiple(pending_.data(), basis(at), coordinates[at], size_);
   }
 }
 
-void ActiveSet::recover(Vector& x) const {
-  x = step_;
-  factors_->unwhiten(x.data());
-  add_multiple(x.data(), free_minimum_.data(), 1, size_);
+// The free minimum of an ill-conditioned problem can be vast. Moving x by increments, rather than
+// from there each time, lets later steps correct what earlier ones lost to cancellation.
+void ActiveSet::catch_up(Vector& x) {
+  add_multiple(step_.data(), pending_.data(), 1, size_);
+  factors_->unwhiten(pending_.data());
+  add_multiple(x.data(), pending_.data(), 1, size_);
+  std::fill(pending_.begin(), pending_.end(), 0.0);
 }
 
 }  // namespace knotwise

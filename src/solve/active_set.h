@@ -48,14 +48,16 @@ class ActiveSet {
     return &basis_[static_cast<std::size_t>(position) * size_];
   }
   void add_along_basis(const Vector& coordinates);
-  void recover(Vector& x) const;
+  void catch_up(Vector& x);
 
   const Skyline* factors_ = nullptr;
   const Constraints* rows_ = nullptr;
   int size_ = 0;
   double leniency_ = 1;  // multiplies the tolerances of the rows
   Vector free_minimum_;
-  Vector step_;  // whitened
+  // The whitened step from there: the part that x has taken, and the part that it has not yet.
+  Vector step_;
+  Vector pending_;
   Indices active_;
   Indices conflict_;
   std::vector<char> passed_over_;  // by row: active, or implied by the active ones

@@ -72,7 +72,7 @@ void AdditiveSystem::add_term(const Term& term, int number, double dispersion,
   for (int i = 0; i < length(term.free); ++i) {
     double& diagonal = factors_.at(offset + own.knot_variables[i], offset + own.knot_variables[i]);
     const double reach = (tau[term.free[i] + 1] - tau[term.free[i] - 1]) / 2;
-    diagonal += 1e-9 * diagonal + std::max(dispersion / square(reach), 1e-300);
+    diagonal += 1e-6 * diagonal + std::max(dispersion / square(reach), 1e-300);
   }
 }
 

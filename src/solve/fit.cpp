@@ -27,10 +27,27 @@ Fit solve_and_describe(const Problem& problem, const Vector& tau) {
   return fit;
 }
 
+// The solver names every demand that its proof of a conflict used. This drops those it can do without.
+Indices narrowest_conflict(Problem problem, const Vector& tau) {
+  Solution solution;
+  for (int demand = length(problem.shape) - 1; demand >= 0; --demand) {
+    Problem without = problem;
+    without.shape.erase(without.shape.begin() + demand);
+    const bool solved = Solver(without).solve(tau, nullptr, solution);
+    if (!solved && !solution.conflict.empty()) problem = without;
+  }
+  Indices sources;
+  for (const Demand& demand : problem.shape) sources.push_back(demand.source);
+  return sources;
+}
+
 }  // namespace
 
 Fit fit_on_knots(Problem problem, const Vector& tau) {
   Fit fit = solve_and_describe(problem, tau);
+  if (fit.solution.outcome == Outcome::kInfeasible && !fit.solution.conflict.empty()) {
+    fit.solution.conflict = narrowest_conflict(problem, tau);
+  }
   if (fit.solution.outcome != Outcome::kSingular || problem.penalty.lambda == 0) return fit;
   // A vast lambda drowns the data in rounding. A smaller one gives the same curve if it already
   // leaves nothing but the penalty's null space.
