@@ -101,3 +101,15 @@ cpp_basis <- function(spline, x) {
     .Call(`_knotwise_cpp_basis`, spline, x)
 }
 
+cpp_fit_surface <- function(data, margins, options, settings) {
+    .Call(`_knotwise_cpp_fit_surface`, data, margins, options, settings)
+}
+
+cpp_evaluate_surface <- function(margins, coef, x, y, grid, deriv, rule) {
+    .Call(`_knotwise_cpp_evaluate_surface`, margins, coef, x, y, grid, deriv, rule)
+}
+
+cpp_surface_variance <- function(data, margins, coef, x, y, deriv, rule, variance) {
+    .Call(`_knotwise_cpp_surface_variance`, data, margins, coef, x, y, deriv, rule, variance)
+}
+

@@ -314,6 +314,52 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_fit_surface
+Rcpp::List cpp_fit_surface(const Rcpp::List& data, const Rcpp::List& margins, const Rcpp::List& options, const Rcpp::List& settings);
+RcppExport SEXP _knotwise_cpp_fit_surface(SEXP dataSEXP, SEXP marginsSEXP, SEXP optionsSEXP, SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type data(dataSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type margins(marginsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type options(optionsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_fit_surface(data, margins, options, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_evaluate_surface
+Rcpp::NumericVector cpp_evaluate_surface(const Rcpp::List& margins, const std::vector<double>& coef, const std::vector<double>& x, const std::vector<double>& y, bool grid, const std::vector<int>& deriv, int rule);
+RcppExport SEXP _knotwise_cpp_evaluate_surface(SEXP marginsSEXP, SEXP coefSEXP, SEXP xSEXP, SEXP ySEXP, SEXP gridSEXP, SEXP derivSEXP, SEXP ruleSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type margins(marginsSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type coef(coefSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type x(xSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type y(ySEXP);
+    Rcpp::traits::input_parameter< bool >::type grid(gridSEXP);
+    Rcpp::traits::input_parameter< const std::vector<int>& >::type deriv(derivSEXP);
+    Rcpp::traits::input_parameter< int >::type rule(ruleSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_evaluate_surface(margins, coef, x, y, grid, deriv, rule));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_surface_variance
+std::vector<double> cpp_surface_variance(const Rcpp::List& data, const Rcpp::List& margins, const std::vector<double>& coef, const std::vector<double>& x, const std::vector<double>& y, const std::vector<int>& deriv, int rule, double variance);
+RcppExport SEXP _knotwise_cpp_surface_variance(SEXP dataSEXP, SEXP marginsSEXP, SEXP coefSEXP, SEXP xSEXP, SEXP ySEXP, SEXP derivSEXP, SEXP ruleSEXP, SEXP varianceSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type data(dataSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type margins(marginsSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type coef(coefSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type x(xSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type y(ySEXP);
+    Rcpp::traits::input_parameter< const std::vector<int>& >::type deriv(derivSEXP);
+    Rcpp::traits::input_parameter< int >::type rule(ruleSEXP);
+    Rcpp::traits::input_parameter< double >::type variance(varianceSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_surface_variance(data, margins, coef, x, y, deriv, rule, variance));
+    return rcpp_result_gen;
+END_RCPP
+}
 
 static const R_CallMethodDef CallEntries[] = {
     {"_knotwise_cpp_solve_additive", (DL_FUNC) &_knotwise_cpp_solve_additive, 6},
@@ -341,6 +387,9 @@ static const R_CallMethodDef CallEntries[] = {
     {"_knotwise_cpp_roots", (DL_FUNC) &_knotwise_cpp_roots, 3},
     {"_knotwise_cpp_extrema", (DL_FUNC) &_knotwise_cpp_extrema, 1},
     {"_knotwise_cpp_basis", (DL_FUNC) &_knotwise_cpp_basis, 2},
+    {"_knotwise_cpp_fit_surface", (DL_FUNC) &_knotwise_cpp_fit_surface, 4},
+    {"_knotwise_cpp_evaluate_surface", (DL_FUNC) &_knotwise_cpp_evaluate_surface, 7},
+    {"_knotwise_cpp_surface_variance", (DL_FUNC) &_knotwise_cpp_surface_variance, 8},
     {NULL, NULL, 0}
 };
 

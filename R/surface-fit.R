@@ -1,0 +1,89 @@
+#' Fit a surface whose knots are chosen by the data
+#'
+#' Fits a tensor-product spline in two variables, to a grid or to scattered points. With no other
+#' argument, chooses how many knots each axis gets and where they go. A knot is a line across the
+#' whole surface, so ridges and steps that run along an axis are caught with few of them.
+#'
+#' A value for each axis is a vector or a list of two, in the order of the formula or named by the
+#' variables (or `x` and `y`). A single value serves both axes.
+#'
+#' @section The penalty:
+#' `lambda[1]` multiplies the integral of the squared second derivative in x (the first, at degree
+#' 1), summed over the lines through the distinct values of y; `lambda[2]` does the same across. A
+#' mixed term in their product keeps the fit on a grid separable (Schütze 1997, 4.3b).
+#'
+#' `lambda = NULL` means no penalty, with two exceptions, in which it is chosen by generalised
+#' cross-validation and shown by `print()`: when cells between the knots hold too few points to
+#' determine the surface well, and when a fully automatic fit predicts better with one, be it on
+#' the placed knots or on evenly spread ones.
+#'
+#' Fitting again with `knots = knots(fit)`, `degree = fit$degree` and `lambda = fit$lambda` gives
+#' the same surface.
+#'
+#' @section Limits:
+#' A complete grid without weights or shape may have 10 million coefficients. Other data may have
+#' 10,000, a surface with a shape 2,500, and the automatic search then places at most 24 knots on
+#' an axis. `n_knots` is at most 1,000. In [knot_control()], `min_gap` and `max_knots` hold for each
+#' axis, and `jacobian` has no effect: the steps are Kaufman's.
+#'
+#' @param formula A formula such as `z ~ x + y`; or a numeric matrix with a row for each x and a
+#'   column for each y, in which `NA` marks a hole.
+#' @param data A data frame. A complete grid is recognised in any order of the rows.
+#' @param degree Whole numbers: 0 to 7 with given knots, 1 to 5 where knots are placed.
+#' @param knots A list of the interior knots that stay where they are, in the class of each variable.
+#' @param n_knots How many knots to place besides `knots`: whole numbers or `"auto"`. `NULL` is
+#'   `"auto"` on an axis without `knots`, and 0 on one with them.
+#' @param lambda Numbers of at least 0, `"gcv"` to choose both, or `NULL`.
+#' @param shape `"increasing"` or `"decreasing"` for each axis, as in `list(x = "increasing")`, and
+#'   `"nonnegative"` for the whole surface. They hold everywhere within the boundary.
+#' @param ... Not used; anything here is an error.
+#' @param boundary A list of the two ends of each axis, by default the range of the variable.
+#' @param control Settings from [knot_control()].
+#' @param weights,subset,na.action As for [lm()]. For a matrix, `weights` is a matrix of the same
+#'   size, and there is no `subset`.
+#' @param x,y For a matrix, the places of its rows and its columns: numbers, dates or times. By
+#'   default they are numbered from 1.
+#' @return A `knotwise_surface`: see [predict.knotwise_surface()], [plot.knotwise_surface()] and
+#'   [fitted.knotwise_surface()]. Its fields `degree`, `lambda` and `status` may be read directly.
+#' @inherit fit_spline references
+#' @examples
+#' heat <- outer(titanium$value, titanium$value)
+#' fit <- fit_surface(heat, x = titanium$temperature, y = titanium$temperature, n_knots = c(7, 5))
+#' fit
+#' plot(fit)
+#'
+#' fit_surface(Ozone ~ Temp + Wind, airquality, shape = list(Temp = "increasing", Wind = "decreasing"))
+#' @export
+fit_surface <- function(formula, data, degree = 3, knots = NULL, n_knots = NULL, lambda = NULL,
+                        shape = NULL, ..., boundary = NULL, control = knot_control(), weights,
+                        subset, na.action, x, y) {
+  check_no_dots(...)
+  call <- named_call(match.call(), "fit_surface")
+  if (!missing(control)) control <- check_control(control)
+  model <- read_surface(call, parent.frame(), environment())
+  points <- core_data(model)
+  options <- mget(c("degree", "knots", "n_knots", "lambda", "shape", "boundary"), environment())
+  run_surface(model, points, surface_spec(model, points, options), control, call)
+}
+
+#' @export
+optimize_knots.knotwise_surface <- function(fit, fixed = NULL, control = fit$control) {
+  check_surface_fit(fit)
+  margins <- Map(function(margin, values, slope) {
+    stays <- margin$knots %in% match_knots(values, margin)
+    if (!all(stays) && !margin$degree %in% seq_len(limits$placed_degree)) {
+      abort(
+        "argument", "Knots can move only at degrees 1 to 5, but `fit` has degree ", margin$degree, " in `",
+        margin$axis$name, "`. Refit it, or name those knots in `fixed`."
+      )
+    }
+    c(
+      margin[c("axis", "degree", "boundary", "lambda")],
+      list(knots = margin$knots[stays], start = margin$knots[!stays], kind = "optimize", count = 0L, slope = slope)
+    )
+  }, margins_of(fit), per_axis_list(fixed, names(fit$axes), "fixed"), fit$slope)
+  spec <- list(margins = margins, smoothing = "given", nonnegative = fit$nonnegative)
+  call <- stage_call(match.call(), "optimize_knots", fit)
+  model <- unclass(fit)[surface_fields]
+  run_surface(model, stored_data(model), spec, check_control(control), call)
+}
