@@ -14,13 +14,29 @@ run_surface <- function(model, points, spec, control, call) {
   report <- cpp_fit_surface(points, margins, options, core_control(control))
   check_surface_report(report, spec)
   warn_of_limits(status_name(report$status), control)
+  if (report$sparse) {
+    warn(
+      "conditioning", "With `lambda` = 0, some cells between the knots hold so few points that the surface ",
+      "can swing far there. Use fewer knots, or give `lambda` = \"gcv\"."
+    )
+  }
   new_surface(report, spec, model, is.null(points$site), control, call)
 }
 
 check_surface_report <- function(report, spec) {
   knots <- report[c("x", "y")]
   for (side in which(report$undetermined > 0)) {
-    refuse_knots(knots[[side]], report$undetermined[side], spec$margins[[side]])
+    margin <- spec$margins[[side]]
+    if (margin$lambda > 0) {
+      abort(
+        "knots", "`lambda` = ", format(margin$lambda), " for `", margin$axis$name, "` is so far from the scale of ",
+        "the data that rounding decides the fit. Give \"gcv\" to see a workable value."
+      )
+    }
+    refuse_knots(knots[[side]], report$undetermined[side], margin)
+  }
+  if (status_name(report$status) == "no_room" && spec$margins[[1]]$kind == "optimize") {
+    abort("knots", "The knots cannot be as far apart as `min_gap` and `min_ratio` ask. Lower these.")
   }
   if (report$outcome == 1) refuse_cells(spec)
   if (report$outcome == 2) abort("shape", "`shape` could not be met on these knots. Use fewer, or give `lambda` > 0.")
@@ -33,9 +49,6 @@ check_surface_report <- function(report, spec) {
         "`: the data and the spacing rules allow ", reached, ". Ask for that many."
       )
     }
-  }
-  if (status_name(report$status) == "no_room" && spec$margins[[1]]$kind == "optimize") {
-    abort("knots", "The knots cannot be as far apart as `min_gap` and `min_ratio` ask. Lower these.")
   }
 }
 
@@ -74,7 +87,7 @@ new_surface <- function(report, spec, model, is_grid, control, call) {
   ), class = "knotwise_surface")
   squares <- (fit$z - own_heights(fit))^2
   fit$deviance <- sum(if (is.null(fit$weights)) squares else fit$weights * squares, na.rm = TRUE)
-  fit$rows <- sum(used_rows(fit))
+  fit$rows <- if (is_grid && !anyNA(fit$z)) length(fit$z) else sum(used_rows(fit))
   fit
 }
 

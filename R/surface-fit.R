@@ -23,7 +23,7 @@
 #' @section Limits:
 #' A complete grid without weights or shape may have 10 million coefficients. Other data may have
 #' 10,000, a surface with a shape 2,500, and the automatic search then places at most 24 knots on
-#' an axis. `n_knots` is at most 1,000. In [knot_control()], `min_gap` and `max_knots` hold for each
+#' an axis (up to 96 if the other has few). `n_knots` is at most 1,000. In [knot_control()], `min_gap` and `max_knots` hold for each
 #' axis, and `jacobian` has no effect: the steps are Kaufman's.
 #'
 #' @param formula A formula such as `z ~ x + y`; or a numeric matrix with a row for each x and a

@@ -1,7 +1,7 @@
 #' Plot a surface
 #'
 #' Draws the surface as an image or as contours, with its knot lines, or in perspective. `lines()`
-#' adds the knot lines to a plot.
+#' adds the knot lines to a plot. In perspective, dates and times show as numbers.
 #'
 #' @param x A surface from [fit_surface()].
 #' @param which `"image"`, which has labelled contours too, `"contour"` or `"perspective"`.

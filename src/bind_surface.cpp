@@ -112,8 +112,9 @@ Rcpp::List cpp_fit_surface(const Rcpp::List& data, const Rcpp::List& margins,
       Named("x") = knots(0), Named("y") = knots(1), Named("coefficients") = report.fit.coef,
       Named("lambda") = Vector{report.mesh[0].lambda * values.density(),
                                report.mesh[1].lambda * values.density()},
-      Named("df") = report.fit.df, Named("active") = report.fit.active,
-      Named("status") = static_cast<int>(report.status), Named("iterations") = report.iterations);
+      Named("sparse") = report.sparse, Named("df") = report.fit.df,
+      Named("active") = report.fit.active, Named("status") = static_cast<int>(report.status),
+      Named("iterations") = report.iterations);
 }
 
 // At the points (x[i], y[i]) or, for a `grid`, at every crossing.

@@ -107,7 +107,8 @@ void CellFitter::measure(const CellSolution& solution, SurfaceFit& fit) const {
   Skyline penalty;
   system_->assemble(solution, false, penalty);
   const Skyline inverse = solution.factors.inverse_band();
-  fit.rss = solution.objective - penalty.quadratic_form(solution.coef);
+  fit.roughness = penalty.quadratic_form(solution.coef);
+  fit.rss = solution.objective - fit.roughness;
   fit.df = inverse.size() - inverse.trace_of_product(penalty);
   fit.active = length(solution.active);
   for (int i = 0; i < fit.active; ++i)

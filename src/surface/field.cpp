@@ -81,30 +81,45 @@ void Grid::add_strip(const Strip& strip, const Held& other, double* cells) const
   }
 }
 
-Vector Grid::project(int axis, const Held& other) const {
-  const int order = other.basis.order();
-  const std::size_t size = other.basis.size();
-  std::vector<Polynomial> values(other.span.size());
-  for (int site = 0; site < length(values); ++site) {
-    const double* basis = other.basis.spans.basis(other.span[site]);
-    for (int i = 0; i < order; ++i)
-      values[site][i] = horner(basis + i * order, order, other.place[site]);
-  }
-  Vector products(margin(axis).size() * size, 0.0);
-  const int rows = margin(0).size();
-  const double level = centre();
-  with_order(order, [&](auto k) {
-    const double* z = z_;
-    for (int column = 0; column < margin(1).size(); ++column) {
-      for (int row = 0; row < rows; ++row) {
-        const int site = axis == 0 ? column : row;
-        double* target = &products[(axis == 0 ? row : column) * size + other.span[site]];
-        const double value = *z++ - level;
-        KNOTWISE_UNROLL
-        for (int i = 0; i < k(); ++i) target[i] += value * values[site][i];
-      }
+// Both directions read the grid in the order of its storage, a few lines at a time.
+template <int Order>
+void Grid::project_span(int axis, const Held& other, int span, Vector& products) const {
+  const int first = other.basis.spans.first_site[span];
+  const int count = other.basis.spans.first_site[span + 1] - first;
+  Vector values(static_cast<std::size_t>(count) * Order);
+  for (int at = 0; at < count; ++at) {
+    for (int i = 0; i < Order; ++i) {
+      values[at * Order + i] =
+          horner<Order>(other.basis.spans.basis(span) + i * Order, other.place[first + at]);
     }
-  });
+  }
+  const std::size_t rows = margin(0).size();
+  const std::size_t step = axis == 0 ? rows : 1;
+  const int batch = axis == 0 ? 8 : count;
+  const double level = centre();
+  for (int from = 0; from < count; from += batch) {
+    const int to = std::min(from + batch, count);
+    for (std::size_t site = 0; site < static_cast<std::size_t>(margin(axis).size()); ++site) {
+      const double* line = z_ + (axis == 0 ? site : site * rows) + first * step;
+      double sums[Order] = {};
+      for (int at = from; at < to; ++at) {
+        const double value = line[at * step] - level;
+        KNOTWISE_UNROLL
+        for (int i = 0; i < Order; ++i) sums[i] += value * values[at * Order + i];
+      }
+      double* target = &products[site * other.basis.size() + span];
+      KNOTWISE_UNROLL
+      for (int i = 0; i < Order; ++i) target[i] += sums[i];
+    }
+  }
+}
+
+Vector Grid::project(int axis, const Held& other) const {
+  Vector products(static_cast<std::size_t>(margin(axis).size()) * other.basis.size(), 0.0);
+  for (int span = 0; span < other.basis.n_spans(); ++span) {
+    with_order(other.basis.order(),
+               [&](auto k) { project_span<k()>(axis, other, span, products); });
+  }
   return products;
 }
 

@@ -86,6 +86,9 @@ class Grid : public Field {
   Vector project(int axis, const Held& other) const;
 
  private:
+  template <int Order>
+  void project_span(int axis, const Held& other, int span, Vector& products) const;
+
   const double* z_;
 };
 

@@ -18,6 +18,7 @@ struct SurfaceFit {
   Outcome outcome = Outcome::kSingular;
   Vector coef;  // with x running fastest, and less the field's centre
   double rss = kInfinity;
+  double roughness = 0;  // the value of the penalty
   double df = 0;
   int active = 0;  // constraints
   // The most by which the variance of a coefficient exceeds what it would be on a full grid with

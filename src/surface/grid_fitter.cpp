@@ -53,8 +53,10 @@ SurfaceFit GridFitter::fit(const Mesh& mesh) {
   fit.coef = solve_both(axes[0].basis, axes[1].basis, products_);
   const Vector explained = multiply_both(grams[0], grams[1], fit.coef);
   fit.rss = grid_.total_squares();
-  for (std::size_t i = 0; i < explained.size(); ++i)
+  for (std::size_t i = 0; i < explained.size(); ++i) {
     fit.rss -= fit.coef[i] * (2 * products_[i] - explained[i]);
+    fit.roughness += fit.coef[i] * (products_[i] - explained[i]);
+  }
   fit.outcome = Outcome::kSolved;
   return fit;
 }

@@ -41,17 +41,26 @@ double Basis::jump_factor(int span) const {
 
 double Basis::swing() const {
   const Skyline inverse = factors.inverse_band();
-  double excess = 0;
-  for (int span = 0; span < n_spans(); ++span) {
-    if (is_empty(span)) continue;
-    const double* middle = spans.basis(span);  // the constant terms are the values there
+  const auto variance_at = [&](int span, double u) {
+    Polynomial values{};
     double variance = 0;
     for (int a = 0; a < order(); ++a) {
-      for (int b = 0; b < order(); ++b) {
-        variance += middle[a * order()] * middle[b * order()] * inverse.at(span + a, span + b);
-      }
+      values[a] = horner(spans.basis(span) + a * order(), order(), u);
+      const double* row = inverse.row(span + a) + span;
+      variance += values[a] * (2 * dot(values.data(), row, a) + values[a] * row[a]);
     }
-    excess += std::max(variance - kPlainVariance, 0.0);
+    return variance;
+  };
+  double excess = 0;
+  for (int span = 0; span < n_spans(); ++span) {
+    const double from = std::max(spans.from(span), sites.x[0]);
+    const double to = std::min(spans.to(span), sites.x[sites.size - 1]);
+    if (from >= to) continue;
+    double worst = kPlainVariance;
+    for (const double share : {0.15, 0.5, 0.85}) {
+      worst = std::max(worst, variance_at(span, frame(span)(from + share * (to - from))));
+    }
+    excess += worst - kPlainVariance;
   }
   return excess;
 }
@@ -68,6 +77,7 @@ bool Margin::build(const Ruling& ruling, const Basis* similar, double tolerance,
   basis.penalty = {degree() > 0 ? ruling.lambda : 0, std::min(degree(), 2), false};
   Solver({&sample_, upper_, basis.penalty, {}})
       .assemble(ruling.tau, similar == nullptr ? nullptr : &similar->spans, basis.spans);
+  basis.sites = sites();
   basis.factors = basis.matrix();
   // Moments leave rounding where a B-spline has no site, which must not pass for data.
   const Vector floor(basis.size(), 1e-2);

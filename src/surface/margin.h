@@ -16,6 +16,7 @@ using Mesh = std::array<Ruling, 2>;
 
 // The curve problem on an axis's distinct values, each of weight 1.
 struct Basis {
+  Sites sites;
   Penalty penalty;
   Solution spans;   // the moments and the B-splines of each span; `factors` is not factored
   Skyline factors;  // of the Gram matrix plus the penalty

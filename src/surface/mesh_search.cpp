@@ -11,6 +11,8 @@ namespace {
 
 constexpr int kMostRounds = 8;
 constexpr int kMostStartingKnots = 48;
+// With less room than this, an axis is nearly full from the start.
+constexpr int kLeastFullRoom = 4;
 // Local moves refit the surface many times for each knot. Beyond these operations for one refit a
 // knot, the search only prunes and optimises.
 constexpr double kMostWork = 4e6;
@@ -49,16 +51,29 @@ int MeshSearch::room(int axis) const {
   return std::max(fitter_.field().margin(axis).size() - size(axis) + count(axis), 0);
 }
 
+// An axis may use the coefficients that the other leaves.
+int MeshSearch::capacity(int axis) const {
+  const double share = std::clamp(static_cast<double>(most_) / size(1 - axis), 1.0, 4.0);
+  return std::min(static_cast<int>(share * most_), room(axis));
+}
+
 // One more than max_knots, so that the search can tell whether that limit binds.
 int MeshSearch::most(int axis) const {
   const double by_data =
       fitter_.field().observations() / 2 / size(1 - axis) - size(axis) + count(axis);
-  const int by_sites = std::min({most_, control_.max_knots + 1, (2 * room(axis) + 2) / 3});
+  const int by_sites = std::min(capacity(axis), control_.max_knots + 1);
   return static_cast<int>(std::clamp<double>(by_data, 0, by_sites));
 }
 
 bool MeshSearch::is_searched(int axis) const {
   return axes_[axis].task == AxisTask::kAutomatic || axes_[axis].task == AxisTask::kCount;
+}
+
+// An axis that needs a knot at nearly every site has features that its sites do not resolve. Moving
+// those knots could only trade them for swings between the sites, so they stay evenly spread.
+bool MeshSearch::is_full(int axis) const {
+  return axes_[axis].task == AxisTask::kAutomatic && room(axis) >= kLeastFullRoom &&
+         count(axis) > 0.9 * room(axis);
 }
 
 bool MeshSearch::is_affordable(int axis) const {
@@ -77,15 +92,17 @@ double MeshSearch::price(int axis) const {
   return std::max((cost + 2 * (size(1 - axis) - 1)) * variance_, 100 * field.resolution());
 }
 
+// Spreads this many knots through the sites, or as many as the spacing rules allow.
 void MeshSearch::lay(int axis, int knots) {
   const Margin& margin = fitter_.field().margin(axis);
-  for (;; knots -= knots / 8 + 1) {
-    Vector& tau = mesh[axis].tau;
-    tau = merge_knots(quantile_knots(margin.sites(), margin.degree(), knots), axes_[axis].fixed,
-                      spacing_[axis], margin.lower(), margin.upper(), margin.degree());
-    if (knots == 0 ||
-        spacing_[axis].enforce(tau, free_knots(tau, margin.degree(), axes_[axis].fixed)))
-      return;
+  const Vector& fixed = axes_[axis].fixed;
+  Vector& tau = mesh[axis].tau;
+  for (;; knots -= knots / 32 + 1) {
+    const Vector wanted = quantile_knots(margin.sites(), margin.degree(), knots);
+    tau = fixed.empty() ? clamped_knots(wanted, margin.lower(), margin.upper(), margin.degree())
+                        : merge_knots(wanted, fixed, spacing_[axis], margin.lower(), margin.upper(),
+                                      margin.degree());
+    if (spacing_[axis].enforce(tau, free_knots(tau, margin.degree(), fixed))) return;
   }
 }
 
@@ -155,7 +172,11 @@ std::unique_ptr<AxisModel> MeshSearch::guarded(const Fitter& fitter, int axis, b
   std::unique_ptr<AxisModel> model = fitter.along(axis, mesh);
   Basis basis;
   const bool present = forgive && fitter.field().margin(axis).build(mesh[axis], nullptr, 0, basis);
-  if (control_.min_gap < 0) model->guard(variance_ * size(1 - axis), present ? basis.swing() : 0);
+  // A swing amplifies noise and misfit alike. On an axis with few sites, it spoils a whole line.
+  const int sites = fitter.field().margin(axis).size();
+  const double by_site = rss_ / std::max(sites - size(axis), sites / 4 + 1);
+  if (control_.min_gap < 0)
+    model->guard(std::max(variance_ * size(1 - axis), by_site), present ? basis.swing() : 0);
   return model;
 }
 
@@ -198,15 +219,22 @@ void MeshSearch::improve(int axis, KnotSearch& search) {
 void MeshSearch::search() {
   if (!start()) return;
   refine_start();
+  resume();
+}
+
+void MeshSearch::resume() {
+  if (!reprice(fitter_)) return;
   for (const double share : {0.3, 0.6, 0.8, 1.0}) {
     for (int axis = 0; axis < 2; ++axis)
       visit(axis, [&](KnotSearch& knots) { thin(axis, knots, share); });
   }
+  full_ = {is_full(0), is_full(1)};
   for (int round = 0; round < kMostRounds; ++round) {
     const double before = rss_;
     const std::array<int, 2> counts{count(0), count(1)};
-    for (int axis = 0; axis < 2; ++axis)
-      visit(axis, [&](KnotSearch& knots) { improve(axis, knots); });
+    for (int axis = 0; axis < 2; ++axis) {
+      if (!full_[axis]) visit(axis, [&](KnotSearch& knots) { improve(axis, knots); });
+    }
     reprice(fitter_);
     const bool steady = std::abs(before - rss_) < std::min(price(0), price(1));
     if (round > 0 && steady && counts[0] == count(0) && counts[1] == count(1)) break;
@@ -217,7 +245,8 @@ void MeshSearch::search() {
     if (count(axis) > control_.max_knots) {
       visit(axis, [&](KnotSearch& knots) { knots.resize(control_.max_knots); });
       status = Status::kMaxKnots;
-    } else if (count(axis) >= most_ && status != Status::kMaxKnots) {
+    } else if ((full_[axis] || count(axis) >= std::max(capacity(axis), 1)) &&
+               status != Status::kMaxKnots) {
       status = Status::kNoRoom;
     }
   }
@@ -239,7 +268,7 @@ void MeshSearch::polish(Fitter& fitter, double share) {
   for (double gain = kInfinity; gain > enough && status != Status::kMaxIter;) {
     gain = 0;
     for (int axis = 0; axis < 2 && status != Status::kMaxIter; ++axis) {
-      if (free[axis].empty()) continue;
+      if (free[axis].empty() || full_[axis]) continue;
       const std::unique_ptr<AxisModel> model = guarded(fitter, axis, true);
       const double before = model->evaluate(mesh[axis].tau);
       if (before == kInfinity) continue;

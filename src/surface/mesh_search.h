@@ -20,7 +20,8 @@ struct AxisRequest {
 
 class MeshSearch {
  public:
-  // An automatic axis gets at most `most` knots. `control` must outlive this.
+  // An automatic axis gets at most `most` knots, or up to four times that if the other has few.
+  // `control` must outlive this.
   MeshSearch(Fitter& fitter, std::array<AxisRequest, 2> axes, const Control& control, int most);
 
   Mesh mesh;
@@ -34,6 +35,8 @@ class MeshSearch {
   void spread(double share);
   // Prunes and moves the knots from spread(), under the penalties in `mesh`.
   void search();
+  // Goes on from the knots that search() found, as after a change of the penalties.
+  void resume();
   // Moves the placed knots to a local optimum of `fitter`, until a step gains less than `share`
   // of the variance of the noise.
   void polish(Fitter& fitter, double share);
@@ -41,8 +44,10 @@ class MeshSearch {
  private:
   int size(int axis) const;
   int room(int axis) const;
+  int capacity(int axis) const;
   int most(int axis) const;
   bool is_searched(int axis) const;
+  bool is_full(int axis) const;
   bool is_affordable(int axis) const;
   double price(int axis) const;
   void lay(int axis, int knots);
@@ -60,6 +65,7 @@ class MeshSearch {
   const Control& control_;
   int most_;
   std::array<Spacing, 2> spacing_;
+  std::array<bool, 2> full_{};
   double rss_ = 0;
   double variance_ = 0;
 };

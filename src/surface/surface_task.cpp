@@ -55,6 +55,7 @@ class SurfaceRun {
         (report.status != Status::kMaxIter || found == Status::kMaxKnots)) {
       report.status = smooth ? Status::kSmoothWins : found;
     }
+    report.sparse = is_plain(report.mesh) && !is_steady(report.fit);
     return report;
   }
 
@@ -93,12 +94,25 @@ class SurfaceRun {
           kLightPenalty * field_.margin(axis).balance(search_.mesh[axis].tau);
     }
     search_.search();
+    for (int round = 0; penalized && round < 3 && lighten_penalties(); ++round) search_.resume();
+  }
+
+  // With little noise even a light penalty is much of the objective, and draws knots to itself.
+  bool lighten_penalties() {
+    const SurfaceFit fit = fitter_.fit(search_.mesh);
+    if (!(fit.roughness > std::max(fit.rss / 10, 10 * field_.resolution()))) return false;
+    Mesh lighter = search_.mesh;
+    for (Ruling& ruling : lighter) ruling.lambda /= 1000;
+    if (!fitter_.fit(lighter).solved()) return false;
+    search_.mesh = lighter;
+    return true;
   }
 
   void settle_penalties(Mesh& mesh) {
     for (Ruling& ruling : mesh) ruling.lambda = 0;
     const SurfaceFit plain = task_.smoothing == Smoothing::kGcv ? SurfaceFit() : fitter_.fit(mesh);
-    if (is_steady(plain) && task_.smoothing == Smoothing::kIfNeeded) return;
+    const bool exact = plain.rss <= 100 * field_.resolution();
+    if (is_steady(plain) && (exact || task_.smoothing == Smoothing::kIfNeeded)) return;
     Mesh penalized = mesh;
     const double score =
         gcv_score(field_, choose_penalties(fitter_, control_, penalized), kPenaltyDf);

@@ -29,6 +29,7 @@ struct SurfaceReport {
   int iterations = 0;
   // By axis: a B-spline that the axis's own sites do not determine, or -1.
   std::array<int, 2> undetermined{-1, -1};
+  bool sparse = false;  // whether cells with too few points have no penalty to hold them
 };
 
 // `fitter` knows nothing of the shape.
