@@ -252,6 +252,12 @@ void MeshSearch::resume() {
   }
 }
 
+void MeshSearch::adopt(const MeshSearch& other) {
+  mesh = other.mesh;
+  status = other.status;
+  full_ = other.full_;
+}
+
 void MeshSearch::polish(Fitter& fitter, double share) {
   if (count() == 0) return;
   std::array<Indices, 2> free;

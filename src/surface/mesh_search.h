@@ -37,6 +37,8 @@ class MeshSearch {
   void search();
   // Goes on from the knots that search() found, as after a change of the penalties.
   void resume();
+  // Takes over what another search on the same request found.
+  void adopt(const MeshSearch& other);
   // Moves the placed knots to a local optimum of `fitter`, until a step gains less than `share`
   // of the variance of the noise.
   void polish(Fitter& fitter, double share);

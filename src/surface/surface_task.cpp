@@ -84,27 +84,42 @@ class SurfaceRun {
     return found;
   }
 
+  // A penalty lets the search pass through empty cells, but resists the crowding of knots that a
+  // step needs. So where cells can be empty the search runs with and without, and the better wins.
   void search_knots() {
     search_.spread(kSearchShare);
-    const bool penalized = task_.smoothing != Smoothing::kGiven &&
-                           (!fitter_.is_separable() || (task_.smoothing == Smoothing::kGcv &&
-                                                        !fitter_.fit(search_.mesh).solved()));
-    for (int axis = 0; penalized && axis < 2; ++axis) {
-      search_.mesh[axis].lambda =
-          kLightPenalty * field_.margin(axis).balance(search_.mesh[axis].tau);
-    }
+    const bool may_penalize = task_.smoothing != Smoothing::kGiven &&
+                              (!fitter_.is_separable() || !fitter_.fit(search_.mesh).solved());
+    MeshSearch held = search_;
     search_.search();
-    for (int round = 0; penalized && round < 3 && lighten_penalties(); ++round) search_.resume();
+    if (!may_penalize) return;
+    for (int axis = 0; axis < 2; ++axis) {
+      held.mesh[axis].lambda = kLightPenalty * field_.margin(axis).balance(held.mesh[axis].tau);
+    }
+    held.search();
+    for (int round = 0; round < 3 && lighten_penalties(held.mesh); ++round) held.resume();
+    if (merit(held) <= merit(search_)) search_.adopt(held);
+  }
+
+  // The score of the knots that a search found, with the penalties that they would get.
+  double merit(const MeshSearch& search) {
+    for (int axis = 0; axis < 2; ++axis) {
+      const AxisRequest& request = task_.axes[axis];
+      if (request.task == AxisTask::kCount && search.count(axis) != request.count) return kInfinity;
+    }
+    Mesh mesh = search.mesh;
+    settle_penalties(mesh);
+    return gcv_score(field_, fitter_.fit(mesh), kKnotDf * search.count());
   }
 
   // With little noise even a light penalty is much of the objective, and draws knots to itself.
-  bool lighten_penalties() {
-    const SurfaceFit fit = fitter_.fit(search_.mesh);
+  bool lighten_penalties(Mesh& mesh) {
+    const SurfaceFit fit = fitter_.fit(mesh);
     if (!(fit.roughness > std::max(fit.rss / 10, 10 * field_.resolution()))) return false;
-    Mesh lighter = search_.mesh;
+    Mesh lighter = mesh;
     for (Ruling& ruling : lighter) ruling.lambda /= 1000;
     if (!fitter_.fit(lighter).solved()) return false;
-    search_.mesh = lighter;
+    mesh = lighter;
     return true;
   }
 

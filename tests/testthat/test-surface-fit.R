@@ -190,8 +190,9 @@ test_that("simple surfaces get simple fits", {
   }
   plane <- function(x, y) 2 * x + y
   expect_gte(sum(replicate(10, length(unlist(knots(fit_surface(z ~ x + y, noisy_grid(plane))))) == 0)), 9)
-  bent <- noisy_grid(function(x, y) 3 * hinge(x - 0.3) - 5 * hinge(x - 0.7) + y)
-  expect_equal(knots(fit_surface(z ~ x + y, bent, 1)), list(x = c(0.3, 0.7), y = numeric()), tolerance = 0.03)
+  bent <- function(x, y) 3 * hinge(x - 0.3) - 5 * hinge(x - 0.7) + y
+  found <- replicate(20, unname(unlist(knots(fit_surface(z ~ x + y, noisy_grid(bent), 1)))), simplify = FALSE)
+  expect_gte(sum(vapply(found, function(at) length(at) == 2 && all(abs(at - c(0.3, 0.7)) < 0.02), TRUE)), 18)
 })
 
 test_that("a step is sharp and does not ring", {
@@ -200,6 +201,9 @@ test_that("a step is sharp and does not ring", {
   fit <- fit_surface(z ~ x + y, noisy_grid(step, 60, 30))
   x <- even(600)[abs(even(600) - 0.62) > 0.017]
   expect_lt(max(abs(predict(fit, list(x = x, y = even(20)), grid = TRUE) - outer(x, even(20), step))), 0.1)
+  fit <- fit_surface(z ~ x + y, noisy_points(step, 1000))
+  expect_lt(max(abs(predict(fit, list(x = x, y = even(20)), grid = TRUE) - outer(x, even(20), step))), 0.1)
+  expect_equal(range(fine_heights(fit, 1000)), c(0, 3), tolerance = 0.1)
 })
 
 test_that("the fit does not depend on units", {
