@@ -84,7 +84,7 @@ the same surface.
 
 A complete grid without weights or shape may have 10 million coefficients. Other data may have
 10,000, a surface with a shape 2,500, and the automatic search then places at most 24 knots on
-an axis. \code{n_knots} is at most 1,000. In \code{\link[=knot_control]{knot_control()}}, \code{min_gap} and \code{max_knots} hold for each
+an axis (up to 96 if the other has few). \code{n_knots} is at most 1,000. In \code{\link[=knot_control]{knot_control()}}, \code{min_gap} and \code{max_knots} hold for each
 axis, and \code{jacobian} has no effect: the steps are Kaufman's.
 }
 

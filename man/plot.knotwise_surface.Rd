@@ -33,7 +33,7 @@
 }
 \description{
 Draws the surface as an image or as contours, with its knot lines, or in perspective. \code{lines()}
-adds the knot lines to a plot.
+adds the knot lines to a plot. In perspective, dates and times show as numbers.
 }
 \examples{
 fit <- fit_surface(volcano, n_knots = c(8, 6))
