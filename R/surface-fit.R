@@ -22,9 +22,11 @@
 #'
 #' @section Limits:
 #' A complete grid without weights or shape may have 10 million coefficients. Other data may have
-#' 10,000, a surface with a shape 2,500, and the automatic search then places at most 24 knots on
-#' an axis (up to 96 if the other has few). `n_knots` is at most 1,000. In [knot_control()], `min_gap` and `max_knots` hold for each
-#' axis, and `jacobian` has no effect: the steps are Kaufman's.
+#' 10,000, and a surface with a shape 2,500; for these two the automatic search places at most 24
+#' knots on an axis, or up to 96 if the other has few. The status `"no_room"` says that an axis has
+#' met that limit, or needs a knot at nearly every value. `n_knots` is at most 1,000. In
+#' [knot_control()], `min_gap` and `max_knots` hold for each axis, and `jacobian` has no effect: the
+#' steps are Kaufman's.
 #'
 #' @param formula A formula such as `z ~ x + y`; or a numeric matrix with a row for each x and a
 #'   column for each y, in which `NA` marks a hole.
@@ -67,7 +69,7 @@ fit_surface <- function(formula, data, degree = 3, knots = NULL, n_knots = NULL,
 }
 
 #' @export
-optimize_knots.knotwise_surface <- function(fit, fixed = NULL, control = fit$control) {
+optimize_knots.knotwise_surface <- function(fit, fixed = NULL, control = fit$control) { # nolint: object_length_linter.
   check_surface_fit(fit)
   margins <- Map(function(margin, values, slope) {
     stays <- margin$knots %in% match_knots(values, margin)

@@ -83,9 +83,11 @@ the same surface.
 \section{Limits}{
 
 A complete grid without weights or shape may have 10 million coefficients. Other data may have
-10,000, a surface with a shape 2,500, and the automatic search then places at most 24 knots on
-an axis (up to 96 if the other has few). \code{n_knots} is at most 1,000. In \code{\link[=knot_control]{knot_control()}}, \code{min_gap} and \code{max_knots} hold for each
-axis, and \code{jacobian} has no effect: the steps are Kaufman's.
+10,000, and a surface with a shape 2,500; for these two the automatic search places at most 24
+knots on an axis, or up to 96 if the other has few. The status \code{"no_room"} says that an axis has
+met that limit, or needs a knot at nearly every value. \code{n_knots} is at most 1,000. In
+\code{\link[=knot_control]{knot_control()}}, \code{min_gap} and \code{max_knots} hold for each axis, and \code{jacobian} has no effect: the
+steps are Kaufman's.
 }
 
 \examples{

@@ -93,8 +93,8 @@ test_that("predict() refuses what it cannot mean", {
 })
 
 test_that("transforms, dates and awkward names carry through", {
-  table <- data.frame(day = as.Date("2024-01-01") + round(300 * points$x), `dose mg` = exp(points$y), check.names = FALSE)
-  table$z <- points$z
+  table <- data.frame(day = as.Date("2024-01-01") + round(300 * points$x), z = points$z)
+  table$`dose mg` <- exp(points$y)
   fit <- fit_surface(z ~ day + log(`dose mg`), table, n_knots = list(day = 2, `log(dose mg)` = 1))
   expect_s3_class(knots(fit)$day, "Date")
   expect_equal(predict(fit, table[1:3, ]), fitted(fit)[1:3])

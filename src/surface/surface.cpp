@@ -1,0 +1,12 @@
+// The surface core, compiled as one unit: apart, its files spend half their time on shared headers.
+#include "surface/cell_fitter.ipp"
+#include "surface/cell_system.ipp"
+#include "surface/evaluate.ipp"
+#include "surface/field.ipp"
+#include "surface/grid_fitter.ipp"
+#include "surface/grid_model.ipp"
+#include "surface/knot_terms.ipp"
+#include "surface/margin.ipp"
+#include "surface/mesh_search.ipp"
+#include "surface/penalty_choice.ipp"
+#include "surface/surface_task.ipp"
