@@ -5,7 +5,8 @@
 #' tolerance, or give the knots yourself.
 #'
 #' The automatic fit keeps a knot if it pays for itself by the criterion of [knot_control()], with
-#' allowance for noise whose variance changes along x. If a penalised spline on evenly spread knots
+#' allowance for noise whose variance changes along x. A single point that sticks out from both its
+#' neighbours is taken for noise; two or more together can earn knots. If a penalised spline on evenly spread knots
 #' promises less error, as on very smooth data, that is returned, and `print()` shows its `lambda`.
 #' Give `lambda = 0` to rule this out. The search uses no random numbers, but it is a local one: it
 #' does not promise the best knots of all.

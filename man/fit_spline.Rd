@@ -79,7 +79,8 @@ tolerance, or give the knots yourself.
 }
 \details{
 The automatic fit keeps a knot if it pays for itself by the criterion of \code{\link[=knot_control]{knot_control()}}, with
-allowance for noise whose variance changes along x. If a penalised spline on evenly spread knots
+allowance for noise whose variance changes along x. A single point that sticks out from both its
+neighbours is taken for noise; two or more together can earn knots. If a penalised spline on evenly spread knots
 promises less error, as on very smooth data, that is returned, and \code{print()} shows its \code{lambda}.
 Give \code{lambda = 0} to rule this out. The search uses no random numbers, but it is a local one: it
 does not promise the best knots of all.

@@ -17,6 +17,7 @@ Sizes beyond these limits are refused before anything is allocated.
    Size of y and of the weights \tab at most 1e100; y that varies, by at least 1e-100 \cr
    Pieces of \code{\link[=approx_adaptive]{approx_adaptive()}} \tab 100,000 \cr
    Nodes of \code{\link[=newton_polynomial]{newton_polynomial()}} \tab 1,001 \cr
+   Surfaces \tab See \code{\link[=fit_surface]{fit_surface()}} \cr
    Threads \tab 256 \cr
 }
 
@@ -41,7 +42,7 @@ subclass that ends in one of these words, as in \code{knotwise_error_argument}.\
    \code{degree} \tab The degree was lowered \cr
    \code{convergence}, \code{separation} \tab A fit did not settle, or its likelihood has no maximum \cr
    \code{function} \tab The function to be approximated failed, or returned something unusable \cr
-   \code{conditioning} \tab The nodes make an interpolant swing or lose its digits \cr
+   \code{conditioning} \tab The nodes make an interpolant swing, or nearly empty cells a surface \cr
    \code{structure} \tab \code{\link[=fit_geds]{fit_geds()}} stopped with structure left in the residuals \cr
 }
 

@@ -5,6 +5,7 @@
 
 #include "knots/noise.h"
 #include "knots/smooth_rival.h"
+#include "knots/strays.h"
 
 namespace knotwise {
 namespace {
@@ -16,6 +17,20 @@ struct FreeFit {
   double variance = 0;
   double price = 0;
   double swing = 0;  // the guard's charge
+};
+
+// A request with other weights by site, which must outlive it. Only the choice of knots sees such
+// weights; the fit on those knots has the user's own.
+struct Reweighted {
+  Reweighted(const Request& original, const Vector& weights)
+      : sample({original.sample().x(), original.sample().y(), weights.data(), nullptr, length(weights)},
+               original.degree(), original.sample().threads()),
+        request(original) {
+    request.problem.sample = &sample;
+  }
+
+  Sample sample;
+  Request request;
 };
 
 class Pricing {
@@ -157,13 +172,10 @@ Placement choose(const Request& request, const Automatic& options) {
   Vector weights = may_reweight ? equalizing_weights(sample, free.solution) : Vector();
   if (weights.empty()) return finish(request, options, std::move(free));
 
-  // Only the choice of knots sees these weights; the fit on them has the user's own. A fit that has
-  // chased the noise hides some of it, so the weights are taken again until the knots stop falling.
+  // A fit that has chased the noise hides some of it, so the weights are taken again until the knots stop falling.
   for (int round = 1;; ++round) {
-    const Sample evened({sample.x(), sample.y(), weights.data(), nullptr, sample.size()},
-                        sample.degree(), sample.threads());
-    Request reweighted = request;
-    reweighted.problem.sample = &evened;
+    const Reweighted evened(request, weights);
+    const Request& reweighted = evened.request;
     const int before = length(free.placed);
     free = search_freely(reweighted.untangled(), options, nullptr);
     Solution refit;
@@ -194,7 +206,8 @@ double knot_cost(const Control& control, double observations, double parameters)
 }
 
 Placement place_automatically(const Request& request, const Automatic& options) {
-  Placement placement = choose(request, options);
+  const Vector weights = options.dispersion == 0 ? weights_against_strays(request.sample()) : Vector();
+  Placement placement = weights.empty() ? choose(request, options) : choose(Reweighted(request, weights).request, options);
   if (placement.status == Status::kSmoothWins) {
     placement.lambda = rival_lambda(request, placement.path.knots.back(), options.dispersion);
   }

@@ -55,11 +55,8 @@ void KnotSearch::thin(double price, int fewest) {
     if (!is_free(index)) continue;
     control_.pulse(count());
     open(index, index);
-    move_ = window_;
-    move_.tau.erase(move_.tau.begin() + (index - offset_));
-    --move_.last;
     // The next knot is passed over, so that a stretch is thinned evenly.
-    if (load(move_) && move_.objective < window_.objective + price) keep(move_, true);
+    if (remove_from_window(index, 1) && move_.objective < window_.objective + price) keep(move_, true);
   }
 }
 
@@ -72,7 +69,42 @@ void KnotSearch::settle(double price, int most) {
   for (int sweeps = 0; sweeps < kMostSweeps && sweep(rule) > 0;) ++sweeps;
   // The margin keeps a knot that is worth just its price from going in and out for ever.
   rule.insert_above = price + precision_;
-  for (int sweeps = 0; sweeps < kMostSweeps && sweep(rule) > 0;) ++sweeps;
+  for (int sweeps = 0; sweeps < kMostSweeps && (sweep(rule) > 0 || remove_groups(price));) ++sweeps;
+}
+
+// The knots of a spike or a jump work only together, so each seems worth the whole feature. They
+// must also be worth their price as a group: a run that is tighter than the gaps beside it.
+bool KnotSearch::remove_groups(double price) {
+  const Vector& tau = state_.tau;
+  bool removed = false;
+  for (int first = degree_ + 1; first + 1 < count_coef(tau, degree_); ++first) {
+    for (int last = first; last < std::min(first + 2 * degree_ + 2, count_coef(tau, degree_)) && is_free(last); ++last) {
+      const double beside = std::min(tau[first] - tau[first - 1], tau[last + 1] - tau[last]);
+      const bool at_end = first == degree_ + 1 || last + 1 == count_coef(tau, degree_);
+      const double room = at_end ? (tau[last + 1] - tau[first - 1]) / 3 : beside;
+      if (last == first || tau[last] - tau[first] >= room) continue;
+      control_.pulse(count());
+      open(first - 1, last + 1);
+      const int size = last - first + 1;
+      const double goal = window_.objective + size * price;
+      if (goal == kInfinity || !remove_from_window(first, size)) continue;
+      optimize(move_, goal);
+      if (!(move_.objective < goal)) continue;
+      keep(move_, true);
+      removed = true;
+      break;
+    }
+  }
+  return removed;
+}
+
+// Makes `move_` the window less `count` knots from tau[index], and loads it.
+bool KnotSearch::remove_from_window(int index, int count) {
+  move_ = window_;
+  const auto first = move_.tau.begin() + (index - offset_);
+  move_.tau.erase(first, first + count);
+  move_.last -= count;
+  return load(move_);
 }
 
 // The value at which `moves` of the known removals, or insertions, would be kept.
@@ -172,11 +204,8 @@ void KnotSearch::relax() {
 }
 
 bool KnotSearch::try_removal(int index, const Rule& rule) {
-  move_ = window_;
-  move_.tau.erase(move_.tau.begin() + (index - offset_));
-  --move_.last;
   const double goal = window_.objective + rule.remove_below;
-  if (load(move_)) optimize(move_, rule.survey ? kInfinity : goal);
+  if (remove_from_window(index, 1)) optimize(move_, rule.survey ? kInfinity : goal);
   state_.notes[index].removal_cost = move_.objective - window_.objective;
   if (!(move_.objective < goal)) return false;
   keep(move_, true);

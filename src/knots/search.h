@@ -70,6 +70,8 @@ class KnotSearch {
   bool visit(int index, const Rule& rule);
   bool try_removal(int index, const Rule& rule);
   bool try_insertion(int index, const Rule& rule);
+  bool remove_groups(double price);
+  bool remove_from_window(int index, int count);
   void open(int first, int last);
   void relax();
   bool load(Window& window);

@@ -128,3 +128,13 @@ test_that("a long search stops for an interrupt", {
   setTimeLimit()
   expect_match(outcome, "stopped|time limit")
 })
+
+test_that("noise with heavy tails buys no spikes", {
+  errors <- vapply(1:10, function(seed) {
+    set.seed(seed)
+    x <- even(1000)
+    y <- sin(6 * x) + 0.1 * rt(1000, 3)
+    c(mean((fitted(fit_spline(x, y)) - sin(6 * x))^2), mean((fitted(smooth.spline(x, y)) - sin(6 * x))^2))
+  }, numeric(2))
+  expect_lt(median(errors[1, ] / errors[2, ]), 1.25)
+})
