@@ -69,7 +69,7 @@ fit_surface <- function(formula, data, degree = 3, knots = NULL, n_knots = NULL,
 }
 
 #' @export
-optimize_knots.knotwise_surface <- function(fit, fixed = NULL, control = fit$control) { # nolint: object_length_linter.
+optimize_knots.knotwise_surface <- function(fit, fixed = NULL, control = fit$control) {
   check_surface_fit(fit)
   margins <- Map(function(margin, values, slope) {
     stays <- margin$knots %in% match_knots(values, margin)

@@ -112,11 +112,12 @@ Rcpp::NumericVector cpp_variances(const Rcpp::List& curves, const Rcpp::List& x,
   return variances;
 }
 
-// The gradient of a curve's objective in its knots, and the inverse of its Gauss-Newton matrix with the coefficients
-// projected out. Fitting never needs these in R; they are here to be checked against finite
-// differences.
+// The gradient of a curve's objective in its knots, and the inverse of its Gauss-Newton matrix with
+// the coefficients projected out. Fitting never needs these in R; they are here to be checked
+// against finite differences.
 // [[Rcpp::export(rng = false)]]
-Rcpp::List cpp_knot_model(const Rcpp::List& curve, SEXP y, SEXP weights, bool exact_columns, bool golub_pereyra) {
+Rcpp::List cpp_knot_model(const Rcpp::List& curve, SEXP y, SEXP weights, bool exact_columns,
+                          bool golub_pereyra) {
   const int degree = field<int>(curve, "degree");
   const Vector tau = tau_from(curve);
   const Sample sample(observations_from(curve, y, weights), degree, 1);
@@ -124,7 +125,8 @@ Rcpp::List cpp_knot_model(const Rcpp::List& curve, SEXP y, SEXP weights, bool ex
   Solution solution;
   if (!solver.solve(tau, nullptr, solution)) Rcpp::stop("the knots admit no fit");
   StepSystem system;
-  Linearizer().build(solver, solution, free_knots(tau, degree, {}), exact_columns ? KnotColumn::kExact : KnotColumn::kCompact,
+  Linearizer().build(solver, solution, free_knots(tau, degree, {}),
+                     exact_columns ? KnotColumn::kExact : KnotColumn::kCompact,
                      golub_pereyra ? Jacobian::kGolubPereyra : Jacobian::kKaufman, system);
   system.matrix.factor(0);
   const int count = length(system.knot_variables);

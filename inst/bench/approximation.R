@@ -1,12 +1,7 @@
 # Accuracy and speed of the approximation schemes: every figure in docs/approximation.md.
 # Run with: Rscript inst/bench/approximation.R
 
-library(knotwise)
-
-show <- function(title, table) {
-  cat("\n", title, "\n", sep = "")
-  print(table, digits = 3)
-}
+source(system.file("bench", "common.R", package = "knotwise"))
 
 order_of <- function(counts, errors) -coef(lm(log(errors) ~ log(counts)))[[2]]
 

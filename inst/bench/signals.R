@@ -33,8 +33,9 @@ standard_case <- function(name, seed, n = standard_sizes[[name]]) {
   data.frame(x = x, f = f, y = f + rnorm(n))
 }
 
-# Five with features, and three that are smooth throughout.
-further_signals <- list(
+# The constants of the search were settled on simulations that included the standard signals and the
+# development signals and data. The held-out ones had no part in that.
+development_signals <- list(
   corners = function(x) approx(c(0, 0.2, 0.45, 0.55, 0.8, 1), c(0, 1, -0.5, 1, 0.8, 0), x)$y,
   lines = function(x) {
     1 / (1 + ((x - 0.3) / 0.015)^2) + 0.6 / (1 + ((x - 0.7) / 0.03)^2) + 0.3 * x
@@ -48,11 +49,22 @@ further_signals <- list(
   hill = function(x) exp(-((x - 0.55) / 0.22)^2)
 )
 
-further_settings <- expand.grid(n = c(200, 1000, 5000), noise = c(0.05, 0.25))
+held_out_signals <- list(
+  cusp = function(x) sqrt(abs(x - 0.42)),
+  sawtooth = function(x) (2.6 * x) %% 1,
+  doublet = function(x) exp(-((x - 0.48) / 0.02)^2) + 0.7 * exp(-((x - 0.56) / 0.02)^2) + 0.4 * cos(2 * x),
+  edge = function(x) 0.3 * x + (x > 0.35) * (1 + 0.3 * exp(-12 * (x - 0.35)) * sin(50 * (x - 0.35))),
+  chirp = function(x) sin(3 * pi * x + 9 * pi * x^4),
+  saturation = function(x) x / (0.03 + x),
+  kink = function(x) pmin(exp(3 * x), 5) - 2 * x,
+  arch = function(x) sin(2.5 * x + 0.3),
+  rolling = function(x) cos(9 * x) / (1 + x)
+)
+
+random_settings <- expand.grid(n = c(200, 1000, 5000), noise = c(0.05, 0.25))
 
 # Uniform random x; `noise` is relative to the standard deviation of the signal.
-further_case <- function(name, seed, n, noise) {
-  signal <- further_signals[[name]]
+random_case <- function(signal, seed, n, noise) {
   set.seed(seed)
   x <- runif(n)
   grid <- seq(min(x), max(x), length.out = 4000)
@@ -62,8 +74,23 @@ further_case <- function(name, seed, n, noise) {
   )
 }
 
-real_data <- function() {
-  pair <- function(x, y) stats::na.omit(data.frame(x = as.double(x), y = as.double(y)))
+pair <- function(x, y) stats::na.omit(data.frame(x = as.double(x), y = as.double(y)))
+
+held_out_data <- function() {
+  list(
+    cats = pair(MASS::cats$Bwt, MASS::cats$Hwt),
+    wtloss = pair(MASS::wtloss$Days, MASS::wtloss$Weight),
+    Soybean = pair(nlme::Soybean$Time, nlme::Soybean$weight),
+    Theoph = pair(Theoph$Time, Theoph$conc),
+    Cars93 = pair(MASS::Cars93$Weight, MASS::Cars93$MPG.city),
+    nox = pair(MASS::Boston$dis, MASS::Boston$nox),
+    LakeHuron = pair(time(LakeHuron), LakeHuron),
+    sunspots = pair(time(sunspot.year), sunspot.year),
+    beaver = pair(seq_len(nrow(beaver2)), beaver2$temp)
+  )
+}
+
+development_data <- function() {
   list(
     mcycle = pair(MASS::mcycle$times, MASS::mcycle$accel),
     GAGurine = pair(MASS::GAGurine$Age, MASS::GAGurine$GAG),

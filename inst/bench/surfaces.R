@@ -1,13 +1,11 @@
 # Accuracy, speed and memory of fit_surface(): every figure in docs/surfaces.md.
 # Run with: Rscript inst/bench/surfaces.R
 
-library(knotwise)
+source(system.file("bench", "common.R", package = "knotwise"))
 
-say <- function(...) cat(sprintf(...), "\n", sep = "")
 even <- function(n) seq(0, 1, length.out = n)
 peak <- function(x, y) tanh(40 * (x - 0.4)) * exp(-60 * (y - 0.6)^2)
-seconds <- function(work, runs) median(replicate(runs, system.time(work())[["elapsed"]]))
-has_mgcv <- requireNamespace("mgcv", quietly = TRUE)
+has_mgcv <- has_peer("mgcv")
 
 titanium_errors <- function() {
   heat <- outer(titanium$value, titanium$value)
@@ -47,19 +45,6 @@ speed_row <- function() {
   error <- mean((fitted(peer()) - truth)^2)
   time <- seconds(peer, 3)
   say("  mgcv: %.2f s, MSE %.2g; knotwise is %.0f times faster", time, error, time / own)
-}
-
-# The rise of the process's peak memory during `work`, in bytes; NA where Linux's figures are absent.
-peak_memory <- function(work) {
-  read <- function(name) 1024 * as.double(gsub("\\D", "", grep(name, readLines("/proc/self/status"), value = TRUE)))
-  gc()
-  reset <- try(suppressWarnings(writeLines("5", "/proc/self/clear_refs")), silent = TRUE)
-  if (inherits(reset, "try-error")) {
-    return(NA)
-  }
-  before <- read("VmRSS")
-  work()
-  read("VmHWM") - before
 }
 
 large_grids <- function() {

@@ -23,7 +23,8 @@ struct FreeFit {
 // weights; the fit on those knots has the user's own.
 struct Reweighted {
   Reweighted(const Request& original, const Vector& weights)
-      : sample({original.sample().x(), original.sample().y(), weights.data(), nullptr, length(weights)},
+      : sample({original.sample().x(), original.sample().y(), weights.data(), nullptr,
+                length(weights)},
                original.degree(), original.sample().threads()),
         request(original) {
     request.problem.sample = &sample;
@@ -121,7 +122,8 @@ Vector knots_worth_constraining(const Request& request, Automatic options, const
   constexpr int kCoarse = 40;
   if (length(free.placed) <= 2 * kCoarse || options.dispersion > 0) return free.placed;
   Vector few;
-  for (int i = 0; i < kCoarse; ++i) few.push_back(free.placed[(2 * i + 1) * free.placed.size() / (2 * kCoarse)]);
+  for (int i = 0; i < kCoarse; ++i)
+    few.push_back(free.placed[(2 * i + 1) * free.placed.size() / (2 * kCoarse)]);
   const Request simple = request.untangled();
   CurveSearch shaped(request);
   CurveSearch plain(simple);
@@ -143,7 +145,8 @@ Placement finish(const Request& request, const Automatic& options, FreeFit free)
   if (free.solution.outcome != Outcome::kSolved) return placement;
   const Status status = placement.status;
   const int placed = length(free.placed);
-  const bool noise_free = free.solution.objective + free.swing <= 1e-9 * request.sample().total_squares();
+  const bool noise_free =
+      free.solution.objective + free.swing <= 1e-9 * request.sample().total_squares();
   const double negligible =
       noise_free && placed < 50 ? 0 : free.price * std::sqrt(placed + 1) / 100;
   optimize_placement(request, placement, negligible);
@@ -152,10 +155,12 @@ Placement finish(const Request& request, const Automatic& options, FreeFit free)
   if (!options.may_smooth || request.degree() == 1 || noise_free || status == Status::kMaxKnots)
     return placement;
 
-  const double rss = std::min(free.solution.objective, placement.path.objective.back()) + free.swing;
-  const Vector rival = rival_knots(
-      request, {rss, placed, placement.doubt, length(free.solution.active), std::max(free.variance, 1e-12 * rss)},
-      options.dispersion);
+  const double rss =
+      std::min(free.solution.objective, placement.path.objective.back()) + free.swing;
+  const Vector rival = rival_knots(request,
+                                   {rss, placed, placement.doubt, length(free.solution.active),
+                                    std::max(free.variance, 1e-12 * rss)},
+                                   options.dispersion);
   if (!rival.empty()) {
     placement.tau = rival;
     placement.doubt = 0;
@@ -172,15 +177,17 @@ Placement choose(const Request& request, const Automatic& options) {
   Vector weights = may_reweight ? equalizing_weights(sample, free.solution) : Vector();
   if (weights.empty()) return finish(request, options, std::move(free));
 
-  // A fit that has chased the noise hides some of it, so the weights are taken again until the knots stop falling.
+  // A fit that has chased the noise hides some of it, so the weights are taken again until the
+  // knots stop falling.
   for (int round = 1;; ++round) {
     const Reweighted evened(request, weights);
     const Request& reweighted = evened.request;
     const int before = length(free.placed);
     free = search_freely(reweighted.untangled(), options, nullptr);
     Solution refit;
-    const bool again = round < 4 && (round == 1 || length(free.placed) < before) &&
-                       Solver(request.untangled().problem).solve(free.placement.tau, nullptr, refit);
+    const bool again =
+        round < 4 && (round == 1 || length(free.placed) < before) &&
+        Solver(request.untangled().problem).solve(free.placement.tau, nullptr, refit);
     Vector next = again ? equalizing_weights(sample, refit) : Vector();
     if (next.empty()) return finish(reweighted, options, std::move(free));
     weights = std::move(next);
@@ -206,8 +213,10 @@ double knot_cost(const Control& control, double observations, double parameters)
 }
 
 Placement place_automatically(const Request& request, const Automatic& options) {
-  const Vector weights = options.dispersion == 0 ? weights_against_strays(request.sample()) : Vector();
-  Placement placement = weights.empty() ? choose(request, options) : choose(Reweighted(request, weights).request, options);
+  const Vector weights =
+      options.dispersion == 0 ? weights_against_strays(request.sample()) : Vector();
+  Placement placement = weights.empty() ? choose(request, options)
+                                        : choose(Reweighted(request, weights).request, options);
   if (placement.status == Status::kSmoothWins) {
     placement.lambda = rival_lambda(request, placement.path.knots.back(), options.dispersion);
   }

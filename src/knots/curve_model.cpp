@@ -12,7 +12,9 @@ constexpr int kFewSpans = 24;
 // Whether a slice of the knots can stand for the whole. The discrete penalty, a turning point and
 // numbered spans all depend on knots outside it.
 bool splits_by_span(const Problem& problem) {
-  const auto is_global = [](const Demand& demand) { return demand.turns || demand.first_span >= 0; };
+  const auto is_global = [](const Demand& demand) {
+    return demand.turns || demand.first_span >= 0;
+  };
   return !problem.precise && !problem.penalty.has_discrete_part() &&
          std::none_of(problem.shape.begin(), problem.shape.end(), is_global);
 }
@@ -20,9 +22,7 @@ bool splits_by_span(const Problem& problem) {
 }  // namespace
 
 CurveModel::CurveModel(const Problem& problem, const Control& control, double variance)
-    : solver_(problem),
-      jacobian_(control.jacobian),
-      local_(splits_by_span(problem)) {
+    : solver_(problem), jacobian_(control.jacobian), local_(splits_by_span(problem)) {
   if (control.min_gap < 0) guard_.emplace(*problem.sample, variance);
 }
 

@@ -56,7 +56,8 @@ void KnotSearch::thin(double price, int fewest) {
     control_.pulse(count());
     open(index, index);
     // The next knot is passed over, so that a stretch is thinned evenly.
-    if (remove_from_window(index, 1) && move_.objective < window_.objective + price) keep(move_, true);
+    if (remove_from_window(index, 1) && move_.objective < window_.objective + price)
+      keep(move_, true);
   }
 }
 
@@ -78,7 +79,9 @@ bool KnotSearch::remove_groups(double price) {
   const Vector& tau = state_.tau;
   bool removed = false;
   for (int first = degree_ + 1; first + 1 < count_coef(tau, degree_); ++first) {
-    for (int last = first; last < std::min(first + 2 * degree_ + 2, count_coef(tau, degree_)) && is_free(last); ++last) {
+    for (int last = first;
+         last < std::min(first + 2 * degree_ + 2, count_coef(tau, degree_)) && is_free(last);
+         ++last) {
       const double beside = std::min(tau[first] - tau[first - 1], tau[last + 1] - tau[last]);
       const bool at_end = first == degree_ + 1 || last + 1 == count_coef(tau, degree_);
       const double room = at_end ? (tau[last + 1] - tau[first - 1]) / 3 : beside;

@@ -60,7 +60,8 @@ double rival_lambda(const Request& request, int placed, double dispersion) {
   const double variance = rough_variance(request.sample());
   for (int raises = 0; raises < 30; ++raises, problem.penalty.lambda *= 4) {
     Solution solution;
-    if (!Solver(problem).solve(tau, nullptr, solution) || swing_of(request, solution) <= variance) break;
+    if (!Solver(problem).solve(tau, nullptr, solution) || swing_of(request, solution) <= variance)
+      break;
   }
   return problem.penalty.lambda;
 }
@@ -88,7 +89,8 @@ Vector rival_knots(const Request& request, const Incumbent& incumbent, double di
   // A shape or a gap in the data can need knots that add no degree of freedom.
   const Fit sparing = fit_on_knots(problem, fewer);
   if (sparing.solution.outcome != Outcome::kSolved) return tau;
-  const double loss = swing_of(request, sparing.solution) + (problem.shape.empty() ? 0 : sparing.rss - rival.rss);
+  const double loss =
+      swing_of(request, sparing.solution) + (problem.shape.empty() ? 0 : sparing.rss - rival.rss);
   return loss > 4 * incumbent.variance ? tau : fewer;
 }
 

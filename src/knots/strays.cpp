@@ -21,7 +21,8 @@ double local_noise(const Sample& sample, int site) {
   const int first = std::max(site - kNeighbourhood, 0);
   const int count = std::min(site + kNeighbourhood, sample.size() - 1) - first;
   double steps[2 * kNeighbourhood];
-  for (int i = 0; i < count; ++i) steps[i] = std::abs(sample.y()[first + i + 1] - sample.y()[first + i]);
+  for (int i = 0; i < count; ++i)
+    steps[i] = std::abs(sample.y()[first + i + 1] - sample.y()[first + i]);
   std::nth_element(steps, steps + count / 2, steps + count);
   return steps[count / 2] / 0.954;
 }
@@ -45,7 +46,8 @@ double flank(const Sample& sample, int site) {
 double stray_size(const Sample& sample, int site, double variance, double least) {
   const double height = prominence(sample.y(), site);
   if (square(height) * sample.weight(site) <= square(least) * variance) return 0;
-  const double noise = std::max(std::sqrt(variance / sample.weight(site)), local_noise(sample, site));
+  const double noise =
+      std::max(std::sqrt(variance / sample.weight(site)), local_noise(sample, site));
   const double support = height > 0 ? flank(sample, site) : -flank(sample, site);
   const bool borne_out = support > std::max(std::abs(height) / 6, 3 * noise);
   return borne_out || std::abs(height) <= least * noise ? 0 : std::abs(height) / noise;

@@ -9,8 +9,8 @@
 
 namespace knotwise {
 
-// The sample's weights by site, lowered at strays so that each counts as an ordinary large residual.
-// Empty if no stray is larger than normal noise would give.
+// The sample's weights by site, lowered at strays so that each counts as an ordinary large
+// residual. Empty if no stray is larger than normal noise would give.
 Vector weights_against_strays(const Sample& sample);
 
 }  // namespace knotwise

@@ -83,7 +83,8 @@ class Reduction {
     }
     const bool capped = started && start == nullptr && search_.count() > most;
     if (capped) cut_down_to(most);
-    placement_.status = capped ? Status::kMaxKnots : (met ? Status::kToleranceMet : Status::kOutOfReach);
+    placement_.status =
+        capped ? Status::kMaxKnots : (met ? Status::kToleranceMet : Status::kOutOfReach);
     placement_.tau = search_.tau();
     placement_.lambda = request_.problem.penalty.lambda;
     return placement_;

@@ -173,7 +173,8 @@ void ActiveSet::load(int row, double sign) {
   for (double& entry : normal_) entry *= normal_scale_;
 }
 
-// Gram-Schmidt, repeated unless it hardly cancelled: any loss of orthogonality compounds from row to row. Returns the length of the part outside Q.
+// Gram-Schmidt, repeated unless it hardly cancelled: any loss of orthogonality compounds from row
+// to row. Returns the length of the part outside Q.
 double ActiveSet::split_normal() {
   outside_ = normal_;
   inside_.assign(active_.size(), 0.0);

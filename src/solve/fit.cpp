@@ -27,7 +27,8 @@ Fit solve_and_describe(const Problem& problem, const Vector& tau) {
   return fit;
 }
 
-// The solver names every demand that its proof of a conflict used. This drops those it can do without.
+// The solver names every demand that its proof of a conflict used. This drops those it can do
+// without.
 Indices narrowest_conflict(Problem problem, const Vector& tau) {
   Solution solution;
   for (int demand = length(problem.shape) - 1; demand >= 0; --demand) {

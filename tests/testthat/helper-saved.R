@@ -1,0 +1,11 @@
+# The figures that a saved result must still give, through its public methods.
+what_it_gives <- function(result) {
+  figures <- list(class = class(result), knots = knots(result), coef = coef(result))
+  if (!inherits(result, c("knotwise_fit", "knotwise_surface"))) {
+    return(c(figures, list(values = predict(result, c(650, 975), deriv = 1), pieces = spline_pieces(result))))
+  }
+  c(figures, list(
+    fitted = fitted(result), residuals = residuals(result), likelihood = logLik(result),
+    se = predict(result, se.fit = TRUE)$se.fit
+  ))
+}

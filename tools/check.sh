@@ -1,0 +1,13 @@
+#!/usr/bin/env bash
+# Builds the source package with its vignettes and runs R CMD check --as-cran on it. Fails on an
+# error or a warning. Run from the package root.
+set -euo pipefail
+
+root=$PWD
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+cd "$work"
+export MAKEFLAGS="${MAKEFLAGS:--j$(nproc)}" _R_CHECK_CRAN_INCOMING_REMOTE_=false _R_CHECK_SYSTEM_CLOCK_=false
+R CMD build "$root"
+R CMD check --as-cran --no-manual knotwise_*.tar.gz
+! grep -E '^Status:.*(ERROR|WARNING)' knotwise.Rcheck/00check.log

@@ -1,0 +1,33 @@
+# Saves one result of each class, with what it gives, for later versions to open. Run it once for
+# each new format version, from the package root; a file that exists is never written again.
+
+library(knotwise)
+source("tests/testthat/helper-saved.R")
+
+set.seed(1)
+counts <- data.frame(a = runif(80), b = runif(80), g = gl(2, 40), n = runif(80, 1, 3))
+counts$y <- with(counts, rpois(80, n * exp(1 + 2 * abs(a - 0.5) + b + (g == 2) / 2)))
+dates <- data.frame(day = as.Date("2020-01-01") + titanium$temperature, value = replace(titanium$value, 3, NA))
+heights <- volcano[seq(1, 87, 6), seq(1, 61, 6)]
+x <- seq(600, 1000, by = 50)
+
+results <- list(
+  spline = as_spline(c(700, 800), c(0, 2, 1, -2, -1, 1), 3, c(595, 1075)),
+  fit = fit_spline(value ~ temperature, titanium),
+  shaped = fit_spline(
+    log(value) ~ day, dates, n_knots = 4, lambda = 1, shape = "unimodal", na.action = na.exclude
+  ),
+  huber = fit_spline(dist ~ speed, cars, loss = "huber"),
+  geds = fit_geds(value ~ temperature, titanium),
+  additive = fit_spline(y ~ free(a, n_knots = 1) + free(b) + g + offset(log(n)), counts, family = poisson),
+  surface = fit_surface(heights, n_knots = c(2, 1)),
+  scattered = fit_surface(y ~ a + b, counts, n_knots = c(1, 0)),
+  adaptive = approx_adaptive(sqrt, 595, 1075, tol = 1e-6),
+  lagrange = lagrange_spline(x, sqrt(x)),
+  quasi = quasi_interpolant(x, sqrt(x)),
+  newton = newton_polynomial(x, sqrt(x))
+)
+
+file <- sprintf("tests/testthat/fixtures/format-%d.rds", results$fit$format_version)
+if (file.exists(file)) stop(file, " exists. Raise the format version instead of changing it.")
+saveRDS(lapply(results, function(result) list(result = result, gives = what_it_gives(result))), file, compress = "xz")

@@ -1,0 +1,23 @@
+#!/usr/bin/env bash
+# Lints all R and C++ code, and type-checks the C++. Needs knotwise installed, and lintr,
+# clang-format and clang-tidy. Run from the package root.
+set -euo pipefail
+
+sources=$(find src -name '*.cpp' ! -name RcppExports.cpp | sort)
+flags="-std=c++17 -Isrc -isystem $(Rscript -e 'cat(R.home("include"))')
+  -isystem $(Rscript -e 'cat(system.file("include", package = "Rcpp"))')"
+
+echo "clang-format"
+find src \( -name '*.cpp' -o -name '*.h' -o -name '*.ipp' \) ! -name RcppExports.cpp -print0 |
+  xargs -0 clang-format --dry-run --Werror
+
+echo "lintr"
+Rscript -e 'lints <- lintr::lint_dir(); print(lints); quit(status = length(lints) > 0)'
+
+echo "compiler warnings"
+echo "$sources" | xargs -P "$(nproc)" -I{} \
+  g++ $flags -fopenmp -fsyntax-only -Wall -Wextra -Wpedantic -Wshadow -Werror {}
+
+echo "clang-tidy"
+echo "$sources" | xargs -P "$(nproc)" -I{} clang-tidy --quiet {} -- $flags 2>&1 |
+  { grep -v 'warnings\? generated' || true; }
