@@ -23,7 +23,9 @@ anova.knotwise_fit <- function(object, ...) {
   }
   largest <- fits[[which.min(vapply(fits, df.residual, 0))]]
   rows <- lapply(fits, function(fit) c(df.residual(fit), total_deviance(fit, own_eta(fit), largest$scale)))
-  labels <- vapply(fits, function(fit) paste0(deparse1(fit$formula), ", ", count_of(length(unlist(knots(fit))), "knot")), "")
+  labels <- vapply(
+    fits, function(fit) paste0(deparse1(fit$formula), ", ", count_of(length(unlist(knots(fit))), "knot")), ""
+  )
   if (length(fits) == 1) {
     straight <- cbind(1, scale(do.call(cbind, own_points(object)$x)), object$covariates)
     rows <- c(list(linear_deviance(object, straight[, 1, drop = FALSE]), linear_deviance(object, straight)), rows)
@@ -48,7 +50,9 @@ deviance_table <- function(rows, labels, largest) {
   table <- data.frame(rows[, 1], rows[, 2], df, drop)
   names(table) <- c("Resid. Df", "Resid. Dev", "Df", "Deviance")
   dispersion <- fit_dispersion(largest)
-  if (largest$loss == "huber") dispersion <- dispersion * mean(weights(largest, "working") >= prior_weights(largest), na.rm = TRUE)
+  if (largest$loss == "huber") dispersion <- dispersion * mean(
+    weights(largest, "working") >= prior_weights(largest), na.rm = TRUE
+  )
   ratio <- ifelse(abs(df) > 1e-6 & drop * df >= 0, drop / df / dispersion, NA)
   if (is.finite(reference_df(largest))) {
     table[c("F", "Pr(>F)")] <- list(ratio, stats::pf(ratio, abs(df), reference_df(largest), lower.tail = FALSE))

@@ -49,7 +49,8 @@ needs_search <- function(offers) {
 blank_curve <- function(spec, response) {
   curve_from(list(
     knots = sort(c(spec$knots, spec$task$start)), coefficients = NULL, lambda = spec$lambda, turn = -1L,
-    active = NULL, df = NULL, search_df = 0, status = 0L, iterations = 0L, path = list(knots = integer(), objective = numeric())
+    active = NULL, df = NULL, search_df = 0, status = 0L, iterations = 0L,
+    path = list(knots = integer(), objective = numeric())
   ), spec, response)
 }
 
@@ -89,7 +90,9 @@ search_terms <- function(model, specs, state, control) {
     if (!needs_search(specs[[term]])) {
       return(NULL)
     }
-    run <- function(spec) run_core(spec, y, weights, control, utils::modifyList(spec$task, list(dispersion = dispersion)))
+    run <- function(spec) run_core(
+      spec, y, weights, control, utils::modifyList(spec$task, list(dispersion = dispersion))
+    )
     best <- best_degree(specs[[term]], run, count_rows(model), dispersion)
     if (round > 1 && best$report$outcome != 0) {
       return(NULL)

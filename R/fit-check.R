@@ -40,28 +40,42 @@ check_fitted_curve <- function(curve, rows) {
   x <- check_column(curve[["x"]], "x", rows)
   order <- curve[["order"]]
   if (!is.null(order)) {
-    if (!is.integer(order) || length(order) != rows || !all(order %in% seq_len(rows))) damaged("order")
+    if (!is_order(order, rows)) damaged("order")
     x <- x[order]
   }
   if (is.unsorted(x) || x[1] < curve$boundary[1] || x[rows] > curve$boundary[2]) damaged("x")
-  placed <- curve$placed
-  if (!is.logical(placed) || length(placed) != length(curve$knots) || anyNA(placed) ||
-    any(curve$knots[placed] %in% curve$knots[duplicated(curve$knots)]) || (any(placed) && curve$degree == 0)) {
-    damaged("placed")
-  }
+  if (!can_be_placed(curve$placed, curve)) damaged("placed")
   check_stored_settings(curve)
 }
 
+is_order <- function(order, rows) {
+  is.integer(order) && length(order) == rows && !anyNA(order) && min(order) >= 1 && max(order) <= rows
+}
+
+# A knot that has been placed is simple, in a curve that can bend at it.
+can_be_placed <- function(placed, curve) {
+  is.logical(placed) && length(placed) == length(curve$knots) && !anyNA(placed) &&
+    !any(curve$knots[placed] %in% curve$knots[duplicated(curve$knots)] | curve$degree == 0)
+}
+
 check_stored_settings <- function(curve) {
-  if (!is_number(curve$lambda) || !is.finite(curve$lambda) || curve$lambda < 0) damaged("lambda")
-  if (!is_number(curve$penalty_order) || !curve$penalty_order %in% 0:curve$degree) damaged("penalty_order")
-  for (field in c("turn", "df", "search_df")) {
-    if (!is_number(curve[[field]]) || abs(curve[[field]]) > .Machine$integer.max) damaged(field)
+  most <- .Machine$integer.max
+  ranges <- list(
+    lambda = c(0, .Machine$double.xmax), penalty_order = c(0, curve$degree), turn = c(-1, most),
+    df = c(-1, most), search_df = c(0, most)
+  )
+  for (field in names(ranges)) {
+    value <- curve[[field]]
+    if (!is_number(value) || value < ranges[[field]][1] || value > ranges[[field]][2]) damaged(field)
   }
-  sound <- function(demand) {
-    numbers <- unlist(demand[c("deriv", "lower", "upper", "from", "to", "first_span", "last_span")])
-    is.numeric(numbers) && length(numbers) == 7 && !anyNA(numbers) && all(abs(numbers[6:7]) <= limits$knots + 1) &&
-      demand$deriv %in% 0:(curve$degree + (demand$from < demand$to)) && demand$last_span >= demand$first_span
+  if (!is.list(curve$shape) || !all(vapply(curve$shape, is_demand, TRUE, curve$degree))) damaged("shape")
+}
+
+is_demand <- function(demand, degree) {
+  fields <- c("deriv", "lower", "upper", "from", "to", "first_span", "last_span")
+  if (!is.list(demand) || !all(vapply(demand[fields], is_number, TRUE))) {
+    return(FALSE)
   }
-  if (!is.list(curve$shape) || !all(vapply(curve$shape, sound, TRUE))) damaged("shape")
+  demand$deriv %in% 0:(degree + (demand$from < demand$to)) &&
+    !is.unsorted(c(0, demand$first_span, demand$last_span, limits$knots + 1))
 }

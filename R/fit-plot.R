@@ -83,7 +83,8 @@ term_panel <- function(fit, term, query, on_link = FALSE) {
   } else if (query$deriv == 0 && !is_binomial(family(fit))) {
     evaluate_spline(curve, curve$x) + working_problem(fit, own_eta(fit))$residual
   }
-  label <- if (on_response || (is_one_curve(fit) && is.null(fit$family))) fit$response else paste0("free(", curve$axis$name, ")")
+  as_response <- on_response || (is_one_curve(fit) && is.null(fit$family))
+  label <- if (as_response) fit$response else paste0("free(", curve$axis$name, ")")
   list(
     curve = curve, grid = grid, values = result$fit, band = cbind(result$lwr, result$upr), deriv = query$deriv,
     points = if (!is.null(y)) thinned_points(curve, y), label = derivative_label(label, query$deriv)
@@ -110,7 +111,9 @@ draw_residuals <- function(fit, curve, xlab = curve$axis$name, ylab = "residual"
                            cex = 0.6, ...) {
   fit["na.action"] <- list(NULL)
   points <- thinned_points(curve, residuals(fit))
-  graphics::plot(to_axis(points$x, curve$axis), points$y, xlab = xlab, ylab = ylab, col = col, pch = pch, cex = cex, ...)
+  graphics::plot(
+    to_axis(points$x, curve$axis), points$y, xlab = xlab, ylab = ylab, col = col, pch = pch, cex = cex, ...
+  )
   graphics::abline(h = 0, col = colours$curve)
   draw_knots(curve$knots)
 }
@@ -133,7 +136,9 @@ draw_degrees <- function(fit, query, ...) {
   draw_panel(term_panel(fit, 1, query), ...)
   splines <- fit$geds$splines
   others <- which(names(splines) != fit$degree)
-  palette <- replace(rep(colours$curve, length(splines)), others, c("#C2410C", "#15803D", "#7E22CE", "black")[seq_along(others)])
+  palette <- replace(
+    rep(colours$curve, length(splines)), others, c("#C2410C", "#15803D", "#7E22CE", "black")[seq_along(others)]
+  )
   for (other in others) {
     fit[names(splines[[other]])] <- splines[[other]]
     fit$placed <- logical(length(fit$knots))
@@ -149,7 +154,9 @@ draw_linear_term <- function(fit, term, level) {
   columns <- which(fit$linear$assign == term)
   if (length(columns) == 1 && length(unique(fit$covariates[, columns])) > 2) {
     ends <- range(fit$covariates[, columns])
-    graphics::plot(ends, ends * fit$slopes[columns], type = "l", lwd = 2, col = colours$curve, xlab = label, ylab = "effect")
+    graphics::plot(
+      ends, ends * fit$slopes[columns], type = "l", lwd = 2, col = colours$curve, xlab = label, ylab = "effect"
+    )
     return(invisible())
   }
   table <- utils::tail(coefficient_table(fit, level), length(fit$slopes))[columns, ]

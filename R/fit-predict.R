@@ -158,5 +158,8 @@ shape_prediction <- function(parts, object, query) {
   if (!query$se && is.null(limits)) {
     return(fit)
   }
-  c(list(fit = fit, se.fit = parts$se), limits, list(df = df.residual(object), residual.scale = sqrt(fit_dispersion(object))))
+  c(
+    list(fit = fit, se.fit = parts$se), limits,
+    list(df = df.residual(object), residual.scale = sqrt(fit_dispersion(object)))
+  )
 }

@@ -38,8 +38,9 @@
 #' @param x,y Vectors to use in place of a formula. x can hold numbers, dates or times.
 #' @return A `knotwise_fit`, which is also a `knotwise_spline`. See [predict.knotwise_fit()],
 #'   [plot.knotwise_fit()], [fitted.knotwise_fit()], [confint.knotwise_fit()] and [spline_pieces()].
-#'   Its fields `degree`, `lambda` and `status` (why the search stopped) may be read directly; in a
-#'   model with several terms, each element of `smooths` has them.
+#'   Its fields `degree`, `lambda`, `status` (why the search stopped) and `roughness` (the penalty,
+#'   times `lambda`) may be read directly; in a
+#'   model with several terms, each element of `smooths` has the first three.
 #' @references Schütze, T. (1997). *Diskrete Quadratmittelapproximation durch Splines mit freien
 #'   Knoten.* Dissertation, Technische Universität Dresden.
 #' @examples

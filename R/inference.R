@@ -105,7 +105,10 @@ vcov.knotwise_fit <- function(object, knots = FALSE, ...) {
 wald_table <- function(name, estimate, variance, fit, level) {
   se <- sqrt(pmax(variance, 0))
   half <- critical_value(fit, level) * se
-  data.frame(name = name, estimate = unname(estimate), se = se, lower = estimate - half, upper = estimate + half, row.names = NULL)
+  data.frame(
+    name = name, estimate = unname(estimate), se = se, lower = estimate - half, upper = estimate + half,
+    row.names = NULL
+  )
 }
 
 coefficient_table <- function(fit, level = 0.95, covariance = joint_covariance(fit)) {

@@ -37,7 +37,9 @@ converge <- function(model, state, control, tolerance) {
   if (is.null(further$failure)) further else utils::modifyList(state, list(diverging = TRUE))
 }
 
-may_separate <- function(family) !family$link %in% c("identity", "sqrt", "inverse", "1/mu^2") && family$family != "gaussian"
+may_separate <- function(family) {
+  !family$link %in% c("identity", "sqrt", "inverse", "1/mu^2") && family$family != "gaussian"
+}
 
 penalised <- function(state) state$deviance + state$roughness
 

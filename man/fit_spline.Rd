@@ -69,8 +69,9 @@ replaces the integral by the sum of Schütze (1997, 2.10).}
 \value{
 A \code{knotwise_fit}, which is also a \code{knotwise_spline}. See \code{\link[=predict.knotwise_fit]{predict.knotwise_fit()}},
 \code{\link[=plot.knotwise_fit]{plot.knotwise_fit()}}, \code{\link[=fitted.knotwise_fit]{fitted.knotwise_fit()}}, \code{\link[=confint.knotwise_fit]{confint.knotwise_fit()}} and \code{\link[=spline_pieces]{spline_pieces()}}.
-Its fields \code{degree}, \code{lambda} and \code{status} (why the search stopped) may be read directly; in a
-model with several terms, each element of \code{smooths} has them.
+Its fields \code{degree}, \code{lambda}, \code{status} (why the search stopped) and \code{roughness} (the penalty,
+times \code{lambda}) may be read directly; in a
+model with several terms, each element of \code{smooths} has the first three.
 }
 \description{
 With no other argument, chooses how many knots to use and where to put them. Knots gather at

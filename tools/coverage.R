@@ -16,7 +16,9 @@ lines <- lines[startsWith(lines$filename, "R/"), ]
 cpp_lines <- function() {
   folder <- setwd("src")
   on.exit(setwd(folder))
-  text <- system2("gcov", c("--stdout", "--relative-only", list.files(".", "\\.gcda$", recursive = TRUE)), stdout = TRUE)
+  text <- system2(
+    "gcov", c("--stdout", "--relative-only", list.files(".", "\\.gcda$", recursive = TRUE)), stdout = TRUE
+  )
   heading <- grepl("^ +-: +0:Source:", text)
   file <- sub("^\\./", "", sub(".*Source:", "", text[heading]))[cumsum(heading)]
   counted <- grepl("^ *([0-9]+\\*?|#+|=+): *[0-9]+:", text) & file != "RcppExports.cpp"

@@ -12,7 +12,12 @@ find src \( -name '*.cpp' -o -name '*.h' -o -name '*.ipp' \) ! -name RcppExports
   xargs -0 clang-format --dry-run --Werror
 
 echo "lintr"
-Rscript -e 'lints <- lintr::lint_dir(); print(lints); quit(status = length(lints) > 0)'
+# lintr cannot see what tests and benchmarks source from other files, so only R/ is checked for names.
+Rscript -e 'lints <- lintr::lint_dir()
+  unseen <- function(lint) lint$linter == "object_usage_linter" && !startsWith(lint$filename, "R/")
+  lints <- Filter(Negate(unseen), lints)
+  for (lint in lints) print(lint)
+  quit(status = length(lints) > 0)'
 
 echo "compiler warnings"
 echo "$sources" | xargs -P "$(nproc)" -I{} \

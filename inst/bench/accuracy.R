@@ -39,7 +39,9 @@ economy_table <- function() {
     set.seed(seed)
     x <- seq(-2, 2, length.out = 90)
     start <- fit_spline(x, 10 * x / (1 + 100 * x^2) + runif(90, -0.05, 0.05), knots = -7:7 / 4, degree = 4)
-    count(suppressWarnings(reduce_knots(start, 0.3 / sqrt(90), control = knot_control(min_gap = 0, min_ratio = 0.0625))))
+    count(
+      suppressWarnings(reduce_knots(start, 0.3 / sqrt(90), control = knot_control(min_gap = 0, min_ratio = 0.0625)))
+    )
   }, 0)
   figures <- c(
     "BaFe2As2, automatic: knots" = count(diffraction()),
@@ -71,7 +73,10 @@ grid_table <- function(title, signals) {
 
 real_table <- function(title, sets) {
   errors <- t(vapply(sets, function(data) vapply(smoothers, cross_validate, 0, data), numeric(length(smoothers))))
-  show(title, cbind(rows = vapply(sets, nrow, 0), errors, ratio = errors[, 1] / apply(errors[, -1, drop = FALSE], 1, min)))
+  show(
+    title,
+    cbind(rows = vapply(sets, nrow, 0), errors, ratio = errors[, 1] / apply(errors[, -1, drop = FALSE], 1, min))
+  )
 }
 
 standard_table()

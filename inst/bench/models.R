@@ -38,7 +38,8 @@ additive_table <- function() {
 }
 
 huber_table <- function() {
-  show("4% outliers of 10 to 50 standard deviations, median of 20 draws", t(vapply(names(standard_signals), function(name) {
+  title <- "4% outliers of 10 to 50 standard deviations, median of 20 draws"
+  show(title, t(vapply(names(standard_signals), function(name) {
     figures <- vapply(1:20, function(seed) {
       data <- standard_case(name, seed)
       error <- function(fit) mean((fitted(fit) - data$f)^2)

@@ -5,12 +5,13 @@ source(bench_file("signals.R"))
 
 # Memory that a process has freed is used again unseen, so each peak is taken in a fresh one.
 fresh_peak <- function(n, work) {
-  code <- sprintf(
-    "source('%s'); source(bench_file('signals.R')); d <- standard_case('doppler', 1, %.0f); fit_spline(1:9, 1:9) -> warm;
-     if (%s) d <- d[sample(nrow(d)), ]; cat(peak_memory(function() suppressWarnings(%s)))",
-    bench_file("common.R"), n, grepl("shuffled", work), sub("shuffled", "d", work)
+  code <- c(
+    sprintf("source('%s')", bench_file("common.R")), "source(bench_file('signals.R'))",
+    sprintf("d <- standard_case('doppler', 1, %.0f)", n),
+    if (grepl("shuffled", work)) "shuffled <- d[sample(nrow(d)), ]",
+    "warm <- fit_spline(1:9, 1:9)", sprintf("cat(peak_memory(function() suppressWarnings(%s)))", work)
   )
-  as.double(system2(file.path(R.home("bin"), "Rscript"), c("-e", shQuote(gsub("\n", "", code))), stdout = TRUE)) / 2^20
+  as.double(system2(file.path(R.home("bin"), "Rscript"), rbind("-e", shQuote(code)), stdout = TRUE)) / 2^20
 }
 
 show("Automatic fit of doppler", do.call(rbind, lapply(10^(3:7), function(n) {
@@ -18,7 +19,8 @@ show("Automatic fit of doppler", do.call(rbind, lapply(10^(3:7), function(n) {
   shuffled <- data[sample(n), ]
   data.frame(
     rows = n, knots = length(knots(fit_spline(y ~ x, data))),
-    sorted_ms = 1000 * seconds(function() fit_spline(y ~ x, data), 3), sorted_MB = fresh_peak(n, "fit_spline(y ~ x, d)"),
+    sorted_ms = 1000 * seconds(function() fit_spline(y ~ x, data), 3),
+    sorted_MB = fresh_peak(n, "fit_spline(y ~ x, d)"),
     shuffled_ms = 1000 * seconds(function() fit_spline(y ~ x, shuffled), 3),
     shuffled_MB = fresh_peak(n, "fit_spline(y ~ x, shuffled)")
   )
@@ -28,8 +30,12 @@ show("Automatic fit of doppler", do.call(rbind, lapply(10^(3:7), function(n) {
 data <- standard_case("doppler", 1, 1e5)
 show("Knots on 1e5 rows", do.call(rbind, lapply(c(10, 30, 100, 300, 1000, 2000), function(count) {
   start <- fit_spline(y ~ x, data, knots = seq_len(count) / (count + 1))
-  steps <- function(most) suppressWarnings(optimize_knots(start, control = knot_control(max_iter = most, tolerance = 0)))
-  step <- (seconds(function() steps(12)) - seconds(function() steps(2))) / (2 * (steps(12)$iterations - steps(2)$iterations))
+  steps <- function(most) suppressWarnings(
+    optimize_knots(start, control = knot_control(max_iter = most, tolerance = 0))
+  )
+  step <- (seconds(
+    function() steps(12)
+  ) - seconds(function() steps(2))) / (2 * (steps(12)$iterations - steps(2)$iterations))
   data.frame(
     knots = count, step_ms = 1000 * step, step_us_a_knot = 1e6 * step / count,
     search_ms = 1000 * seconds(function() fit_spline(y ~ x, data, n_knots = count), 1),

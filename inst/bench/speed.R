@@ -52,14 +52,23 @@ large_data <- function() {
   fitpack <- run_fitpack(data)
   compare("Automatic, doppler, N = 1e6", automatic, "smooth.spline", seconds(function() smooth.spline(x, y)))
   if (!is.null(fitpack)) compare("", automatic, "FITPACK", fitpack[1])
-  say("  MSE %.5f with %d knots; smooth.spline %.2f", mean((fitted(fit) - data$f)^2), length(knots(fit)), mean((predict(smooth, x)$y - data$f)^2))
+  say(
+    "  MSE %.5f with %d knots; smooth.spline %.2f", mean((fitted(fit) - data$f)^2), length(knots(fit)),
+    mean((predict(smooth, x)$y - data$f)^2)
+  )
   if (!is.null(fitpack)) say("  FITPACK: MSE %.5f with %d knots", fitpack[2], fitpack[3])
-  compare("50 given knots, N = 1e6", given, "lm.fit(bs())", seconds(function() lm.fit(splines::bs(x, knots = 1:50 / 51, intercept = TRUE), y)))
+  compare(
+    "50 given knots, N = 1e6", given, "lm.fit(bs())",
+    seconds(function() lm.fit(splines::bs(x, knots = 1:50 / 51, intercept = TRUE), y))
+  )
   if (!is.null(fitpack)) compare("", given, "FITPACK", fitpack[4])
   peer <- seconds(function() predict(smooth, x))
   compare("predict, 1e6 sorted points", predicting, "smooth.spline", peer)
   shuffled <- sample(x)
-  compare("predict, 1e6 shuffled points", seconds(function() predict(fit, shuffled)), "smooth.spline", seconds(function() predict(smooth, shuffled)))
+  compare(
+    "predict, 1e6 shuffled points", seconds(function() predict(fit, shuffled)), "smooth.spline",
+    seconds(function() predict(smooth, shuffled))
+  )
   # The floors: comparing equal bytes reads both through, and changing a shared vector copies it.
   bytes <- replicate(2, writeBin(x, raw()), simplify = FALSE)
   reading <- seconds(function() identical(bytes[[1]], bytes[[2]]), 15)

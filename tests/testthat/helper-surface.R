@@ -1,5 +1,4 @@
 # The linter does not see the functions of helper-data.R.
-# nolint start: object_usage_linter.
 ridge <- function(x, y) tanh(8 * (x - 0.4)) * exp(-12 * (y - 0.6)^2)
 
 noisy_grid <- function(f = ridge, rows = 30, columns = 24) {
@@ -58,4 +57,3 @@ knot_changes <- function(knots, objective, step = 1e-4) {
     vapply(seq_along(flat), function(i) objective(utils::relist(replace(flat, i, flat[i] + by), knots)), 0)
   }) - objective(knots)
 }
-# nolint end

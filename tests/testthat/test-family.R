@@ -1,6 +1,8 @@
 family_data <- function() {
   set.seed(1)
-  data <- data.frame(x = runif(300), z = rnorm(300), g = gl(3, 1, 300), w = sample(3, 300, TRUE), o = runif(300, 0, 0.2))
+  data <- data.frame(
+    x = runif(300), z = rnorm(300), g = gl(3, 1, 300), w = sample(3, 300, TRUE), o = runif(300, 0, 0.2)
+  )
   eta <- sin(4 * data$x) / 2 + data$z / 5
   data$count <- rpois(300, exp(1 + eta))
   data$wins <- rbinom(300, 6, plogis(eta))
@@ -21,8 +23,12 @@ test_that("given knots agree with glm() across families, weights and offsets", {
   for (case in cases) {
     for (rest in c("", "+ z + g + offset(o)")) {
       data$prior <- if (nzchar(rest)) data$w else 1
-      fit <- fit_spline(as.formula(paste(case[[1]], "~ free(x)", rest)), data, knots = 1:2 / 3, family = case[[2]], weights = prior)
-      data$design <- cbind(reference_basis(data$x, 1:2 / 3, 3, ends), if (nzchar(rest)) model.matrix(~ z + g, data)[, -1])
+      fit <- fit_spline(
+        as.formula(paste(case[[1]], "~ free(x)", rest)), data, knots = 1:2 / 3, family = case[[2]], weights = prior
+      )
+      data$design <- cbind(
+        reference_basis(data$x, 1:2 / 3, 3, ends), if (nzchar(rest)) model.matrix(~ z + g, data)[, -1]
+      )
       peer <- glm(
         as.formula(paste(case[[1]], "~ 0 + design")), case[[2]], data, weights = prior, offset = o * nzchar(rest),
         control = list(epsilon = 1e-13, maxit = 99)
@@ -32,7 +38,9 @@ test_that("given knots agree with glm() across families, weights and offsets", {
       expect_equal(c(deviance(fit), AIC(fit), df.residual(fit)), c(deviance(peer), AIC(peer), df.residual(peer)))
       for (type in c("link", "response")) {
         expected <- predict(peer, type = type, se.fit = TRUE)[1:2]
-        expect_equal(predict(fit, data, type = type, se.fit = TRUE)[1:2], expected, tolerance = 1e-4, ignore_attr = TRUE)
+        expect_equal(
+          predict(fit, data, type = type, se.fit = TRUE)[1:2], expected, tolerance = 1e-4, ignore_attr = TRUE
+        )
       }
       for (type in c("deviance", "pearson", "working", "response")) {
         expect_equal(residuals(fit, type), residuals(peer, type), tolerance = 1e-4, ignore_attr = TRUE)
@@ -59,7 +67,9 @@ test_that("an additive count model finds a sharp feature, with an exposure", {
   data <- data.frame(a = runif(1500), b = runif(1500), g = gl(2, 1, 1500), n = runif(1500, 1, 5))
   truth <- with(data, 2 * exp(-((a - 0.3) / 0.02)^2) + sqrt(b) + 0.5 * (g == 2) + log(n))
   data$y <- rpois(1500, exp(truth))
-  fit <- fit_spline(y ~ free(a) + free(b, shape = "increasing", degree = 2) + g + offset(log(n)), data, family = poisson)
+  fit <- fit_spline(
+    y ~ free(a) + free(b, shape = "increasing", degree = 2) + g + offset(log(n)), data, family = poisson
+  )
   expect_lt(mean((predict(fit, type = "link") - truth)^2), 0.004)
   expect_equal(coef(fit)[["g2"]], 0.5, tolerance = 0.1)
   expect_gte(min(diff(coef(fit$smooths$b))), -1e-10)
@@ -107,10 +117,17 @@ test_that("steps that leave the family's range are halved", {
 
 test_that("separation and unsuitable responses are reported", {
   x <- even(60)
-  expect_warning(fit <- fit_spline(x, x > 0.5, n_knots = 0, family = binomial), "separated", class = "knotwise_warning_separation")
+  expect_warning(
+    fit <- fit_spline(x, x > 0.5, n_knots = 0, family = binomial), "separated",
+    class = "knotwise_warning_separation"
+  )
   expect_false(fit$converged)
-  expect_refusal(fit_spline(x, x - 0.5, family = poisson), "data", "`y` does not suit the poisson family: negative values")
-  expect_warning(fit_spline(x, x / 2 + 0.2, n_knots = 0, family = binomial), "non-integer", class = "knotwise_warning_data")
+  expect_refusal(
+    fit_spline(x, x - 0.5, family = poisson), "data", "`y` does not suit the poisson family: negative values"
+  )
+  expect_warning(
+    fit_spline(x, x / 2 + 0.2, n_knots = 0, family = binomial), "non-integer", class = "knotwise_warning_data"
+  )
   expect_refusal(fit_spline(x, x, family = "poison"), "argument", "`family` must be a family .* not \"poison\"")
   expect_refusal(fit_spline(x, x, family = poisson, loss = "huber"), "argument", "needs the Gaussian family")
 })

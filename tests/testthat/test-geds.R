@@ -14,7 +14,9 @@ test_that("BaFe2As2 gives the checked knots and errors, and a warning with q = 2
   expect_equal(unname(sqrt(fit$geds$deviance)), c(11027.37, 11653.99, 14847.27), tolerance = 1e-6)
   even_knots <- seq(10, 125, length.out = 229)[2:228]
   expect_equal(l2(fit_spline(intensity ~ angle, BaFe2As2, knots = even_knots, degree = 2)), 79160, tolerance = 1e-4)
-  expect_warning(early <- fit_geds(intensity ~ angle, BaFe2As2), "0 knots.*`q` = 3", class = "knotwise_warning_structure")
+  expect_warning(
+    early <- fit_geds(intensity ~ angle, BaFe2As2), "0 knots.*`q` = 3", class = "knotwise_warning_structure"
+  )
   expect_length(knots(early), 0)
 })
 
@@ -76,6 +78,8 @@ test_that("exact data, limits and bad settings are reported", {
     "`max_knots` = 2", class = "knotwise_warning_limit"
   )
   expect_identical(capped$geds$kept, 2L)
-  expect_refusal(fit_geds(value ~ temperature, titanium, beta = 2), "argument", "`beta` must be .* between 0 and 1, not 2")
+  expect_refusal(
+    fit_geds(value ~ temperature, titanium, beta = 2), "argument", "`beta` must be .* between 0 and 1, not 2"
+  )
   expect_refusal(fit_geds(mpg ~ free(wt) + hp, mtcars), "formula", "one plain curve")
 })

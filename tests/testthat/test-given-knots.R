@@ -54,7 +54,9 @@ test_that("both penalties agree with their definitions", {
     )
     for (penalty in names(matrices)) {
       lambda <- 0.01^order
-      fit <- fit_spline(y ~ x, data, knots = knots, degree = 4, lambda = lambda, penalty_order = order, penalty = penalty)
+      fit <- fit_spline(
+        y ~ x, data, knots = knots, degree = 4, lambda = lambda, penalty_order = order, penalty = penalty
+      )
       hat <- solve(crossprod(basis) + lambda * matrices[[penalty]], t(basis))
       expect_equal(coef(fit), drop(hat %*% data$y))
       expect_equal(df.residual(fit), 200 - sum(diag(hat %*% basis)))

@@ -94,7 +94,9 @@ for (name in names(fitters)) {
 
   test_that(paste(name, "refuses misspelt, misplaced and absurd arguments"), {
     expect_refusal(fitter(1:9, 1:9, contrl = 1), "argument", "no argument `contrl`. Did you mean `control`")
-    expect_refusal(fitter(1:9, 1:9, degree = 1e6), "argument", "`degree` must be whole numbers between 0 and 7, not 1e\\+06")
+    expect_refusal(
+      fitter(1:9, 1:9, degree = 1e6), "argument", "`degree` must be whole numbers between 0 and 7, not 1e\\+06"
+    )
     expect_refusal(fitter(1:9, 1:9, degree = 6), "argument", "from 1 to 5 where knots are placed")
     expect_refusal(fitter(1:9, 1:8), "data", "`x` has 9 values and `y` has 8")
     expect_refusal(fitter(titanium, value ~ temperature), "argument", "The data come second")

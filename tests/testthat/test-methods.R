@@ -18,7 +18,9 @@ test_that("simulate() draws around the fit and leaves the random state alone", {
     fit_spline(count + 1 ~ x, data, family = Gamma("log")), fit_spline(cbind(count, 9) ~ x, data, family = binomial)
   )
   state <- .Random.seed
-  for (fit in fits) expect_equal(rowMeans(simulate(fit, 400, seed = 1)), fitted(fit), tolerance = 0.03, ignore_attr = TRUE)
+  for (fit in fits) expect_equal(
+    rowMeans(simulate(fit, 400, seed = 1)), fitted(fit), tolerance = 0.03, ignore_attr = TRUE
+  )
   expect_identical(.Random.seed, state)
   expect_equal(sd(simulate(fits[[1]], 50, seed = 2)[[1]] - fitted(fits[[1]])), sigma(fits[[1]]), tolerance = 0.15)
   expect_refusal(simulate(update(fits[[2]], family = quasipoisson)), "argument", "quasipoisson")
@@ -26,9 +28,13 @@ test_that("simulate() draws around the fit and leaves the random state alone", {
 
 test_that("the tidiers give the standard columns", {
   fit <- fit_spline(Ozone ~ free(Temp, n_knots = 1) + Wind, airquality)
-  expect_named(tidy(fit, conf.int = TRUE), c("term", "estimate", "std.error", "statistic", "p.value", "conf.low", "conf.high"))
+  expect_named(
+    tidy(fit, conf.int = TRUE), c("term", "estimate", "std.error", "statistic", "p.value", "conf.low", "conf.high")
+  )
   expect_identical(tidy(fit, "knots")$estimate, knots(fit))
-  expect_identical(unlist(glance(fit)[c("n_knots", "df", "nobs", "AIC")]), c(n_knots = 1, df = 7, nobs = 116, AIC = AIC(fit)))
+  expect_identical(
+    unlist(glance(fit)[c("n_knots", "df", "nobs", "AIC")]), c(n_knots = 1, df = 7, nobs = 116, AIC = AIC(fit))
+  )
   own <- augment(fit, se_fit = TRUE, interval = "prediction")
   expect_named(own, c("Ozone", "Temp", "Wind", ".fitted", ".lower", ".upper", ".se.fit", ".resid"))
   expect_equal(own$.fitted + own$.resid, own$Ozone)
@@ -39,7 +45,9 @@ test_that("the tidiers give the standard columns", {
 
 test_that("each kind of plot shows its own quantity", {
   fit <- fit_geds(value ~ temperature, titanium)
-  shows <- function(values, ...) expect_equal(drawn(plot(fit, ...))[3:4], extendrange(values, f = 0.04), tolerance = 1e-4)
+  shows <- function(values, ...) expect_equal(
+    drawn(plot(fit, ...))[3:4], extendrange(values, f = 0.04), tolerance = 1e-4
+  )
   shows(c(titanium$value, coef(fit)))
   shows(c(titanium$value, coef(fit)), "polygon")
   shows(c(titanium$value, coef(fit)), "degrees")
@@ -71,7 +79,9 @@ test_that("autoplot() and geom_smooth() draw the curve and its band", {
     ggplot2::ggplot(titanium, ggplot2::aes(temperature, value)) +
       ggplot2::geom_smooth(method = fit_spline, formula = y ~ x, method.args = list(n_knots = 5))
   )
-  expect_equal(as.matrix(smooth[c("y", "ymin", "ymax")]), predict(fit, smooth$x, interval = "confidence"), ignore_attr = TRUE)
+  expect_equal(
+    as.matrix(smooth[c("y", "ymin", "ymax")]), predict(fit, smooth$x, interval = "confidence"), ignore_attr = TRUE
+  )
   additive <- ggplot2::autoplot(fit_spline(Ozone ~ free(Temp) + free(Wind), airquality))
   expect_identical(nlevels(ggplot2::layer_data(additive)$PANEL), 2L)
   line <- ggplot2::layer_data(ggplot2::autoplot(as_spline(NULL, 0:1, 1, 0:1)))

@@ -11,7 +11,10 @@ ways <- list(
 property_data <- function(seed) {
   set.seed(seed)
   x <- even(200)
-  list(x = x, y = list(exp(-((x - 0.4) / 0.06)^2), sin(3 * x), -abs(x - 0.3) + (x < 0.62))[[seed %% 3 + 1]] + noise(200))
+  list(
+    x = x,
+    y = list(exp(-((x - 0.4) / 0.06)^2), sin(3 * x), -abs(x - 0.3) + (x < 0.62))[[seed %% 3 + 1]] + noise(200)
+  )
 }
 
 for (way in names(ways)) {

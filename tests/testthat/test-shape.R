@@ -19,7 +19,9 @@ test_that("Table 3.1 of the thesis is reproduced", {
 
 test_that("Table 3.2 of the thesis is reproduced, and beaten with no start", {
   wings <- shape_bound(2, lower = 0, spans = c(1:3, 8))
-  expect_equal(l2(titanium_fit(knots = c(715, 835, 865, 875, 895, 925, 955), shape = wings)), 0.111665, tolerance = 1e-5)
+  expect_equal(
+    l2(titanium_fit(knots = c(715, 835, 865, 875, 895, 925, 955), shape = wings)), 0.111665, tolerance = 1e-5
+  )
   fit <- optimize_knots(titanium_fit(knots = 595 + 60 * 1:7, shape = wings), control = thesis_control())
   expect_lte(l2(fit), 0.0572718)
   expect_lt(l2(titanium_fit(n_knots = 7, shape = wings, control = thesis_control())), 0.0572718)
@@ -46,7 +48,9 @@ test_that("Examples 3.1 to 3.3 of the thesis are inconsistent, consistent and st
 
 test_that("coefficients agree with quadprog on given knots", {
   skip_if_not_installed("quadprog")
-  rules <- list(increasing = c(1, 1), decreasing = c(1, -1), convex = c(2, 1), concave = c(2, -1), nonnegative = c(0, 1))
+  rules <- list(
+    increasing = c(1, 1), decreasing = c(1, -1), convex = c(2, 1), concave = c(2, -1), nonnegative = c(0, 1)
+  )
   for (seed in 1:60) {
     set.seed(seed)
     x <- runif(80)
@@ -57,10 +61,14 @@ test_that("coefficients agree with quadprog on given knots", {
     lambda <- pick(0, 1e-4)
     shape <- c(pick("increasing", "decreasing", "nonnegative"), pick(NULL, "convex", "concave"))
     fit <- fit_spline(x, y, knots = knots, degree = degree, weights = weights, lambda = lambda, shape = shape)
-    rows <- do.call(rbind, lapply(rules[shape], function(rule) rule[2] * reference_difference(knots, degree, range(x), rule[1])))
+    rows <- do.call(
+      rbind, lapply(rules[shape], function(rule) rule[2] * reference_difference(knots, degree, range(x), rule[1]))
+    )
     basis <- reference_basis(x, knots, degree)
     gram <- crossprod(basis, weights * basis) + lambda * reference_penalty(knots, degree, range(x), 2)
-    peer <- quadprog::solve.QP(gram, crossprod(basis, weights * y), t(rows / sqrt(rowSums(rows^2))), rep(-1e-12, nrow(rows)))
+    peer <- quadprog::solve.QP(
+      gram, crossprod(basis, weights * y), t(rows / sqrt(rowSums(rows^2))), rep(-1e-12, nrow(rows))
+    )
     expect_equal(coef(fit), peer$solution, tolerance = 1e-7)
   }
 })
@@ -71,8 +79,13 @@ test_that("random combinations hold everywhere, however the knots are chosen", {
     x <- c(0, 1, runif(100))
     y <- sin(runif(1, 1, 12) * x) + rnorm(102, sd = runif(1, 0, 0.3))
     extras <- list("nonnegative", shape_bound(0, upper = 0.7), shape_bound(1, 0, 0, 0.4, 0.6), shape_pin(0.5, 0.3))
-    shape <- c(pick(NULL, "increasing", "decreasing"), pick(NULL, "convex", shape_bound(2, 0, 0, 0.2, 0.5)), sample(extras, 2))
-    how <- pick(list(), list(n_knots = 4), list(knots = 1:6 / 7), list(tol = 0.4), list(lambda = 1e-4, weights = rexp(102)))
+    shape <- c(
+      pick(NULL, "increasing", "decreasing"), pick(NULL, "convex", shape_bound(2, 0, 0, 0.2, 0.5)),
+      sample(extras, 2)
+    )
+    how <- pick(
+      list(), list(n_knots = 4), list(knots = 1:6 / 7), list(tol = 0.4), list(lambda = 1e-4, weights = rexp(102))
+    )
     fit <- quietly(do.call(fit_spline, c(list(x, y, degree = sample(2:4, 1), shape = shape), how)))
     expect_lt(violation(fit), 1e-7)
     expect_lt(violation(quietly(optimize_knots(fit))), 1e-7)
@@ -94,7 +107,9 @@ test_that("shapes reach across corners and jumps", {
   x <- even(101)
   steps <- fit_spline(x, sin(7 * x), knots = x[-1] - 0.005, degree = 0, shape = "increasing")
   expect_equal(fitted(steps), isoreg(sin(7 * x))$yf)
-  expect_lte(max(diff(diff(predict(fit_spline(x, abs(x - 0.5), knots = 1:3 / 4, degree = 1, shape = "concave"), x)))), 1e-12)
+  expect_lte(
+    max(diff(diff(predict(fit_spline(x, abs(x - 0.5), knots = 1:3 / 4, degree = 1, shape = "concave"), x)))), 1e-12
+  )
   jump <- fit_spline(x, x^2 + (x > 0.5), knots = rep(0.505, 4), shape = "convex")
   expect_equal(predict(jump, 0.505 - 1e-12), predict(jump, 0.505))
   bend <- optimize_knots(fit_spline(x, abs(x - 0.433), knots = c(0.2, 0.6), degree = 1, shape = "convex"))
@@ -134,7 +149,9 @@ test_that("reduce_knots() keeps the shape", {
 })
 
 test_that("contradictions and malformed shapes are named", {
-  expect_refusal(titanium_fit(shape = c("increasing", "decreasing")), "shape", "\"increasing\" and \"decreasing\" contradict")
+  expect_refusal(
+    titanium_fit(shape = c("increasing", "decreasing")), "shape", "\"increasing\" and \"decreasing\" contradict"
+  )
   expect_refusal(titanium_fit(shape = c("unimodal", "s-shaped")), "shape", "\"unimodal\" and \"s-shaped\"")
   expect_refusal(
     titanium_fit(shape = list("nonnegative", "convex", shape_pin(700, -1))), "shape",

@@ -49,7 +49,9 @@ test_that("pieces and integrals agree with the curve", {
     spline <- random_spline(degree)
     pieces <- spline_pieces(spline)
     step <- 0.3 * (pieces$to - pieces$from)
-    expect_equal(rowSums(pieces[-(1:2)] * outer(step, 0:degree, "^")), predict(spline, pieces$from + step), ignore_attr = TRUE)
+    expect_equal(
+      rowSums(pieces[-(1:2)] * outer(step, 0:degree, "^")), predict(spline, pieces$from + step), ignore_attr = TRUE
+    )
     areas <- mapply(function(from, to) integrate(as.function(spline), from, to)$value, pieces$from, pieces$to)
     expect_equal(spline_integral(spline, 0, pieces$to), cumsum(areas))
     expect_equal(spline_integral(spline, 1, 0), -spline_integral(spline))
