@@ -6,13 +6,15 @@
 #' p-values for automatic fits are too small.
 #'
 #' @param object,... Fits from [fit_spline()] or related functions, usually from the simplest up.
+#' @param test `NULL` for that default, `"F"`, or `"Chisq"` (also called `"LRT"`).
 #' @return An `anova` table.
 #' @examples
 #' five <- fit_spline(value ~ temperature, titanium, n_knots = 5)
 #' anova(five, update(five, n_knots = 7))
 #' anova(fit_spline(dist ~ speed, cars, n_knots = 1))
 #' @export
-anova.knotwise_fit <- function(object, ...) {
+anova.knotwise_fit <- function(object, ..., test = NULL) {
+  if (!is.null(test)) test <- check_choice(test, "test", c("F", "Chisq", "LRT"))
   fits <- lapply(list(object, ...), check_fit, "...")
   same <- function(fit) {
     identical(fit[c("y", "weights", "loss")], object[c("y", "weights", "loss")]) &&
@@ -31,7 +33,9 @@ anova.knotwise_fit <- function(object, ...) {
     rows <- c(list(linear_deviance(object, straight[, 1, drop = FALSE]), linear_deviance(object, straight)), rows)
     labels <- c("a constant", "straight lines", labels)
   }
-  deviance_table(do.call(rbind, rows), labels, largest)
+  deviance_table(
+    do.call(rbind, rows), labels, largest, test %||% if (is.finite(reference_df(largest))) "F" else "Chisq"
+  )
 }
 
 # The residual degrees of freedom and the deviance of a linear model, under the loss of `fit`.
@@ -44,7 +48,7 @@ linear_deviance <- function(fit, design) {
   c(count_rows(fit) - linear$rank, total_deviance(fit, linear$linear.predictors, fit$scale))
 }
 
-deviance_table <- function(rows, labels, largest) {
+deviance_table <- function(rows, labels, largest, test) {
   df <- c(NA, -diff(rows[, 1]))
   drop <- c(NA, -diff(rows[, 2]))
   table <- data.frame(rows[, 1], rows[, 2], df, drop)
@@ -54,7 +58,7 @@ deviance_table <- function(rows, labels, largest) {
     weights(largest, "working") >= prior_weights(largest), na.rm = TRUE
   )
   ratio <- ifelse(abs(df) > 1e-6 & drop * df >= 0, drop / df / dispersion, NA)
-  if (is.finite(reference_df(largest))) {
+  if (test == "F") {
     table[c("F", "Pr(>F)")] <- list(ratio, stats::pf(ratio, abs(df), reference_df(largest), lower.tail = FALSE))
   } else {
     table[["Pr(>Chi)"]] <- stats::pchisq(ratio * abs(df), abs(df), lower.tail = FALSE)

@@ -198,7 +198,10 @@ finish_state <- function(model, state, control) {
       "little. Give `lambda` > 0, or fewer knots."
     )
   } else if (!final$converged) {
-    warn("convergence", "The reweighting had not converged after 200 steps. Try another link, or fewer knots.")
+    warn(
+      "convergence",
+      "The reweighting had not converged after 200 steps. Try fewer knots, or with a family another link."
+    )
   }
   final$converged <- final$converged && !final$diverging
   final

@@ -14,7 +14,7 @@ check_fit <- function(fit, name = "fit") {
   if (!is.matrix(fit$covariates) || nrow(fit$covariates) != rows) damaged("covariates")
   check_column(fit$covariates, "covariates", rows * length(fit$slopes))
   for (field in c("deviance", "parameters")) if (!is_number(fit[[field]])) damaged(field)
-  for (curve in curves_of(fit)) check_fitted_curve(curve, rows)
+  for (curve in curves_of(fit)) check_fitted_curve(curve, rows, fit$weights)
   fit
 }
 
@@ -36,14 +36,16 @@ check_column <- function(values, field, rows) {
   values
 }
 
-check_fitted_curve <- function(curve, rows) {
+check_fitted_curve <- function(curve, rows, weights) {
   x <- check_column(curve[["x"]], "x", rows)
   order <- curve[["order"]]
   if (!is.null(order)) {
     if (!is_order(order, rows)) damaged("order")
     x <- x[order]
   }
-  if (is.unsorted(x) || x[1] < curve$boundary[1] || x[rows] > curve$boundary[2]) damaged("x")
+  if (is.unsorted(x)) damaged("x")
+  if (!is.null(weights)) x <- x[weights[order %||% TRUE] > 0]
+  if (length(x) < 2 || x[1] < curve$boundary[1] || x[length(x)] > curve$boundary[2]) damaged("x")
   if (!can_be_placed(curve$placed, curve)) damaged("placed")
   check_stored_settings(curve)
 }

@@ -50,10 +50,27 @@ fit_directly <- function(model, specs, control) {
   best <- best_degree(specs, function(spec) run_core(spec, y, model$weights, control), count_rows(model))
   report <- check_report(best$report, best$spec)
   warn_of_tolerance(report, best$spec$task)
+  curve <- curve_from(report, best$spec, model$response)
+  if (best$spec$task$kind %in% c("count", "tolerance")) warn_of_forced_swings(curve, y)
   list(
-    curves = list(curve_from(report, best$spec, model$response)), slopes = numeric(),
+    curves = list(curve), slopes = numeric(),
     deviance = report$rss, roughness = report$roughness, scale = NULL, converged = TRUE
   )
+}
+
+# A number of knots, or a tolerance, can force a curve to all but interpolate uneven points.
+warn_of_forced_swings <- function(curve, y) {
+  extent <- cpp_scan(y)[1:2]
+  allowed <- extent + c(-1, 1) * max(diff(extent), 1e-9 * abs(extent))
+  strays <- function(values) any(values < allowed[1] | values > allowed[2])
+  if (strays(curve$coefficients) && strays(heights <- cpp_extrema(curve)[, 2])) {
+    warn(
+      "conditioning", "Between the points the curve swings to ", format(
+        heights[which.max(abs(heights - mean(extent)))]
+      ),
+      ", far outside the data (", list_values(extent), "). Raise `tol`, lower `n_knots`, or give `lambda` > 0."
+    )
+  }
 }
 
 # Runs each spec, and keeps the one that the criterion prefers. A coefficient costs half a knot.

@@ -14,20 +14,22 @@
 #' * shape constraints that are active in the fit hold with equality. The band is then narrow, even
 #'   of no width, along a flat stretch or at a pin.
 #'
-#' Prediction intervals also assume normal errors, and a weight of 1 for the new observation.
+#' Prediction intervals also assume normal errors.
 #'
 #' @param object A fit from [fit_spline()] or a related function.
 #' @param newdata A data frame or, for a model with one variable, a vector. Transforms in the
 #'   formula are applied to either. By default, the fit's own data.
 #' @param deriv The order of the derivative, a whole number. It is taken along the spline's own
-#'   variable, after any transform, and on the scale of the link. With several terms it needs
-#'   `type = "terms"`.
+#'   variable, after any transform. With a `family`, all but the plain slope need `type = "link"`;
+#'   with several terms, all need `type = "terms"`.
 #' @inheritParams predict.knotwise_spline
 #' @param se.fit Whether to return standard errors too.
 #' @param interval `"confidence"` for the curve, or `"prediction"` for a new observation.
 #' @param level The coverage of the interval, a number between 0 and 1.
 #' @param type The scale of the `"response"` or of the `"link"`, or the `"terms"` one by one. Unlike
 #'   in [predict.glm()], the response is the default.
+#' @param weights For a prediction interval, the weights of the new observations: by default the
+#'   fit's own for its own rows, and otherwise 1.
 #' @return A vector; with an `interval`, a matrix of `fit`, `lwr` and `upr`; with `se.fit`, a list
 #'   of `fit`, `se.fit`, `df` and `residual.scale`. `type = "terms"` gives a matrix with a column
 #'   for each term in place of a vector, and adds `lwr` and `upr` to the list for an interval. Its
@@ -40,7 +42,7 @@
 predict.knotwise_fit <- function(object, newdata = NULL, deriv = 0,
                                  extrapolate = c("linear", "constant", "polynomial", "na", "error"),
                                  se.fit = FALSE, interval = c("none", "confidence", "prediction"),
-                                 level = 0.95, type = c("response", "link", "terms"), ...) {
+                                 level = 0.95, type = c("response", "link", "terms"), weights = NULL, ...) {
   check_no_dots(...)
   curves <- check_curves(object)
   query <- list(
@@ -48,7 +50,6 @@ predict.knotwise_fit <- function(object, newdata = NULL, deriv = 0,
     se = check_flag(se.fit, "se.fit"), interval = check_choice(interval, "interval"),
     level = check_number(level, "level", 0, 1, open = TRUE), type = check_choice(type, "type")
   )
-  if (query$deriv > 0 && missing(type)) query$type <- "link"
   check_query(query, object)
   points <- if (is.null(newdata)) {
     own_points(check_fit(object, "object"))
@@ -56,6 +57,9 @@ predict.knotwise_fit <- function(object, newdata = NULL, deriv = 0,
     new_points(object, newdata, lapply(curves, `[[`, "axis"))
   }
   points$x <- Map(function(x, curve) mask_outside(x, curve$boundary, curve$axis, query$extrapolate), points$x, curves)
+  if (query$interval == "prediction") query$weights <- new_weights(
+    weights, object, length(points$x[[1]]), is.null(newdata)
+  )
   pad <- function(values) if (is.null(newdata)) stats::napredict(object$na.action, values) else values
   predicted <- if (query$type == "terms") predict_terms(object, points, query) else predict_sum(object, points, query)
   shape_prediction(lapply(predicted, pad), object, query)
@@ -65,8 +69,11 @@ check_query <- function(query, object) {
   if (query$deriv > 0 && query$type != "terms" && length(object$columns) > 1) {
     abort("argument", "`deriv` is ambiguous with several terms. Add type = \"terms\" to get each term's.")
   }
-  if (query$deriv > 0 && query$type == "response" && !is.null(object$family)) {
-    abort("argument", "`deriv` is on the scale of the link. Use type = \"link\".")
+  plain_slope <- query$deriv == 1 && !isTRUE(query$se) && query$interval == "none"
+  if (query$deriv > 0 && query$type == "response" && !is.null(object$family) && !plain_slope) {
+    abort(
+      "argument", "On the scale of the response, `deriv` gives only the slope, with no errors. Use type = \"link\"."
+    )
   }
   if (query$interval == "prediction" && (query$deriv > 0 || query$type == "terms" || !is.null(object$family))) {
     abort(
@@ -74,6 +81,23 @@ check_query <- function(query, object) {
       "Use \"confidence\" for a derivative, a term or another family."
     )
   }
+}
+
+# The weights of the observations to be predicted.
+new_weights <- function(weights, object, count, own_rows) {
+  if (!is.null(weights)) {
+    if (!all_finite(weights) || any(weights <= 0) || !length(weights) %in% c(1, count)) {
+      refuse("weights", "one positive number, or one for each point", weights)
+    }
+    return(weights)
+  }
+  if (!own_rows && length(unique(c(1, object$weights))) > 1) {
+    warn(
+      "argument",
+      "The fit has weights, so the new observations are taken to have weight 1. Give `weights` to choose."
+    )
+  }
+  if (own_rows) object$weights
 }
 
 own_points <- function(fit) {
@@ -99,7 +123,12 @@ predict_sum <- function(object, points, query) {
   if (query$type == "link" || is.null(object$family)) {
     return(result)
   }
-  to_response(result, object$family)
+  if (query$deriv == 0 || length(fit) == 0) {
+    return(to_response(result, object$family))
+  }
+  list(
+    fit = fit * object$family$mu.eta(linear_predictor(curves_of(object), object$slopes, points, 0L, query$extrapolate))
+  )
 }
 
 to_response <- function(result, family) {
@@ -117,7 +146,7 @@ to_response <- function(result, family) {
 }
 
 with_limits <- function(fit, se, object, query) {
-  spread <- if (query$interval == "prediction") sqrt(se^2 + sigma(object)^2) else se
+  spread <- if (query$interval == "prediction") sqrt(se^2 + sigma(object)^2 / (query$weights %||% 1)) else se
   half <- critical_value(object, query$level) * spread
   list(fit = fit, se = se, lwr = fit - half, upr = fit + half)
 }

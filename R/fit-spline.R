@@ -32,7 +32,7 @@
 #'   replaces the integral by the sum of Schütze (1997, 2.10).
 #' @param family A family as for [glm()]: an object, a function or a name.
 #' @param loss `"squared"`, or for the Gaussian family `"huber"`, which resists outliers.
-#' @param boundary The two ends of the interval, by default the range of x.
+#' @param boundary The two ends of the interval, by default the range of x in the rows with weight.
 #' @param control Settings from [knot_control()].
 #' @param weights,subset,na.action As for [lm()]. Weights are inversely proportional to variances.
 #' @param x,y Vectors to use in place of a formula. x can hold numbers, dates or times.

@@ -96,8 +96,10 @@ read_marker <- function(term, data, scope) {
   # Arithmetic has another meaning among the terms of a formula.
   operators <- c("+", "-", "*", "/", "^", ":", "(", "%in%")
   if (is.call(variable) && deparse1(variable[[1]]) %in% operators) variable <- call("I", variable)
+  # An option may use the term's own variable, but no other column may mask the caller's names.
+  own <- as.list(data)[intersect(all.vars(variable), names(data))]
   list(variable = variable, options = with_context(
-    lapply(options, eval, data, scope), "formula", paste0("Cannot read `", deparse1(term), "`"),
+    lapply(options, eval, own, scope), "formula", paste0("Cannot read `", deparse1(term), "`"),
     "Check its options."
   ))
 }

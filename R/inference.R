@@ -29,7 +29,8 @@ joint_covariance <- function(fit) {
 
 standard_errors <- function(fit, covariance, points, query) {
   rule <- extrapolation_code(query$extrapolate)
-  sqrt(cpp_variances(unname(curves_of(fit)), points$x, points$covariates, covariance$matrix, query$deriv, rule))
+  se <- sqrt(cpp_variances(unname(curves_of(fit)), points$x, points$covariates, covariance$matrix, query$deriv, rule))
+  replace(se, is.na(se), NA)
 }
 
 # Of the t distribution, or of the normal where the dispersion is known.
@@ -52,7 +53,7 @@ critical_value <- function(fit, level) {
 #'
 #' @param object A fit from [fit_spline()] or a related function.
 #' @param parm `"knots"` for the placed knots, `"coef"` for all coefficients, or the names or
-#'   numbers of some coefficients.
+#'   numbers of some coefficients, or the names of some knots.
 #' @param level The coverage, a number between 0 and 1.
 #' @param knots Whether the placed knots are to follow the coefficients in the matrix.
 #' @param ... Not used; for `confint()`, anything here is an error.
@@ -68,16 +69,12 @@ confint.knotwise_fit <- function(object, parm = "coef", level = 0.95, ...) {
   check_no_dots(...)
   level <- check_number(level, "level", 0, 1, open = TRUE)
   tails <- paste(format(50 * (1 + c(-level, level)), trim = TRUE, digits = 3, scientific = FALSE), "%")
-  if (identical(parm, "knots")) {
-    table <- knot_table(object, level)
-    table <- table[table$placed, ]
-    limits <- matrix(c(table$lower, table$upper), ncol = 2, dimnames = list(table$name, tails))
-    if (length(object$columns) > 1 || as_curve(object)$axis$kind == "numeric") {
-      return(limits)
+  placed <- unlist(lapply(curves_of(object), function(curve) knot_names(curve)[curve$placed]))
+  if (identical(parm, "knots") || (is.character(parm) && length(parm) > 0 && all(parm %in% placed))) {
+    if (length(placed) == 0) {
+      inform("knots", "No knot of this fit was estimated: they were given, or spread evenly under a penalty.")
     }
-    limits <- as.data.frame(limits)
-    limits[] <- lapply(limits, to_axis, as_curve(object)$axis)
-    return(limits)
+    return(knot_limits(object, if (identical(parm, "knots")) placed else parm, level, tails))
   }
   table <- coefficient_table(object, level)
   limits <- matrix(c(table$lower, table$upper), ncol = 2, dimnames = list(table$name, tails))

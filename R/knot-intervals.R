@@ -16,6 +16,17 @@ knot_table <- function(fit, level = 0.95, covariance = joint_covariance(fit)) {
   }))
 }
 
+knot_limits <- function(fit, names, level, tails) {
+  table <- knot_table(fit, level)
+  limits <- matrix(c(table$lower, table$upper), ncol = 2, dimnames = list(table$name, tails))[names, , drop = FALSE]
+  if (length(fit$columns) > 1 || as_curve(fit)$axis$kind == "numeric") {
+    return(limits)
+  }
+  limits <- as.data.frame(limits)
+  limits[] <- lapply(limits, to_axis, as_curve(fit)$axis)
+  limits
+}
+
 widen_over_gaps <- function(table, curve) {
   x <- curve$x[curve$order %||% TRUE]
   gap <- findInterval(curve$knots, x, all.inside = TRUE)

@@ -36,7 +36,7 @@
 #' | `degree` | The degree was lowered |
 #' | `convergence`, `separation` | A fit did not settle, or its likelihood has no maximum |
 #' | `function` | The function to be approximated failed, or returned something unusable |
-#' | `conditioning` | The nodes make an interpolant swing, or nearly empty cells a surface |
+#' | `conditioning` | A curve or a surface swings between its points, or loses its digits |
 #' | `structure` | [fit_geds()] stopped with structure left in the residuals |
 #'
 #' Notes, such as that of a dropped knot, are messages of class `knotwise_message`.

@@ -40,6 +40,9 @@ portable_terms <- function(terms, formula, data) {
 
 # The model frame of new data, without the response. A bare vector stands for the only variable.
 new_frame <- function(object, newdata) {
+  if ("$" %in% all.names(object$terms[[3]])) {
+    abort("formula", "A formula with `$` cannot read `newdata`. Refit as in y ~ x, with `data`.")
+  }
   if (is.matrix(newdata) && !is.null(colnames(newdata))) newdata <- as.data.frame(newdata)
   if (!is.list(newdata) || inherits(newdata, "POSIXlt")) {
     if (length(object$variables) != 1 || is.null(newdata)) {

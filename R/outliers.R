@@ -7,8 +7,9 @@ without_outliers <- function(working, curve, is_pilot) {
   rows <- rows[working$weights[rows] > 0]
   residual <- working$residual[rows]
   root <- sqrt(working$weights[rows])
-  noise <- min(stats::mad(root * residual, 0), stats::mad(diff(root * residual), 0) / sqrt(2)) / root
   level <- residual + evaluate_spline(curve, curve$x[rows])
+  noise <- min(stats::mad(root * residual, 0), stats::mad(diff(root * residual), 0) / sqrt(2)) / root
+  noise <- pmax(noise, 1e-9 * stats::mad(level), 1e-14 * stats::median(abs(level)), 1e-150)
   local <- stats::runmed(level, min(7, (length(rows) - 1) %/% 2 * 2 + 1), endrule = "constant")
   departure <- level - local
   # The running median cuts the tip off a real peak, which shows in its falling away on both sides.
@@ -18,8 +19,11 @@ without_outliers <- function(working, curve, is_pilot) {
   # near side.
   sides <- sound_neighbours(level, outlying)
   outlying <- outlying & pmin(abs(level - sides$left), abs(level - sides$right)) > 4 * noise
-  working$residual[rows[outlying]] <- (residual - level + (sides$left + sides$right) / 2)[outlying]
-  working$weights[rows[outlying]] <- working$weights[rows[outlying]] / 1000
+  # An outlier is replaced by a guess, with so little weight that the guess's own error is lost.
+  guess <- (sides$left + sides$right) / 2
+  doubt <- pmax(30, pmin(abs(level - guess), 10 * diff(range(local))) / noise)
+  working$residual[rows[outlying]] <- (residual - level + guess)[outlying]
+  working$weights[rows[outlying]] <- working$weights[rows[outlying]] / doubt[outlying]^2
   working
 }
 

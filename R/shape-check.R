@@ -50,14 +50,14 @@ check_shape <- function(shape, axis, boundary, degree, spans) {
 
 check_demand <- function(demand, axis, boundary, degree, spans) {
   fault <- function(...) abort("shape", "The shape ", demand$label, " ", ...)
-  demand$from <- from_axis(demand$from, axis, "from")
-  demand$to <- from_axis(demand$to, axis, "to")
+  demand$from <- from_axis(demand$from, axis, demand$label)
+  demand$to <- from_axis(demand$to, axis, demand$label)
   ends <- list_values(to_axis(boundary, axis))
   if (demand$pin && (demand$from < boundary[1] || demand$from > boundary[2])) {
     fault("lies outside the boundary (", ends, "). Widen `boundary` to take it in.")
   }
   if (!demand$pin && max(demand$from, boundary[1]) >= min(demand$to, boundary[2])) {
-    fault("covers no stretch within the boundary (", ends, "). `from` must be below `to`.")
+    fault("covers no stretch within the boundary (", ends, "). Give a `from` below `to`, and a range that overlaps it.")
   }
   # One derivative past the degree is a spike at each knot, so only its sign can be bounded.
   only_signs <- !demand$pin && demand$lower <= 0 && demand$upper >= 0

@@ -50,7 +50,8 @@ draw_line <- function(x, y, col = colours$curve, lwd = 2, ...) {
 draw_curve <- function(curve, grid, values, deriv = 0L, points = NULL, band = NULL,
                        polygon = FALSE, xlab = curve$axis$name,
                        ylab = derivative_label(curve$response, deriv), ylim = NULL,
-                       col = colours$curve, lwd = 2, lty = 1, pch = 16, cex = 0.6, ...) {
+                       col = colours$curve, lwd = 2, lty = 1, pch = 16, cex = 0.6, type = "l", add = FALSE, ...) {
+  if (!isFALSE(add)) abort("argument", "plot() has no `add`. Use lines() to add a curve to a plot.")
   if (polygon && deriv > 0) refuse("deriv", "0 when the control polygon is drawn", deriv)
   corners <- if (polygon) control_polygon(curve)
   along <- function(x) to_axis(x, curve$axis)
@@ -61,7 +62,7 @@ draw_curve <- function(curve, grid, values, deriv = 0L, points = NULL, band = NU
   }
   if (!is.null(points)) graphics::points(points$x, points$y, col = colours$data, pch = pch, cex = cex)
   if (polygon) graphics::lines(corners, type = "o", lty = 2, col = colours$knot)
-  draw_line(grid, values, col = col, lwd = lwd, lty = lty)
+  draw_line(grid, values, col = col, lwd = lwd, lty = lty, type = type)
   draw_knots(curve$knots)
 }
 

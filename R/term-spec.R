@@ -10,7 +10,7 @@ term_specs <- function(spline, options, weights) {
   options[names(spline$options)] <- spline$options
   axis <- spline$axis
   sites <- count_sites(spline, weights)
-  boundary <- term_boundary(options$boundary, spline)
+  boundary <- term_boundary(options$boundary, list(axis = axis, range = sites$range))
   task <- term_task(options)
   lambda <- if (is.numeric(options$lambda)) as.double(options$lambda) else 0
   smoothed <- lambda > 0 || task$gcv
@@ -53,7 +53,7 @@ count_sites <- function(spline, weights) {
       format(to_axis(sites[2], spline$axis)), ", among the rows with weight. A spline needs two or more."
     )
   }
-  list(count = sites[1], resolved = sites[3])
+  list(count = sites[1], range = sites[2:3], resolved = sites[4])
 }
 
 term_boundary <- function(boundary, spline) {

@@ -71,7 +71,10 @@ augment.knotwise_fit <- function(x, data = NULL, newdata = NULL, se_fit = FALSE,
   predicted <- predict(x, newdata, se.fit = check_flag(se_fit, "se_fit"), interval = interval, level = conf.level)
   values <- as.matrix(if (se_fit) predicted$fit else predicted)
   if (!is.data.frame(result) || nrow(result) != nrow(values)) {
-    refuse("data", paste("the data frame that was fitted, with", count_of(nrow(values), "row")), data)
+    abort(
+      "argument", "`data` must be the data frame that was fitted, with ", count_of(nrow(values), "row"),
+      ", but it has ", NROW(result), ". For other rows, use `newdata`."
+    )
   }
   result[c(".fitted", ".lower", ".upper")[seq_len(ncol(values))]] <- as.data.frame(values)
   if (se_fit) result$.se.fit <- predicted$se.fit

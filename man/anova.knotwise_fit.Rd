@@ -4,10 +4,12 @@
 \alias{anova.knotwise_fit}
 \title{Compare fits by their deviance}
 \usage{
-\method{anova}{knotwise_fit}(object, ...)
+\method{anova}{knotwise_fit}(object, ..., test = NULL)
 }
 \arguments{
 \item{object, ...}{Fits from \code{\link[=fit_spline]{fit_spline()}} or related functions, usually from the simplest up.}
+
+\item{test}{\code{NULL} for that default, \code{"F"}, or \code{"Chisq"} (also called \code{"LRT"}).}
 }
 \value{
 An \code{anova} table.

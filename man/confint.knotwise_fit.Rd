@@ -13,7 +13,7 @@
 \item{object}{A fit from \code{\link[=fit_spline]{fit_spline()}} or a related function.}
 
 \item{parm}{\code{"knots"} for the placed knots, \code{"coef"} for all coefficients, or the names or
-numbers of some coefficients.}
+numbers of some coefficients, or the names of some knots.}
 
 \item{level}{The coverage, a number between 0 and 1.}
 

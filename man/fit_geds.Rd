@@ -46,7 +46,7 @@ moved to bring the control polygon nearest to the linear fit (\code{"minimax"}).
 
 \item{family}{A family as for \code{\link[=glm]{glm()}}: an object, a function or a name.}
 
-\item{boundary}{The two ends of the interval, by default the range of x.}
+\item{boundary}{The two ends of the interval, by default the range of x in the rows with weight.}
 
 \item{control}{Settings from \code{\link[=knot_control]{knot_control()}}.}
 

@@ -58,7 +58,7 @@ replaces the integral by the sum of Schütze (1997, 2.10).}
 
 \item{loss}{\code{"squared"}, or for the Gaussian family \code{"huber"}, which resists outliers.}
 
-\item{boundary}{The two ends of the interval, by default the range of x.}
+\item{boundary}{The two ends of the interval, by default the range of x in the rows with weight.}
 
 \item{control}{Settings from \code{\link[=knot_control]{knot_control()}}.}
 

@@ -42,7 +42,7 @@ subclass that ends in one of these words, as in \code{knotwise_error_argument}.\
    \code{degree} \tab The degree was lowered \cr
    \code{convergence}, \code{separation} \tab A fit did not settle, or its likelihood has no maximum \cr
    \code{function} \tab The function to be approximated failed, or returned something unusable \cr
-   \code{conditioning} \tab The nodes make an interpolant swing, or nearly empty cells a surface \cr
+   \code{conditioning} \tab A curve or a surface swings between its points, or loses its digits \cr
    \code{structure} \tab \code{\link[=fit_geds]{fit_geds()}} stopped with structure left in the residuals \cr
 }
 

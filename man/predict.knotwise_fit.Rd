@@ -13,6 +13,7 @@
   interval = c("none", "confidence", "prediction"),
   level = 0.95,
   type = c("response", "link", "terms"),
+  weights = NULL,
   ...
 )
 }
@@ -23,8 +24,8 @@
 formula are applied to either. By default, the fit's own data.}
 
 \item{deriv}{The order of the derivative, a whole number. It is taken along the spline's own
-variable, after any transform, and on the scale of the link. With several terms it needs
-\code{type = "terms"}.}
+variable, after any transform. With a \code{family}, all but the plain slope need \code{type = "link"};
+with several terms, all need \code{type = "terms"}.}
 
 \item{extrapolate}{What to do outside the boundary: go on along the tangent (\code{"linear"}), stay
 at the end value (\code{"constant"}), go on with the end piece (\code{"polynomial"}), give \code{NA}
@@ -38,6 +39,9 @@ at the end value (\code{"constant"}), go on with the end piece (\code{"polynomia
 
 \item{type}{The scale of the \code{"response"} or of the \code{"link"}, or the \code{"terms"} one by one. Unlike
 in \code{\link[=predict.glm]{predict.glm()}}, the response is the default.}
+
+\item{weights}{For a prediction interval, the weights of the new observations: by default the
+fit's own for its own rows, and otherwise 1.}
 
 \item{...}{Not used; anything here is an error.}
 }
@@ -64,7 +68,7 @@ paid their way, but a feature too faint to earn any knot is outside it;
 of no width, along a flat stretch or at a pin.
 }
 
-Prediction intervals also assume normal errors, and a weight of 1 for the new observation.
+Prediction intervals also assume normal errors.
 }
 
 \examples{

@@ -6,7 +6,7 @@
 \alias{augment.knotwise_fit}
 \title{A fit as data frames}
 \usage{
-tidy.knotwise_fit(
+\method{tidy}{knotwise_fit}(
   x,
   parameters = c("coef", "knots"),
   conf.int = FALSE,
@@ -14,9 +14,9 @@ tidy.knotwise_fit(
   ...
 )
 
-glance.knotwise_fit(x, ...)
+\method{glance}{knotwise_fit}(x, ...)
 
-augment.knotwise_fit(
+\method{augment}{knotwise_fit}(
   x,
   data = NULL,
   newdata = NULL,

@@ -86,11 +86,12 @@ std::vector<double> cpp_geds_knots(const Rcpp::List& linear, int degree, bool mi
   return (minimax ? minimax_knots : averaged_knots)(spline_from(linear), degree);
 }
 
-// The number of distinct x with positive weight, the least of them, and how many are well apart.
+// The number of distinct x with positive weight, their range, and how many are well apart.
 // [[Rcpp::export(rng = false)]]
 std::vector<double> cpp_count_sites(const Rcpp::List& term, SEXP weights) {
   const SiteCount sites = count_sites(observations_from(term, term["x"], weights));
-  return {static_cast<double>(sites.count), sites.first, static_cast<double>(sites.resolved)};
+  return {static_cast<double>(sites.count), sites.first, sites.last,
+          static_cast<double>(sites.resolved)};
 }
 
 // The least and the greatest value, both NaN if any is, and whether the values never fall.

@@ -14,7 +14,9 @@ writeLines(c(
   paste(c("OBJECTS =", sub("cpp$", "o", sources)), collapse = " \\\n  ")
 ), "src/Makevars")
 
-# The help pages need the R code and the data, but no compiled code.
+# The help pages need the R code and the data, but no compiled code. roxygen2 knows a method only by
+# finding its generic.
+library(generics, warn.conflicts = FALSE)
 roxygen2::roxygenise(load_code = function(path) {
   code <- new.env()
   for (file in list.files(file.path(path, "R"), full.names = TRUE)) sys.source(file, code)

@@ -107,6 +107,8 @@ class Reduction {
     const int most = 2 * request_.control.max_knots + 8;
     curve_.start_from_seeds(8 * curve_.variance(), most);
     const Sites sites = request_.sites();
+    const Vector interpolating = quantile_knots(sites, request_.degree(), request_.room());
+    bool snapped = false;
     Vector errors;
     while (!acceptable(&errors) && solution_.outcome == Outcome::kSolved) {
       const int before = search_.count();
@@ -124,13 +126,22 @@ class Reduction {
         }
         const int first = solution_.first_site[span];
         const int size = solution_.first_site[span + 1] - first;
-        if (size >= 2) knots.push_back(sites.before(first + size / 2));
+        if (size >= 2) knots.push_back(sites.x[first + size / 2]);
       }
-      if (!curve_.start(knots) || search_.count() <= before) break;
+      if (interpolating.empty()) break;
+      // Any subset of the interpolating knots gives a stable fit; other crowded knots need not.
+      for (double& knot : knots) {
+        const int next = count_below(interpolating.data(), length(interpolating) - 1, knot);
+        knot = interpolating[next > 0 && knot - interpolating[next - 1] < interpolating[next] - knot
+                                 ? next - 1
+                                 : next];
+      }
+      if (!curve_.start(knots) || (search_.count() <= before && snapped)) break;
+      snapped = true;
     }
     if (acceptable() || request_.room() > most) return;
     const KnotSearch::State nearest = search_.state();
-    if (!curve_.start(quantile_knots(sites, request_.degree(), request_.room())) || !acceptable()) {
+    if (!curve_.start(interpolating) || !acceptable()) {
       search_.restore(nearest);
     }
   }

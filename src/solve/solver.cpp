@@ -153,6 +153,11 @@ bool Solver::solve(const Vector& tau, const Solution* similar, Solution& solutio
   solution.active.clear();
   solution.turn = -1;
   solution.undetermined = solution.factors.factor(problem_.pivot_tolerance, pivot_floor_.data());
+  // Rounding can hide a missing pivot in a long chain of barely determined ones.
+  const int size = solution.factors.size();
+  if (problem_.penalty.lambda == 0 && size > problem_.sample->size() && solution.undetermined < 0) {
+    solution.undetermined = size / 2;
+  }
   if (solution.undetermined >= 0) {
     solution.outcome = Outcome::kSingular;
     return false;

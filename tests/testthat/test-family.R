@@ -176,3 +176,21 @@ test_that("Huber's loss spends no knots on outliers", {
   expect_lt(mean(figures[3, ]), 2 * mean(figures[1, ]))
   expect_lte(median(figures[4, ]), median(figures[2, ]) + 1)
 })
+
+test_that("Huber's loss needs no noise", {
+  x <- even(200)
+  expect_length(knots(expect_silent(fit_spline(x, x^2, loss = "huber"))), 0)
+  fit <- fit_spline(x, replace(2 * x, 50, 10), loss = "huber")
+  expect_length(knots(fit), 0)
+  expect_equal(fitted(fit), 2 * x, tolerance = 1e-6)
+})
+
+test_that("a slope is on the scale of the curve, and a column does not mask an option", {
+  data <- family_data()
+  fit <- fit_spline(count ~ x, data, n_knots = 1, family = poisson)
+  expect_equal(predict(fit, 0.5, deriv = 1), diff(predict(fit, 0.5 + c(-1e-5, 1e-5))) / 2e-5, tolerance = 1e-6)
+  expect_refusal(predict(fit, 0.5, deriv = 2), "argument", "type = \"link\"")
+  expect_named(anova(fit, test = "F")[5:6], c("F", "Pr(>F)"))
+  z <- 0.25
+  expect_identical(knots(fit_spline(size ~ free(x, knots = c(z, median(x))) + g, data)), c(0.25, median(data$x)))
+})

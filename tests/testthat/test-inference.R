@@ -7,8 +7,16 @@ test_that("on given knots, every figure agrees with lm()", {
   new <- data.frame(x = c(0.1, 0.45))
   for (interval in c("none", "confidence", "prediction")) {
     expected <- suppressWarnings(predict(peer, new, se.fit = TRUE, interval = interval, level = 0.9))
-    expect_equal(predict(fit, new, se.fit = TRUE, interval = interval, level = 0.9), expected, ignore_attr = TRUE)
+    expect_equal(
+      predict(fit, new, se.fit = TRUE, interval = interval, level = 0.9, weights = 1), expected, ignore_attr = TRUE
+    )
   }
+  expect_equal(
+    predict(fit, interval = "prediction"), suppressWarnings(predict(peer, interval = "prediction")),
+    ignore_attr = TRUE
+  )
+  expect_warning(predict(fit, new, interval = "prediction"), "weight 1", class = "knotwise_warning_argument")
+  expect_message(confint(fit, "knots"), "No knot of this fit was estimated")
   for (method in list(vcov, confint, sigma, logLik, AIC, BIC, nobs, df.residual, weights, residuals)) {
     expect_equal(method(fit), method(peer), ignore_attr = TRUE)
   }

@@ -23,6 +23,8 @@ for (name in names(fitters)) {
     expect_equal(coef(fitter(y ~ x, data, weights = keep)), coef(dropped))
     expect_identical(nobs(fitter(y ~ x, data, weights = keep)), nobs(dropped))
     expect_equal(coef(fitter(y ~ x, data, subset = keep)), coef(dropped))
+    remote <- rbind(data, list(100, 0, FALSE))
+    expect_equal(fitted(fitter(y ~ x, remote, weights = keep)), predict(dropped, remote))
     expect_equal(coef(fitter(data$x, data$y, subset = which(data$keep))), coef(dropped))
     expect_refusal(fitter(y ~ x, data, weights = -keep), "data", "`weights` must not be negative, but row 1 is -1")
     expect_refusal(fitter(y ~ x, data, weights = 0 * x), "data", "all zero")

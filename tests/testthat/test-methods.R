@@ -87,3 +87,11 @@ test_that("autoplot() and geom_smooth() draw the curve and its band", {
   line <- ggplot2::layer_data(ggplot2::autoplot(as_spline(NULL, 0:1, 1, 0:1)))
   expect_equal(line$y, line$x)
 })
+
+test_that("every method is registered, so that it is found from outside the package", {
+  functions <- ls(asNamespace("knotwise"))
+  registered <- getNamespaceInfo("knotwise", "S3methods")
+  methods <- grep("\\.(knotwise_[a-z]+|default)$", functions, value = TRUE)
+  expect_identical(setdiff(methods, paste(registered[, 1], registered[, 2], sep = ".")), character())
+  expect_identical(intersect(methods, getNamespaceExports("knotwise")), character())
+})

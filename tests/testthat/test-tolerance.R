@@ -51,3 +51,12 @@ test_that("tol refuses company that it cannot keep", {
   expect_refusal(titanium_fit(tol = 0), "argument", "`tol` must be one finite number above 0, not 0")
   expect_refusal(reduce_knots(titanium_fit()), "argument", "`tol` is missing")
 })
+
+test_that("a tolerance that forces wild swings is warned of", {
+  set.seed(1)
+  x <- runif(120)
+  expect_warning(
+    fit <- fit_spline(x, sin(6 * x) + 2 * noise(120), tol = 1e-9), "swings to", class = "knotwise_warning_conditioning"
+  )
+  expect_lte(length(knots(fit)), 116)
+})
