@@ -155,7 +155,7 @@ move_knots <- function(curve, y, weights, control) {
   if (report$outcome != 0) {
     return(NULL)
   }
-  curve$placed <- !report$knots %in% curve$knots[!curve$placed]
+  curve$placed <- is_placed(report$knots, curve$knots[!curve$placed])
   curve[c("knots", "coefficients", "turn")] <- report[c("knots", "coefficients", "turn")]
   curve
 }

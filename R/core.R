@@ -25,7 +25,7 @@ least_squares_spline <- function(x, y, w, knots, degree, boundary) {
 # The curve that a report describes. Its `x` and `order` let it be fitted again.
 curve_from <- function(report, spec, response) {
   status <- status_name(report$status)
-  placed <- !report$knots %in% spec$knots & status != "smooth"
+  placed <- is_placed(report$knots, spec$knots) & status != "smooth"
   new_spline(
     report$knots, report$coefficients, spec$degree, spec$boundary, spec$axis, response,
     method = switch(spec$task$kind,
@@ -41,6 +41,9 @@ curve_from <- function(report, spec, response) {
     x = spec$x, order = spec$order
   )
 }
+
+# Knots that are still repeated could not be parted, and so were never moved.
+is_placed <- function(knots, fixed) !knots %in% c(fixed, knots[duplicated(knots)])
 
 # Stops unless the report holds the fit that the term asked for.
 check_report <- function(report, spec) {

@@ -30,7 +30,7 @@ total_deviance <- function(model, eta, scale = NULL) {
   allows <- function(check, values) is.null(check) || isTRUE(check(values))
   valid <- allows(family$valideta, eta) && allows(family$validmu, mean_of(model, eta))
   total <- if (valid) sum(suppressWarnings(deviance_terms(model, eta, scale)))
-  if (isTRUE(is.finite(total))) total else Inf
+  if (isTRUE(is.finite(total))) max(total, 0) else Inf
 }
 
 # The median absolute residual as a standard deviation; NULL unless the loss is Huber's. The floor

@@ -53,7 +53,8 @@ check_surface_data <- function(fit) {
   if (any(weights < 0) || !any(used_rows(fit))) damaged_surface(if (is.null(weights)) "z" else "weights")
   check_pair(fit, "places", function(x, side) {
     ends <- fit$boundary[[side]]
-    is.double(x) && length(x) == (if (is.matrix(z)) dim(z)[side] else length(z)) && all(x >= ends[1] & x <= ends[2])
+    is.double(x) && length(x) == (if (is.matrix(z)) dim(z)[side] else length(z)) && all_finite(x) &&
+      all((x >= ends[1] & x <= ends[2]) | (if (is.matrix(z)) FALSE else !used_rows(fit)))
   })
 }
 

@@ -13,7 +13,7 @@ surface_spec <- function(model, points, options) {
     margin_spec, model$axes, model$places, points$sites, per_axis(options$degree, names, "degree"),
     per_axis_list(options$knots, names, "knots"), per_axis(options$n_knots, names, "n_knots"),
     per_axis(if (!gcv) options$lambda, names, "lambda"), per_axis_list(options$boundary, names, "boundary"),
-    shape$slope, gcv
+    shape$slope, gcv, is.matrix(model$z)
   )
   automatic <- all(vapply(margins, function(margin) margin$kind == "automatic" && length(margin$knots) == 0, TRUE))
   smoothing <- if (gcv) "gcv" else if (!is.null(options$lambda)) "given" else if (automatic) "better" else "needed"
@@ -39,7 +39,7 @@ per_axis_list <- function(value, names, argument) {
   per_variable(value, names, argument)
 }
 
-margin_spec <- function(axis, places, sites, degree, knots, n_knots, lambda, boundary, slope, gcv) {
+margin_spec <- function(axis, places, sites, degree, knots, n_knots, lambda, boundary, slope, gcv, is_matrix) {
   if (length(sites) < 2) {
     abort(
       "data", "`", axis$name, "` has only one distinct value, ", format(to_axis(sites, axis)),
@@ -54,7 +54,8 @@ margin_spec <- function(axis, places, sites, degree, knots, n_knots, lambda, bou
   degree <- check_count(degree %||% formals(fit_surface)$degree, "degree", 0, limits$degree)
   degree <- term_degrees(degree, task, if (gcv || lambda > 0) Inf else length(sites), axis)
   if (lambda > 0 && degree == 0) refuse("degree", "at least 1 for a penalty", 0)
-  boundary <- term_boundary(boundary, list(range = range(places), axis = axis))
+  # A row without weight is as good as dropped; a matrix keeps its extent even where it has holes.
+  boundary <- term_boundary(boundary, list(range = range(if (is_matrix) places else sites), axis = axis))
   knots <- check_knots(knots, boundary, degree, axis)
   check_room(task, length(sites) - degree - 1 - length(knots), length(sites), axis)
   list(

@@ -131,10 +131,10 @@ class Reduction {
       if (interpolating.empty()) break;
       // Any subset of the interpolating knots gives a stable fit; other crowded knots need not.
       for (double& knot : knots) {
+        // The nearer one, with a bias so that rounding does not decide for a knot halfway.
         const int next = count_below(interpolating.data(), length(interpolating) - 1, knot);
-        knot = interpolating[next > 0 && knot - interpolating[next - 1] < interpolating[next] - knot
-                                 ? next - 1
-                                 : next];
+        const double left = interpolating[std::max(next - 1, 0)];
+        knot = knot - left < 0.55 * (interpolating[next] - left) ? left : interpolating[next];
       }
       if (!curve_.start(knots) || (search_.count() <= before && snapped)) break;
       snapped = true;

@@ -65,6 +65,27 @@ test_that("random awkward input gives a finite fit or a knotwise error", {
   expect_identical(paste(seeds, outcomes)[outcomes != "fine"], character())
 })
 
+test_that("so it does for surfaces and for tables", {
+  seeds <- seq_len(as.integer(Sys.getenv("KNOTWISE_RANDOM_CASES", "150")) %/% 2)
+  outcomes <- vapply(seeds, function(seed) {
+    set.seed(seed)
+    n <- pick(1, 3, 9, 25, 64)
+    data <- if (seed %% 2 == 0) {
+      expand.grid(x = random_x(ceiling(sqrt(n))), y = random_x(ceiling(sqrt(n))))
+    } else {
+      data.frame(x = random_x(n), y = random_x(n))
+    }
+    data$z <- random_y(random_signal(data$x) * random_signal(data$y))
+    options <- pick(list(), list(n_knots = c(2, 1)), list(degree = 1), list(lambda = 1e-3), list(shape = "nonnegative"))
+    scheme <- pick(lagrange_spline, quasi_interpolant, newton_polynomial)
+    c(
+      outcome_of(fitted(do.call(fit_surface, c(list(z ~ x + y, data), options)))),
+      outcome_of(predict(scheme(data$x, data$z), data$x))
+    )
+  }, character(2))
+  expect_identical(paste(rep(seeds, each = 2), outcomes)[outcomes != "fine"], character())
+})
+
 test_that("a fit holds nothing of the place where it was made", {
   make <- function() {
     ballast <- runif(1e6)

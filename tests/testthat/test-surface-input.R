@@ -83,3 +83,11 @@ test_that("knots that cannot be had are refused with the way out", {
   refused(fit_surface(wide, n_knots = c(1100, 1)), "limit", "At most 1000 knots")
   refused(fit_surface(wide, n_knots = c(100, 50), shape = "increasing"), "limit", "5,616 coefficients.*with a shape")
 })
+
+test_that("a far row without weight is a dropped row", {
+  set.seed(1)
+  data <- data.frame(x = runif(200), y = runif(200), w = 1)
+  data$z <- sin(3 * data$x) * data$y + noise(200)
+  remote <- rbind(data, c(20, 20, 0, 0))
+  expect_equal(fitted(fit_surface(z ~ x + y, remote, weights = w)), predict(fit_surface(z ~ x + y, data), remote))
+})
