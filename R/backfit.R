@@ -90,9 +90,9 @@ search_terms <- function(model, specs, state, control) {
     if (!needs_search(specs[[term]])) {
       return(NULL)
     }
-    run <- function(spec) run_core(
-      spec, y, weights, control, utils::modifyList(spec$task, list(dispersion = dispersion))
-    )
+    run <- function(spec) {
+      run_core(spec, y, weights, control, utils::modifyList(spec$task, list(dispersion = dispersion)))
+    }
     best <- best_degree(specs[[term]], run, count_rows(model), dispersion)
     if (round > 1 && best$report$outcome != 0) {
       return(NULL)

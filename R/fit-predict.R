@@ -75,6 +75,10 @@ check_query <- function(query, object) {
       "argument", "On the scale of the response, `deriv` gives only the slope, with no errors. Use type = \"link\"."
     )
   }
+  check_interval(query, object)
+}
+
+check_interval <- function(query, object) {
   if (query$interval == "prediction" && (query$deriv > 0 || query$type == "terms" || !is.null(object$family))) {
     abort(
       "argument", "`interval` = \"prediction\" is for new observations of a Gaussian response. ",

@@ -51,6 +51,10 @@ check_surface_data <- function(fit) {
     damaged_surface("weights")
   }
   if (any(weights < 0) || !any(used_rows(fit))) damaged_surface(if (is.null(weights)) "z" else "weights")
+  check_surface_places(fit, z)
+}
+
+check_surface_places <- function(fit, z) {
   check_pair(fit, "places", function(x, side) {
     ends <- fit$boundary[[side]]
     is.double(x) && length(x) == (if (is.matrix(z)) dim(z)[side] else length(z)) && all_finite(x) &&

@@ -30,9 +30,9 @@ show("Automatic fit of doppler", do.call(rbind, lapply(10^(3:7), function(n) {
 data <- standard_case("doppler", 1, 1e5)
 show("Knots on 1e5 rows", do.call(rbind, lapply(c(10, 30, 100, 300, 1000, 2000), function(count) {
   start <- fit_spline(y ~ x, data, knots = seq_len(count) / (count + 1))
-  steps <- function(most) suppressWarnings(
-    optimize_knots(start, control = knot_control(max_iter = most, tolerance = 0))
-  )
+  steps <- function(most) {
+    suppressWarnings(optimize_knots(start, control = knot_control(max_iter = most, tolerance = 0)))
+  }
   step <- (seconds(
     function() steps(12)
   ) - seconds(function() steps(2))) / (2 * (steps(12)$iterations - steps(2)$iterations))

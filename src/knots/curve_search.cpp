@@ -57,7 +57,7 @@ Vector CurveSearch::placed() const {
   return knots;
 }
 
-bool CurveSearch::start(Vector wanted) {
+bool CurveSearch::start(const Vector& wanted) {
   const Shape& shape = request_.problem.shape;
   for (int attempt = 0; attempt < 6; ++attempt) {
     Vector knots = wanted;

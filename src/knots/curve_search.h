@@ -38,7 +38,7 @@ class CurveSearch {
 
   // Starts from the `wanted` knots, less any that the data do not determine, and with more if the
   // shape needs them. False if no fit is found; the knots then show why.
-  bool start(Vector wanted);
+  bool start(const Vector& wanted);
   // The same from seed_knots(), at a price raised until there are at most `most`.
   bool start_from_seeds(double price, int most);
 

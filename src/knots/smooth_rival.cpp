@@ -70,7 +70,7 @@ Vector rival_knots(const Request& request, const Incumbent& incumbent, double di
   Problem problem = request.problem;
   problem.penalty.lambda = rival_lambda(request, incumbent.placed, dispersion);
   const int plenty = plenty_of_knots(request, incumbent.placed);
-  const Vector tau = even_knots(request, plenty);
+  Vector tau = even_knots(request, plenty);
   const Fit rival = fit_on_knots(problem, tau);
   if (rival.solution.outcome != Outcome::kSolved) return {};
 
@@ -85,13 +85,14 @@ Vector rival_knots(const Request& request, const Incumbent& incumbent, double di
   const bool polynomial = rival.df < problem.order() || (incumbent.placed == 0 && gain < 4);
   const int enough = polynomial ? 0 : static_cast<int>(kKnotsPerDf * rival.df);
   if (enough >= plenty) return tau;
-  const Vector fewer = even_knots(request, enough);
+  Vector fewer = even_knots(request, enough);
   // A shape or a gap in the data can need knots that add no degree of freedom.
   const Fit sparing = fit_on_knots(problem, fewer);
   if (sparing.solution.outcome != Outcome::kSolved) return tau;
   const double loss =
       swing_of(request, sparing.solution) + (problem.shape.empty() ? 0 : sparing.rss - rival.rss);
-  return loss > 4 * incumbent.variance ? tau : fewer;
+  if (loss > 4 * incumbent.variance) return tau;
+  return fewer;
 }
 
 }  // namespace knotwise

@@ -45,9 +45,9 @@ test_that("the tidiers give the standard columns", {
 
 test_that("each kind of plot shows its own quantity", {
   fit <- fit_geds(value ~ temperature, titanium)
-  shows <- function(values, ...) expect_equal(
-    drawn(plot(fit, ...))[3:4], extendrange(values, f = 0.04), tolerance = 1e-4
-  )
+  shows <- function(values, ...) {
+    expect_equal(drawn(plot(fit, ...))[3:4], extendrange(values, f = 0.04), tolerance = 1e-4)
+  }
   shows(c(titanium$value, coef(fit)))
   shows(c(titanium$value, coef(fit)), "polygon")
   shows(c(titanium$value, coef(fit)), "degrees")
