@@ -35,6 +35,8 @@ install_missing <- function(wanted) {
   if (is.null(repos) || "@CRAN@" %in% repos) {
     utils::chooseCRANmirror(ind = 1, graphics = FALSE, local.only = TRUE)
   }
+  # testthat needs fs, which would otherwise look for a system library that few machines have.
+  Sys.setenv(USE_BUNDLED_LIBUV = "1")
   utils::install.packages(absent, Ncpus = cores())
   absent <- names(wanted)[!is_installed(wanted)]
   if (length(absent) > 0) stop("Could not install: ", toString(absent), ". The reason is above.", call. = FALSE)
