@@ -45,10 +45,6 @@ install_missing <- function(wanted) {
 install_knotwise <- function() {
   install_missing(declared(c("Imports", "LinkingTo")))
   if (!nzchar(Sys.getenv("MAKEFLAGS"))) Sys.setenv(MAKEFLAGS = paste0("-j", cores()))
-  # make does not know which objects depend on which header, so a newer header rebuilds them all.
-  objects <- list.files("src", "\\.o$", recursive = TRUE, full.names = TRUE)
-  headers <- list.files("src", "\\.(h|ipp)$|^Makevars$", recursive = TRUE, full.names = TRUE)
-  unlink(objects[file.mtime(objects) < max(file.mtime(headers))])
   if (system2(file.path(R.home("bin"), "R"), c("CMD", "INSTALL", ".")) != 0) {
     stop("knotwise did not install. It needs a C++17 compiler; the reason is above.", call. = FALSE)
   }

@@ -99,8 +99,7 @@ Vector quantile_knots(const Sites& sites, int degree, int count) {
   for (int knot = 1; knot <= count; ++knot) {
     double sum = 0;
     for (int i = 0; i < degree; ++i) sum += picked(knot + i);
-    // Just short of the average, so that rounding never decides which side of a knot a site is on.
-    knots.push_back(sites.x[0] + sum / degree - 1e-4 * (picked(knot) - picked(knot - 1)));
+    knots.push_back(sites.x[0] + sum / degree);
   }
   return knots;
 }

@@ -107,7 +107,12 @@ class Reduction {
     const int most = 2 * request_.control.max_knots + 8;
     curve_.start_from_seeds(8 * curve_.variance(), most);
     const Sites sites = request_.sites();
-    const Vector interpolating = quantile_knots(sites, request_.degree(), request_.room());
+    // Just short of the usual places, so that rounding never decides which side a site is on.
+    Vector interpolating = quantile_knots(sites, request_.degree(), request_.room());
+    for (double& knot : interpolating) {
+      const int next = std::clamp(sites.below(knot), 1, sites.size - 2);
+      knot -= 1e-4 * std::min(sites.x[next] - sites.x[next - 1], sites.x[next + 1] - sites.x[next]);
+    }
     bool snapped = false;
     Vector errors;
     while (!acceptable(&errors) && solution_.outcome == Outcome::kSolved) {
