@@ -40,6 +40,20 @@ small_data <- function() {
   }
 }
 
+# On more rows than any cache holds. Comparing equal bytes reads both through, and changing a shared
+# vector copies it.
+memory_floors <- function(x, y, fit) {
+  bytes <- replicate(2, writeBin(x, raw()), simplify = FALSE)
+  against <- function(work, ours, floor, theirs) {
+    say("  %s: %.1f ms, %.1f times as long as %s", work, 1000 * ours, ours / theirs, floor)
+  }
+  against(
+    "50 given knots", seconds(function() fit_spline(x, y, knots = 1:50 / 51)),
+    "reading x and y", seconds(function() identical(bytes[[1]], bytes[[2]]))
+  )
+  against("predict", seconds(function() predict(fit, x)), "copying x", seconds(function() replace(x, 1, 0)))
+}
+
 large_data <- function() {
   data <- standard_case("doppler", 1, 1e6)
   x <- data$x
@@ -69,16 +83,11 @@ large_data <- function() {
     "predict, 1e6 shuffled points", seconds(function() predict(fit, shuffled)), "smooth.spline",
     seconds(function() predict(smooth, shuffled))
   )
-  # The floors: comparing equal bytes reads both through, and changing a shared vector copies it.
-  bytes <- replicate(2, writeBin(x, raw()), simplify = FALSE)
-  reading <- seconds(function() identical(bytes[[1]], bytes[[2]]), 15)
-  copying <- seconds(function() replace(x, 1, 0), 15)
-  say("  Given knots take %.1f times as long as reading x and y (%.2f ms)", given / reading, 1000 * reading)
-  say("  predict takes %.1f times as long as copying x (%.2f ms)", predicting / copying, 1000 * copying)
 
   huge <- standard_case("doppler", 1, 1e7)
   time <- seconds(function() fit_spline(y ~ x, huge))
   say("Automatic, doppler, N = 1e7: %.0f ms, %.1f times that at 1e6", 1000 * time, time / automatic)
+  memory_floors(huge$x, huge$y, fit)
 }
 
 increasing <- function() {
