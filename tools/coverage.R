@@ -1,5 +1,5 @@
 # Prints the line coverage of the R and the C++ code by the tests, and fails below 90% for either.
-# Run from the package root: Rscript tools/coverage.R
+# It takes about ten minutes. Run from the package root: Rscript tools/coverage.R
 
 source("tools/dependencies.R")
 install_missing(c(covr = "0.0"))
@@ -7,8 +7,9 @@ unlink(list.files("src", "\\.(o|so)$", recursive = TRUE, full.names = TRUE))
 Sys.setenv(MAKEFLAGS = paste0("-j", cores()))
 options(covr.flags = c(CXX17FLAGS = "-O0 --coverage", LDFLAGS = "--coverage", SHLIB_LIBADD = "--coverage"))
 
-# covr runs gcov beside each source file, where the paths of files in folders under src/ do not
-# resolve; so it counts R, and gcov is run here on a build that is left in place.
+# covr counts only the R code: its gcov is replaced by a command that does nothing. The real one runs
+# below, just once and without the system's headers, on the build that covr leaves in place.
+options(covr.gcov = "true")
 coverage <- covr::package_coverage(clean = FALSE, line_exclusions = list("R/RcppExports.R"))
 lines <- covr::tally_coverage(coverage)
 lines <- lines[startsWith(lines$filename, "R/"), ]
