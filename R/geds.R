@@ -51,8 +51,7 @@ fit_geds <- function(formula, data, degree = 1:3, beta = 0.5, alpha_exit = 0.9, 
   }
   sites <- count_sites(spline, model$weights)
   degrees <- term_degrees(degree, new_task("automatic"), sites$resolved, spline$axis)
-  spline$range <- sites$range
-  spec <- plain_spec(spline$x, spline$order, spline$axis, term_boundary(boundary, spline))
+  spec <- plain_spec(spline$x, spline$order, spline$axis, term_boundary(boundary, sites$range, spline$axis))
   stage <- geds_stage_a(model, spec, settings, control)
   fit <- geds_stage_b(model, spec, stage, degrees, minimax, control, call)
   warn_of_limits(fit$status, control)

@@ -69,7 +69,7 @@ confint.knotwise_fit <- function(object, parm = "coef", level = 0.95, ...) {
   check_no_dots(...)
   level <- check_number(level, "level", 0, 1, open = TRUE)
   tails <- paste(format(50 * (1 + c(-level, level)), trim = TRUE, digits = 3, scientific = FALSE), "%")
-  placed <- unlist(lapply(curves_of(object), function(curve) knot_names(curve)[curve$placed]))
+  placed <- placed_names(object)
   if (identical(parm, "knots") || (is.character(parm) && length(parm) > 0 && all(parm %in% placed))) {
     if (length(placed) == 0) {
       inform("knots", "No knot of this fit was estimated: they were given, or spread evenly under a penalty.")
@@ -93,7 +93,7 @@ vcov.knotwise_fit <- function(object, knots = FALSE, ...) {
   covariance <- joint_covariance(object)
   wanted <- stats::setNames(covariance$coef, coefficient_names(object))
   if (check_flag(knots, "knots")) {
-    placed <- unlist(lapply(curves_of(object), function(curve) knot_names(curve)[curve$placed]))
+    placed <- placed_names(object)
     wanted <- c(wanted, stats::setNames(covariance$knots, placed))
   }
   structure(covariance$matrix[wanted, wanted, drop = FALSE], dimnames = list(names(wanted), names(wanted)))

@@ -158,7 +158,7 @@ read_response <- function(values, name, rows) {
   y
 }
 
-# One spline's variable: its values, the order that sorts them (NULL if they are), and its range.
+# One spline's variable: its values, the order that sorts them (NULL if they are), and its axis.
 read_variable <- function(values, name, rows) {
   axis <- new_axis(values, name)
   x <- from_axis(values, axis)
@@ -167,5 +167,5 @@ read_variable <- function(values, name, rows) {
   if (width > limits$x_range || (width > 0 && width < 1 / limits$x_range)) {
     abort("limit", "`", name, "` spans ", width, ", outside 1e-40 to 1e40. Rescale it.")
   }
-  list(x = x, order = if (extent[3] == 0) order(x, method = "radix"), axis = axis, range = extent[1:2])
+  list(x = x, order = if (extent[3] == 0) order(x, method = "radix"), axis = axis)
 }

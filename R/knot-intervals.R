@@ -2,6 +2,8 @@
 
 knot_names <- function(curve) sprintf("%s.knot%d", curve$axis$name, seq_along(curve$knots))
 
+placed_names <- function(fit) unlist(lapply(curves_of(fit), function(curve) knot_names(curve)[curve$placed]))
+
 # A row for each knot of each curve, in plain numbers. A given knot has no standard error.
 knot_table <- function(fit, level = 0.95, covariance = joint_covariance(fit)) {
   curves <- unname(curves_of(fit))

@@ -55,7 +55,7 @@ margin_spec <- function(axis, places, sites, degree, knots, n_knots, lambda, bou
   degree <- term_degrees(degree, task, if (gcv || lambda > 0) Inf else length(sites), axis)
   if (lambda > 0 && degree == 0) refuse("degree", "at least 1 for a penalty", 0)
   # A row without weight is as good as dropped; a matrix keeps its extent even where it has holes.
-  boundary <- term_boundary(boundary, list(range = range(if (is_matrix) places else sites), axis = axis))
+  boundary <- term_boundary(boundary, range(if (is_matrix) places else sites), axis)
   knots <- check_knots(knots, boundary, degree, axis)
   check_room(task, length(sites) - degree - 1 - length(knots), length(sites), axis)
   list(

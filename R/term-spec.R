@@ -10,7 +10,7 @@ term_specs <- function(spline, options, weights) {
   options[names(spline$options)] <- spline$options
   axis <- spline$axis
   sites <- count_sites(spline, weights)
-  boundary <- term_boundary(options$boundary, list(axis = axis, range = sites$range))
+  boundary <- term_boundary(options$boundary, sites$range, axis)
   task <- term_task(options)
   lambda <- if (is.numeric(options$lambda)) as.double(options$lambda) else 0
   smoothed <- lambda > 0 || task$gcv
@@ -56,15 +56,16 @@ count_sites <- function(spline, weights) {
   list(count = sites[1], range = sites[2:3], resolved = sites[4])
 }
 
-term_boundary <- function(boundary, spline) {
+# `extent` is the range of the rows with weight.
+term_boundary <- function(boundary, extent, axis) {
   if (is.null(boundary)) {
-    return(spline$range)
+    return(extent)
   }
-  ends <- check_boundary(boundary, spline$axis)
-  if (ends[1] > spline$range[1] || ends[2] < spline$range[2]) {
+  ends <- check_boundary(boundary, axis)
+  if (ends[1] > extent[1] || ends[2] < extent[2]) {
     abort(
-      "range", "`boundary` (", list_values(boundary), ") must cover `", spline$axis$name, "` (",
-      list_values(to_axis(spline$range, spline$axis)), "). Widen it, or drop rows with `subset`."
+      "range", "`boundary` (", list_values(boundary), ") must cover `", axis$name, "` (",
+      list_values(to_axis(extent, axis)), "). Widen it, or drop rows with `subset`."
     )
   }
   if (ends[2] - ends[1] > limits$x_range) refuse("boundary", "at most 1e40 wide", boundary)
