@@ -9,7 +9,7 @@ trap 'rm -rf "$work"' EXIT
 cd "$work"
 export MAKEFLAGS="${MAKEFLAGS:--j$(nproc)}" _R_CHECK_CRAN_INCOMING_REMOTE_=false _R_CHECK_SYSTEM_CLOCK_=false
 # As on CRAN, the library is measured without the debugging symbols that some systems compile in.
-export _R_SHLIB_STRIP_=true
+export _R_SHLIB_STRIP_=true R_STRIP_SHARED_LIB="strip -S"
 R CMD build "$root"
 R CMD check --as-cran --no-manual knotwise_*.tar.gz
 ! grep -E '^Status:.*(ERROR|WARNING)' knotwise.Rcheck/00check.log
