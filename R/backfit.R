@@ -163,16 +163,19 @@ move_knots <- function(curve, y, weights, control) {
 # The fit at the `moved` knots or part of the way there, if any of these is better than `state`.
 first_improvement <- function(model, state, moved, control, tolerance) {
   for (share in c(1, 1 / 2, 1 / 8)) {
-    curves <- Map(function(old, new) {
-      new$knots <- old$knots + share * (new$knots - old$knots)
-      if (share == 1 || identical(old$placed, new$placed)) new else old
-    }, state$curves, moved)
-    trial <- reweight(model, if (share == 1) moved else curves, state$eta, control, tolerance, scale = state$scale)
+    curves <- if (share == 1) moved else Map(part_way, state$curves, moved, share)
+    trial <- reweight(model, curves, state$eta, control, tolerance, scale = state$scale)
     if (is.null(trial$failure) && penalised(trial) < penalised(state) && trial$diverging <= state$diverging) {
       return(trial)
     }
   }
   NULL
+}
+
+# A curve whose knots have changed places with fixed ones has no way between, and stays.
+part_way <- function(old, new, share) {
+  new$knots <- old$knots + share * (new$knots - old$knots)
+  if (identical(old$placed, new$placed)) new else old
 }
 
 record_moves <- function(curve, objective, status, roughly) {

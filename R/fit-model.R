@@ -108,7 +108,7 @@ new_fit <- function(result, model, control, call) {
   if (is_one_curve(model)) {
     return(structure(c(unclass(curves[[1]]), fields), class = c("knotwise_fit", "knotwise_spline")))
   }
-  names(curves) <- vapply(curves, function(curve) curve$axis$name, "")
+  names(curves) <- curve_names(curves)
   structure(
     c(list(format_version = format_version, smooths = curves, response = model$response), fields),
     class = c("knotwise_additive", "knotwise_fit", "knotwise_spline")
@@ -116,3 +116,5 @@ new_fit <- function(result, model, control, call) {
 }
 
 curves_of <- function(fit) if (inherits(fit, "knotwise_additive")) fit$smooths else list(fit)
+
+curve_names <- function(curves) vapply(curves, function(curve) curve$axis$name, "")

@@ -47,7 +47,7 @@ plot.knotwise_fit <- function(x, which = "fit", deriv = 0, interval = c("none", 
 #' @export
 lines.knotwise_fit <- function(x, deriv = 0, term = NULL, ...) {
   curve <- as_curve(check_fit(x, "x"), term)
-  number <- match(curve$axis$name, vapply(curves_of(x), function(each) each$axis$name, ""))
+  number <- match(curve$axis$name, curve_names(curves_of(x)))
   panel <- term_panel(x, number, panel_query(x, deriv, "none", 0.95))
   draw_line(panel$grid, panel$values, ...)
   invisible(x)

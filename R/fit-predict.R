@@ -157,7 +157,7 @@ with_limits <- function(fit, se, object, query) {
 
 predict_terms <- function(object, points, query) {
   curves <- curves_of(object)
-  labels <- c(vapply(curves, function(curve) curve$axis$name, ""), attr(object$linear$terms, "term.labels"))
+  labels <- c(curve_names(curves), attr(object$linear$terms, "term.labels"))
   covariance <- if (query$se || query$interval != "none") joint_covariance(object)
   columns <- lapply(seq_along(labels), function(term) {
     alone <- points

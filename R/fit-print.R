@@ -75,7 +75,7 @@ estimate_tables <- function(fit, covariance) {
     table <- as.data.frame(lapply(table, to_axis, curves[[term]]$axis))
     if (any(curves[[term]]$placed)) stats::setNames(table, c("knot", "2.5 %", "97.5 %"))
   })
-  names(tables) <- paste("Knots in", vapply(curves, function(curve) curve$axis$name, ""))
+  names(tables) <- paste("Knots in", curve_names(curves))
   slopes <- utils::tail(coefficient_table(fit, covariance = covariance), length(fit$slopes))
   slopes <- matrix(
     unlist(slopes[c("estimate", "se", "statistic", "p")]), ncol = 4,

@@ -83,15 +83,12 @@ as_curve.knotwise_newton <- function(object, term = NULL) {
 
 check_single_polynomial <- function(object, term) {
   check_polynomial(object)
-  if (!is.null(term) && !identical(term, object$axis$name)) {
-    refuse("term", "NULL for a single curve", term)
-  }
-  object
+  check_single_term(object, term)
 }
 
 # A stand-in is accurate for the derivative it was made for, not for its own derivatives.
 #' @export
 spline_roots.knotwise_newton <- function(object, level = 0, deriv = 0, term = NULL) {
-  as_curve(object, term)
+  check_single_polynomial(object, term)
   spline_roots(polynomial_stand_in(object, check_deriv(deriv)), level)
 }

@@ -65,10 +65,14 @@ as_curve.default <- function(object, term = NULL) {
 
 #' @export
 as_curve.knotwise_spline <- function(object, term = NULL) {
+  check_spline(check_single_term(object, term))
+}
+
+check_single_term <- function(object, term) {
   if (!is.null(term) && !identical(term, object$axis$name)) {
     refuse("term", "NULL for a single curve", term)
   }
-  check_spline(object)
+  object
 }
 
 #' Rebuild a spline from its numbers

@@ -20,7 +20,7 @@ optimize_knots <- function(fit, fixed = NULL, control = fit$control) UseMethod("
 #' @export
 optimize_knots.default <- function(fit, fixed = NULL, control = fit$control) {
   curves <- curves_of(check_fit(fit))
-  fixed <- per_variable(fixed, vapply(curves, function(curve) curve$axis$name, ""), "fixed")
+  fixed <- per_variable(fixed, curve_names(curves), "fixed")
   specs <- Map(function(curve, values) {
     list(spec_of_curve(curve, "optimize", match_knots(values, curve)))
   }, unname(curves), fixed)

@@ -87,10 +87,7 @@ predict_heights <- function(object, places, query) {
   se <- surface_errors(object, if (query$grid) crossings(places) else places, query)
   se[is.na(fit)] <- NA
   dim(se) <- dim(fit)
-  df <- df.residual(object)
-  spread <- if (query$interval == "prediction") sqrt(se^2 + sigma(object)^2) else se
-  half <- spread * if (df > 0) stats::qt((1 + query$level) / 2, df) else NaN
-  list(fit = fit, se = se, lwr = fit - half, upr = fit + half)
+  with_limits(fit, se, object, query)
 }
 
 surface_errors <- function(fit, places, query) {

@@ -85,6 +85,6 @@ augment.knotwise_fit <- function(x, data = NULL, newdata = NULL, se_fit = FALSE,
 own_frame <- function(fit) {
   curves <- curves_of(check_fit(fit, "x"))
   columns <- c(list(fit$y), lapply(curves, function(curve) to_axis(curve$x, curve$axis)))
-  names(columns) <- c(fit$response, vapply(curves, function(curve) curve$axis$name, ""))
+  names(columns) <- c(fit$response, curve_names(curves))
   data.frame(columns, fit$covariates, check.names = FALSE)
 }
