@@ -1,8 +1,10 @@
-# Saves one result of each class, with what it gives, for later versions to open. Run it once for
-# each new format version, from the package root; a file that exists is never written again.
+# Saves one result of each class, the interface and the figures on given knots, for later versions to
+# match. Run it once for each new format version, from the package root; a file that exists is never
+# written again.
 
 library(knotwise)
 source("tests/testthat/helper-saved.R")
+source("tests/testthat/helper-release.R")
 
 set.seed(1)
 counts <- data.frame(a = runif(80), b = runif(80), g = gl(2, 40), n = runif(80, 1, 3))
@@ -28,6 +30,11 @@ results <- list(
   newton = newton_polynomial(x, sqrt(x))
 )
 
-file <- sprintf("tests/testthat/fixtures/format-%d.rds", results$fit$format_version)
-if (file.exists(file)) stop(file, " exists. Raise the format version instead of changing it.")
-saveRDS(lapply(results, function(result) list(result = result, gives = what_it_gives(result))), file, compress = "xz")
+save_once <- function(name, value) {
+  file <- sprintf("tests/testthat/fixtures/%s-%d.rds", name, results$fit$format_version)
+  if (file.exists(file)) message(file, " exists, and is left as it is.") else saveRDS(value, file, compress = "xz")
+}
+
+save_once("format", lapply(results, function(result) list(result = result, gives = what_it_gives(result))))
+fits <- release_fits()
+save_once("release", list(interface = release_interface(), fits = fits, figures = lapply(fits, release_figures)))

@@ -1,0 +1,70 @@
+# What a release promises to programs: its interface, its documented fields and its results on given knots.
+# tools/fixtures.R records these from the release itself.
+
+release_interface <- function() {
+  space <- asNamespace("knotwise")
+  methods <- getNamespaceInfo(space, "S3methods")
+  methods <- unlist(methods[methods[, 1] != "as_curve", 3])
+  names <- sort(c(setdiff(getNamespaceExports(space), c("tidy", "glance", "augment")), methods))
+  lapply(stats::setNames(nm = names), function(name) vapply(formals(space[[name]]), deparse1, ""))
+}
+
+release_data <- function() {
+  set.seed(1)
+  data <- data.frame(x = runif(150), u = runif(150), z = rnorm(150), g = gl(3, 1, 150), w = sample(3, 150, TRUE))
+  eta <- sin(4 * data$x) + data$u^2 + data$z / 5 + (data$g == 2) / 3
+  data$y <- eta + rnorm(150, sd = 0.2)
+  data$count <- rpois(150, data$w * exp(eta))
+  data$wins <- rbinom(150, 6, plogis(eta - 1))
+  data$size <- rgamma(150, 8, 8 / exp(eta))
+  data
+}
+
+release_fits <- function() {
+  data <- release_data()
+  knots <- c(0.3, 0.5, 0.7)
+  mesh <- list(0.5, c(0.3, 0.6))
+  list(
+    plain = fit_spline(y ~ x, data, knots = knots),
+    steps = fit_spline(y ~ x, data, knots = knots, degree = 0, weights = data$w),
+    jump = fit_spline(y ~ x, data, knots = rep(0.5, 3), degree = 2, boundary = c(-1, 2)),
+    penalised = fit_spline(y ~ x, data, knots = knots, lambda = 0.01),
+    discrete = fit_spline(y ~ x, data, knots = knots, lambda = 1e-4, penalty = "discrete", penalty_order = 3),
+    gcv = fit_spline(y ~ x, data, knots = 1:9 / 10, lambda = "gcv"),
+    shaped = fit_spline(y ~ x, data, knots = knots, shape = list("decreasing", shape_pin(0.9, 0))),
+    turning = fit_spline(y ~ x, data, knots = 1:9 / 10, shape = "unimodal"),
+    huber = fit_spline(y ~ x, data, knots = knots, loss = "huber"),
+    poisson = fit_spline(count ~ x + offset(log(w)), data, knots = knots, family = poisson),
+    probit = fit_spline(cbind(wins, 6 - wins) ~ x, data, knots = knots, family = binomial("probit")),
+    concave = fit_spline(size ~ x, data, knots = knots, family = Gamma("log"), shape = "concave"),
+    covariate = fit_spline(y ~ free(x) + z + g, data, knots = knots, weights = data$w),
+    pinned = fit_spline(y ~ free(x, shape = shape_pin(0.5, 1)) + z, data, knots = knots),
+    additive = fit_spline(
+      count ~ free(x) + free(u, lambda = 0.1, shape = "increasing") + g, data, knots = knots, family = quasipoisson
+    ),
+    geds = fit_geds(value ~ temperature, titanium),
+    scattered = fit_surface(y ~ x + u, data, knots = mesh, weights = data$w),
+    smoothed = fit_surface(y ~ x + u, data, degree = 2:3, knots = mesh, lambda = c(1e-4, 1e-3)),
+    grid = fit_surface(volcano[1:30 * 2, 1:20 * 3], knots = list(c(10, 20), 10))
+  )
+}
+
+release_figures <- function(fit) {
+  documented <- c("degree", "lambda", "status")
+  is_surface <- inherits(fit, "knotwise_surface")
+  is_additive <- inherits(fit, "knotwise_additive")
+  c(
+    what_it_gives(fit),
+    list(deviance = deviance(fit), df = df.residual(fit), sigma = sigma(fit), rows = nobs(fit), weights = weights(fit)),
+    list(fields = if (is_additive) lapply(fit$smooths, `[`, documented) else fit[documented]),
+    if (!is_surface) {
+      list(
+        roughness = fit$roughness, geds = fit$geds[c("inserted", "kept", "deviance")], vcov = vcov(fit),
+        limits = confint(fit), anova = as.matrix(anova(fit))[, 1:2], design = colSums(model.matrix(fit)),
+        pieces = spline_pieces(fit, if (is_additive) "x"), glance = glance(fit)
+      )
+    },
+    # The terms of a model with a numeric covariate are measured from its mean, which the release did not do.
+    if (!is_surface && !"z" %in% names(coef(fit))) list(terms = predict(fit, type = "terms", se.fit = TRUE))
+  )
+}

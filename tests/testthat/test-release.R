@@ -1,0 +1,25 @@
+for (file in list.files(test_path("fixtures"), "^release-.*\\.rds$", full.names = TRUE)) {
+  release <- readRDS(file)
+
+  test_that(paste("every function of", basename(file), "keeps its arguments, in order, with their defaults"), {
+    now <- release_interface()
+    expect_identical(setdiff(names(release$interface), names(now)), character())
+    for (name in names(release$interface)) {
+      before <- release$interface[[name]]
+      expect_identical(now[[name]][seq_along(before)], before, label = name)
+    }
+  })
+
+  test_that(paste("fits on given knots give the figures and the fields of", basename(file)), {
+    fits <- release_fits()
+    for (name in names(release$figures)) {
+      expect_equal(release_figures(fits[[name]]), release$figures[[name]], tolerance = 1e-5, label = name)
+    }
+  })
+
+  test_that(paste("the fits saved with", basename(file), "give those figures too"), {
+    for (name in names(release$figures)) {
+      expect_equal(release_figures(release$fits[[name]]), release$figures[[name]], tolerance = 1e-5, label = name)
+    }
+  })
+}
