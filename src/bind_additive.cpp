@@ -1,6 +1,6 @@
 // Bindings for models of several terms, and for the uncertainty of any model.
 #include "bind_model.h"
-#include "knots/spacing.h"
+#include "optimize/spacing.h"
 #include "solve/additive.h"
 
 using Rcpp::Named;

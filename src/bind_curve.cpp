@@ -1,10 +1,9 @@
 // Bindings for fits of one curve.
 #include "bind_model.h"
-#include "knots/geds.h"
-#include "knots/geds_placement.h"
-#include "knots/smooth_rival.h"
-#include "knots/task.h"
-#include "solve/scan.h"
+#include "geds/placement.h"
+#include "geds/stage_a.h"
+#include "search/smooth_rival.h"
+#include "search/task.h"
 
 using Rcpp::Named;
 using namespace knotwise;
@@ -84,19 +83,4 @@ Rcpp::List cpp_geds_stage_a(const Rcpp::List& term, SEXP y, SEXP weights, SEXP r
 // [[Rcpp::export(rng = false)]]
 std::vector<double> cpp_geds_knots(const Rcpp::List& linear, int degree, bool minimax) {
   return (minimax ? minimax_knots : averaged_knots)(spline_from(linear), degree);
-}
-
-// The number of distinct x with positive weight, their range, and how many are well apart.
-// [[Rcpp::export(rng = false)]]
-std::vector<double> cpp_count_sites(const Rcpp::List& term, SEXP weights) {
-  const SiteCount sites = count_sites(observations_from(term, term["x"], weights));
-  return {static_cast<double>(sites.count), sites.first, sites.last,
-          static_cast<double>(sites.resolved)};
-}
-
-// The least and the greatest value, both NaN if any is, and whether the values never fall.
-// [[Rcpp::export(rng = false)]]
-std::vector<double> cpp_scan(const Rcpp::NumericVector& values) {
-  const Scan found = scan(values.begin(), values.size());
-  return {found.least, found.greatest, found.sorted ? 1.0 : 0.0};
 }

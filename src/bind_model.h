@@ -2,10 +2,8 @@
 #ifndef KNOTWISE_BIND_MODEL_H_
 #define KNOTWISE_BIND_MODEL_H_
 
-#include <chrono>
-
-#include "bind.h"
-#include "knots/control.h"
+#include "bind_pulse.h"
+#include "optimize/control.h"
 
 namespace knotwise {
 
@@ -43,34 +41,6 @@ inline Shape shape_from(const Rcpp::List& term) {
   }
   return shape;
 }
-
-// Lets R see an interrupt ten times a second and, if asked, shows progress once a second has gone.
-class Pulse {
- public:
-  explicit Pulse(bool show) : show_(show) {}
-  Pulse(const Pulse&) = delete;
-  Pulse& operator=(const Pulse&) = delete;
-  ~Pulse() {
-    if (shown_) REprintf("\r%*s\r", 50, "");
-  }
-
-  void operator()(int knots) {
-    const double elapsed = std::chrono::duration<double>(Clock::now() - start_).count();
-    if (elapsed < next_) return;
-    next_ = elapsed + 0.1;
-    Rcpp::checkUserInterrupt();
-    if (!show_ || elapsed < 1) return;
-    shown_ = true;
-    REprintf("\rPlacing knots: %d after %.0f s    ", knots, elapsed);
-  }
-
- private:
-  using Clock = std::chrono::steady_clock;
-  bool show_;
-  bool shown_ = false;
-  double next_ = 0.1;
-  Clock::time_point start_ = Clock::now();
-};
 
 // `settings` comes from core_control() in R. `pulse` must outlive the result.
 inline Control control_from(const Rcpp::List& settings, Pulse& pulse) {

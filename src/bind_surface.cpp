@@ -1,10 +1,10 @@
 // Bindings for surfaces. In each, `margins` has a list for each axis, with `degree`, `knots`,
 // `boundary` and `lambda`, and `data` comes from core_data() in R.
 #include "bind_model.h"
-#include "surface/cell_fitter.h"
-#include "surface/evaluate.h"
-#include "surface/grid_fitter.h"
-#include "surface/surface_task.h"
+#include "tensor/cell_fitter.h"
+#include "tensor/evaluate.h"
+#include "tensor/grid_fitter.h"
+#include "tensor/surface_task.h"
 
 using Rcpp::Named;
 using namespace knotwise;
@@ -60,7 +60,7 @@ Probers probers_from(const Rcpp::List& margins, const Vector& coef, const Indice
   const auto prober = [&](int axis) {
     const Rcpp::List margin = element(margins, axis);
     return Prober(tau_from(margin), field<int>(margin, "degree"), deriv.at(axis),
-                  static_cast<Beyond>(rule));
+                  static_cast<Extrapolation>(rule));
   };
   Probers probers{prober(0), prober(1)};
   if (coef.size() != static_cast<std::size_t>(probers[0].size()) * probers[1].size()) {

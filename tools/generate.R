@@ -13,7 +13,7 @@ writeLines(c(
   "PKG_CXXFLAGS = $(SHLIB_OPENMP_CXXFLAGS)",
   "PKG_LIBS = $(SHLIB_OPENMP_CXXFLAGS)",
   listing("OBJECTS", sub("cpp$", "o", sources("\\.cpp$"))),
-  listing("KNOTWISE_HEADERS", sources("\\.(h|ipp)$")),
+  listing("KNOTWISE_HEADERS", sources("\\.h$")),
   "all: $(SHLIB)",
   "$(OBJECTS): $(KNOTWISE_HEADERS)"
 ), "src/Makevars")

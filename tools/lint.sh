@@ -5,10 +5,11 @@ set -euo pipefail
 
 sources=$(find src -name '*.cpp' ! -name RcppExports.cpp | sort)
 flags="-std=c++17 -Isrc -isystem $(Rscript -e 'cat(R.home("include"))')
-  -isystem $(Rscript -e 'cat(system.file("include", package = "Rcpp"))')"
+  -isystem $(Rscript -e 'cat(system.file("include", package = "Rcpp"))')
+  -isystem $(Rscript -e 'cat(system.file("include", package = "RcppEigen"))')"
 
 echo "clang-format"
-find src \( -name '*.cpp' -o -name '*.h' -o -name '*.ipp' \) ! -name RcppExports.cpp -print0 |
+find src \( -name '*.cpp' -o -name '*.h' \) ! -name RcppExports.cpp -print0 |
   xargs -0 clang-format --dry-run --Werror
 
 echo "lintr"

@@ -2,7 +2,7 @@
 #ifndef KNOTWISE_APPROX_LOCAL_H_
 #define KNOTWISE_APPROX_LOCAL_H_
 
-#include "spline/basics.h"
+#include "base/basics.h"
 
 namespace knotwise::approx {
 

@@ -4,7 +4,7 @@
 
 #include <cstddef>
 
-#include "spline/basics.h"
+#include "base/basics.h"
 
 namespace knotwise::approx {
 

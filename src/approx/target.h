@@ -7,7 +7,7 @@
 #include <functional>
 #include <utility>
 
-#include "spline/basics.h"
+#include "base/basics.h"
 
 namespace knotwise::approx {
 

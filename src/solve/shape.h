@@ -5,7 +5,7 @@
 #ifndef KNOTWISE_SOLVE_SHAPE_H_
 #define KNOTWISE_SOLVE_SHAPE_H_
 
-#include "solve/constraints.h"
+#include "linalg/constraints.h"
 #include "solve/functional.h"
 
 namespace knotwise {

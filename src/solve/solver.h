@@ -2,9 +2,9 @@
 #ifndef KNOTWISE_SOLVE_SOLVER_H_
 #define KNOTWISE_SOLVE_SOLVER_H_
 
-#include "solve/active_set.h"
+#include "data/sample.h"
+#include "linalg/active_set.h"
 #include "solve/penalty.h"
-#include "solve/sample.h"
 #include "solve/shape.h"
 
 namespace knotwise {

@@ -2,8 +2,8 @@
 #ifndef KNOTWISE_SOLVE_TERM_BASIS_H_
 #define KNOTWISE_SOLVE_TERM_BASIS_H_
 
+#include "linalg/constraints.h"
 #include "solve/columns.h"
-#include "solve/constraints.h"
 #include "spline/pieces.h"
 
 namespace knotwise {

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "base/threads.h"
+
 namespace knotwise {
 
 Pieces::Pieces(const Spline& spline) : order_(spline.degree + 1) {

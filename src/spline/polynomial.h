@@ -4,7 +4,7 @@
 
 #include <array>
 
-#include "spline/basics.h"
+#include "base/basics.h"
 
 namespace knotwise {
 

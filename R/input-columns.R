@@ -1,0 +1,47 @@
+# The readers of single columns, which every kind of input goes through.
+
+check_weights <- function(weights, rows) {
+  if (is.null(weights)) {
+    return(NULL)
+  }
+  extent <- check_size(weights, "weights", rows)
+  if (extent[1] < 0) {
+    at <- which(weights < 0)[1]
+    abort("data", "`weights` must not be negative, but row ", rows[at], " is ", weights[at], ". Use 0 to drop a row.")
+  }
+  if (extent[2] < 1 / limits$magnitude) {
+    abort("data", "`weights` are all zero or tiny (at most ", extent[2], "). Give some rows a weight near 1.")
+  }
+  weights
+}
+
+# Checks that a column is finite and within the limits, and returns the result of cpp_scan().
+check_size <- function(values, name, rows) {
+  extent <- cpp_scan(values)
+  if (!all(is.finite(extent))) check_finite(values, name, rows)
+  if (max(abs(extent[1:2])) > limits$magnitude) {
+    abort("limit", "`", name, "` reaches ", max(abs(extent[1:2])), ", beyond ", limits$magnitude, ". Rescale it.")
+  }
+  extent
+}
+
+read_response <- function(values, name, rows) {
+  y <- if (inherits(values, "difftime")) as.double(values) else as_numbers(values, name)
+  spread <- diff(check_size(y, name, rows)[1:2])
+  if (spread > 0 && spread < 1 / limits$magnitude) {
+    abort("limit", "`", name, "` varies by only ", spread, ", under ", 1 / limits$magnitude, ". Rescale it.")
+  }
+  y
+}
+
+# One spline's variable: its values, the order that sorts them (NULL if they are), and its axis.
+read_variable <- function(values, name, rows) {
+  axis <- new_axis(values, name)
+  x <- from_axis(values, axis)
+  extent <- check_size(x, name, rows)
+  width <- extent[2] - extent[1]
+  if (width > limits$x_range || (width > 0 && width < 1 / limits$x_range)) {
+    abort("limit", "`", name, "` spans ", width, ", outside 1e-40 to 1e40. Rescale it.")
+  }
+  list(x = x, order = if (extent[3] == 0) order(x, method = "radix"), axis = axis)
+}

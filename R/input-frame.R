@@ -1,0 +1,125 @@
+# The one path from a formula and data, or from x and y, to checked columns.
+
+# Reads the data arguments of the fitting function that calls it. `layout_of` turns a formula into
+# its layout: see curve_layout(). The result has the response `y`, `weights`, `offset`, a variable
+# in `x` for each spline, the matrix `covariates`, and what predict() needs to read new data.
+read_input <- function(call, caller, arguments, layout_of = curve_layout) {
+  given <- function(name) name %in% names(call)
+  value <- function(name) {
+    with_context(arguments[[name]], "argument", paste0("Cannot read `", name, "`"), "Check its name.")
+  }
+  first <- if (given("formula")) value("formula")
+  if (!inherits(first, "formula")) {
+    sources <- vector_sources(given, value, first)
+    formula <- stats::as.formula("y ~ x", baseenv())
+    data <- plain_data(value(sources[1]), value(sources[2]))
+    scope <- caller
+  } else {
+    if (given("x") || given("y")) abort("argument", "Give a formula or `x` and `y`, not both.")
+    formula <- first
+    data <- if (given("data")) check_data(value("data"))
+    scope <- NULL
+  }
+  layout <- layout_of(formula, data)
+  extra <- function(name) {
+    with_context(
+      if (is.null(scope)) eval(call[[name]], data, environment(formula)) else arguments[[name]],
+      "argument", paste0("Cannot read `", name, "`"), "Check its name."
+    )
+  }
+  frame <- read_frame(layout$terms, data, if (given("weights")) extra("weights"))
+  if (given("subset")) frame <- subset_frame(frame, extra("subset"))
+  frame <- drop_missing(frame, if (given("na.action")) value("na.action") else getOption("na.action"))
+  columns_of(frame, layout, data)
+}
+
+# The names of the two arguments that hold x and y, which by position are `formula` and `data`.
+vector_sources <- function(given, value, first) {
+  if (is.data.frame(first) || (is.character(first) && length(first) == 1)) {
+    refuse("formula", "a formula such as y ~ x, or the x values", first, " The data come second.")
+  }
+  positional <- Filter(given, c("formula", "data"))
+  sources <- c(if (given("x")) "x", positional, if (given("y")) "y")
+  if (length(sources) != 2) {
+    abort("argument", "Give a formula and data, as in (y ~ x, data), or two vectors, as in (x, y).")
+  }
+  sources
+}
+
+plain_data <- function(x, y) {
+  if (inherits(x, "POSIXlt")) x <- as.POSIXct(x)
+  if (!is.atomic(x) || is.null(x)) refuse("x", "a numeric vector", x)
+  if (!is.atomic(y) || is.null(y)) refuse("y", "a numeric vector", y)
+  if (NROW(x) != NROW(y)) {
+    abort("data", "`x` has ", count_of(NROW(x), "value"), " and `y` has ", NROW(y), ". Give one y for each x.")
+  }
+  list(x = x, y = y)
+}
+
+check_data <- function(data) {
+  if (is.matrix(data) && !is.null(colnames(data))) data <- as.data.frame(data)
+  if (!is.null(data) && !is.list(data) && !is.environment(data)) refuse("data", "a data frame", data)
+  data
+}
+
+read_frame <- function(terms, data, weights) {
+  frame <- with_context(
+    stats::model.frame.default(terms, data, na.action = NULL), "data", "Cannot read the formula's variables",
+    if (is.null(data)) "Give `data`." else paste0("`data` has: ", list_values(names(data), 12L), ".")
+  )
+  if (is.null(weights)) {
+    return(frame)
+  }
+  if (NROW(weights) != nrow(frame)) {
+    abort(
+      "data", "`weights` has ", count_of(NROW(weights), "value"), " for ", count_of(nrow(frame), "row"),
+      ". Give one for each row."
+    )
+  }
+  frame[["(weights)"]] <- as_numbers(weights, "weights")
+  frame
+}
+
+subset_frame <- function(frame, subset) {
+  rows <- nrow(frame)
+  valid <- is.null(subset) || (is.logical(subset) && length(subset) %in% c(1, rows)) ||
+    (all_finite(subset) && all(abs(subset) <= rows) && (all(subset >= 0) || all(subset <= 0)))
+  if (!valid) refuse("subset", paste("a logical vector of length", rows, "or row numbers"), subset)
+  if (is.logical(subset)) subset <- subset & !is.na(subset)
+  if (is.null(subset)) frame else frame[subset, , drop = FALSE]
+}
+
+drop_missing <- function(frame, na.action) {
+  if (!anyNA(frame, recursive = FALSE)) {
+    return(frame)
+  }
+  terms <- attr(frame, "terms")
+  frame <- with_context(
+    match.fun(na.action %||% "na.fail")(frame), "data", "`na.action` failed",
+    "Use na.omit to drop the rows with missing values."
+  )
+  attr(frame, "terms") <- terms
+  frame
+}
+
+columns_of <- function(frame, layout, data) {
+  if (nrow(frame) == 0) abort("data", "There are no rows to fit. Check `data`, `subset` and missing values.")
+  if (nrow(frame) > limits$rows) abort("limit", "There are over ", limits$rows, " rows. Thin them.")
+  delayedAssign("rows", row.names(frame))
+  terms <- attr(frame, "terms")
+  offset <- if (!is.null(attr(terms, "offset"))) {
+    check_finite(as_numbers(stats::model.offset(frame), "offset"), "offset", rows)
+  }
+  weights <- check_weights(frame[["(weights)"]], rows)
+  linear <- read_covariates(frame, layout$linear, rows)
+  splines <- lapply(layout$splines, function(spline) {
+    c(read_variable(frame[[spline$column]], spline$name, rows), spline)
+  })
+  c(
+    list(
+      y = frame[[1]], response = layout$response, weights = weights, offset = offset,
+      splines = splines, na.action = attr(frame, "na.action"), row_names = function() rows
+    ),
+    linear, portable_terms(terms, layout$formula, data)
+  )
+}

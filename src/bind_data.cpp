@@ -1,0 +1,20 @@
+// Bindings for the passes over a column that reading the input needs.
+#include "bind_model.h"
+#include "data/scan.h"
+
+using namespace knotwise;
+
+// The number of distinct x with positive weight, their range, and how many are well apart.
+// [[Rcpp::export(rng = false)]]
+std::vector<double> cpp_count_sites(const Rcpp::List& term, SEXP weights) {
+  const SiteCount sites = count_sites(observations_from(term, term["x"], weights));
+  return {static_cast<double>(sites.count), sites.first, sites.last,
+          static_cast<double>(sites.resolved)};
+}
+
+// The least and the greatest value, both NaN if any is, and whether the values never fall.
+// [[Rcpp::export(rng = false)]]
+std::vector<double> cpp_scan(const Rcpp::NumericVector& values) {
+  const Scan found = scan(values.begin(), values.size());
+  return {found.least, found.greatest, found.sorted ? 1.0 : 0.0};
+}

@@ -1,0 +1,41 @@
+// What keeps R responsive while the core works.
+#ifndef KNOTWISE_BIND_PULSE_H_
+#define KNOTWISE_BIND_PULSE_H_
+
+#include <chrono>
+
+#include "bind.h"
+
+namespace knotwise {
+
+// Lets R see an interrupt ten times a second and, if asked, shows progress once a second has gone.
+class Pulse {
+ public:
+  explicit Pulse(bool show) : show_(show) {}
+  Pulse(const Pulse&) = delete;
+  Pulse& operator=(const Pulse&) = delete;
+  ~Pulse() {
+    if (shown_) REprintf("\r%*s\r", 50, "");
+  }
+
+  void operator()(int knots) {
+    const double elapsed = std::chrono::duration<double>(Clock::now() - start_).count();
+    if (elapsed < next_) return;
+    next_ = elapsed + 0.1;
+    Rcpp::checkUserInterrupt();
+    if (!show_ || elapsed < 1) return;
+    shown_ = true;
+    REprintf("\rPlacing knots: %d after %.0f s    ", knots, elapsed);
+  }
+
+ private:
+  using Clock = std::chrono::steady_clock;
+  bool show_;
+  bool shown_ = false;
+  double next_ = 0.1;
+  Clock::time_point start_ = Clock::now();
+};
+
+}  // namespace knotwise
+
+#endif  // KNOTWISE_BIND_PULSE_H_

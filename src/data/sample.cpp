@@ -1,0 +1,140 @@
+#include "data/sample.h"
+
+#include <algorithm>
+#include <cmath>
+#include <functional>
+
+#include "base/threads.h"
+
+namespace knotwise {
+namespace {
+
+constexpr std::size_t node_size(int order) { return 2 + moment_count(order); }
+
+bool is_ready(const Observations& rows) {
+  const double* end = rows.x + rows.size;
+  return rows.order == nullptr && std::adjacent_find(rows.x, end, std::greater_equal<>()) == end &&
+         (rows.w == nullptr || std::find(rows.w, rows.w + rows.size, 0.0) == rows.w + rows.size);
+}
+
+}  // namespace
+
+Sample::Sample(const Observations& rows, int degree, int threads)
+    : order_(degree + 1),
+      threads_(threads),
+      size_(rows.size),
+      rows_(rows.size),
+      x_(rows.x),
+      y_(rows.y),
+      w_(rows.w) {
+  if (!is_ready(rows)) gather(rows);
+  if (size_ < 2) throw std::invalid_argument("a fit needs two distinct x with positive weight");
+
+  // Any level near the mean will do, so a thousand sites are enough to find one.
+  double offset = 0;
+  double mass = 0;
+  for (int site = 0; site < size_; site += size_ / 1000 + 1) {
+    offset += weight(site) * (y_[site] - y_[0]);
+    mass += weight(site);
+  }
+  centre_ = y_[0] + offset / mass;
+
+  leaf_bits_ = size_ > (1 << 16) ? 7 : 5;
+  with_order(order_, [&](auto k) { build_tree<k()>(); });
+  double all[moment_count(kMaxOrder)];
+  moments(0, size_, Frame(x_[0], x_[size_ - 1]), all);
+  total_weight_ = all[0];
+  total_squares_ = all[square_sum_at(order_)];
+}
+
+double Sample::spread() const {
+  if (total_squares_ > 0) return std::sqrt(total_squares_ / total_weight_);
+  return centre_ != 0 ? std::abs(centre_) : 1;
+}
+
+void Sample::gather(const Observations& rows) {
+  own_x_.reserve(rows.size);
+  own_y_.reserve(rows.size);
+  own_w_.reserve(rows.size);
+  rows_ = 0;
+  for (int position = 0; position < rows.size; ++position) {
+    const int row = rows.row_at(position);
+    const double weight = rows.w == nullptr ? 1 : rows.w[row];
+    if (weight == 0) continue;
+    ++rows_;
+    if (own_x_.empty() || rows.x[row] > own_x_.back()) {
+      own_x_.push_back(rows.x[row]);
+      own_y_.push_back(rows.y[row]);
+      own_w_.push_back(weight);
+      continue;
+    }
+    const double deviation = rows.y[row] - own_y_.back();
+    const double share = weight / (own_w_.back() + weight);
+    scatter_ += own_w_.back() * share * square(deviation);
+    own_y_.back() += share * deviation;
+    own_w_.back() += weight;
+  }
+  size_ = length(own_x_);
+  x_ = own_x_.data();
+  y_ = own_y_.data();
+  w_ = own_w_.data();
+}
+
+template <int Order>
+void Sample::build_tree() {
+  for (int level = 0, count = size_ >> leaf_bits_; count > 0; ++level, count /= 2) {
+    levels_.emplace_back(count * node_size(Order), 0.0);
+    const int width = 1 << (leaf_bits_ + level);
+    for_each_task(count, count >= 1024 ? threads_ : 1, [&](int index) {
+      double* node = &levels_[level][index * node_size(Order)];
+      const int first = index * width;
+      node[0] = x_[first];
+      node[1] = x_[first + width - 1];
+      const Frame frame(node[0], node[1]);
+      if (level == 0) {
+        add_sites<Order>(first, first + width, frame, node + 2);
+      } else {
+        add_node<Order>(level - 1, 2 * index, frame, node + 2);
+        add_node<Order>(level - 1, 2 * index + 1, frame, node + 2);
+      }
+    });
+  }
+}
+
+template <int Order>
+void Sample::add_node(int level, int index, const Frame& frame, double* result) const {
+  const double* node = &levels_[level][index * node_size(Order)];
+  add_moments<Order>(node + 2, node[0], node[1], frame, result);
+}
+
+template <int Order>
+void Sample::add_sites(int first, int last, const Frame& frame, double* result) const {
+  if (first == last) return;
+  add_points<Order>(x_ + first, y_ + first, w_ == nullptr ? nullptr : w_ + first, last - first,
+                    frame, centre_, result);
+}
+
+template <int Order>
+void Sample::add_range(int first, int last, const Frame& frame, double* result) const {
+  int low = (first + (1 << leaf_bits_) - 1) >> leaf_bits_;
+  int high = last >> leaf_bits_;
+  if (low >= high) {
+    add_sites<Order>(first, last, frame, result);
+    return;
+  }
+  add_sites<Order>(first, low << leaf_bits_, frame, result);
+  add_sites<Order>(high << leaf_bits_, last, frame, result);
+  for (int level = 0; low < high; ++level, low /= 2, high /= 2) {
+    if (low % 2 == 1) add_node<Order>(level, low++, frame, result);
+    if (high % 2 == 1) add_node<Order>(level, --high, frame, result);
+  }
+}
+
+void Sample::moments(int first, int last, const Frame& frame, double* result) const {
+  with_order(order_, [&](auto k) {
+    std::fill_n(result, moment_count(k()), 0.0);
+    add_range<k()>(first, last, frame, result);
+  });
+}
+
+}  // namespace knotwise

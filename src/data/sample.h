@@ -1,0 +1,84 @@
+// The data as the solver sees them: distinct sorted sites, under a binary tree of moments.
+#ifndef KNOTWISE_DATA_SAMPLE_H_
+#define KNOTWISE_DATA_SAMPLE_H_
+
+#include "data/moments.h"
+
+namespace knotwise {
+
+// The caller's arrays, which must outlive any Sample made from them.
+struct Observations {
+  const double* x = nullptr;
+  const double* y = nullptr;
+  const double* w = nullptr;   // null for weights of 1
+  const int* order = nullptr;  // the rows by rising x, counted from 1; null if already so
+  int size = 0;
+
+  int row_at(int position) const { return order == nullptr ? position : order[position] - 1; }
+};
+
+// Rows with the same x become one site, with their total weight and mean y; rows of weight zero
+// are left out. Data that need neither, nor sorting, are not copied.
+class Sample {
+ public:
+  Sample(const Observations& rows, int degree, int threads);
+  Sample(const Sample&) = delete;
+  Sample& operator=(const Sample&) = delete;
+
+  int degree() const { return order_ - 1; }
+  int threads() const { return threads_; }
+  int size() const { return size_; }
+  const double* x() const { return x_; }
+  const double* y() const { return y_; }
+  const double* weights() const { return w_; }
+  double weight(int site) const { return w_ == nullptr ? 1 : w_[site]; }
+
+  int rows() const { return rows_; }
+  // The sum of squares of tied rows about their sites, which no curve can lower.
+  double scatter() const { return scatter_; }
+  // The rows that count as evidence: exact copies do not.
+  int observations() const { return scatter_ > 0 ? rows_ : size_; }
+  // The level that is taken off y in all moments, and so off all coefficients in the core.
+  double centre() const { return centre_; }
+  double total_weight() const { return total_weight_; }
+  double total_squares() const { return total_squares_; }
+  // A size of y - centre to which tolerances can refer; never zero.
+  double spread() const;
+
+  // Writes the moments of sites [first, last) in `frame`, in time logarithmic in their number.
+  void moments(int first, int last, const Frame& frame, double* result) const;
+
+ private:
+  void gather(const Observations& rows);
+  template <int Order>
+  void build_tree();
+  template <int Order>
+  void add_node(int level, int index, const Frame& frame, double* result) const;
+  template <int Order>
+  void add_sites(int first, int last, const Frame& frame, double* result) const;
+  template <int Order>
+  void add_range(int first, int last, const Frame& frame, double* result) const;
+
+  int order_;
+  int threads_;
+  int size_;
+  int rows_;
+  const double* x_;
+  const double* y_;
+  const double* w_;
+  Vector own_x_;
+  Vector own_y_;
+  Vector own_w_;
+  double scatter_ = 0;
+  double centre_ = 0;
+  double total_weight_ = 0;
+  double total_squares_ = 0;
+  int leaf_bits_ = 0;
+  // Node i of level l covers the sites from i to i + 1, times 2^(leaf_bits + l). It holds its first
+  // and last x, and its moments in their frame.
+  std::vector<Vector> levels_;
+};
+
+}  // namespace knotwise
+
+#endif  // KNOTWISE_DATA_SAMPLE_H_

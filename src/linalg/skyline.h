@@ -1,0 +1,60 @@
+// Symmetric matrices that are zero outside an envelope, and their LDL' factors.
+//
+// Row i is stored from column first(i) to the diagonal. That covers a band, a band with knot
+// columns interleaved, and a band with a dense border, all at a cost linear in the size.
+#ifndef KNOTWISE_LINALG_SKYLINE_H_
+#define KNOTWISE_LINALG_SKYLINE_H_
+
+#include <cstddef>
+
+#include "base/basics.h"
+
+namespace knotwise {
+
+class Skyline {
+ public:
+  // Both set every entry to zero and keep the memory already held.
+  void reset(const Indices& first);
+  void reset_band(int size, int below_diagonal);
+
+  int size() const { return length(first_); }
+  int first(int i) const { return first_[i]; }
+  // Indexed by column, from first(i) to i.
+  double* row(int i) { return values_.data() + offset_[i]; }
+  const double* row(int i) const { return values_.data() + offset_[i]; }
+  double& at(int i, int j) { return i < j ? row(j)[i] : row(i)[j]; }
+  double at(int i, int j) const { return i < j ? row(j)[i] : row(i)[j]; }
+
+  // Adds weight * v v' for the sparse vector v, whose indices must be distinct.
+  void add_outer(const int* index, const double* value, int count, double weight);
+  // These two need `other` to have the same envelope.
+  void add(const Skyline& other, double weight);
+  double trace_of_product(const Skyline& other) const;
+  double quadratic_form(const Vector& x) const;
+
+  // Replaces the matrix by its factors. Fails at the first pivot that is not above `tolerance`
+  // times its diagonal entry plus `floor` (if given), and returns that row; otherwise -1.
+  int factor(double tolerance, const double* floor = nullptr);
+
+  // The rest need the factors. With W = D^(-1/2) L^(-1), the inverse is W'W.
+  void solve(double* x) const;
+  void whiten(double* x) const;
+  void unwhiten(double* x) const;
+  double smallest_pivot_ratio() const { return smallest_ratio_; }
+  // The entries of the inverse within the envelope, which must be a band (Takahashi's recurrence).
+  Skyline inverse_band() const;
+
+ private:
+  void allocate();
+  void forward(double* x) const;
+  void backward(double* x) const;
+
+  Indices first_;
+  std::vector<std::ptrdiff_t> offset_;
+  Vector values_;  // once factored: L below the diagonal, 1 / D on it
+  double smallest_ratio_ = 1;
+};
+
+}  // namespace knotwise
+
+#endif  // KNOTWISE_LINALG_SKYLINE_H_

@@ -1,0 +1,30 @@
+// The user's settings for placing knots. R holds the defaults.
+#ifndef KNOTWISE_OPTIMIZE_CONTROL_H_
+#define KNOTWISE_OPTIMIZE_CONTROL_H_
+
+#include <functional>
+
+#include "optimize/status.h"
+#include "solve/linearization.h"
+
+namespace knotwise {
+
+enum class Criterion { kBic, kAic, kGcv, kGiven };
+
+struct Control {
+  double min_gap = -1;  // negative: from the data, and with the guard against swings
+  double min_ratio = 0;
+  int max_knots = 0;
+  int max_iter = 0;
+  double tolerance = 0;
+  Jacobian jacobian = Jacobian::kKaufman;
+  Criterion criterion = Criterion::kBic;
+  double knot_cost = 0;  // for Criterion::kGiven, in units of the variance of the noise
+  int threads = 1;
+  // Called often with the current number of knots. It may throw to abandon the work.
+  std::function<void(int)> pulse = [](int /*knots*/) {};
+};
+
+}  // namespace knotwise
+
+#endif  // KNOTWISE_OPTIMIZE_CONTROL_H_

@@ -1,0 +1,51 @@
+// The record that comes back from work on the knots.
+#ifndef KNOTWISE_OPTIMIZE_STATUS_H_
+#define KNOTWISE_OPTIMIZE_STATUS_H_
+
+#include "base/basics.h"
+
+namespace knotwise {
+
+// Why work stopped. R/status.R has the words, in this order.
+enum class Status {
+  kNothingToMove,
+  kExactFit,
+  kSmallGradient,
+  kSmallStep,
+  kSmallChange,
+  kSlowProgress,
+  kStalled,
+  kMaxIter,
+  kMaxKnots,
+  kNoBetterMove,
+  kToleranceMet,
+  kOutOfReach,
+  kStoppingRule,
+  kNoRoom,
+  kSmoothWins,
+};
+
+// The number of knots and the objective at stages of the work.
+struct Path {
+  Indices knots;
+  Vector objective;
+
+  void add(int count, double value) {
+    knots.push_back(count);
+    objective.push_back(value);
+  }
+};
+
+// Knots that some method chose.
+struct Placement {
+  Vector tau;
+  double lambda = 0;
+  Status status = Status::kNothingToMove;
+  int iterations = 0;
+  Path path;
+  double doubt = 0;  // of an automatic fit: the sum over its knots of their price over their worth
+};
+
+}  // namespace knotwise
+
+#endif  // KNOTWISE_OPTIMIZE_STATUS_H_

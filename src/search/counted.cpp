@@ -1,0 +1,63 @@
+#include "search/counted.h"
+
+#include <algorithm>
+
+#include "search/seed.h"
+
+namespace knotwise {
+namespace {
+
+// Removes knots the quick way, at a rising price, while many more than `count` are left.
+void thin_towards(KnotSearch& search, int count, double price) {
+  const int plenty = count + count / 2 + 3;
+  for (int round = 0; round < 200 && search.count() > plenty; ++round, price *= 2) {
+    search.thin(price, plenty);
+  }
+}
+
+// The state that a search on `request` reaches, by way of the untangled request if that differs.
+bool search_count(const Request& request, int count, CurveSearch& curve, Path& path) {
+  KnotSearch& search = curve.knots();
+  const double price = std::max(curve.variance(), curve.resolution());
+  bool started = false;
+  if (request.is_entangled()) {
+    const Request simple = request.untangled();
+    CurveSearch first(simple);
+    Path unused;
+    search_count(simple, std::min(count + 2, request.room()), first, unused);
+    started = curve.start(first.placed());
+  } else {
+    started = curve.start_from_seeds(8 * price, 6 * count + 40);
+  }
+  if (!started) return false;
+  path.add(search.count(), search.objective());
+  thin_towards(search, count, price);
+  path.add(search.count(), search.objective());
+  if (!search.resize(count)) {
+    const KnotSearch::State nearest = search.state();
+    if (!curve.start(quantile_knots(request.sites(), request.degree(), count)) ||
+        !search.resize(count)) {
+      search.restore(nearest);
+      return false;
+    }
+  }
+  path.add(count, search.objective());
+  // With many knots under a shape, the rounds cost more than they find.
+  if (count <= 40 || !request.is_entangled()) search.exchange();
+  return true;
+}
+
+}  // namespace
+
+Placement place_count(const Request& request, int count) {
+  CurveSearch curve(request);
+  Placement placement;
+  placement.lambda = request.problem.penalty.lambda;
+  const bool reached = search_count(request, count, curve, placement.path);
+  placement.tau = curve.knots().tau();
+  placement.status = Status::kNoRoom;
+  if (reached) optimize_placement(request, placement);
+  return placement;
+}
+
+}  // namespace knotwise

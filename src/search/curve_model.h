@@ -1,0 +1,53 @@
+// The objective of one curve, as a function of its knots.
+#ifndef KNOTWISE_SEARCH_CURVE_MODEL_H_
+#define KNOTWISE_SEARCH_CURVE_MODEL_H_
+
+#include <optional>
+
+#include "optimize/control.h"
+#include "optimize/knot_model.h"
+#include "select/swing.h"
+#include "solve/chain.h"
+
+namespace knotwise {
+
+class CurveModel : public KnotModel {
+ public:
+  // `variance` is a rough one of the noise, for the guard against swings.
+  CurveModel(const Problem& problem, const Control& control, double variance);
+
+  double evaluate(const Vector& tau) override;
+  void accept() override;
+  void linearize(const Indices& free, StepSystem& system) override;
+  double resolution() const override;
+  double observations() const override { return solver_.problem().sample->observations(); }
+  void restart(const Vector& tau) override;
+  Slice focus(const Vector& tau, int first, int last) override;
+  void commit(int begin, int width) override;
+
+  const Solution& current() const { return current_; }
+  const Solution& trial() const { return trial_; }
+  // Stops charging for as much swing as the current state has.
+  void forgive_current_swing() { forgiven_ = guard_ ? guard_->cost(current_) : 0; }
+
+ private:
+  bool is_shaped() const { return !solver_.problem().shape.empty(); }
+
+  Solver solver_;
+  Jacobian jacobian_;
+  std::optional<SwingGuard> guard_;
+  double forgiven_ = 0;
+  bool local_;
+  // Under a shape: the coefficients of the whole curve, which hold the ends of a slice in place.
+  Vector whole_coef_;
+  bool expects_whole_ = false;
+  bool has_current_ = false;
+  Solution current_;
+  Solution trial_;
+  Chain chain_;
+  Linearizer linearizer_;
+};
+
+}  // namespace knotwise
+
+#endif  // KNOTWISE_SEARCH_CURVE_MODEL_H_

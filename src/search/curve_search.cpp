@@ -1,0 +1,140 @@
+#include "search/curve_search.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "search/seed.h"
+#include "select/noise.h"
+
+namespace knotwise {
+namespace {
+
+// A search must not come near knots on which the final fit could fail.
+Problem for_search(Problem problem) {
+  problem.precise = false;
+  problem.pivot_tolerance = problem.penalty.lambda > 0 ? 1e-12 : 1e-9;
+  return problem;
+}
+
+// Knots just outside the ends of the shape's ranges, where the curve must be able to change its
+// ways, and between its pins.
+Vector knots_for_shape(const Shape& shape, double gap, int between) {
+  Vector marks;
+  for (const Demand& demand : shape) {
+    if (std::isfinite(demand.from)) marks.push_back(demand.from - gap);
+    if (std::isfinite(demand.to) && demand.to > demand.from) marks.push_back(demand.to + gap);
+  }
+  std::sort(marks.begin(), marks.end());
+  for (int i = length(marks) - 1; i > 0; --i) {
+    for (int part = 1; part <= between; ++part) {
+      marks.push_back(marks[i - 1] + (marks[i] - marks[i - 1]) * part / (between + 1));
+    }
+  }
+  return marks;
+}
+
+}  // namespace
+
+Request Request::untangled() const {
+  Request simple = *this;
+  simple.problem.shape.clear();
+  simple.problem.penalty.discrete = false;
+  return simple;
+}
+
+CurveSearch::CurveSearch(const Request& request)
+    : request_(request),
+      variance_(rough_variance(request.sample())),
+      spacing_(request.sites(), request.control),
+      model_(for_search(request.problem), request.control, variance_),
+      search_(model_, spacing_, request.control, request.degree(), request.fixed) {}
+
+Vector CurveSearch::placed() const {
+  Vector knots;
+  for (const int knot : free_knots(search_.tau(), request_.degree(), request_.fixed)) {
+    knots.push_back(search_.tau()[knot]);
+  }
+  return knots;
+}
+
+bool CurveSearch::start(const Vector& wanted) {
+  const Shape& shape = request_.problem.shape;
+  for (int attempt = 0; attempt < 6; ++attempt) {
+    Vector knots = wanted;
+    for (const double knot : knots_for_shape(shape, spacing_.gap(), attempt * attempt)) {
+      knots.push_back(knot);
+    }
+    if (attempt > 0) {
+      const int count = std::min(request_.degree() << attempt, request_.room());
+      for (const double knot : quantile_knots(request_.sites(), request_.degree(), count)) {
+        knots.push_back(knot);
+      }
+    }
+    std::sort(knots.begin(), knots.end());
+    if (drop_undetermined(knots)) return true;
+    if (model_.trial().outcome != Outcome::kInfeasible) break;
+  }
+  return false;
+}
+
+// Starts the search, after dropping a knot at each coefficient that the data do not fix.
+bool CurveSearch::drop_undetermined(Vector& wanted) {
+  const int degree = request_.degree();
+  while (true) {
+    request_.control.pulse(length(wanted));
+    Vector tau = merge_knots(wanted, request_.fixed, spacing_, request_.lower,
+                             request_.problem.upper, degree);
+    Vector spaced = tau;
+    const bool has_room = spacing_.enforce(spaced, free_knots(tau, degree, request_.fixed));
+    search_.start(has_room ? spaced : tau);
+    if (search_.objective() < kInfinity && has_room) return true;
+    wanted = placed();
+    if (wanted.empty() || (has_room && model_.trial().outcome != Outcome::kSingular)) return false;
+    const double trouble = has_room ? greville(spaced, degree, model_.trial().undetermined)
+                                    : wanted[wanted.size() / 2];
+    wanted.erase(std::min_element(wanted.begin(), wanted.end(), [&](double a, double b) {
+      return std::abs(a - trouble) < std::abs(b - trouble);
+    }));
+  }
+}
+
+bool CurveSearch::start_from_seeds(double price, int most) {
+  price = std::max(price, 100 * resolution());
+  Vector seeds = seed_knots(request_.sample(), variance_, price);
+  while (length(seeds) > std::max(most, 3)) {
+    price *= 4;
+    seeds = seed_knots(request_.sample(), variance_, price);
+  }
+  return start(seeds);
+}
+
+void optimize_placement(const Request& request, Placement& placement, double negligible,
+                        Stride stride) {
+  const Control& control = request.control;
+  const Spacing spacing(request.sites(), control);
+  const Indices free = free_knots(placement.tau, request.degree(), request.fixed);
+  Problem problem = for_search(request.problem);
+  problem.precise = negligible == 0;
+  CurveModel model(problem, control, rough_variance(request.sample()));
+  Vector tau = placement.tau;
+  if (!spacing.enforce(tau, free)) {
+    placement.status = Status::kNoRoom;
+    return;
+  }
+  if (model.evaluate(tau) == kInfinity) {
+    placement.status = Status::kStalled;
+    return;
+  }
+  model.accept();
+  model.forgive_current_swing();
+  const double objective = model.current().objective;
+  placement.path.add(length(free), objective);
+  const Stopping stopping{control.max_iter, control.tolerance, negligible, kInfinity,
+                          &control,         &placement.path,   stride};
+  const Descent descent = GaussNewton(model, spacing).minimize(tau, free, objective, stopping);
+  placement.tau = tau;
+  placement.status = descent.status;
+  placement.iterations += descent.iterations;
+}
+
+}  // namespace knotwise

@@ -1,0 +1,63 @@
+// A knot search on one curve, with the parts it needs, and the steps that its strategies share.
+#ifndef KNOTWISE_SEARCH_CURVE_SEARCH_H_
+#define KNOTWISE_SEARCH_CURVE_SEARCH_H_
+
+#include "search/curve_model.h"
+#include "search/knot_search.h"
+
+namespace knotwise {
+
+struct Request {
+  Problem problem;
+  double lower = 0;  // the left boundary
+  Vector fixed;      // sorted knots that stay
+  Control control;
+
+  const Sample& sample() const { return *problem.sample; }
+  int degree() const { return problem.degree(); }
+  Sites sites() const { return {sample().x(), sample().size()}; }
+  // The number of knots that can be placed before the spline interpolates.
+  int room() const { return std::max(sample().size() - problem.order() - length(fixed), 0); }
+  // Whether the problem has parts that keep a search from working locally.
+  bool is_entangled() const {
+    return !problem.shape.empty() || problem.penalty.has_discrete_part();
+  }
+  // The nearest request without such parts, whose knots are a good and quick start.
+  Request untangled() const;
+};
+
+class CurveSearch {
+ public:
+  explicit CurveSearch(const Request& request);
+
+  KnotSearch& knots() { return search_; }
+  const Solution& solution() const { return model_.current(); }
+  double resolution() const { return model_.resolution(); }
+  double variance() const { return variance_; }
+  Vector placed() const;
+
+  // Starts from the `wanted` knots, less any that the data do not determine, and with more if the
+  // shape needs them. False if no fit is found; the knots then show why.
+  bool start(const Vector& wanted);
+  // The same from seed_knots(), at a price raised until there are at most `most`.
+  bool start_from_seeds(double price, int most);
+
+ private:
+  bool drop_undetermined(Vector& wanted);
+
+  const Request& request_;
+  double variance_;
+  Spacing spacing_;
+  CurveModel model_;
+  KnotSearch search_;
+};
+
+// Variable projection on all knots of `placement` but the fixed ones, to the control's tolerance
+// or until a step gains less than `negligible`. The objective never rises, unless the start breaks
+// the spacing rules.
+void optimize_placement(const Request& request, Placement& placement, double negligible = 0,
+                        Stride stride = Stride::kCautious);
+
+}  // namespace knotwise
+
+#endif  // KNOTWISE_SEARCH_CURVE_SEARCH_H_

@@ -1,0 +1,123 @@
+#include "search/seed.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace knotwise {
+namespace {
+
+// The RSS of the best polynomial, by elimination in the matrix of moments.
+template <int Order>
+double polynomial_rss(const double* moments) {
+  double rows[Order][Order + 1];
+  for (int a = 0; a < Order; ++a) {
+    std::copy_n(moments + a, Order, rows[a]);
+    rows[a][Order] = moments[response_moments_at(Order) + a];
+  }
+  double rss = moments[square_sum_at(Order)];
+  for (int a = 0; a < Order; ++a) {
+    if (!(rows[a][a] > 1e-11 * moments[0])) break;
+    const double inverse = 1 / rows[a][a];
+    rss -= square(rows[a][Order]) * inverse;
+    for (int b = a + 1; b < Order; ++b) {
+      for (int c = b; c <= Order; ++c) rows[b][c] -= rows[a][b] * inverse * rows[a][c];
+    }
+  }
+  return std::max(rss, 0.0);
+}
+
+class Partition {
+ public:
+  Partition(const Sample& sample, double variance, double price)
+      : sample_(sample), order_(sample.degree() + 1), variance_(variance), price_(price) {}
+
+  // Appends the ends of the best pieces of [first, last), and returns their RSS plus prices.
+  double split(int first, int last, Indices& ends) const {
+    const int size = last - first;
+    const double rss = size > order_ ? piece_rss(first, last) : 0;
+    const std::size_t mark = ends.size();
+    if (size >= 6 && rss > price_ && may_hide_feature(size, rss)) {
+      // Cuts at powers of two fall on the nodes of the sample's tree.
+      int left = size / 2;
+      if (size > 64) left = 1 << std::ilogb(size / 1.5);
+      const double apart = split(first, first + left, ends) + split(first + left, last, ends);
+      if (apart < rss + price_) return apart;
+    }
+    ends.resize(mark);
+    ends.push_back(last);
+    return rss + price_;
+  }
+
+ private:
+  double piece_rss(int first, int last) const {
+    double moments[moment_count(kMaxOrder)];
+    sample_.moments(first, last, Frame(sample_.x()[first], sample_.x()[last - 1]), moments);
+    return with_order(order_, [&](auto k) { return polynomial_rss<k()>(moments); });
+  }
+
+  // A long run's noise can cover any feature. A short run's RSS must stand out from it.
+  bool may_hide_feature(int size, double rss) const {
+    const double spare = size - order_;
+    return size > 128 || rss > variance_ * (spare + 1.5 * std::sqrt(2 * spare));
+  }
+
+  const Sample& sample_;
+  int order_;
+  double variance_;
+  double price_;
+};
+
+}  // namespace
+
+Vector seed_knots(const Sample& sample, double variance, double price) {
+  Indices ends;
+  Partition(sample, variance, price).split(0, sample.size(), ends);
+  const Sites sites{sample.x(), sample.size()};
+  Vector knots;
+  int first = 0;
+  for (const int last : ends) {
+    const int size = last - first;
+    const int parts = std::clamp(size / 2, 1, 3);
+    for (int part = 1; part <= parts; ++part) {
+      const int site = first + static_cast<int>(static_cast<double>(size) * part / parts);
+      if (site >= 2 && site <= sites.size - 2) knots.push_back(sites.before(site));
+    }
+    first = last;
+  }
+  return knots;
+}
+
+// The averages of `degree` neighbours among evenly picked sites.
+Vector quantile_knots(const Sites& sites, int degree, int count) {
+  const double stride = (sites.size - 1.0) / (count + degree);
+  const auto picked = [&](int i) {
+    const double place = i * stride;
+    const int site = std::min(static_cast<int>(place), sites.size - 2);
+    return sites.x[site] - sites.x[0] + (place - site) * (sites.x[site + 1] - sites.x[site]);
+  };
+  Vector knots;
+  for (int knot = 1; knot <= count; ++knot) {
+    double sum = 0;
+    for (int i = 0; i < degree; ++i) sum += picked(knot + i);
+    knots.push_back(sites.x[0] + sum / degree);
+  }
+  return knots;
+}
+
+Vector merge_knots(const Vector& wanted, const Vector& fixed, const Spacing& spacing, double lower,
+                   double upper, int degree) {
+  Vector interior;
+  auto next = fixed.begin();
+  for (const double knot : wanted) {
+    while (next != fixed.end() && *next <= knot) interior.push_back(*next++);
+    const double slack = spacing.gap() * 1e-3;
+    if (knot >= spacing.lowest(interior.empty() ? lower : interior.back()) - slack &&
+        knot <= spacing.highest(next == fixed.end() ? upper : *next) + slack) {
+      interior.push_back(knot);
+    }
+  }
+  interior.insert(interior.end(), next, fixed.end());
+  return clamped_knots(interior, lower, upper, degree);
+}
+
+}  // namespace knotwise

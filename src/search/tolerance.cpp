@@ -1,0 +1,230 @@
+#include "search/tolerance.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "search/seed.h"
+#include "solve/residuals.h"
+
+namespace knotwise {
+
+ErrorMeter::ErrorMeter(const Observations& rows, const Sample& sample, Norm norm)
+    : sample_(sample), norm_(norm), residuals_(sample.size()) {
+  if (norm != Norm::kMax || sample.scatter() == 0) return;
+  above_.assign(sample.size(), 0.0);
+  below_.assign(sample.size(), 0.0);
+  for (int row = 0; row < rows.size; ++row) {
+    if (rows.w != nullptr && rows.w[row] == 0) continue;
+    const int site = count_below(sample.x(), sample.size(), rows.x[row]);
+    above_[site] = std::max(above_[site], rows.y[row] - sample.y()[site]);
+    below_[site] = std::max(below_[site], sample.y()[site] - rows.y[row]);
+  }
+}
+
+double ErrorMeter::least() const {
+  if (above_.empty()) return std::sqrt(sample_.scatter() / sample_.total_weight());
+  return std::max(*std::max_element(above_.begin(), above_.end()),
+                  *std::max_element(below_.begin(), below_.end()));
+}
+
+double ErrorMeter::measure(const Solution& solution, Vector* by_span) {
+  site_residuals(sample_, solution, residuals_.data());
+  if (by_span != nullptr) by_span->clear();
+  double total = 0;
+  for (int span = 0; span < solution.n_spans(); ++span) {
+    double error = 0;
+    for (int site = solution.first_site[span]; site < solution.first_site[span + 1]; ++site) {
+      const double residual = residuals_[site];
+      if (norm_ == Norm::kRms) {
+        error += sample_.weight(site) * square(residual);
+      } else {
+        error = std::max(error, above_.empty()
+                                    ? std::abs(residual)
+                                    : std::max(residual + above_[site], below_[site] - residual));
+      }
+    }
+    total = norm_ == Norm::kRms ? total + error : std::max(total, error);
+    if (by_span != nullptr) by_span->push_back(error);
+  }
+  return norm_ == Norm::kMax ? total
+                             : std::sqrt((total + sample_.scatter()) / sample_.total_weight());
+}
+
+namespace {
+
+class Reduction {
+ public:
+  Reduction(const Request& request, ErrorMeter& meter, double tolerance)
+      : request_(request),
+        meter_(meter),
+        tolerance_(tolerance),
+        curve_(request),
+        search_(curve_.knots()),
+        solver_(request.problem) {}
+
+  Placement run(const Vector* start) {
+    const bool started = start != nullptr ? curve_.start(*start) : curve_.start({});
+    if (started && !acceptable()) {
+      if (start == nullptr) {
+        grow();
+      } else {
+        improve();
+      }
+    }
+    const int most = request_.control.max_knots;
+    const bool met = started && acceptable();
+    const bool solved = started && solution_.outcome == Outcome::kSolved;
+    // A tolerance out of reach gives way to the error reached, so that idle knots still go.
+    if (!met && solved && start == nullptr) tolerance_ = 1.001 * meter_.measure(solution_);
+    if (solved && (met || search_.count() <= most) && acceptable()) {
+      remove_in_place();
+      remove_and_optimize();
+      if (meter_.norm() == Norm::kMax) remove_wherever_possible();
+    }
+    const bool capped = started && start == nullptr && search_.count() > most;
+    if (capped) cut_down_to(most);
+    placement_.status =
+        capped ? Status::kMaxKnots : (met ? Status::kToleranceMet : Status::kOutOfReach);
+    placement_.tau = search_.tau();
+    placement_.lambda = request_.problem.penalty.lambda;
+    return placement_;
+  }
+
+ private:
+  // Judged on the same solve as the final fit, so that a tolerance met here is met there.
+  bool acceptable(Vector* by_span = nullptr) {
+    if (!solver_.solve(search_.tau(), nullptr, solution_)) return false;
+    const bool within = meter_.measure(solution_, by_span) <= tolerance_;
+    const Indices& counts = placement_.path.knots;
+    if (within && (counts.empty() || counts.back() != search_.count())) {
+      placement_.path.add(search_.count(), solution_.objective);
+    }
+    return within;
+  }
+
+  // Halves the worst spans until the fit is acceptable, and interpolates as a last resort.
+  void grow() {
+    const int most = 2 * request_.control.max_knots + 8;
+    curve_.start_from_seeds(8 * curve_.variance(), most);
+    const Sites sites = request_.sites();
+    // Just short of the usual places, so that rounding never decides which side a site is on.
+    Vector interpolating = quantile_knots(sites, request_.degree(), request_.room());
+    for (double& knot : interpolating) {
+      const int next = std::clamp(sites.below(knot), 1, sites.size - 2);
+      knot -= 1e-4 * std::min(sites.x[next] - sites.x[next - 1], sites.x[next + 1] - sites.x[next]);
+    }
+    bool snapped = false;
+    Vector errors;
+    while (!acceptable(&errors) && solution_.outcome == Outcome::kSolved) {
+      const int before = search_.count();
+      if (before > most) return;
+      // More knots cannot help a curve that its shape holds nearly everywhere.
+      if (before > 100 && 4 * length(solution_.active) > 3 * before) return;
+      Vector knots = curve_.placed();
+      Vector sorted = errors;
+      std::sort(sorted.begin(), sorted.end());
+      const double bad = meter_.norm() == Norm::kMax ? tolerance_ : sorted[sorted.size() / 2];
+      for (int span = 0; span < length(errors); ++span) {
+        if (*std::max_element(errors.begin() + std::max(span - 1, 0),
+                              errors.begin() + std::min(span + 2, length(errors))) < bad) {
+          continue;
+        }
+        const int first = solution_.first_site[span];
+        const int size = solution_.first_site[span + 1] - first;
+        if (size >= 2) knots.push_back(sites.x[first + size / 2]);
+      }
+      if (interpolating.empty()) break;
+      // Any subset of the interpolating knots gives a stable fit; other crowded knots need not.
+      for (double& knot : knots) {
+        // The nearer one, with a bias so that rounding does not decide for a knot halfway.
+        const int next = count_below(interpolating.data(), length(interpolating) - 1, knot);
+        const double left = interpolating[std::max(next - 1, 0)];
+        knot = knot - left < 0.55 * (interpolating[next] - left) ? left : interpolating[next];
+      }
+      if (!curve_.start(knots) || (search_.count() <= before && snapped)) break;
+      snapped = true;
+    }
+    if (acceptable() || request_.room() > most) return;
+    const KnotSearch::State nearest = search_.state();
+    if (!curve_.start(interpolating) || !acceptable()) {
+      search_.restore(nearest);
+    }
+  }
+
+  // Tries ever harder to make the present number of knots acceptable.
+  bool improve() {
+    const auto polish = [&] {
+      placement_.iterations +=
+          search_.polish({30, 1e-5, 0, kInfinity, &request_.control}).iterations;
+      return acceptable();
+    };
+    if (polish()) return true;
+    search_.exchange();
+    return acceptable() || polish();
+  }
+
+  // Stage I: the cheapest knots go, with the others left where they are.
+  void remove_in_place() {
+    const double budget = square(tolerance_) * request_.sample().total_weight();
+    double price = 1e-4 * budget / (search_.count() + 1);
+    for (; price < budget && search_.count() > 0; price *= 2) {
+      const KnotSearch::State before = search_.state();
+      search_.thin(price);
+      if (search_.tau().size() == before.tau.size() || acceptable()) continue;
+      search_.restore(before);
+      return;
+    }
+  }
+
+  // Stage II: each removal is followed by optimisation. Batches shrink as they fail.
+  void remove_and_optimize() {
+    for (int batch = search_.count() / 8 + 1; search_.count() > 0;) {
+      const KnotSearch::State before = search_.state();
+      batch = std::min(batch, search_.count());
+      if (search_.resize(search_.count() - batch) && (acceptable() || (batch == 1 && improve())))
+        continue;
+      search_.restore(before);
+      if (batch == 1) return;
+      batch /= 2;
+    }
+  }
+
+  // The largest residual sits in one place, so knots elsewhere may still be spare.
+  void remove_wherever_possible() {
+    if (static_cast<double>(search_.count()) * request_.sample().size() > 2e8) return;
+    const Vector& fixed = request_.fixed;
+    for (int index = request_.degree() + 1; index < count_coef(search_.tau(), request_.degree());) {
+      const KnotSearch::State before = search_.state();
+      if (!std::binary_search(fixed.begin(), fixed.end(), before.tau[index]) &&
+          search_.remove(index)) {
+        if (acceptable()) continue;
+        search_.restore(before);
+      }
+      ++index;
+    }
+  }
+
+  void cut_down_to(int count) {
+    for (double price = curve_.resolution(); search_.count() > count && price < 1e300; price *= 4) {
+      search_.thin(price, count);
+    }
+  }
+
+  const Request& request_;
+  ErrorMeter& meter_;
+  double tolerance_;
+  CurveSearch curve_;
+  KnotSearch& search_;
+  Solver solver_;
+  Solution solution_;
+  Placement placement_;
+};
+
+}  // namespace
+
+Placement place_within(const Request& request, ErrorMeter& meter, double tolerance,
+                       const Vector* start) {
+  return Reduction(request, meter, tolerance).run(start);
+}
+
+}  // namespace knotwise

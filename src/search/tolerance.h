@@ -1,0 +1,38 @@
+// The fewest knots whose least-squares fit is within a tolerance.
+#ifndef KNOTWISE_SEARCH_TOLERANCE_H_
+#define KNOTWISE_SEARCH_TOLERANCE_H_
+
+#include "search/curve_search.h"
+
+namespace knotwise {
+
+enum class Norm { kRms, kMax };
+
+// The error of a fit over the rows: the root of the weighted mean square, or the largest residual.
+class ErrorMeter {
+ public:
+  ErrorMeter(const Observations& rows, const Sample& sample, Norm norm);
+
+  Norm norm() const { return norm_; }
+  // The error of a curve through every site: the scatter of tied rows.
+  double least() const;
+  // With `by_span`, also gives each span's largest residual or RSS, as the norm may be.
+  double measure(const Solution& solution, Vector* by_span = nullptr);
+
+ private:
+  const Sample& sample_;
+  Norm norm_;
+  // How far tied rows reach above and below their site; empty without ties.
+  Vector above_;
+  Vector below_;
+  Vector residuals_;
+};
+
+// The two-stage reduction (Schuetze 1997, section 2.6.2) from the placed knots `start`, or, if that
+// is null, from enough knots to meet the tolerance.
+Placement place_within(const Request& request, ErrorMeter& meter, double tolerance,
+                       const Vector* start);
+
+}  // namespace knotwise
+
+#endif  // KNOTWISE_SEARCH_TOLERANCE_H_

@@ -1,0 +1,35 @@
+// The B-splines of an axis at single points, inside its ends or beyond them.
+#ifndef KNOTWISE_SPLINE_PROBE_H_
+#define KNOTWISE_SPLINE_PROBE_H_
+
+#include "spline/pieces.h"
+
+namespace knotwise {
+
+// A value or a derivative at a point of one axis, as a linear map of what lives on its span.
+struct Probe {
+  int span = 0;
+  Polynomial powers{};   // applied to a polynomial in the span's Frame
+  Polynomial splines{};  // applied to B-spline coefficients
+};
+
+class Prober {
+ public:
+  Prober(Vector tau, int degree, int deriv, Extrapolation rule);
+
+  int order() const { return degree_ + 1; }
+  int size() const { return count_coef(tau_, degree_); }
+  // NaN gives NaN.
+  Probe at(double x) const;
+
+ private:
+  Vector tau_;
+  int degree_;
+  int deriv_;
+  Extrapolation rule_;
+  Vector bases_;  // by span
+};
+
+}  // namespace knotwise
+
+#endif  // KNOTWISE_SPLINE_PROBE_H_
