@@ -49,7 +49,7 @@ needs_search <- function(offers) {
 blank_curve <- function(spec, response) {
   curve_from(list(
     knots = sort(c(spec$knots, spec$task$start)), coefficients = NULL, lambda = spec$lambda, turn = -1L,
-    active = NULL, df = NULL, search_df = 0, status = 0L, iterations = 0L,
+    active = NULL, df = NULL, search_df = 0, status = "given", iterations = 0L,
     path = list(knots = integer(), objective = numeric())
   ), spec, response)
 }

@@ -24,7 +24,7 @@ least_squares_spline <- function(x, y, w, knots, degree, boundary) {
 
 # The curve that a report describes. Its `x` and `order` let it be fitted again.
 curve_from <- function(report, spec, response) {
-  status <- status_name(report$status)
+  status <- report$status
   placed <- is_placed(report$knots, spec$knots) & status != "smooth"
   new_spline(
     report$knots, report$coefficients, spec$degree, spec$boundary, spec$axis, response,
@@ -50,7 +50,7 @@ check_report <- function(report, spec) {
   if (report$outcome == 1) refuse_knots(report$knots, report$undetermined, spec)
   if (report$outcome == 2) refuse_shape(spec$shape, report$conflict, spec$task$kind == "given")
   task <- spec$task
-  status <- status_name(report$status)
+  status <- report$status
   if (length(report$coefficients) == 0) {
     abort(
       "tolerance", "`tol` = ", format(task$tol), " is out of reach: rows with the same ",

@@ -109,7 +109,7 @@ geds_stage_b <- function(model, spec, stage, degrees, minimax, control, call) {
   best <- results[[which.min(pmax(deviances, 1e-24 * sum(model$y^2)))]]
   curve <- best$curves[[1]]
   curve[c("method", "placed", "status", "iterations", "path")] <- list(
-    "GeDS", rep(TRUE, length(curve$knots)), status_name(stage$status), length(stage$inserted),
+    "GeDS", rep(TRUE, length(curve$knots)), stage$status, length(stage$inserted),
     list(knots = seq_along(stage$deviance) - 1L, objective = stage$deviance)
   )
   best$curves[[1]] <- curve

@@ -85,7 +85,7 @@ best_degree <- function(specs, run, rows, dispersion = 0) {
     if (length(report$coefficients) == 0) {
       return(Inf)
     }
-    placed <- if (status_name(report$status) == "smooth") 0 else length(report$knots) - length(spec$knots)
+    placed <- if (report$status == "smooth") 0 else length(report$knots) - length(spec$knots)
     size <- report$df + placed
     if (spec$task$kind == "tolerance") {
       return(if (report$error <= spec$task$tol) size else 1e9 * report$error / spec$task$tol)

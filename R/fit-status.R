@@ -1,4 +1,4 @@
-# Why work on the knots stopped. The order is that of the core's Status.
+# Why work on the knots stopped. The names are those of the core's status_name().
 
 statuses <- c(
   given = "the knots were given",
@@ -15,10 +15,13 @@ statuses <- c(
   out_of_reach = "tol is out of reach",
   rule = "the stopping rule was met",
   no_room = "there is no room for another knot",
-  smooth = "a penalised spline on evenly spread knots did better than free knots"
+  smooth = "a penalised spline on evenly spread knots did better than free knots",
+  half_sites = "the search places at most one knot for every two distinct values, and more would have paid",
+  max_sweeps = "moves were still paying when the search reached its limit on sweeps",
+  max_rounds = "the knots were still changing when the search reached its limit on rounds",
+  no_start = "the data hardly determine a fit on the starting knots, so no step could be tried",
+  no_gain = "the knots that the search proposed next did not lower the deviance enough to be kept"
 )
-
-status_name <- function(code) names(statuses)[code + 1]
 
 warn_of_limits <- function(status, control) {
   if (status %in% c("max_iter", "max_knots")) {

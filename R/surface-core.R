@@ -13,7 +13,7 @@ run_surface <- function(model, points, spec, control, call) {
   )
   report <- cpp_fit_surface(points, margins, options, core_control(control))
   check_surface_report(report, spec)
-  warn_of_limits(status_name(report$status), control)
+  warn_of_limits(report$status, control)
   if (report$sparse) {
     warn(
       "conditioning", "With `lambda` = 0, some cells between the knots hold so few points that the surface ",
@@ -35,7 +35,7 @@ check_surface_report <- function(report, spec) {
     }
     refuse_knots(knots[[side]], report$undetermined[side], margin)
   }
-  if (status_name(report$status) == "no_room" && spec$margins[[1]]$kind == "optimize") {
+  if (report$status == "no_room" && spec$margins[[1]]$kind == "optimize") {
     abort("knots", "The knots cannot be as far apart as `min_gap` and `min_ratio` ask. Lower these.")
   }
   if (report$outcome == 1) refuse_cells(spec)
@@ -69,7 +69,7 @@ refuse_cells <- function(spec) {
 
 new_surface <- function(report, spec, model, is_grid, control, call) {
   each <- function(field) lapply(spec$margins, `[[`, field)
-  status <- status_name(report$status)
+  status <- report$status
   knots <- stats::setNames(report[c("x", "y")], names(model$axes))
   placed <- Map(function(all, given) !all %in% given & status != "smooth", knots, each("knots"))
   degree <- unlist(each("degree"))

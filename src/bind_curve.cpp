@@ -47,7 +47,7 @@ Rcpp::List cpp_fit_curve(const Rcpp::List& term, SEXP y, SEXP weights, const Rcp
       Named("rss") = report.fit.rss, Named("roughness") = report.fit.roughness,
       Named("df") = report.fit.df, Named("turn") = solution.turn,
       Named("active") = conditions_table(report.fit.active),
-      Named("status") = static_cast<int>(report.placement.status),
+      Named("status") = status_name(report.placement.status),
       Named("iterations") = report.placement.iterations,
       Named("search_df") = kDfPerDoubtfulKnot * report.placement.doubt,
       Named("path") = path_list(report.placement.path), Named("error") = report.error,
@@ -77,7 +77,7 @@ Rcpp::List cpp_geds_stage_a(const Rcpp::List& term, SEXP y, SEXP weights, SEXP r
       control);
   return Rcpp::List::create(Named("inserted") = stage.inserted, Named("deviance") = stage.deviance,
                             Named("kept") = stage.kept,
-                            Named("status") = static_cast<int>(stage.status));
+                            Named("status") = status_name(stage.status));
 }
 
 // [[Rcpp::export(rng = false)]]

@@ -4,33 +4,40 @@
 
 #include <chrono>
 
+#include "base/interrupt.h"
 #include "bind.h"
 
 namespace knotwise {
 
 // Lets R see an interrupt ten times a second and, if asked, shows progress once a second has gone.
-class Pulse {
+class Pulse : public InterruptCheck {
  public:
-  explicit Pulse(bool show) : show_(show) {}
+  explicit Pulse(bool show = false) : show_(show) {}
   Pulse(const Pulse&) = delete;
   Pulse& operator=(const Pulse&) = delete;
-  ~Pulse() {
+  ~Pulse() override {
     if (shown_) REprintf("\r%*s\r", 50, "");
   }
 
   void operator()(int knots) {
+    knots_ = knots;
+    check();
+  }
+
+  void check() override {
     const double elapsed = std::chrono::duration<double>(Clock::now() - start_).count();
     if (elapsed < next_) return;
     next_ = elapsed + 0.1;
     Rcpp::checkUserInterrupt();
     if (!show_ || elapsed < 1) return;
     shown_ = true;
-    REprintf("\rPlacing knots: %d after %.0f s    ", knots, elapsed);
+    REprintf("\rPlacing knots: %d after %.0f s    ", knots_, elapsed);
   }
 
  private:
   using Clock = std::chrono::steady_clock;
   bool show_;
+  int knots_ = 0;
   bool shown_ = false;
   double next_ = 0.1;
   Clock::time_point start_ = Clock::now();

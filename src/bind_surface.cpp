@@ -113,7 +113,7 @@ Rcpp::List cpp_fit_surface(const Rcpp::List& data, const Rcpp::List& margins,
       Named("lambda") = Vector{report.mesh[0].lambda * values.density(),
                                report.mesh[1].lambda * values.density()},
       Named("sparse") = report.sparse, Named("df") = report.fit.df,
-      Named("active") = report.fit.active, Named("status") = static_cast<int>(report.status),
+      Named("active") = report.fit.active, Named("status") = status_name(report.status),
       Named("iterations") = report.iterations);
 }
 

@@ -6,7 +6,7 @@
 
 namespace knotwise {
 
-// Why work stopped. R/status.R has the words, in this order.
+// Why work stopped. R/fit-status.R has the words for each name.
 enum class Status {
   kNothingToMove,
   kExactFit,
@@ -23,7 +23,14 @@ enum class Status {
   kStoppingRule,
   kNoRoom,
   kSmoothWins,
+  kHalfTheSites,
+  kMaxSweeps,
+  kMaxRounds,
+  kNoFitAtStart,
+  kNoTrueGain,
 };
+
+const char* status_name(Status status);
 
 // The number of knots and the objective at stages of the work.
 struct Path {

@@ -37,7 +37,10 @@ struct Reweighted {
 class Pricing {
  public:
   Pricing(const Request& request, const Automatic& options, double resolution)
-      : request_(request), dispersion_(options.dispersion), resolution_(resolution) {}
+      : request_(request),
+        dispersion_(options.dispersion),
+        least_variance_(options.least_variance),
+        resolution_(resolution) {}
 
   double parameters(int count) const {
     return request_.problem.order() + length(request_.fixed) + 2.0 * count;
@@ -46,7 +49,8 @@ class Pricing {
     if (dispersion_ > 0) return dispersion_;
     const double observations = request_.sample().observations();
     // The search has fitted some noise too: about one more degree of freedom a knot.
-    return objective / std::max(observations - parameters(count) - count, observations / 4);
+    const double left = std::max(observations - parameters(count) - count, observations / 4);
+    return std::max(objective / left, least_variance_);
   }
   double price(double variance, int count) const {
     const double cost =
@@ -57,6 +61,7 @@ class Pricing {
  private:
   const Request& request_;
   double dispersion_;
+  double least_variance_;
   double resolution_;
 };
 
@@ -68,7 +73,8 @@ FreeFit search_freely(const Request& request, const Automatic& options, const Ve
   const int most = std::min(request.control.max_knots + 1, (request.room() + 1) / 2);
   FreeFit fit;
   Path& path = fit.placement.path;
-  fit.variance = options.dispersion > 0 ? options.dispersion : curve.variance();
+  fit.variance = options.dispersion > 0 ? options.dispersion
+                                        : std::max(curve.variance(), options.least_variance);
   fit.price = pricing.price(fit.variance, 0);
   const double seed_price = std::max(0.5 * fit.price, std::min(6 * fit.variance, fit.price));
   const bool started =

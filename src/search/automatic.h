@@ -7,8 +7,9 @@
 namespace knotwise {
 
 struct Automatic {
-  double dispersion = 0;    // the variance at unit weight, if it is known
-  bool may_smooth = false;  // whether a penalised spline on quantile knots may win instead
+  double dispersion = 0;      // the variance at unit weight, if it is known
+  bool may_smooth = false;    // whether a penalised spline on quantile knots may win instead
+  double least_variance = 0;  // a floor for the estimate of an unknown dispersion
 };
 
 // What a knot must take off the RSS to be kept, in units of the variance of the noise, in a fit
