@@ -4,9 +4,9 @@
 #include <cmath>
 
 #include "search/seed.h"
+#include "select/lambda.h"
 #include "select/noise.h"
 #include "solve/fit.h"
-#include "solve/smoothing.h"
 
 namespace knotwise {
 namespace {

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "search/counted.h"
-#include "solve/smoothing.h"
+#include "select/lambda.h"
 
 namespace knotwise {
 namespace {
