@@ -11,9 +11,6 @@
 namespace knotwise {
 namespace {
 
-// Plain GCV now and then all but interpolates; counting each degree of freedom a little extra
-// stops that at little cost.
-constexpr double kDfInflation = 1.2;
 constexpr double kKnotsPerDf = 1.5;
 constexpr int kMostKnots = 200;
 // Noise helps to place a knot the more evenly the curvature is spread. This is the most degrees of

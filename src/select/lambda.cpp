@@ -3,15 +3,82 @@
 #include <algorithm>
 #include <cmath>
 
+#include "base/interrupt.h"
 #include "solve/smoothing.h"
 
 namespace knotwise {
 namespace {
 
-// The fits on one set of knots for any lambda, from normal equations that are assembled once.
+// Cross-validation needs this many degrees of freedom left over, to be more than rounding.
+constexpr double kLeastResidualDf = 1e-3;
+// Times the degrees of freedom, the score of a fit that leaves none: behind all that do.
+constexpr double kSaturatedScore = 1e290;
+
+// A curve's fits are cheap, so every decade is tried: from hardly any penalty to kDecadesBeyond
+// past the one that smooths over all the spans.
+constexpr int kFirstDecade = -7;
+constexpr int kDecadesBeyond = 4;
+// Shares below which rounding decides: of a score, of a diagonal entry, of the sum of squares.
+constexpr double kScoreRounding = 1e-9;
+constexpr double kLeastPivot = 1e-10;
+constexpr double kRssRounding = 1e-14;
+
+// A compass search in the logarithms of the lambdas, which scores no place twice.
+class Compass {
+ public:
+  using Decades = std::array<double, 2>;
+
+  Compass(std::function<double(const Lambdas&)> score, const LambdaScan& scan)
+      : score_(std::move(score)), scan_(scan) {}
+
+  Lambdas best() const { return lambdas_at(best_); }
+
+  // Moves there if that is better, and says so.
+  bool improves(const Decades& place) {
+    const Lambdas lambdas = lambdas_at(place);
+    if (!is_in_range(place[0]) || !is_in_range(place[1])) return false;
+    if (std::find(tried_.begin(), tried_.end(), lambdas) != tried_.end()) return false;
+    tried_.push_back(lambdas);
+    allow_interrupt();
+    const double score = score_(lambdas);
+    if (!(score < lowest_ * (1 - scan_.least_gain))) return false;
+    lowest_ = score;
+    best_ = place;
+    return true;
+  }
+
+  void descend(double step) {
+    for (bool moved = true; moved;) {
+      moved = steps(0, -step) || steps(0, step);
+      moved = steps(1, -step) || steps(1, step) || moved;
+    }
+  }
+
+ private:
+  bool steps(int axis, double step) {
+    Decades place = best_;
+    place[axis] += step;
+    return improves(place);
+  }
+  bool is_in_range(double decades) const {
+    return decades > scan_.first - scan_.stride && decades < scan_.last + scan_.stride;
+  }
+  Lambdas lambdas_at(const Decades& place) const {
+    return {scan_.balance[0] * std::pow(10.0, place[0]),
+            scan_.balance[1] * std::pow(10.0, place[1])};
+  }
+
+  std::function<double(const Lambdas&)> score_;
+  LambdaScan scan_;
+  std::vector<Lambdas> tried_;
+  Decades best_{};
+  double lowest_ = kInfinity;
+};
+
+// The fits of a curve on one set of knots, from normal equations that are assembled once.
 class LambdaPath {
  public:
-  LambdaPath(Problem problem, const Vector& tau) : observations_(problem.sample->observations()) {
+  LambdaPath(Problem problem, const Vector& tau) {
     Penalty unit = problem.penalty;
     unit.lambda = 1;
     problem.penalty.lambda = 0;
@@ -19,34 +86,21 @@ class LambdaPath {
     roughness_ = penalty_matrix(unit, data_);
   }
 
-  // A lambda at which data and penalty weigh about the same on a typical coefficient.
-  double balance() const {
-    Vector ratios;
-    for (int i = 0; i < roughness_.size(); ++i) {
-      const double ratio = data_.factors.at(i, i) / roughness_.at(i, i);
-      if (ratio > 0 && ratio < kInfinity) ratios.push_back(ratio);
-    }
-    if (ratios.empty()) return 1;
-    std::sort(ratios.begin(), ratios.end());
-    return ratios[ratios.size() / 2];
-  }
+  double balance() const { return balancing_lambda(data_.factors, roughness_); }
 
-  double score(double lambda, const LambdaRule& rule) {
+  FitSize fit(double lambda) {
     factors_ = data_.factors;
     factors_.add(roughness_, lambda);
-    if (factors_.factor(1e-10) >= 0) return kInfinity;
+    if (factors_.factor(kLeastPivot) >= 0) return {};
     coef_ = data_.rhs;
     factors_.solve(coef_.data());
     const double objective = data_.constant - dot(data_.rhs.data(), coef_.data(), length(coef_));
-    const double rss =
-        std::max(objective - lambda * roughness_.quadratic_form(coef_), 1e-14 * data_.constant);
-    const double df = rule.df_inflation * factors_.inverse_band().trace_of_product(data_.factors);
-    if (rule.dispersion > 0) return rss + 2 * df * rule.dispersion;
-    return observations_ - df > 1e-3 ? rss / square(observations_ - df) : kInfinity;
+    const double rss = objective - lambda * roughness_.quadratic_form(coef_);
+    return {std::max(rss, kRssRounding * data_.constant),
+            factors_.inverse_band().trace_of_product(data_.factors)};
   }
 
  private:
-  int observations_;
   Solution data_;
   Skyline roughness_;
   Skyline factors_;
@@ -55,29 +109,48 @@ class LambdaPath {
 
 }  // namespace
 
+double prediction_error(const FitSize& fit, double observations, const LambdaRule& rule) {
+  if (!(fit.rss < kInfinity)) return kInfinity;
+  const double df = rule.df_inflation * fit.df + fit.spent;
+  const auto mallows = [&](double variance) { return fit.rss + 2 * df * variance; };
+  if (rule.dispersion > 0) return mallows(rule.dispersion);
+  if (!(observations - df > kLeastResidualDf)) return kSaturatedScore * df;
+  const double gcv = fit.rss / square(1 - df / observations);
+  return std::max(gcv, mallows(rule.least_variance));
+}
+
+double balancing_lambda(const Skyline& data, const Skyline& roughness) {
+  Vector ratios;
+  for (int i = 0; i < roughness.size(); ++i) {
+    const double ratio = data.at(i, i) / roughness.at(i, i);
+    if (ratio > 0 && ratio < kInfinity) ratios.push_back(ratio);
+  }
+  if (ratios.empty()) return 1;
+  std::sort(ratios.begin(), ratios.end());
+  return ratios[ratios.size() / 2];
+}
+
+Lambdas search_lambdas(const std::function<FitSize(const Lambdas&)>& fit, double observations,
+                       const LambdaScan& scan, const LambdaRule& rule) {
+  Compass compass(
+      [&](const Lambdas& lambdas) { return prediction_error(fit(lambdas), observations, rule); },
+      scan);
+  for (int decades = scan.first; decades <= scan.last; decades += scan.stride) {
+    compass.improves({static_cast<double>(decades), static_cast<double>(decades)});
+  }
+  for (int halvings = 0; halvings <= rule.halvings; ++halvings) {
+    compass.descend(std::ldexp(scan.stride, -halvings));
+  }
+  return compass.best();
+}
+
 double choose_lambda(const Problem& problem, const Vector& tau, const LambdaRule& rule) {
   LambdaPath path(problem, tau);
-  const double balance = path.balance();
-  const auto lambda_at = [&](double decades) { return balance * std::pow(10.0, decades); };
-  double best = 0;
-  double best_score = kInfinity;
-  const auto consider = [&](double decades) {
-    const double score = path.score(lambda_at(decades), rule);
-    if (score < best_score * (1 - 1e-9)) {
-      best = decades;
-      best_score = score;
-    }
-  };
-  // From hardly any penalty to one that leaves only its null space, then ever finer around the
-  // best.
-  const int top = 4 + static_cast<int>(2 * problem.penalty.order * std::log10(length(tau)));
-  for (int decades = -7; decades <= top; ++decades) consider(decades);
-  for (int halvings = 1; halvings <= rule.halvings; ++halvings) {
-    const double around = best;
-    consider(around - std::ldexp(1.0, -halvings));
-    if (best == around) consider(around + std::ldexp(1.0, -halvings));
-  }
-  return lambda_at(best);
+  const int smooths_all = static_cast<int>(2 * problem.penalty.order * std::log10(length(tau)));
+  const LambdaScan scan{
+      {path.balance(), 0}, kFirstDecade, smooths_all + kDecadesBeyond, 1, kScoreRounding};
+  return search_lambdas([&](const Lambdas& lambdas) { return path.fit(lambdas[0]); },
+                        problem.sample->observations(), scan, rule)[0];
 }
 
 }  // namespace knotwise

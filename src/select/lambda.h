@@ -1,19 +1,57 @@
-// The choice of lambda.
+// The choice of lambda, for curves and surfaces: one score, one scale and one search.
 #ifndef KNOTWISE_SELECT_LAMBDA_H_
 #define KNOTWISE_SELECT_LAMBDA_H_
+
+#include <array>
+#include <functional>
 
 #include "solve/solver.h"
 
 namespace knotwise {
 
-// Generalised cross-validation or, if the variance of the noise is known, Mallows' Cp.
+// Plain GCV now and then all but interpolates; counting each degree of freedom a little extra
+// stops that at little cost (Kim and Gu 2004).
+constexpr double kDfInflation = 1.2;
+
 struct LambdaRule {
   double df_inflation = 1;
-  double dispersion = 0;  // 0 if unknown
-  int halvings = 10;      // of the step of one decade, around the best
+  double dispersion = 0;      // the variance of the noise at unit weight; 0 if unknown
+  int halvings = 10;          // of the stride of the scan, around the best
+  double least_variance = 0;  // a floor under an unknown variance
 };
 
-// The best lambda on the knots `tau`, leaving the shape aside.
+// What the score needs of a fit. One that failed has an infinite `rss`.
+struct FitSize {
+  double rss = kInfinity;
+  double df = 0;
+  double spent = 0;  // further degrees of freedom, such as on knots, which are not inflated
+};
+
+// The sum of squared errors to expect on new data at the same points: by generalised
+// cross-validation or, if the dispersion is known, by Mallows' Cp.
+double prediction_error(const FitSize& fit, double observations, const LambdaRule& rule);
+
+// The lambda at which data and penalty weigh the same on a typical coefficient.
+double balancing_lambda(const Skyline& data, const Skyline& roughness);
+
+// One for each axis. A curve leaves the second at 0.
+using Lambdas = std::array<double, 2>;
+
+// Where to look, in decades from the balance. The lambdas first move together from `first` to
+// `last`, and then one at a time by ever shorter steps, to less than a stride beyond these.
+struct LambdaScan {
+  Lambdas balance{};
+  int first = 0;
+  int last = 0;
+  int stride = 1;
+  double least_gain = 0;  // the share by which the score must fall for a step to be taken
+};
+
+// The lambdas of least prediction_error(), or the balance if no fit succeeds.
+Lambdas search_lambdas(const std::function<FitSize(const Lambdas&)>& fit, double observations,
+                       const LambdaScan& scan, const LambdaRule& rule);
+
+// The best lambda for a curve on the knots `tau`, leaving the shape aside.
 double choose_lambda(const Problem& problem, const Vector& tau, const LambdaRule& rule);
 
 }  // namespace knotwise

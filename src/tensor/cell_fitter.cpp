@@ -48,22 +48,10 @@ class CellModel : public AxisModel {
   void join(const KnotTerms& terms, StepSystem& step) const {
     Skyline band;
     system_.assemble(current_, true, band);
-    const int size = band.size();
-    Indices first(size + terms.size(), 0);
-    for (int i = 0; i < size; ++i) first[i] = band.first(i);
-    step.matrix.reset(first);
+    step.matrix = terms.bordered(band, 0);
     step.rhs = current_.rhs;
-    for (int i = 0; i < size; ++i) {
-      for (int j = first[i]; j <= i; ++j) {
-        const double entry = step.matrix.row(i)[j] = band.row(i)[j];
-        step.rhs[i] -= entry * current_.coef[j];
-        if (j < i) step.rhs[j] -= entry * current_.coef[i];
-      }
-    }
-    for (int k = 0; k < terms.size(); ++k) {
-      std::copy_n(terms.cross[k].data(), size, step.matrix.row(size + k));
-      std::copy_n(terms.gram.row(k), k + 1, step.matrix.row(size + k) + size);
-    }
+    const Vector explained = multiply_lines(band, current_.coef);
+    for (int i = 0; i < band.size(); ++i) step.rhs[i] -= explained[i];
     system_.constrain(current_.coef, step.constraints);
     step.active = current_.active;
   }
@@ -118,8 +106,8 @@ void CellFitter::measure(const CellSolution& solution, SurfaceFit& fit) const {
   for (int at = 0; at < inverse.size(); ++at) {
     const int i = at / held.size();
     const int j = at % held.size();
-    fit.inflation = std::max(
-        fit.inflation, field().density() * inverse.at(at, at) / (main.at(i, i) * held.at(j, j)));
+    fit.inflation = std::max(fit.inflation, field().crossing_weight() * inverse.at(at, at) /
+                                                (main.at(i, i) * held.at(j, j)));
   }
 }
 

@@ -204,26 +204,9 @@ void CellSystem::sum_rhs(CellSolution& solution) const {
   }
 }
 
-// Coefficients that rise, or are not negative, make a surface that does the same (Schuetze
-// 1997, 5.2).
 void CellSystem::constrain(const Vector& coef, Constraints& rows) const {
   const double spread = std::sqrt(field_.total_squares() / field_.total_weight());
-  const double tolerance = 1e-10 * spread + std::numeric_limits<double>::min();
-  const int size = held().size();
-  const double difference[] = {1, -1};
-  rows.clear();
-  for (int at = 0; at < length(coef); ++at) {
-    const auto add_slope = [&](int before, int sign) {
-      const int index[] = {at, before};
-      if (sign != 0)
-        rows.add(index, difference, 2, sign,
-                 {sign * (coef[before] - coef[at]), tolerance, false, 0});
-    };
-    if (at >= size) add_slope(at - size, shape_.slope[axis_]);
-    if (at % size > 0) add_slope(at - 1, shape_.slope[1 - axis_]);
-    if (shape_.nonnegative)
-      rows.add(&at, difference, 1, 1, {-field_.centre() - coef[at], tolerance, false, 0});
-  }
+  shape_rows(shape_, {1 - axis_, held().size(), field_.centre()}, coef, spread, rows);
 }
 
 Outcome CellSystem::solve(const Ruling& main, const CellSolution* similar, double tolerance,

@@ -8,15 +8,9 @@
 #define KNOTWISE_TENSOR_CELL_SYSTEM_H_
 
 #include "tensor/fitter.h"
+#include "tensor/surface_shape.h"
 
 namespace knotwise {
-
-struct SurfaceShape {
-  std::array<int, 2> slope{};  // by axis: 1 rising, -1 falling, 0 free
-  bool nonnegative = false;
-
-  bool empty() const { return slope[0] == 0 && slope[1] == 0 && !nonnegative; }
-};
 
 struct CellSolution {
   Basis main;
@@ -45,6 +39,8 @@ class CellSystem {
   // Takes moments and active constraints from `similar`, if that is not null.
   Outcome solve(const Ruling& main, const CellSolution* similar, double tolerance,
                 CellSolution& solution);
+  // Fills the `cells` of a solution that has its `main`, copying those that `similar` shares.
+  void gather(const CellSolution* similar, CellSolution& solution) const;
   // The matrix of the penalty, with or without that of the data.
   void assemble(const CellSolution& solution, bool with_data, Skyline& matrix) const;
   // The shape as rows in the change from `coef`.
@@ -53,7 +49,6 @@ class CellSystem {
   const ActiveSet& active_set() const { return active_set_; }
 
  private:
-  void gather(const CellSolution* similar, CellSolution& solution) const;
   void add_strip(Strip strip, double* cells) const;
   template <int Width>
   void add_block(int block, const Frame& frame, double* cells) const;

@@ -4,6 +4,32 @@
 #include <numeric>
 
 namespace knotwise {
+namespace {
+
+// What rounding leaves in each z, as a share of their level, and in an objective that comes from
+// moments, as a share of the total sum of squares.
+constexpr double kLevelRounding = 4 * kEpsilon;
+constexpr double kSquaresRounding = 1e-14;
+// An ill-conditioned fit magnifies rounding, by up to this factor.
+constexpr double kClearOfRounding = 100;
+
+// Objectives are differences from a total, which must be right to the last digit. This keeps what
+// each addition rounds away (Ogita, Rump and Oishi 2005, Algorithm 4.4).
+template <class Term>
+double compensated_sum(std::size_t size, Term term) {
+  double sum = 0;
+  double lost = 0;
+  for (std::size_t i = 0; i < size; ++i) {
+    const double value = term(i);
+    const double next = sum + value;
+    const double added = next - sum;
+    lost += (sum - (next - added)) + (value - added);
+    sum = next;
+  }
+  return sum + lost;
+}
+
+}  // namespace
 
 void Held::locate(const Sites& sites) {
   span.resize(sites.size);
@@ -21,25 +47,22 @@ CellShape Field::cell_shape() const {
 }
 
 double Field::resolution() const {
-  return total_weight_ * square(4 * kEpsilon * centre_) + 1e-14 * total_squares_ +
+  return total_weight_ * square(kLevelRounding * centre_) + kSquaresRounding * total_squares_ +
          std::numeric_limits<double>::min();
 }
 
+double Field::negligible() const { return kClearOfRounding * resolution(); }
+
 void Field::summarize(const double* z, const double* w, std::size_t size) {
-  // Objectives are differences from the total, so it is summed with spare digits.
-  long double weight = 0;
-  long double sum = 0;
-  long double squares = 0;
-  for (std::size_t i = 0; i < size; ++i) {
-    weight += w == nullptr ? 1 : w[i];
-    sum += (w == nullptr ? 1 : w[i]) * (z[i] - z[0]);
-  }
-  centre_ = z[0] + static_cast<double>(sum / weight);
-  for (std::size_t i = 0; i < size; ++i)
-    squares += (w == nullptr ? 1 : w[i]) * square(z[i] - centre_);
+  const auto weight = [&](std::size_t i) { return w == nullptr ? 1 : w[i]; };
   observations_ = static_cast<double>(size);
-  total_weight_ = static_cast<double>(weight);
-  total_squares_ = static_cast<double>(squares);
+  total_weight_ = w == nullptr ? observations_ : compensated_sum(size, weight);
+  const double excess =
+      compensated_sum(size, [&](std::size_t i) { return weight(i) * (z[i] - z[0]); });
+  centre_ = z[0] + excess / total_weight_;
+  total_squares_ =
+      compensated_sum(size, [&](std::size_t i) { return weight(i) * square(z[i] - centre_); });
+  density_ = crossing_weight();
 }
 
 Grid::Grid(const Margin& x, const Margin& y, const double* z) : Field(x, y), z_(z) {

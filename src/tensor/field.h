@@ -58,9 +58,17 @@ class Field {
   double total_squares() const { return total_squares_; }
   double total_weight() const { return total_weight_; }
   // The mean weight at a crossing of the sites of the two axes: 1 on a grid.
-  double density() const { return total_weight_ / margin(0).size() / margin(1).size(); }
+  double crossing_weight() const { return total_weight_ / margin(0).size() / margin(1).size(); }
+  // The unit of the penalty. It is crossing_weight() unless set, as when working weights change but
+  // the penalty must not. A GridFitter needs it to stay 1.
+  double density() const { return density_; }
+  void set_density(double density) { density_ = density; }
+  // By how much the data outweigh what the penalty's unit assumes.
+  double weight_ratio() const { return crossing_weight() / density_; }
   // Changes of an objective below this are rounding.
   double resolution() const;
+  // A sum of squares, or a gain in one, that is too near to rounding to act on.
+  double negligible() const;
 
   // Adds the moments of a strip to `cells`, which has a cell for each span of the other axis.
   virtual void add_strip(const Strip& strip, const Held& other, double* cells) const = 0;
@@ -74,6 +82,7 @@ class Field {
   double centre_ = 0;
   double total_squares_ = 0;
   double total_weight_ = 0;
+  double density_ = 0;
 };
 
 // One value at every crossing, with x running fastest. `z` must outlive this.

@@ -6,6 +6,7 @@
 
 #include "optimize/knot_model.h"
 #include "tensor/field.h"
+#include "tensor/table.h"
 
 namespace knotwise {
 
@@ -44,7 +45,7 @@ class AxisModel : public KnotModel {
 
  protected:
   double charged(double objective, const Basis& basis) const {
-    const double swing = swing_price_ > 0 ? basis.swing() - forgiven_ : 0;
+    const double swing = swing_price_ > 0 ? basis.swing(field_.weight_ratio()) - forgiven_ : 0;
     return (objective > 0 ? objective : 0) + (swing > 0 ? swing_price_ * swing : 0);
   }
 
@@ -75,16 +76,6 @@ class Fitter {
  private:
   const Field& field_;
 };
-
-// Turns `rows` runs of equal length into runs of length `rows`.
-inline Vector transposed(const Vector& values, std::size_t rows) {
-  const std::size_t columns = values.size() / rows;
-  Vector result(values.size());
-  for (std::size_t i = 0; i < rows; ++i) {
-    for (std::size_t j = 0; j < columns; ++j) result[j * rows + i] = values[i * columns + j];
-  }
-  return result;
-}
 
 }  // namespace knotwise
 

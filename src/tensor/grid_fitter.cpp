@@ -3,36 +3,6 @@
 #include "tensor/grid_model.h"
 
 namespace knotwise {
-namespace {
-
-// Applies the inverse of the matrix of each axis to a table in which x runs fastest.
-Vector solve_both(const Basis& x, const Basis& y, Vector table) {
-  for (const Basis* basis : {&x, &y}) {
-    for (std::size_t at = 0; at < table.size(); at += basis->size())
-      basis->factors.solve(&table[at]);
-    table = transposed(table, table.size() / basis->size());
-  }
-  return table;
-}
-
-// The same with the banded matrices themselves.
-Vector multiply_both(const Skyline& x, const Skyline& y, Vector table) {
-  for (const Skyline* matrix : {&x, &y}) {
-    Vector product(table.size(), 0.0);
-    for (std::size_t at = 0; at < table.size(); at += matrix->size()) {
-      for (int i = 0; i < matrix->size(); ++i) {
-        for (int j = matrix->first(i); j <= i; ++j) {
-          product[at + i] += matrix->row(i)[j] * table[at + j];
-          if (j < i) product[at + j] += matrix->row(i)[j] * table[at + i];
-        }
-      }
-    }
-    table = transposed(product, table.size() / matrix->size());
-  }
-  return table;
-}
-
-}  // namespace
 
 SurfaceFit GridFitter::fit(const Mesh& mesh) {
   SurfaceFit fit;
@@ -50,7 +20,7 @@ SurfaceFit GridFitter::fit(const Mesh& mesh) {
                                     : basis.size();
   }
   if (projected_on_[0] != mesh[0].tau || projected_on_[1] != mesh[1].tau) project(axes[0], axes[1]);
-  fit.coef = solve_both(axes[0].basis, axes[1].basis, products_);
+  fit.coef = solve_both(axes[0].basis.factors, axes[1].basis.factors, products_);
   const Vector explained = multiply_both(grams[0], grams[1], fit.coef);
   fit.rss = grid_.total_squares();
   for (std::size_t i = 0; i < explained.size(); ++i) {

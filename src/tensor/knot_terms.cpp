@@ -158,6 +158,24 @@ double KnotTerms::penalty_integrand(int span) const {
   return system_.field().density() * factor * sum;
 }
 
+Skyline KnotTerms::bordered(const Skyline& band, int first_knot) const {
+  const int coefficients = band.size();
+  Indices first(coefficients + size(), 0);
+  for (int i = 0; i < coefficients; ++i) first[i] = band.first(i);
+  Skyline matrix;
+  matrix.reset(first);
+  for (int i = 0; i < coefficients; ++i) {
+    std::copy(band.row(i) + first[i], band.row(i) + i + 1, matrix.row(i) + first[i]);
+  }
+  const auto knot_at = [&](int place) { return (first_knot + place) % size(); };
+  for (int k = 0; k < size(); ++k) {
+    double* row = matrix.row(coefficients + k);
+    std::copy_n(cross[knot_at(k)].data(), coefficients, row);
+    for (int l = 0; l <= k; ++l) row[coefficients + l] = gram.at(knot_at(k), knot_at(l));
+  }
+  return matrix;
+}
+
 void KnotTerms::eliminate_coefficients() {
   for (int k = 0; k < size(); ++k) {
     solution_.factors.whiten(cross[k].data());

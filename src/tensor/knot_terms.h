@@ -27,6 +27,8 @@ class KnotTerms {
   void derivatives(int span, int held_span, std::vector<Derivative>& found) const;
   // Lets the coefficients adapt: whitens `cross`, and makes `gram` the Schur complement.
   void eliminate_coefficients();
+  // Or keeps them: `band` with the knots as its border, from `first_knot` on and then round.
+  Skyline bordered(const Skyline& band, int first_knot) const;
 
   std::vector<Vector> cross;  // by knot: the products with the B-splines
   Skyline gram;

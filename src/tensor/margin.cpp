@@ -10,6 +10,14 @@ namespace {
 // An interpolating spline stays under this variance between even sites.
 constexpr double kPlainVariance = 2;
 
+// The band of the inverse of the Gram matrix plus the penalty over `weight`.
+Skyline inverse_at_weight(const Basis& basis, double weight) {
+  if (weight == 1 || basis.penalty.lambda == 0) return basis.factors.inverse_band();
+  Skyline matrix = basis.matrix();
+  matrix.add(basis.roughness(), 1 / weight - 1);
+  return matrix.factor(0) < 0 ? matrix.inverse_band() : basis.factors.inverse_band();
+}
+
 }  // namespace
 
 Skyline Basis::roughness() const { return penalty_matrix(penalty, spans); }
@@ -39,8 +47,8 @@ double Basis::jump_factor(int span) const {
   return factor;
 }
 
-double Basis::swing() const {
-  const Skyline inverse = factors.inverse_band();
+double Basis::swing(double weight) const {
+  const Skyline inverse = inverse_at_weight(*this, weight);
   const auto variance_at = [&](int span, double u) {
     Polynomial values{};
     double variance = 0;
@@ -83,21 +91,6 @@ bool Margin::build(const Ruling& ruling, const Basis* similar, double tolerance,
   const Vector floor(basis.size(), 1e-2);
   basis.undetermined = basis.factors.factor(tolerance, floor.data());
   return basis.undetermined < 0;
-}
-
-double Margin::balance(const Vector& tau) const {
-  if (degree() == 0) return 0;
-  Basis basis;
-  build({tau, 0}, nullptr, 0, basis);
-  basis.penalty.lambda = 1;
-  const Skyline roughness = basis.roughness();
-  Vector ratios;
-  for (int i = 0; i < basis.size(); ++i) {
-    const double ratio = basis.matrix().at(i, i) / roughness.at(i, i);
-    if (ratio > 0 && ratio < kInfinity) ratios.push_back(ratio);
-  }
-  std::sort(ratios.begin(), ratios.end());
-  return ratios.empty() ? 0 : ratios[ratios.size() / 2];
 }
 
 }  // namespace knotwise

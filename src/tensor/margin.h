@@ -40,8 +40,9 @@ struct Basis {
   // that turns the square of a span's leading coefficient into that integrand; otherwise 0.
   double jump_factor(int span) const;
   // How far the variance of the fit between the sites exceeds what interpolation explains, in
-  // units of that of the noise. Knots that let a spline swing unseen make it large.
-  double swing() const;
+  // units of that of the noise. Knots that let a spline swing unseen make it large. Each site
+  // has this `weight` against the penalty.
+  double swing(double weight) const;
 };
 
 class Margin {
@@ -57,8 +58,6 @@ class Margin {
 
   // False if a pivot is below `tolerance`. `similar` is null, or has the same lambda.
   bool build(const Ruling& ruling, const Basis* similar, double tolerance, Basis& basis) const;
-  // The lambda at which sites and penalty weigh the same on a typical coefficient; 0 at degree 0.
-  double balance(const Vector& tau) const;
 
  private:
   Vector sites_;

@@ -20,10 +20,11 @@ constexpr double kMostWork = 4e6;
 }  // namespace
 
 MeshSearch::MeshSearch(Fitter& fitter, std::array<AxisRequest, 2> axes, const Control& control,
-                       int most)
+                       const NoiseLevel& noise, int most)
     : fitter_(fitter),
       axes_(std::move(axes)),
       control_(control),
+      noise_(noise),
       most_(most),
       spacing_{Spacing(fitter.field().margin(0).sites(), control),
                Spacing(fitter.field().margin(1).sites(), control)} {
@@ -89,7 +90,7 @@ double MeshSearch::price(int axis) const {
   const Field& field = fitter_.field();
   const double cost =
       knot_cost(control_, field.observations(), static_cast<double>(size(0)) * size(1));
-  return std::max((cost + 2 * (size(1 - axis) - 1)) * variance_, 100 * field.resolution());
+  return std::max((cost + 2 * (size(1 - axis) - 1)) * variance_, field.negligible());
 }
 
 // Spreads this many knots through the sites, or as many as the spacing rules allow.
@@ -128,7 +129,8 @@ bool MeshSearch::reprice(Fitter& fitter) {
   if (!fit.solved()) return false;
   const double observations = fitter.field().observations();
   rss_ = std::max(fit.rss, 0.0);
-  variance_ = rss_ / std::max(observations - fit.df - 2 * count(), observations / 4);
+  const double estimate = rss_ / std::max(observations - fit.df - 2 * count(), observations / 4);
+  variance_ = noise_.dispersion > 0 ? noise_.dispersion : std::max(estimate, noise_.least_variance);
   return true;
 }
 
@@ -176,7 +178,8 @@ std::unique_ptr<AxisModel> MeshSearch::guarded(const Fitter& fitter, int axis, b
   const int sites = fitter.field().margin(axis).size();
   const double by_site = rss_ / std::max(sites - size(axis), sites / 4 + 1);
   if (control_.min_gap < 0)
-    model->guard(std::max(variance_ * size(1 - axis), by_site), present ? basis.swing() : 0);
+    model->guard(std::max(variance_ * size(1 - axis), by_site),
+                 present ? basis.swing(fitter.field().weight_ratio()) : 0);
   return model;
 }
 

@@ -3,7 +3,7 @@
 #define KNOTWISE_TENSOR_MESH_SEARCH_H_
 
 #include "search/knot_search.h"
-#include "tensor/fitter.h"
+#include "tensor/penalty_choice.h"
 
 namespace knotwise {
 
@@ -22,7 +22,8 @@ class MeshSearch {
  public:
   // An automatic axis gets at most `most` knots, or up to four times that if the other has few.
   // `control` must outlive this.
-  MeshSearch(Fitter& fitter, std::array<AxisRequest, 2> axes, const Control& control, int most);
+  MeshSearch(Fitter& fitter, std::array<AxisRequest, 2> axes, const Control& control,
+             const NoiseLevel& noise, int most);
 
   Mesh mesh;
   Status status = Status::kNothingToMove;
@@ -65,6 +66,7 @@ class MeshSearch {
   Fitter& fitter_;
   std::array<AxisRequest, 2> axes_;
   const Control& control_;
+  NoiseLevel noise_;
   int most_;
   std::array<Spacing, 2> spacing_;
   std::array<bool, 2> full_{};

@@ -1,17 +1,28 @@
-// The choice of a surface's two penalties by generalised cross-validation.
+// The fits of a surface, as the choice of lambda in select/lambda.h sees them.
 #ifndef KNOTWISE_TENSOR_PENALTY_CHOICE_H_
 #define KNOTWISE_TENSOR_PENALTY_CHOICE_H_
 
+#include "select/lambda.h"
 #include "tensor/fitter.h"
 
 namespace knotwise {
 
-// The logarithm of the GCV score, times the number of observations, for a fit that has used `spent`
-// degrees of freedom beside its own. Lower is better, by about 2 for a degree of freedom.
-double gcv_score(const Field& field, const SurfaceFit& fit, double spent);
+// What is known of the variance of the noise at unit weight.
+struct NoiseLevel {
+  double dispersion = 0;      // 0 if it is to be estimated
+  double least_variance = 0;  // a floor under that estimate
+};
 
-// Sets the penalties of `mesh` to the best for its knots, and returns the fit with them.
-SurfaceFit choose_penalties(Fitter& fitter, const Control& control, Mesh& mesh);
+// prediction_error() of a fit that has `spent` degrees of freedom beside its own.
+double surface_score(const Field& field, const NoiseLevel& noise, const SurfaceFit& fit,
+                     double spent);
+
+// The lambdas at which the data and each axis's penalty weigh the same on a typical coefficient.
+Lambdas balancing_lambdas(const Field& field, const Mesh& mesh);
+
+// Sets the penalties of `mesh` to the best for its knots, and returns the fit with them. If none
+// admits a fit, `mesh` stays as it is.
+SurfaceFit choose_penalties(Fitter& fitter, const NoiseLevel& noise, Mesh& mesh);
 
 }  // namespace knotwise
 

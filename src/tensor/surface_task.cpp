@@ -27,6 +27,7 @@ class SurfaceRun {
         field_(fitter.field()),
         task_(task),
         control_(control),
+        noise_{task.dispersion, task.least_variance},
         search_(new_search()) {}
 
   SurfaceReport run() {
@@ -48,7 +49,7 @@ class SurfaceRun {
       search_.polish(last,
                      asks(AxisTask::kAutomatic) || (searched && !task_.shape.empty()) ? 0.5 : 0);
     if (task_.smoothing >= Smoothing::kIfNeeded && search_.count() > 0 && is_plain(search_.mesh)) {
-      if (!is_steady(fitter_.fit(search_.mesh))) choose_penalties(fitter_, control_, search_.mesh);
+      if (!is_steady(fitter_.fit(search_.mesh))) choose_penalties(fitter_, noise_, search_.mesh);
     }
     SurfaceReport report{search_.mesh, last.fit(search_.mesh), search_.status, search_.iterations};
     if (asks(AxisTask::kAutomatic) &&
@@ -70,7 +71,7 @@ class SurfaceRun {
 
   MeshSearch new_search() const {
     const bool banded = !fitter_.is_separable() || !task_.shape.empty();
-    return {fitter_, task_.axes, control_,
+    return {fitter_, task_.axes, control_, noise_,
             banded ? task_.most_banded_knots : control_.max_knots + 1};
   }
 
@@ -93,9 +94,8 @@ class SurfaceRun {
     MeshSearch held = search_;
     search_.search();
     if (!may_penalize) return;
-    for (int axis = 0; axis < 2; ++axis) {
-      held.mesh[axis].lambda = kLightPenalty * field_.margin(axis).balance(held.mesh[axis].tau);
-    }
+    const Lambdas balance = balancing_lambdas(field_, held.mesh);
+    for (int axis = 0; axis < 2; ++axis) held.mesh[axis].lambda = kLightPenalty * balance[axis];
     held.search();
     for (int round = 0; round < 3 && lighten_penalties(held.mesh); ++round) held.resume();
     if (merit(held) <= merit(search_)) search_.adopt(held);
@@ -109,7 +109,7 @@ class SurfaceRun {
     }
     Mesh mesh = search.mesh;
     settle_penalties(mesh);
-    return gcv_score(field_, fitter_.fit(mesh), kKnotDf * search.count());
+    return surface_score(field_, noise_, fitter_.fit(mesh), kKnotDf * search.count());
   }
 
   // With little noise even a light penalty is much of the objective, and draws knots to itself.
@@ -126,12 +126,12 @@ class SurfaceRun {
   void settle_penalties(Mesh& mesh) {
     for (Ruling& ruling : mesh) ruling.lambda = 0;
     const SurfaceFit plain = task_.smoothing == Smoothing::kGcv ? SurfaceFit() : fitter_.fit(mesh);
-    const bool exact = plain.rss <= 100 * field_.resolution();
+    const bool exact = plain.rss <= field_.negligible();
     if (is_steady(plain) && (exact || task_.smoothing == Smoothing::kIfNeeded)) return;
     Mesh penalized = mesh;
     const double score =
-        gcv_score(field_, choose_penalties(fitter_, control_, penalized), kPenaltyDf);
-    if (!is_steady(plain) || score < gcv_score(field_, plain, 0)) mesh = penalized;
+        surface_score(field_, noise_, choose_penalties(fitter_, noise_, penalized), kPenaltyDf);
+    if (!is_steady(plain) || score < surface_score(field_, noise_, plain, 0)) mesh = penalized;
   }
 
   // Whether a penalised surface on even knots predicts better; if so it takes over.
@@ -141,8 +141,9 @@ class SurfaceRun {
     rival.spread(kRivalShare);
     if (std::max(rival.count(0), rival.count(1)) > control_.max_knots) return false;
     const double score =
-        gcv_score(field_, choose_penalties(fitter_, control_, rival.mesh), kPenaltyDf);
-    if (!(score < gcv_score(field_, fitter_.fit(search_.mesh), kKnotDf * search_.count())))
+        surface_score(field_, noise_, choose_penalties(fitter_, noise_, rival.mesh), kPenaltyDf);
+    if (!(score <
+          surface_score(field_, noise_, fitter_.fit(search_.mesh), kKnotDf * search_.count())))
       return false;
     search_.mesh = rival.mesh;
     return true;
@@ -152,6 +153,7 @@ class SurfaceRun {
   const Field& field_;
   const SurfaceTask& task_;
   const Control& control_;
+  NoiseLevel noise_;
   MeshSearch search_;
 };
 

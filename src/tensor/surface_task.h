@@ -20,6 +20,10 @@ struct SurfaceTask {
   Smoothing smoothing = Smoothing::kGiven;
   SurfaceShape shape;
   int most_banded_knots = 0;  // for an automatic axis, where the fit does not split by axis
+  // The variance of the noise at unit weight, if known; otherwise it is estimated, but never below
+  // `least_variance`. It sets the price of a knot and the score of a penalty.
+  double dispersion = 0;
+  double least_variance = 0;
 };
 
 struct SurfaceReport {

@@ -1,0 +1,55 @@
+#include "tensor/table.h"
+
+#include <Eigen/Core>
+
+namespace knotwise {
+namespace {
+
+// A column for each line.
+Eigen::Map<const Eigen::MatrixXd> as_matrix(const Vector& table, Eigen::Index line_length) {
+  return {table.data(), line_length, static_cast<Eigen::Index>(table.size()) / line_length};
+}
+
+Vector solve_lines(const Skyline& factors, Vector table) {
+  for (std::size_t at = 0; at < table.size(); at += factors.size()) factors.solve(&table[at]);
+  return table;
+}
+
+template <class Apply>
+Vector along_both(const Skyline& x, const Skyline& y, const Vector& table, Apply apply) {
+  return transposed(apply(y, transposed(apply(x, table), y.size())), x.size());
+}
+
+}  // namespace
+
+Vector transposed(const Vector& table, std::size_t lines) {
+  const auto source = as_matrix(table, static_cast<Eigen::Index>(table.size() / lines));
+  Vector result(table.size());
+  Eigen::MatrixXd::Map(result.data(), source.cols(), source.rows()) = source.transpose();
+  return result;
+}
+
+Vector multiply_lines(const Skyline& matrix, const Vector& table) {
+  const auto source = as_matrix(table, matrix.size());
+  Vector result(table.size(), 0.0);
+  auto product = Eigen::MatrixXd::Map(result.data(), source.rows(), source.cols());
+  for (Eigen::Index line = 0; line < source.cols(); ++line) {
+    for (int i = 0; i < matrix.size(); ++i) {
+      const int from = matrix.first(i);
+      const auto row = Eigen::VectorXd::Map(matrix.row(i) + from, i - from + 1);
+      product(i, line) += row.dot(source.col(line).segment(from, row.size()));
+      product.col(line).segment(from, i - from) += source(i, line) * row.head(i - from);
+    }
+  }
+  return result;
+}
+
+Vector multiply_both(const Skyline& x, const Skyline& y, const Vector& table) {
+  return along_both(x, y, table, multiply_lines);
+}
+
+Vector solve_both(const Skyline& x, const Skyline& y, const Vector& table) {
+  return along_both(x, y, table, solve_lines);
+}
+
+}  // namespace knotwise
