@@ -2,6 +2,8 @@
 # Run from the package root after adding a source file or changing an export or a help page.
 
 Rcpp::compileAttributes()
+# No Eigen type crosses to R, so the glue is spared the slowest header of all.
+writeLines(grep("<RcppEigen.h>", readLines("src/RcppExports.cpp"), invert = TRUE, value = TRUE), "src/RcppExports.cpp")
 
 # Portable makefiles cannot use wildcards, so the files are listed.
 sources <- function(pattern) sort(list.files("src", pattern, recursive = TRUE), method = "radix")

@@ -33,6 +33,10 @@ inline double dot(const double* a, const double* b, int n) {
   return sum;
 }
 
+inline void add_multiple(double* target, const double* source, double factor, int n) {
+  for (int i = 0; i < n; ++i) target[i] += factor * source[i];
+}
+
 // The number of sorted values[0, n) that are below `x`, found without branching on the data.
 inline int count_below(const double* values, int n, double x) {
   if (n == 0) return 0;

@@ -12,10 +12,6 @@ constexpr double kNearlyDependent = 1e-9;
 constexpr double kSlight = 1e3;
 constexpr int kAttempts = 3;
 
-void add_multiple(double* target, const double* source, double factor, int n) {
-  for (int i = 0; i < n; ++i) target[i] += factor * source[i];
-}
-
 }  // namespace
 
 bool ActiveSet::solve(const Skyline& factors, const Constraints& rows, const Indices& guess,

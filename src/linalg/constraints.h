@@ -60,8 +60,8 @@ class Constraints {
   int size() const { return length(limits_); }
   const Limit& limit(int row) const { return limits_[row]; }
   int count(int row) const { return start_[row + 1] - start_[row]; }
-  const int* index(int row) const { return &index_[start_[row]]; }
-  const double* value(int row) const { return &value_[start_[row]]; }
+  const int* index(int row) const { return index_.data() + start_[row]; }
+  const double* value(int row) const { return value_.data() + start_[row]; }
 
   // bound - row * x: positive when an inequality is violated.
   double shortfall(int row, const Vector& x) const {

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "linalg/pivot_rule.h"
+
 namespace knotwise {
 
 void Skyline::reset(const Indices& first) {
@@ -24,6 +26,12 @@ void Skyline::allocate() {
     total += i - first_[i] + 1;
   }
   values_.assign(total, 0.0);
+}
+
+int Skyline::border() const {
+  int start = size();
+  while (start > 0 && first_[start - 1] == 0) --start;
+  return start;
 }
 
 void Skyline::add_outer(const int* index, const double* value, int count, double weight) {
@@ -54,8 +62,29 @@ double Skyline::quadratic_form(const Vector& x) const {
   return sum;
 }
 
+Vector Skyline::times(const Vector& x) const {
+  Vector product(size(), 0.0);
+  for (int i = 0; i < size(); ++i) {
+    const int from = first_[i];
+    product[i] = dot(row(i) + from, &x[from], i - from + 1);
+    for (int j = from; j < i; ++j) product[j] += row(i)[j] * x[i];
+  }
+  return product;
+}
+
 int Skyline::factor(double tolerance, const double* floor) {
-  smallest_ratio_ = 1;
+  PivotRule rule{tolerance, floor, nullptr};
+  return factor_by(rule);
+}
+
+Indices Skyline::factor_dropping(double tolerance) {
+  Indices dropped;
+  PivotRule rule{tolerance, nullptr, &dropped};
+  factor_by(rule);
+  return dropped;
+}
+
+int Skyline::factor_by(PivotRule& rule) {
   for (int i = 0; i < size(); ++i) {
     double* current = row(i);
     const int from = first_[i];
@@ -65,17 +94,15 @@ int Skyline::factor(double tolerance, const double* floor) {
       for (int k = std::max(from, first_[j]); k < j; ++k) entry -= current[k] * earlier[k];
       current[j] = entry;
     }
-    const double reference = current[i] + (floor != nullptr ? floor[i] : 0);
     double pivot = current[i];
     for (int j = from; j < i; ++j) {
       const double multiplier = current[j] * row(j)[j];
       pivot -= multiplier * current[j];
       current[j] = multiplier;
     }
-    if (!(pivot > tolerance * reference && pivot > 0 && pivot < kInfinity)) return i;
-    if (pivot < smallest_ratio_ * reference) smallest_ratio_ = pivot / reference;
-    current[i] = 1 / pivot;
+    if (!rule.invert(i, pivot, current[i])) return i;
   }
+  smallest_ratio_ = rule.smallest_ratio;
   return -1;
 }
 
@@ -115,14 +142,19 @@ void Skyline::unwhiten(double* x) const {
 Skyline Skyline::inverse_band() const {
   Skyline inverse;
   inverse.reset(first_);
-  int last = size() - 1;
+  Indices below;  // the rows that reach column j, falling
   for (int j = size() - 1; j >= 0; --j) {
-    while (first_[last] > j) --last;
-    for (int i = last; i >= j; --i) {
-      double entry = i == j ? row(j)[j] : 0;
-      for (int k = j + 1; k <= last; ++k) entry -= row(k)[j] * inverse.at(i, k);
+    below.erase(std::remove_if(below.begin(), below.end(), [&](int i) { return first_[i] > j; }),
+                below.end());
+    double diagonal = row(j)[j];
+    for (const int i : below) {
+      double entry = 0;
+      for (const int k : below) entry -= row(k)[j] * inverse.at(i, k);
       inverse.row(i)[j] = entry;
+      diagonal -= row(i)[j] * entry;
     }
+    inverse.row(j)[j] = diagonal;
+    below.push_back(j);
   }
   return inverse;
 }

@@ -11,6 +11,8 @@
 
 namespace knotwise {
 
+struct PivotRule;
+
 class Skyline {
  public:
   // Both set every entry to zero and keep the memory already held.
@@ -19,6 +21,10 @@ class Skyline {
 
   int size() const { return length(first_); }
   int first(int i) const { return first_[i]; }
+  // Where the dense border begins: from this row on, all start at column 0.
+  int border() const;
+  // The number of entries that are stored.
+  std::size_t entries() const { return values_.size(); }
   // Indexed by column, from first(i) to i.
   double* row(int i) { return values_.data() + offset_[i]; }
   const double* row(int i) const { return values_.data() + offset_[i]; }
@@ -31,21 +37,26 @@ class Skyline {
   void add(const Skyline& other, double weight);
   double trace_of_product(const Skyline& other) const;
   double quadratic_form(const Vector& x) const;
+  Vector times(const Vector& x) const;
 
   // Replaces the matrix by its factors. Fails at the first pivot that is not above `tolerance`
   // times its diagonal entry plus `floor` (if given), and returns that row; otherwise -1.
   int factor(double tolerance, const double* floor = nullptr);
+  // The same, but a variable whose pivot fails is held at zero, as lm() drops an aliased column.
+  // Returns these variables, in order.
+  Indices factor_dropping(double tolerance);
 
   // The rest need the factors. With W = D^(-1/2) L^(-1), the inverse is W'W.
   void solve(double* x) const;
   void whiten(double* x) const;
   void unwhiten(double* x) const;
   double smallest_pivot_ratio() const { return smallest_ratio_; }
-  // The entries of the inverse within the envelope, which must be a band (Takahashi's recurrence).
+  // The entries of the inverse within the envelope (Takahashi's recurrence).
   Skyline inverse_band() const;
 
  private:
   void allocate();
+  int factor_by(PivotRule& rule);
   void forward(double* x) const;
   void backward(double* x) const;
 

@@ -94,13 +94,17 @@ void GaussNewton::prepare(const Vector& tau, const Indices& free, double objecti
   }
 }
 
-bool GaussNewton::factor_and_solve(double damping) {
-  factors_ = system_.matrix;
-  step_ = system_.rhs;
+void GaussNewton::damp(double damping, Skyline& matrix) const {
+  matrix = system_.matrix;
   for (int i = 0; i < length(resistance_); ++i) {
     const int variable = system_.knot_variables[i];
-    factors_.at(variable, variable) += damping * resistance_[i];
+    matrix.at(variable, variable) += damping * resistance_[i];
   }
+}
+
+bool GaussNewton::factor_and_solve(double damping) {
+  damp(damping, factors_);
+  step_ = system_.rhs;
   const Constraints& rows = system_.constraints;
   for (const int row : stiff_rows_) {
     double weight = 0;
@@ -147,7 +151,8 @@ bool GaussNewton::find_step(double damping) {
     if (violated == 0) return true;
     if (violated > kMostExactRows) return stiffen_violated_rows(damping);
   }
-  return active_set_.solve(factors_, rows, system_.active, step_);
+  damp(damping, damped_);
+  return program_.solve(damped_, factors_, rows, system_.active, step_);
 }
 
 double GaussNewton::predicted_gain() const {

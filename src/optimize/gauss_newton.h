@@ -39,6 +39,7 @@ class GaussNewton {
  private:
   void prepare(const Vector& tau, const Indices& free, double objective, Stride stride);
   bool find_step(double damping);
+  void damp(double damping, Skyline& matrix) const;
   bool factor_and_solve(double damping);
   bool stiffen_violated_rows(double damping);
   double predicted_gain() const;
@@ -50,8 +51,9 @@ class GaussNewton {
   int shape_rows_ = 0;
   Vector resistance_;  // by free knot: the damping, per unit
   Indices stiff_rows_;
+  Skyline damped_;
   Skyline factors_;
-  ActiveSet active_set_;
+  QuadraticProgram program_;
   Vector step_;
   Vector trial_;
 };

@@ -74,9 +74,8 @@ bool Spacing::enforce(Vector& tau, const Indices& free) const {
     Skyline identity;
     identity.reset_band(length(free), 0);
     for (const int i : variables) identity.at(i, i) = 1;
-    identity.factor(0);
     Vector step(free.size(), 0.0);
-    if (!ActiveSet().solve(identity, rows, {}, step)) return false;
+    if (!QuadraticProgram().solve(identity, identity, rows, {}, step)) return false;
     for (const int i : variables) tau[free[i]] += step[i];
   }
   return separate(tau, free);

@@ -152,6 +152,7 @@ bool Solver::solve(const Vector& tau, const Solution* similar, Solution& solutio
   solution.objective = kInfinity;
   solution.active.clear();
   solution.turn = -1;
+  if (!problem_.shape.empty()) matrix_ = solution.factors;
   solution.undetermined = solution.factors.factor(problem_.pivot_tolerance, pivot_floor_.data());
   // Rounding can hide a missing pivot in a long chain of barely determined ones.
   const int size = solution.factors.size();
@@ -197,19 +198,19 @@ const Constraints& Solver::constraints(const Solution& solution, int turn) {
 // Keeps the result if it is the best so far, and says so.
 bool Solver::try_turn(int turn, const Indices& guess, Solution& solution) {
   trial_coef_ = free_coef_;
-  if (!active_set_.solve(solution.factors, constraints(solution, turn), guess, trial_coef_)) {
+  if (!program_.solve(matrix_, solution.factors, constraints(solution, turn), guess, trial_coef_)) {
     solution.conflict.clear();
-    for (const int index : active_set_.conflict()) {
+    for (const int index : program_.conflict()) {
       if (index >= 0) solution.conflict.push_back(conditions_[index].source);
     }
     return false;
   }
-  const double objective = free_objective_ + active_set_.excess();
+  const double objective = free_objective_ + program_.excess();
   if (!(objective < solution.objective * (1 - 1e-12))) return false;
   solution.outcome = Outcome::kSolved;
   solution.objective = objective;
   solution.coef = trial_coef_;
-  solution.active = active_set_.active();
+  solution.active = program_.active();
   solution.turn = turn;
   return true;
 }

@@ -3,7 +3,7 @@
 #define KNOTWISE_SOLVE_SOLVER_H_
 
 #include "data/sample.h"
-#include "linalg/active_set.h"
+#include "linalg/quadratic_program.h"
 #include "solve/penalty.h"
 #include "solve/shape.h"
 
@@ -124,7 +124,8 @@ class Solver {
   Vector pivot_floor_;
   std::vector<Condition> conditions_;
   Constraints constraints_;
-  ActiveSet active_set_;
+  Skyline matrix_;  // of a shaped problem, before it is factored
+  QuadraticProgram program_;
   Vector free_coef_;
   Vector trial_coef_;
   double free_objective_ = 0;
