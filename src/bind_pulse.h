@@ -9,6 +9,17 @@
 
 namespace knotwise {
 
+// Has R act on an interrupt or a time limit. R's handlers see the condition as it is, and the jump
+// out crosses the C++ frames as an exception, so that their destructors run.
+inline void let_r_interrupt() {
+  Rcpp::unwindProtect(
+      [](void* /*data*/) {
+        R_CheckUserInterrupt();
+        return R_NilValue;
+      },
+      nullptr);
+}
+
 // Lets R see an interrupt ten times a second and, if asked, shows progress once a second has gone.
 class Pulse : public InterruptCheck {
  public:
@@ -28,7 +39,7 @@ class Pulse : public InterruptCheck {
     const double elapsed = std::chrono::duration<double>(Clock::now() - start_).count();
     if (elapsed < next_) return;
     next_ = elapsed + 0.1;
-    Rcpp::checkUserInterrupt();
+    let_r_interrupt();
     if (!show_ || elapsed < 1) return;
     shown_ = true;
     REprintf("\rPlacing knots: %d after %.0f s    ", knots_, elapsed);
