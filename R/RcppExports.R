@@ -77,6 +77,10 @@ cpp_scan <- function(values) {
     .Call(`_knotwise_cpp_scan`, values)
 }
 
+cpp_order <- function(x, threads) {
+    .Call(`_knotwise_cpp_order`, x, threads)
+}
+
 cpp_evaluate <- function(spline, x, deriv, rule, threads) {
     .Call(`_knotwise_cpp_evaluate`, spline, x, deriv, rule, threads)
 }

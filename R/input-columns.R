@@ -43,5 +43,5 @@ read_variable <- function(values, name, rows) {
   if (width > limits$x_range || (width > 0 && width < 1 / limits$x_range)) {
     abort("limit", "`", name, "` spans ", width, ", outside 1e-40 to 1e40. Rescale it.")
   }
-  list(x = x, order = if (extent[3] == 0) order(x, method = "radix"), axis = axis)
+  list(x = x, order = if (extent[3] == 0) cpp_order(x, usable_threads()), axis = axis)
 }

@@ -19,7 +19,9 @@
 #'   squares in units of the variance of the noise: `"bic"` 1.5 log(N), `"aic"` 4, `"gcv"` about 6
 #'   (three parameters a knot), or a positive number of your own.
 #' @param threads The most threads to use. The result does not depend on it. `NULL` is
-#'   `getOption("knotwise.threads", 2)`, which also governs [predict()].
+#'   `getOption("knotwise.threads")`, which also governs the sorting of the rows and [predict()].
+#'   Without that option it is 2; or 1 in a forked worker, or if the environment variable
+#'   `OMP_NUM_THREADS` or `OMP_THREAD_LIMIT` is 1.
 #' @param progress Whether a search that takes over a second shows its progress. `NULL` is `TRUE`
 #'   in an interactive R.
 #' @param ... Not used; anything here is an error.

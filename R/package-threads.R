@@ -6,11 +6,24 @@ process <- new.env(parent = emptyenv())
   process$id <- Sys.getpid()
 }
 
-# OpenMP can hang in a forked child whose parent has used it, so a child gets one thread.
-usable_threads <- function(threads = default_threads()) {
-  if (identical(process$id, Sys.getpid())) threads else 1L
-}
+# `threads` is what the user asked for, if anything.
+usable_threads <- function(threads = default_threads()) threads %||% default_threads()
 
 default_threads <- function() {
-  check_count(getOption("knotwise.threads", 2L), "options(knotwise.threads)", 1, limits$threads)
+  chosen <- getOption("knotwise.threads")
+  if (!is.null(chosen)) {
+    return(check_count(chosen, "options(knotwise.threads)", 1, limits$threads))
+  }
+  # A forked worker shares the cores with its siblings. Two is the most that CRAN lets a package take unasked.
+  if (identical(process$id, Sys.getpid())) min(2L, environment_thread_limit()) else 1L
+}
+
+# Clusters and schedulers limit threads through OpenMP's variables. The first may hold a list, such as "4,2".
+environment_thread_limit <- function() {
+  settings <- c(Sys.getenv("OMP_NUM_THREADS"), Sys.getenv("OMP_THREAD_LIMIT"))
+  if (!any(nzchar(settings))) {
+    return(limits$threads)
+  }
+  counts <- strtoi(trimws(sub(",.*", "", settings)), 10L)
+  min(counts[which(counts >= 1)], limits$threads)
 }

@@ -42,7 +42,9 @@ squares in units of the variance of the noise: \code{"bic"} 1.5 log(N), \code{"a
 (three parameters a knot), or a positive number of your own.}
 
 \item{threads}{The most threads to use. The result does not depend on it. \code{NULL} is
-\code{getOption("knotwise.threads", 2)}, which also governs \code{\link[=predict]{predict()}}.}
+\code{getOption("knotwise.threads")}, which also governs the sorting of the rows and \code{\link[=predict]{predict()}}.
+Without that option it is 2; or 1 in a forked worker, or if the environment variable
+\code{OMP_NUM_THREADS} or \code{OMP_THREAD_LIMIT} is 1.}
 
 \item{progress}{Whether a search that takes over a second shows its progress. \code{NULL} is \code{TRUE}
 in an interactive R.}

@@ -1,10 +1,12 @@
 // Bindings for the passes over a column that reading the input needs.
 #include "bind_model.h"
+#include "data/order.h"
 #include "data/scan.h"
 
 using namespace knotwise;
 
-// The number of distinct x with positive weight, their range, and how many are well apart.
+// The number of distinct x with positive weight (up to SiteCount::kPlenty), their range, and how
+// many are well apart.
 // [[Rcpp::export(rng = false)]]
 std::vector<double> cpp_count_sites(const Rcpp::List& term, SEXP weights) {
   const SiteCount sites = count_sites(observations_from(term, term["x"], weights));
@@ -17,4 +19,12 @@ std::vector<double> cpp_count_sites(const Rcpp::List& term, SEXP weights) {
 std::vector<double> cpp_scan(const Rcpp::NumericVector& values) {
   const Scan found = scan(values.begin(), values.size());
   return {found.least, found.greatest, found.sorted ? 1.0 : 0.0};
+}
+
+// As order(x), for x without missing values.
+// [[Rcpp::export(rng = false)]]
+Rcpp::IntegerVector cpp_order(const Rcpp::NumericVector& x, int threads) {
+  Rcpp::IntegerVector order = Rcpp::no_init(x.size());
+  order_rows(x.begin(), length(x), threads, order.begin());
+  return order;
 }

@@ -22,7 +22,7 @@ Rscript -e 'lints <- lintr::lint_dir()
 
 echo "compiler warnings"
 echo "$sources" | xargs -P "$(nproc)" -I{} \
-  g++ $flags -fopenmp -fsyntax-only -Wall -Wextra -Wpedantic -Wshadow -Werror {}
+  g++ $flags -fsyntax-only -Wall -Wextra -Wpedantic -Wshadow -Werror {}
 
 echo "clang-tidy"
 echo "$sources" | xargs -P "$(nproc)" -I{} clang-tidy --quiet {} -- $flags 2>&1 |

@@ -24,7 +24,8 @@ class InterruptCheck {
   InterruptCheck* outer_;
 };
 
-// Costs about one reading of the clock. Not for use within for_each_task(), as it may throw.
+// Costs about one reading of the clock. May throw. Does nothing on a thread that for_each_task()
+// has started.
 inline void allow_interrupt() {
   if (InterruptCheck::current() != nullptr) InterruptCheck::current()->check();
 }

@@ -9,6 +9,9 @@
 namespace knotwise {
 namespace {
 
+// Merging two nodes takes about as long as summing this many rows.
+constexpr int kRowsPerMerge = 16;
+
 constexpr std::size_t node_size(int order) { return 2 + moment_count(order); }
 
 bool is_ready(const Observations& rows) {
@@ -53,31 +56,13 @@ double Sample::spread() const {
 }
 
 void Sample::gather(const Observations& rows) {
-  own_x_.reserve(rows.size);
-  own_y_.reserve(rows.size);
-  own_w_.reserve(rows.size);
-  rows_ = 0;
-  for (int position = 0; position < rows.size; ++position) {
-    const int row = rows.row_at(position);
-    const double weight = rows.w == nullptr ? 1 : rows.w[row];
-    if (weight == 0) continue;
-    ++rows_;
-    if (own_x_.empty() || rows.x[row] > own_x_.back()) {
-      own_x_.push_back(rows.x[row]);
-      own_y_.push_back(rows.y[row]);
-      own_w_.push_back(weight);
-      continue;
-    }
-    const double deviation = rows.y[row] - own_y_.back();
-    const double share = weight / (own_w_.back() + weight);
-    scatter_ += own_w_.back() * share * square(deviation);
-    own_y_.back() += share * deviation;
-    own_w_.back() += weight;
-  }
-  size_ = length(own_x_);
-  x_ = own_x_.data();
-  y_ = own_y_.data();
-  w_ = own_w_.data();
+  own_ = gather_sites(rows, threads_);
+  size_ = own_.size;
+  rows_ = own_.rows;
+  scatter_ = own_.scatter;
+  x_ = own_.x.get();
+  y_ = own_.y.get();
+  w_ = own_.w.get();
 }
 
 template <int Order>
@@ -85,7 +70,8 @@ void Sample::build_tree() {
   for (int level = 0, count = size_ >> leaf_bits_; count > 0; ++level, count /= 2) {
     levels_.emplace_back(count * node_size(Order), 0.0);
     const int width = 1 << (leaf_bits_ + level);
-    for_each_task(count, count >= 1024 ? threads_ : 1, [&](int index) {
+    const int threads = threads_worth_using(level == 0 ? size_ : count * kRowsPerMerge, threads_);
+    for_each_task(count, threads, [&](int index) {
       double* node = &levels_[level][index * node_size(Order)];
       const int first = index * width;
       node[0] = x_[first];

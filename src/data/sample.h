@@ -2,20 +2,10 @@
 #ifndef KNOTWISE_DATA_SAMPLE_H_
 #define KNOTWISE_DATA_SAMPLE_H_
 
+#include "data/gather.h"
 #include "data/moments.h"
 
 namespace knotwise {
-
-// The caller's arrays, which must outlive any Sample made from them.
-struct Observations {
-  const double* x = nullptr;
-  const double* y = nullptr;
-  const double* w = nullptr;   // null for weights of 1
-  const int* order = nullptr;  // the rows by rising x, counted from 1; null if already so
-  int size = 0;
-
-  int row_at(int position) const { return order == nullptr ? position : order[position] - 1; }
-};
 
 // Rows with the same x become one site, with their total weight and mean y; rows of weight zero
 // are left out. Data that need neither, nor sorting, are not copied.
@@ -66,9 +56,7 @@ class Sample {
   const double* x_;
   const double* y_;
   const double* w_;
-  Vector own_x_;
-  Vector own_y_;
-  Vector own_w_;
+  Gathered own_;
   double scatter_ = 0;
   double centre_ = 0;
   double total_weight_ = 0;

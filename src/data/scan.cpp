@@ -4,6 +4,26 @@
 #include <cmath>
 
 namespace knotwise {
+namespace {
+
+// Sites within this share of the range of each other support no more of a polynomial than one.
+constexpr double kResolution = 1e-6;
+
+// How many rows with weight, up to `most`, each lie more than `gap` above the one before.
+int count_apart(const Observations& rows, double gap, int most) {
+  int count = 0;
+  for (int position = 0; position < rows.size && count < most;) {
+    if (rows.weight_at(position) == 0) {
+      ++position;
+    } else {
+      ++count;
+      position = rows.position_above(rows.x_at(position) + gap, position + 1);
+    }
+  }
+  return count;
+}
+
+}  // namespace
 
 Scan scan(const double* values, std::ptrdiff_t size) {
   Scan found;
@@ -34,25 +54,14 @@ Scan scan(const double* values, std::ptrdiff_t size) {
 }
 
 SiteCount count_sites(const Observations& rows) {
-  SiteCount sites;
-  double previous = -kInfinity;
-  int count = 0;
-  for (int position = 0; position < rows.size; ++position) {
-    const int row = rows.row_at(position);
-    if (rows.w != nullptr && rows.w[row] == 0) continue;
-    if (count == 0) sites.first = rows.x[row];
-    count += rows.x[row] > previous ? 1 : 0;
-    previous = rows.x[row];
-  }
-  sites.count = count;
-  sites.last = previous;
-  double next = sites.first;
-  for (int position = 0; position < rows.size && sites.resolved < kMaxOrder; ++position) {
-    const int row = rows.row_at(position);
-    if ((rows.w != nullptr && rows.w[row] == 0) || rows.x[row] < next) continue;
-    ++sites.resolved;
-    next = std::nextafter(rows.x[row] + 1e-6 * (sites.last - sites.first), kInfinity);
-  }
+  int last = rows.size - 1;
+  while (last >= 0 && rows.weight_at(last) == 0) --last;
+  if (last < 0) return {};
+  int first = 0;
+  while (rows.weight_at(first) == 0) ++first;
+  SiteCount sites{0, rows.x_at(first), rows.x_at(last), 0};
+  sites.count = count_apart(rows, 0, SiteCount::kPlenty);
+  sites.resolved = count_apart(rows, kResolution * (sites.last - sites.first), kMaxOrder);
   return sites;
 }
 

@@ -1,0 +1,23 @@
+// From rows in any order to distinct rising sites.
+#ifndef KNOTWISE_DATA_GATHER_H_
+#define KNOTWISE_DATA_GATHER_H_
+
+#include "base/buffer.h"
+#include "data/observations.h"
+
+namespace knotwise {
+
+struct Gathered {
+  Buffer<double> x;
+  Buffer<double> y;  // the weighted mean of a site's rows
+  Buffer<double> w;  // their total weight; null if there are neither weights nor ties
+  int size = 0;
+  int rows = 0;        // those with weight; the others are left out
+  double scatter = 0;  // the sum of squares of tied rows about their sites
+};
+
+Gathered gather_sites(const Observations& rows, int threads);
+
+}  // namespace knotwise
+
+#endif  // KNOTWISE_DATA_GATHER_H_
