@@ -70,14 +70,13 @@ mask_outside <- function(x, boundary, axis, extrapolate) {
 
 evaluate_spline <- function(curve, x, deriv = 0L, extrapolate = "linear") {
   x <- mask_outside(x, curve$boundary, curve$axis, extrapolate)
-  rule <- extrapolation_code(extrapolate)
   # The pieces of a very long spline outgrow the cache, so it is walked once, along sorted points.
   if (length(curve$knots) < 20000) {
-    return(cpp_evaluate(curve, x, deriv, rule, usable_threads()))
+    return(cpp_evaluate(curve, x, deriv, extrapolate, usable_threads()))
   }
   if (!anyNA(x) && !is.unsorted(x)) {
-    return(cpp_evaluate_sorted(curve, x, deriv, rule))
+    return(cpp_evaluate_sorted(curve, x, deriv, extrapolate))
   }
   rising <- order(x, na.last = NA)
-  replace(x, rising, cpp_evaluate_sorted(curve, x[rising], deriv, rule))
+  replace(x, rising, cpp_evaluate_sorted(curve, x[rising], deriv, extrapolate))
 }

@@ -258,28 +258,28 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_evaluate
-Rcpp::NumericVector cpp_evaluate(const Rcpp::List& spline, const Rcpp::NumericVector& x, int deriv, int rule, int threads);
+Rcpp::NumericVector cpp_evaluate(const Rcpp::List& spline, const Rcpp::NumericVector& x, int deriv, const std::string& rule, int threads);
 RcppExport SEXP _knotwise_cpp_evaluate(SEXP splineSEXP, SEXP xSEXP, SEXP derivSEXP, SEXP ruleSEXP, SEXP threadsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type spline(splineSEXP);
     Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type x(xSEXP);
     Rcpp::traits::input_parameter< int >::type deriv(derivSEXP);
-    Rcpp::traits::input_parameter< int >::type rule(ruleSEXP);
+    Rcpp::traits::input_parameter< const std::string& >::type rule(ruleSEXP);
     Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
     rcpp_result_gen = Rcpp::wrap(cpp_evaluate(spline, x, deriv, rule, threads));
     return rcpp_result_gen;
 END_RCPP
 }
 // cpp_evaluate_sorted
-Rcpp::NumericVector cpp_evaluate_sorted(const Rcpp::List& spline, const Rcpp::NumericVector& x, int deriv, int rule);
+Rcpp::NumericVector cpp_evaluate_sorted(const Rcpp::List& spline, const Rcpp::NumericVector& x, int deriv, const std::string& rule);
 RcppExport SEXP _knotwise_cpp_evaluate_sorted(SEXP splineSEXP, SEXP xSEXP, SEXP derivSEXP, SEXP ruleSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type spline(splineSEXP);
     Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type x(xSEXP);
     Rcpp::traits::input_parameter< int >::type deriv(derivSEXP);
-    Rcpp::traits::input_parameter< int >::type rule(ruleSEXP);
+    Rcpp::traits::input_parameter< const std::string& >::type rule(ruleSEXP);
     rcpp_result_gen = Rcpp::wrap(cpp_evaluate_sorted(spline, x, deriv, rule));
     return rcpp_result_gen;
 END_RCPP

@@ -4,7 +4,7 @@
 
 #include <Rcpp/Lightest>
 
-#include "spline/bspline.h"
+#include "spline/pieces.h"
 
 namespace knotwise {
 
@@ -27,6 +27,14 @@ inline Spline spline_from(const Rcpp::List& object) {
     throw std::invalid_argument("the coefficients do not match the knots");
   }
   return spline;
+}
+
+// R applies "na" and "error" itself, to the points.
+inline Extrapolation extrapolation_from(const std::string& name) {
+  if (name == "constant") return Extrapolation::kConstant;
+  if (name == "polynomial") return Extrapolation::kPolynomial;
+  if (name == "linear" || name == "na" || name == "error") return Extrapolation::kLinear;
+  throw std::invalid_argument("there is no extrapolation rule called " + name);
 }
 
 }  // namespace knotwise

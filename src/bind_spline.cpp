@@ -1,10 +1,5 @@
 // Bindings for evaluation and calculus.
 #include <cmath>
-#include <memory>
-
-#ifdef __linux__
-#include <sys/mman.h>
-#endif
 
 #include "bind.h"
 #include "spline/roots.h"
@@ -15,37 +10,19 @@ using knotwise::Pieces;
 using knotwise::spline_from;
 using knotwise::Vector;
 
-namespace {
-
-// Touching the pages of a long new vector can take several times as long as filling them. Where
-// the system offers larger pages, this asks for them.
-Rcpp::NumericVector fresh_vector(R_xlen_t size) {
-  Rcpp::NumericVector values = Rcpp::no_init(size);
-#ifdef MADV_HUGEPAGE
-  constexpr std::size_t kPage = 1 << 21;
-  void* start = values.begin();
-  std::size_t bytes = size * sizeof(double);
-  if (std::align(kPage, kPage, start, bytes) != nullptr)
-    madvise(start, bytes - bytes % kPage, MADV_HUGEPAGE);
-#endif
-  return values;
-}
-
-}  // namespace
-
 // [[Rcpp::export(rng = false)]]
 Rcpp::NumericVector cpp_evaluate(const Rcpp::List& spline, const Rcpp::NumericVector& x, int deriv,
-                                 int rule, int threads) {
-  Rcpp::NumericVector values = fresh_vector(x.size());
+                                 const std::string& rule, int threads) {
+  Rcpp::NumericVector values = Rcpp::no_init(x.size());
   Pieces(spline_from(spline))
-      .evaluate(x.begin(), x.size(), deriv, static_cast<knotwise::Extrapolation>(rule),
-                values.begin(), threads);
+      .evaluate(x.begin(), x.size(), deriv, knotwise::extrapolation_from(rule), values.begin(),
+                threads);
   return values;
 }
 
 // [[Rcpp::export(rng = false)]]
 Rcpp::NumericVector cpp_evaluate_sorted(const Rcpp::List& spline, const Rcpp::NumericVector& x,
-                                        int deriv, int rule) {
+                                        int deriv, const std::string& rule) {
   const auto knots = field<Rcpp::NumericVector>(spline, "knots");
   const auto coef = field<Rcpp::NumericVector>(spline, "coefficients");
   const auto boundary = field<Vector>(spline, "boundary");
@@ -53,11 +30,11 @@ Rcpp::NumericVector cpp_evaluate_sorted(const Rcpp::List& spline, const Rcpp::Nu
   if (coef.size() != knots.size() + degree + 1) {
     throw std::invalid_argument("the coefficients do not match the knots");
   }
-  Rcpp::NumericVector values = fresh_vector(x.size());
+  Rcpp::NumericVector values = Rcpp::no_init(x.size());
   knotwise::evaluate_in_windows({degree, boundary.at(0), boundary.at(1), knots.begin(),
                                  knotwise::length(knots), coef.begin()},
-                                x.begin(), x.size(), deriv,
-                                static_cast<knotwise::Extrapolation>(rule), values.begin());
+                                x.begin(), x.size(), deriv, knotwise::extrapolation_from(rule),
+                                values.begin());
   return values;
 }
 
