@@ -55,6 +55,16 @@ int Pieces::locate(double x) const {
   return below + (below + 1 < size() && breaks_[below + 1] == x ? 1 : 0);
 }
 
+double Pieces::beyond(double x, int deriv, Extrapolation rule) const {
+  const bool right = x > breaks_.back();
+  const int piece = right ? size() - 1 : 0;
+  const double distance = (x - (right ? to(piece) : from(piece))) / width(piece);
+  const double value = extrapolate(rule, order_, deriv, distance, [&](int times) {
+    return horner(differentiate(coef(piece), order_, times).data(), order_, right ? 1 : 0);
+  });
+  return value == 0 ? 0 : value * std::pow(width(piece), -deriv);
+}
+
 template <int Order, class Outside>
 void Pieces::evaluate_run(const double* x, std::ptrdiff_t n, double* values,
                           Outside outside) const {
@@ -82,19 +92,7 @@ void Pieces::evaluate_run(const double* x, std::ptrdiff_t n, double* values,
 
 void Pieces::evaluate(const double* x, std::ptrdiff_t n, int deriv, Extrapolation rule,
                       double* values, int threads) const {
-  const int kept = taylor_terms(rule, order_);
-  const auto outside = [&](double at) {
-    const bool right = at > breaks_.back();
-    const int piece = right ? size() - 1 : 0;
-    const double u = (at - (right ? to(piece) : from(piece))) / width(piece);
-    double value = 0;
-    for (int term = kept - 1; term >= deriv; --term) {
-      const Polynomial derived = differentiate(coef(piece), order_, term);
-      value = (value == 0 ? 0 : value * u / (term - deriv + 1)) +
-              horner(derived.data(), order_, right ? 1 : 0);
-    }
-    return value == 0 ? 0 : value * std::pow(width(piece), -deriv);
-  };
+  const auto outside = [&](double at) { return beyond(at, deriv, rule); };
   const auto run = [&](const Pieces& pieces) {
     constexpr std::ptrdiff_t kChunk = 1 << 16;
     with_order(pieces.order_, [&](auto k) {

@@ -5,16 +5,9 @@
 #include <cstddef>
 
 #include "spline/bspline.h"
+#include "spline/extrapolation.h"
 
 namespace knotwise {
-
-enum class Extrapolation { kLinear, kConstant, kPolynomial };
-
-// Beyond an end a curve is its Taylor polynomial there, cut off after this many terms.
-inline int taylor_terms(Extrapolation rule, int order) {
-  if (rule == Extrapolation::kPolynomial) return order;
-  return rule == Extrapolation::kLinear && order > 1 ? 2 : 1;
-}
 
 // Piece i covers [breaks[i], breaks[i + 1]) in powers of (x - breaks[i]) / width.
 class Pieces {
@@ -39,6 +32,7 @@ class Pieces {
 
  private:
   int locate(double x) const;
+  double beyond(double x, int deriv, Extrapolation rule) const;
   template <int Order, class Outside>
   void evaluate_run(const double* x, std::ptrdiff_t n, double* values, Outside outside) const;
 

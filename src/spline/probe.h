@@ -19,15 +19,19 @@ class Prober {
 
   int order() const { return degree_ + 1; }
   int size() const { return count_coef(tau_, degree_); }
-  // NaN gives NaN.
+  // NaN gives NaN. At an infinite x the map is finite only where the rule leaves a constant.
   Probe at(double x) const;
 
  private:
+  Polynomial powers_at(double x, const Frame& frame) const;
+
   Vector tau_;
   int degree_;
   int deriv_;
   Extrapolation rule_;
   Vector bases_;  // by span
+  // By end of a Frame and then by k: the k-th derivative there of each power.
+  std::array<std::array<Polynomial, kMaxOrder>, 2> at_ends_{};
 };
 
 }  // namespace knotwise

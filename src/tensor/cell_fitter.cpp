@@ -18,7 +18,7 @@ class CellModel : public AxisModel {
 
   double evaluate(const Vector& tau) override {
     const Outcome outcome =
-        system_.solve({tau, lambda_}, has_current_ ? &current_ : nullptr, kSearchPivot, trial_);
+        system_.solve({tau, lambda_}, has_current_ ? &current_ : nullptr, pivot_, trial_);
     return outcome == Outcome::kSolved ? charged(trial_.objective, trial_.main) : kInfinity;
   }
 

@@ -3,8 +3,17 @@
 #include <algorithm>
 #include <cmath>
 
+#include "base/interrupt.h"
+
 namespace knotwise {
 namespace {
+
+// Up to this product of the axes' stiffness, the data survive the rounding of the mixed penalty.
+constexpr double kMostJointStiffness = 1e11;
+// Blocks of this multiple of sqrt(points * held spans) balance the merging of whole blocks against
+// the loose points at the ends of a strip. Fewer than kLeastBlocks do not repay their cost.
+constexpr double kBlockScale = 1.5;
+constexpr double kLeastBlocks = 20;
 
 // The products of B-splines a and b <= a of a span, in that order, as polynomials `width` long.
 void pair_products(const Basis& basis, int span, int width, double* products) {
@@ -36,13 +45,13 @@ void CellSystem::penalize_held(double lambda) {
 
 void CellSystem::prepare_for_search() {
   const Sites sites = field_.margin(axis_).sites();
-  // This balances the merging of whole blocks against the loose points at the ends of a strip.
-  const double points = 1.5 * std::sqrt(field_.observations() * held().n_spans());
-  if (field_.observations() < 20 * points) return;
+  const double points = kBlockScale * std::sqrt(field_.observations() * held().n_spans());
+  if (field_.observations() < kLeastBlocks * points) return;
   block_sites_ = static_cast<int>(std::ceil(points * sites.size / field_.observations()));
   const int blocks = (sites.size - 1) / block_sites_;
   blocks_.assign(blocks * strip_size_, 0.0);
   for (int block = 0; block < blocks; ++block) {
+    allow_interrupt();
     const int first = block * block_sites_;
     const int last = first + block_sites_;
     field_.add_strip({axis_, first, last, {sites.x[first], sites.x[last]}}, held_,
@@ -104,6 +113,7 @@ void CellSystem::gather(const CellSolution* similar, CellSolution& solution) con
     if (old >= 0) {
       std::copy_n(&similar->cells[old * strip_size_], strip_size_, cells);
     } else {
+      allow_interrupt();
       add_strip(
           {axis_, main.spans.first_site[span], main.spans.first_site[span + 1], main.frame(span)},
           cells);
@@ -156,6 +166,11 @@ Vector CellSystem::data_bands(const CellSolution& solution) const {
   return bands;
 }
 
+double CellSystem::mixed_share(const Basis& main) const {
+  if (main.at_limit || held().at_limit) return 0;
+  return square(std::min(kMostJointStiffness / (main.stiffness() * held().stiffness()), 1.0));
+}
+
 void CellSystem::assemble(const CellSolution& solution, bool with_data, Skyline& matrix) const {
   const Basis& main = solution.main;
   const int size = held().size();
@@ -164,6 +179,8 @@ void CellSystem::assemble(const CellSolution& solution, bool with_data, Skyline&
   if (with_data) with_width(cell_, [&](auto width) { bands = data_bands<width()>(solution); });
   const Skyline main_rough = main.roughness();
   const Skyline held_rough = held().roughness();
+  Skyline held_matrix = held().matrix();
+  held_matrix.add(held_rough, mixed_share(main) - 1);
   matrix.reset_band(main.size() * size, main.degree() * size + reach);
   for (int i = 0; i < main.size(); ++i) {
     for (int k = std::max(i - main.degree(), 0); k <= i; ++k) {
@@ -172,7 +189,7 @@ void CellSystem::assemble(const CellSolution& solution, bool with_data, Skyline&
       const std::size_t band = static_cast<std::size_t>(i * main.order() + i - k) * size;
       for (int j = 0; j < size; ++j) {
         for (int l = std::max(j - reach, 0); l <= j; ++l) {
-          const double entry = rough * held().matrix().row(j)[l] + gram * held_rough.row(j)[l] +
+          const double entry = rough * held_matrix.row(j)[l] + gram * held_rough.row(j)[l] +
                                (with_data ? bands[(band + j) * (reach + 1) + j - l] : 0);
           matrix.row(i * size + j)[k * size + l] = entry;
           if (k < i) matrix.row(i * size + l)[k * size + j] = entry;
@@ -211,15 +228,15 @@ void CellSystem::constrain(const Vector& coef, Constraints& rows) const {
 
 Outcome CellSystem::solve(const Ruling& main, const CellSolution* similar, double tolerance,
                           CellSolution& solution) {
-  const bool alike = similar != nullptr && similar->main.penalty.lambda == main.lambda;
-  if (!field_.margin(axis_).build(main, alike ? &similar->main : nullptr, tolerance,
-                                  solution.main) ||
+  const Basis* like = similar == nullptr ? nullptr : &similar->main;
+  if (!field_.margin(axis_).build(main, like, tolerance, solution.main) ||
       held().undetermined >= 0) {
     return Outcome::kSingular;
   }
   gather(similar, solution);
   assemble(solution, true, solution.factors);
-  const Vector floor(solution.factors.size(), 1e-2 * field_.total_weight() / field_.observations());
+  const Vector floor(solution.factors.size(),
+                     kPivotFloor * field_.total_weight() / field_.observations());
   if (solution.factors.factor(tolerance, floor.data()) >= 0) return Outcome::kSingular;
   sum_rhs(solution);
   solution.coef = solution.rhs;

@@ -41,6 +41,9 @@ class CellSystem {
                 CellSolution& solution);
   // Fills the `cells` of a solution that has its `main`, copying those that `similar` shares.
   void gather(const CellSolution* similar, CellSolution& solution) const;
+  // How much of S1 x S2 the penalty has: all, unless its rounding would drown the data. By then the
+  // other two terms leave it next to nothing to act on.
+  double mixed_share(const Basis& main) const;
   // The matrix of the penalty, with or without that of the data.
   void assemble(const CellSolution& solution, bool with_data, Skyline& matrix) const;
   // The shape as rows in the change from `coef`.

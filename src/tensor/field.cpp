@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <numeric>
 
+#include "base/interrupt.h"
+
 namespace knotwise {
 namespace {
 
@@ -140,6 +142,7 @@ void Grid::project_span(int axis, const Held& other, int span, Vector& products)
 Vector Grid::project(int axis, const Held& other) const {
   Vector products(static_cast<std::size_t>(margin(axis).size()) * other.basis.size(), 0.0);
   for (int span = 0; span < other.basis.n_spans(); ++span) {
+    allow_interrupt();
     with_order(other.basis.order(),
                [&](auto k) { project_span<k()>(axis, other, span, products); });
   }
@@ -149,6 +152,7 @@ Vector Grid::project(int axis, const Held& other) const {
 Scatter::Scatter(const Margin& x, const Margin& y, const ScatteredRows& rows) : Field(x, y) {
   summarize(rows.z, rows.w, rows.size);
   for (int axis = 0; axis < 2; ++axis) {
+    allow_interrupt();
     Indices& begin = begin_[axis];
     begin.assign(margin(axis).size() + 1, 0);
     for (int row = 0; row < rows.size; ++row) ++begin.at(rows.site[axis][row]);

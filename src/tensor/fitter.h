@@ -42,6 +42,8 @@ class AxisModel : public KnotModel {
     swing_price_ = price;
     forgiven_ = forgiven;
   }
+  // Accepts knots that only just admit a fit, so that work which was given such knots can begin.
+  void tolerate_weak_pivots() { pivot_ = kFitPivot; }
 
  protected:
   double charged(double objective, const Basis& basis) const {
@@ -52,6 +54,7 @@ class AxisModel : public KnotModel {
   const Field& field_;
   int axis_;
   double lambda_;
+  double pivot_ = kSearchPivot;
 
  private:
   double swing_price_ = 0;
@@ -70,6 +73,11 @@ class Fitter {
   virtual SurfaceFit fit(const Mesh& mesh) = 0;
   // `mesh` must admit a fit.
   virtual std::unique_ptr<AxisModel> along(int axis, const Mesh& mesh) const = 0;
+  // Whether a mesh that admits a fit does so with the margin that a search needs.
+  bool is_searchable(const Mesh& mesh) const {
+    return along(0, mesh)->evaluate(mesh[0].tau) < kInfinity &&
+           along(1, mesh)->evaluate(mesh[1].tau) < kInfinity;
+  }
   // Whether the fit splits by axis, so that it has no empty cells and costs little.
   virtual bool is_separable() const = 0;
 

@@ -1,7 +1,8 @@
 #include "tensor/grid_model.h"
 
 #include <algorithm>
-#include <numeric>
+
+#include "base/interrupt.h"
 
 namespace knotwise {
 
@@ -17,8 +18,7 @@ GridModel::GridModel(const Grid& grid, int axis, const Mesh& mesh) : AxisModel(g
 
 double GridModel::evaluate(const Vector& tau) {
   const Basis* similar = has_current_ ? &current_.basis : nullptr;
-  if (!field_.margin(axis_).build({tau, lambda_}, similar, kSearchPivot, trial_.basis))
-    return kInfinity;
+  if (!field_.margin(axis_).build({tau, lambda_}, similar, pivot_, trial_.basis)) return kInfinity;
   const double explained = with_order(trial_.basis.order(), [&](auto k) { return solve<k()>(); });
   return charged(field_.total_squares() - explained, trial_.basis);
 }
@@ -76,15 +76,15 @@ double GridModel::solve() {
   return explained;
 }
 
-double GridModel::penalty_integrand(int span) const {
+// See Basis::moving_end().
+double GridModel::leading_squares(int span) const {
   const Basis& basis = current_.basis;
-  const double factor = basis.jump_factor(span);
   double sum = 0;
-  for (std::size_t curve = 0; factor > 0 && curve < curves_; ++curve) {
+  for (std::size_t curve = 0; curve < curves_; ++curve) {
     const double* coef = &current_.coef[curve * basis.size() + span];
     sum += square(combine(basis.order(), basis.spans.basis(span), coef)[basis.degree()]);
   }
-  return factor * sum;
+  return sum;
 }
 
 GridModel::Column GridModel::column_of(int knot) const {
@@ -121,7 +121,7 @@ GridModel::Column GridModel::column_of(int knot) const {
       column.downhill += column.multiples[curve] * (data - fitted);
     }
   }
-  column.downhill += (penalty_integrand(knot - degree) - penalty_integrand(knot - degree - 1)) / 2;
+  column.downhill += basis.moving_end(knot, [&](int span) { return leading_squares(span); });
   basis.factors.whiten(column.cross.data());
   return column;
 }
@@ -132,6 +132,7 @@ void GridModel::linearize(const Indices& free, StepSystem& system) {
   system.matrix.reset_band(length(free), length(free));
   std::vector<Column> columns;
   for (int k = 0; k < length(free); ++k) {
+    allow_interrupt();
     const Column& own = columns.emplace_back(column_of(free[k]));
     system.knot_variables.push_back(k);
     system.rhs.push_back(own.downhill);

@@ -41,7 +41,7 @@ class GridModel : public AxisModel {
   template <int Order>
   void sum_span(int span, double* moments) const;
   Column column_of(int knot) const;
-  double penalty_integrand(int span) const;
+  double leading_squares(int span) const;
 
   std::size_t curves_ = 0;
   Vector lines_;  // by site and curve

@@ -1,20 +1,84 @@
 #include "tensor/knot_terms.h"
 
+#include <Eigen/Core>
 #include <algorithm>
+
+#include "base/interrupt.h"
 
 namespace knotwise {
 namespace {
 
-// Adds scale * left * patch * right', for square matrices of `rows` and `columns` entries a side.
-void add_sandwich(const double* left, int rows, const Patch& patch, const double* right,
-                  int columns, double scale, Patch& sum) {
-  for (int q = 0; q < columns; ++q) {
-    Polynomial half{};
-    for (int p = 0; p < rows; ++p)
-      half[p] = scale * dot(patch[p].data(), right + q * columns, columns);
-    for (int p = 0; p < rows; ++p) sum[p][q] += dot(left + p * rows, half.data(), rows);
-  }
+// At most an order a side, and so on the stack. Products of these are lazy, as Eigen's blocked ones
+// gain nothing at this size and take long to compile.
+using Small =
+    Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor, kMaxOrder, kMaxOrder>;
+using View = Eigen::Map<const Small, Eigen::Unaligned, Eigen::OuterStride<>>;
+
+View view(const double* values, int rows, int columns, int stride) {
+  return {values, rows, columns, Eigen::OuterStride<>(stride)};
 }
+
+View view(const Patch& patch, int rows, int columns) {
+  static_assert(sizeof(Patch) == sizeof(double) * kMaxOrder * kMaxOrder);
+  return view(patch[0].data(), rows, columns, kMaxOrder);
+}
+
+// A row for each B-spline of a span, and a column for each power.
+Small splines_on(const Basis& basis, int span) {
+  return view(basis.spans.basis(span), basis.order(), basis.order(), basis.order());
+}
+
+// The quadratic form of a span's sites and penalty, in these shares.
+Small form_on(const Basis& basis, int span, double sites, double penalty) {
+  Small data(basis.order(), basis.order());
+  Small roughness = Small::Zero(basis.order(), basis.order());
+  basis.data_form(span, data.data());
+  basis.add_penalty_form(span, roughness.data());
+  return sites * data + penalty * roughness;
+}
+
+// left * middle * right'
+Small sandwich(const Small& left, const Small& middle, const Small& right) {
+  const Small half = middle.lazyProduct(right.transpose());
+  return left.lazyProduct(half);
+}
+
+// The quadratic form of a cell's data and penalty, in the coefficients of a patch.
+class CellForm {
+ public:
+  CellForm(const Field& field, const double* moments) : field_(field), moments_(moments) {}
+
+  // Adds the product of a form along the main axis and one along the held.
+  void add_penalty(const Small& main, const Small& held) { penalty_.at(terms_++) = {main, held}; }
+
+  Small times(const Small& patch) const {
+    Small product = Small::Zero(patch.rows(), patch.cols());
+    if (moments_[0] > 0) add_data(patch, product);
+    for (int term = 0; term < terms_; ++term) {
+      product += field_.density() * sandwich(penalty_[term][0], patch, penalty_[term][1]);
+    }
+    return product;
+  }
+
+ private:
+  // Moments depend only on the sums of the powers, so they are not stored as a matrix.
+  void add_data(const Small& patch, Small& product) const {
+    const CellShape shape = field_.cell_shape();
+    const int columns = static_cast<int>(patch.cols());
+    for (int p = 0; p < patch.rows(); ++p) {
+      for (int q = 0; q < columns; ++q) {
+        for (int r = 0; r < patch.rows(); ++r) {
+          product(p, q) += dot(moments_ + shape.weight_at(p + r, q), &patch(r, 0), columns);
+        }
+      }
+    }
+  }
+
+  const Field& field_;
+  const double* moments_;
+  std::array<std::array<Small, 2>, 2> penalty_;
+  int terms_ = 0;
+};
 
 }  // namespace
 
@@ -23,7 +87,8 @@ KnotTerms::KnotTerms(const CellSystem& system, const CellSolution& solution,
     : system_(system),
       solution_(solution),
       bases_{&solution.main, &system.held()},
-      main_knots_(length(free[0])) {
+      main_knots_(length(free[0])),
+      mixed_share_(system.mixed_share(solution.main)) {
   for (int side = 0; side < 2; ++side) {
     if (free[side].empty()) continue;
     const Basis& basis = *bases_[side];
@@ -39,14 +104,15 @@ KnotTerms::KnotTerms(const CellSystem& system, const CellSolution& solution,
   downhill.assign(knots, 0.0);
   std::vector<Derivative> found;
   for (int span = 0; span < bases_[0]->n_spans(); ++span) {
+    allow_interrupt();
     for (int across = 0; across < bases_[1]->n_spans(); ++across) {
       derivatives(span, across, found);
       if (!found.empty()) add_cell(span, across, found);
     }
   }
   for (int k = 0; k < main_knots_; ++k) {
-    const int after = free[0][k] - bases_[0]->degree();
-    downhill[k] += (penalty_integrand(after) - penalty_integrand(after - 1)) / 2;
+    downhill[k] +=
+        bases_[0]->moving_end(free[0][k], [&](int span) { return leading_squares(span); });
   }
 }
 
@@ -76,86 +142,52 @@ void KnotTerms::derivatives(int span, int held_span, std::vector<Derivative>& fo
   }
 }
 
-Patch KnotTerms::surface_on(int span, int held_span) const {
-  const int order = bases_[0]->order();
-  const Basis& held = *bases_[1];
-  Patch patch{};
-  for (int a = 0; a < order; ++a) {
-    const Polynomial line = combine(held.order(), held.spans.basis(held_span),
-                                    &solution_.coef[(span + a) * held.size() + held_span]);
-    for (int p = 0; p < order; ++p) {
-      for (int q = 0; q < held.order(); ++q)
-        patch[p][q] += bases_[0]->spans.basis(span)[a * order + p] * line[q];
-    }
-  }
-  return patch;
-}
-
-// The quadratic form of a cell's data and penalty, times a patch.
-Patch KnotTerms::apply_form(int span, int held_span, const Patch& patch) const {
-  const int rows = bases_[0]->order();
-  const int columns = bases_[1]->order();
-  const CellShape shape = system_.field().cell_shape();
-  const double* moments = system_.cell(solution_, span, held_span);
-  Patch applied{};
-  for (int p = 0; moments[0] > 0 && p < rows; ++p) {
-    for (int q = 0; q < columns; ++q) {
-      for (int r = 0; r < rows; ++r)
-        applied[p][q] += dot(moments + shape.weight_at(p + r, q), patch[r].data(), columns);
-    }
-  }
-  const double density = system_.field().density();
-  double main[kMaxOrder * kMaxOrder] = {};
-  double held[kMaxOrder * kMaxOrder] = {};
-  bases_[0]->data_form(span, main);
-  bases_[1]->add_penalty_form(held_span, held);
-  add_sandwich(main, rows, patch, held, columns, density, applied);
-  std::fill_n(main, rows * rows, 0.0);
-  bases_[0]->add_penalty_form(span, main);
-  bases_[1]->data_form(held_span, held);
-  bases_[1]->add_penalty_form(held_span, held);
-  add_sandwich(main, rows, patch, held, columns, density, applied);
-  return applied;
-}
-
 void KnotTerms::add_cell(int span, int held_span, const std::vector<Derivative>& found) {
-  const int rows = bases_[0]->order();
-  const int columns = bases_[1]->order();
-  const CellShape shape = system_.field().cell_shape();
+  const Basis& main = *bases_[0];
+  const Basis& held = *bases_[1];
+  const int rows = main.order();
+  const int columns = held.order();
   const double* moments = system_.cell(solution_, span, held_span);
+  CellForm form(system_.field(), moments);
+  if (held.penalty.lambda > 0) {
+    form.add_penalty(form_on(main, span, 1, 0), form_on(held, held_span, 0, 1));
+  }
+  if (main.penalty.lambda > 0) {
+    form.add_penalty(form_on(main, span, 0, 1), form_on(held, held_span, 1, mixed_share_));
+  }
+  const CellShape shape = system_.field().cell_shape();
+  const View response = view(moments + shape.response_at(0, 0), rows, columns, shape.width);
+  const int first = span * held.size() + held_span;
+  const View coef = view(&solution_.coef[first], rows, columns, held.size());
+  const Small main_splines = splines_on(main, span);
+  const Small held_splines = splines_on(held, held_span);
   for (const auto& [knot, patch] : found) {
-    const Patch applied = apply_form(span, held_span, patch);
-    Patch products{};
-    add_sandwich(bases_[0]->spans.basis(span), rows, applied, bases_[1]->spans.basis(held_span),
-                 columns, 1, products);
-    for (int a = 0; a < rows; ++a) {
-      const int first = (span + a) * bases_[1]->size() + held_span;
-      for (int c = 0; c < columns; ++c) cross[knot][first + c] += products[a][c];
-      downhill[knot] += dot(patch[a].data(), moments + shape.response_at(a, 0), columns) -
-                        dot(products[a].data(), &solution_.coef[first], columns);
-    }
+    const Small derivative = view(patch, rows, columns);
+    const Small applied = form.times(derivative);
+    const Small products = sandwich(main_splines, applied, held_splines);
+    Small::Map(&cross[knot][first], rows, columns, Eigen::OuterStride<>(held.size())) += products;
+    downhill[knot] += (derivative.cwiseProduct(response) - products.cwiseProduct(coef)).sum();
     for (const Derivative& other : found) {
-      for (int p = 0; other.knot <= knot && p < rows; ++p) {
-        gram.at(knot, other.knot) += dot(applied[p].data(), other.patch[p].data(), columns);
-      }
+      if (other.knot > knot) continue;
+      gram.at(knot, other.knot) += applied.cwiseProduct(view(other.patch, rows, columns)).sum();
     }
   }
 }
 
-// On a span of the main axis, where it is constant: see Basis::jump_factor().
-double KnotTerms::penalty_integrand(int span) const {
-  const double factor = bases_[0]->jump_factor(span);
+// On a span of the main axis: see Basis::moving_end().
+double KnotTerms::leading_squares(int span) const {
+  const Basis& main = *bases_[0];
   const Basis& held = *bases_[1];
   double sum = 0;
-  for (int across = 0; factor > 0 && across < held.n_spans(); ++across) {
+  for (int across = 0; across < held.n_spans(); ++across) {
     if (held.is_empty(across)) continue;
-    double form[kMaxOrder * kMaxOrder];
-    held.data_form(across, form);
-    held.add_penalty_form(across, form);
-    const Polynomial leading = surface_on(span, across)[bases_[0]->degree()];
-    sum += dot(combine(held.order(), form, leading.data()).data(), leading.data(), held.order());
+    const Small coef =
+        view(&solution_.coef[span * held.size() + across], main.order(), held.order(), held.size());
+    const Small leading = sandwich(splines_on(main, span).rightCols(1).transpose(), coef,
+                                   splines_on(held, across).transpose());
+    sum += sandwich(leading, form_on(held, across, 1, mixed_share_), leading)(0, 0);
   }
-  return system_.field().density() * factor * sum;
+  return system_.field().density() * sum;
 }
 
 Skyline KnotTerms::bordered(const Skyline& band, int first_knot) const {
@@ -177,10 +209,13 @@ Skyline KnotTerms::bordered(const Skyline& band, int first_knot) const {
 }
 
 void KnotTerms::eliminate_coefficients() {
+  const auto column = [&](int k) {
+    return Eigen::VectorXd::Map(cross[k].data(), length(cross[k]));
+  };
   for (int k = 0; k < size(); ++k) {
+    allow_interrupt();
     solution_.factors.whiten(cross[k].data());
-    for (int l = 0; l <= k; ++l)
-      gram.at(k, l) -= dot(cross[k].data(), cross[l].data(), length(cross[k]));
+    for (int l = 0; l <= k; ++l) gram.at(k, l) -= column(k).dot(column(l));
   }
 }
 

@@ -36,9 +36,7 @@ class KnotTerms {
 
  private:
   void add_cell(int span, int held_span, const std::vector<Derivative>& found);
-  Patch surface_on(int span, int held_span) const;
-  Patch apply_form(int span, int held_span, const Patch& patch) const;
-  double penalty_integrand(int span) const;
+  double leading_squares(int span) const;
 
   const CellSystem& system_;
   const CellSolution& solution_;
@@ -46,6 +44,7 @@ class KnotTerms {
   // By axis: the columns of the curve that each line of coefficients makes along it.
   std::array<std::vector<Columns>, 2> lines_;
   int main_knots_;
+  double mixed_share_;
 };
 
 }  // namespace knotwise

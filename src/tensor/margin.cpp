@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "select/lambda.h"
 #include "solve/smoothing.h"
 
 namespace knotwise {
@@ -9,6 +10,15 @@ namespace {
 
 // An interpolating spline stays under this variance between even sites.
 constexpr double kPlainVariance = 2;
+// Where swing() looks within a span: the middle, and about where a polynomial that is pinned there
+// and at the ends strays most.
+constexpr std::array<double, 3> kSwingPlaces{0.15, 0.5, 0.85};
+
+bool may_be_drowned(const Basis& basis) {
+  if (basis.penalty.lambda == 0) return false;
+  return basis.undetermined >= 0 || basis.factors.smallest_pivot_ratio() < kSoundPivot ||
+         basis.stiffness() > kVastPenalty;
+}
 
 // The band of the inverse of the Gram matrix plus the penalty over `weight`.
 Skyline inverse_at_weight(const Basis& basis, double weight) {
@@ -40,11 +50,21 @@ int Basis::twin(int span, const Basis* other) const {
   return same ? old : -1;
 }
 
-double Basis::jump_factor(int span) const {
-  if (penalty.order != degree()) return 0;
-  double factor = penalty.lambda;
-  for (int i = 1; i <= degree(); ++i) factor *= square(i * frame(span).slope());
-  return factor;
+double Basis::stiffness() const {
+  double least = kInfinity;
+  for (int i = 0; i < size(); ++i) least = std::min(least, matrix().at(i, i));
+  return least * size() / sites.size;
+}
+
+double Basis::moving_end(int knot, const std::function<double(int)>& leading) const {
+  if (penalty.order != degree() || penalty.lambda == 0) return 0;
+  const auto integrand = [&](int span) {
+    double factor = penalty.lambda;
+    for (int i = 1; i <= degree(); ++i) factor *= square(i * frame(span).slope());
+    return factor * leading(span);
+  };
+  const int after = knot - degree();
+  return (integrand(after) - integrand(after - 1)) / 2;
 }
 
 double Basis::swing(double weight) const {
@@ -65,7 +85,7 @@ double Basis::swing(double weight) const {
     const double to = std::min(spans.to(span), sites.x[sites.size - 1]);
     if (from >= to) continue;
     double worst = kPlainVariance;
-    for (const double share : {0.15, 0.5, 0.85}) {
+    for (const double share : kSwingPlaces) {
       worst = std::max(worst, variance_at(span, frame(span)(from + share * (to - from))));
     }
     excess += worst - kPlainVariance;
@@ -80,17 +100,36 @@ Margin::Margin(Vector sites, int degree, double lower, double upper)
       lower_(lower),
       upper_(upper) {}
 
-bool Margin::build(const Ruling& ruling, const Basis* similar, double tolerance,
-                   Basis& basis) const {
+void Margin::assemble(const Ruling& ruling, const Basis* similar, double tolerance,
+                      Basis& basis) const {
   basis.penalty = {degree() > 0 ? ruling.lambda : 0, std::min(degree(), 2), false};
+  const bool alike = similar != nullptr && similar->penalty.lambda == basis.penalty.lambda;
   Solver({&sample_, upper_, basis.penalty, {}})
-      .assemble(ruling.tau, similar == nullptr ? nullptr : &similar->spans, basis.spans);
+      .assemble(ruling.tau, alike ? &similar->spans : nullptr, basis.spans);
   basis.sites = sites();
   basis.factors = basis.matrix();
-  // Moments leave rounding where a B-spline has no site, which must not pass for data.
-  const Vector floor(basis.size(), 1e-2);
+  const Vector floor(basis.size(), kPivotFloor);
   basis.undetermined = basis.factors.factor(tolerance, floor.data());
+}
+
+bool Margin::build(const Ruling& ruling, const Basis* similar, double tolerance,
+                   Basis& basis) const {
+  assemble(ruling, similar, tolerance, basis);
+  basis.at_limit = false;
+  if (may_be_drowned(basis)) {
+    const auto [gram, roughness] = gram_and_roughness(ruling.tau);
+    const double lambda = workable_lambda(gram, roughness, ruling.lambda);
+    basis.at_limit = lambda < ruling.lambda;
+    if (basis.at_limit) assemble({ruling.tau, lambda}, nullptr, tolerance, basis);
+  }
   return basis.undetermined < 0;
+}
+
+std::array<Skyline, 2> Margin::gram_and_roughness(const Vector& tau) const {
+  Basis basis;
+  assemble({tau, 0}, nullptr, 0, basis);
+  basis.penalty.lambda = 1;
+  return {basis.matrix(), basis.roughness()};
 }
 
 }  // namespace knotwise

@@ -9,13 +9,45 @@
 namespace knotwise {
 namespace {
 
+// A round gives each axis a turn. Most searches are steady after two or three.
 constexpr int kMostRounds = 8;
+// A search starts with no more knots on an axis than this. It doubles them while that pays, unless
+// the limits would let them grow by less than kLeastGrowth.
 constexpr int kMostStartingKnots = 48;
-// With less room than this, an axis is nearly full from the start.
+constexpr double kLeastGrowth = 1.4;
+// An axis may have up to this multiple of its usual limit, if the other has few coefficients.
+constexpr double kMostBorrowing = 4;
+// An axis is full above this share of its room. With under kLeastFullRoom it nearly is from the
+// start.
+constexpr double kFullShare = 0.9;
 constexpr int kLeastFullRoom = 4;
 // Local moves refit the surface many times for each knot. Beyond these operations for one refit a
-// knot, the search only prunes and optimises.
+// knot, the search only prunes and optimises. On a grid a refit takes kGridWork a coefficient.
 constexpr double kMostWork = 4e6;
+constexpr double kGridWork = 30;
+// The shares of their price at which knots are first thinned: the cheapest go first on both axes,
+// so that neither axis is pruned against the other's surplus.
+constexpr std::array<double, 4> kThinningShares{0.3, 0.6, 0.8, 1.0};
+// Doubling a limit this often takes it from rounding to more than any knot is worth.
+constexpr int kMostDoublings = 100;
+// Within a round, knots move for this many steps, or until one gains this share of a knot's price.
+constexpr int kBriefSteps = 20;
+constexpr double kBriefGain = 0.05;
+// A turn of both axes that gains less than this share of the variance of the noise ends a polish.
+constexpr double kLeastTurnGain = 1e-3;
+
+double objective_of(const SurfaceFit& fit) {
+  return fit.solved() ? fit.rss + fit.roughness : kInfinity;
+}
+
+// Of the reasons for which two axes stopped, the one that claims the less.
+Status weaker(Status first, Status second) {
+  for (const Status status :
+       {Status::kMaxIter, Status::kNoFitAtStart, Status::kStalled, Status::kSlowProgress}) {
+    if (first == status || second == status) return status;
+  }
+  return second;
+}
 
 }  // namespace
 
@@ -54,7 +86,7 @@ int MeshSearch::room(int axis) const {
 
 // An axis may use the coefficients that the other leaves.
 int MeshSearch::capacity(int axis) const {
-  const double share = std::clamp(static_cast<double>(most_) / size(1 - axis), 1.0, 4.0);
+  const double share = std::clamp(static_cast<double>(most_) / size(1 - axis), 1.0, kMostBorrowing);
   return std::min(static_cast<int>(share * most_), room(axis));
 }
 
@@ -74,12 +106,12 @@ bool MeshSearch::is_searched(int axis) const {
 // those knots could only trade them for swings between the sites, so they stay evenly spread.
 bool MeshSearch::is_full(int axis) const {
   return axes_[axis].task == AxisTask::kAutomatic && room(axis) >= kLeastFullRoom &&
-         count(axis) > 0.9 * room(axis);
+         count(axis) > kFullShare * room(axis);
 }
 
 bool MeshSearch::is_affordable(int axis) const {
   const double coefficients = static_cast<double>(size(0)) * size(1);
-  if (fitter_.is_separable()) return 30 * coefficients * count(axis) <= kMostWork;
+  if (fitter_.is_separable()) return kGridWork * coefficients * count(axis) <= kMostWork;
   const double band = fitter_.field().margin(axis).degree() * size(1 - axis);
   return coefficients * square(band) / 2 * count(axis) <= kMostWork;
 }
@@ -99,6 +131,7 @@ void MeshSearch::lay(int axis, int knots) {
   const Vector& fixed = axes_[axis].fixed;
   Vector& tau = mesh[axis].tau;
   for (;; knots -= knots / 32 + 1) {
+    control_.pulse(count());
     const Vector wanted = quantile_knots(margin.sites(), margin.degree(), knots);
     tau = fixed.empty() ? clamped_knots(wanted, margin.lower(), margin.upper(), margin.degree())
                         : merge_knots(wanted, fixed, spacing_[axis], margin.lower(), margin.upper(),
@@ -128,6 +161,7 @@ bool MeshSearch::reprice(Fitter& fitter) {
   const SurfaceFit fit = fitter.fit(mesh);
   if (!fit.solved()) return false;
   const double observations = fitter.field().observations();
+  objective_ = objective_of(fit);
   rss_ = std::max(fit.rss, 0.0);
   const double estimate = rss_ / std::max(observations - fit.df - 2 * count(), observations / 4);
   variance_ = noise_.dispersion > 0 ? noise_.dispersion : std::max(estimate, noise_.least_variance);
@@ -136,10 +170,7 @@ bool MeshSearch::reprice(Fitter& fitter) {
 
 // Thins the starting knots until the data determine a fit on them, with the margin of a search.
 bool MeshSearch::start() {
-  const auto is_sound = [&](int axis) {
-    return fitter_.along(axis, mesh)->evaluate(mesh[axis].tau) < kInfinity;
-  };
-  while (!(reprice(fitter_) && is_sound(0) && is_sound(1))) {
+  while (!(reprice(fitter_) && fitter_.is_searchable(mesh))) {
     control_.pulse(count());
     const int axis = count(0) > count(1) ? 0 : 1;
     if (count(axis) == 0) return false;
@@ -155,7 +186,7 @@ void MeshSearch::refine_start() {
     for (int axis = 0; axis < 2; ++axis) {
       const int before = count(axis);
       const int wanted = std::min(2 * before, most(axis));
-      if (axes_[axis].task != AxisTask::kAutomatic || wanted < 1.4 * before + 1) continue;
+      if (axes_[axis].task != AxisTask::kAutomatic || wanted < kLeastGrowth * before + 1) continue;
       control_.pulse(count());
       const Vector coarse = mesh[axis].tau;
       const double goal = rss_ - price(axis) * (wanted - before);
@@ -183,16 +214,18 @@ std::unique_ptr<AxisModel> MeshSearch::guarded(const Fitter& fitter, int axis, b
   return model;
 }
 
-// Lets `work` change the knots of an axis, unless they would then admit no fit.
+// Lets `work` change the knots of an axis, unless they would then admit no fit. Says how it ended.
 template <class Work>
-void MeshSearch::visit(int axis, Work&& work) {
-  if (!is_searched(axis)) return;
+Status MeshSearch::visit(int axis, Work&& work) {
+  if (!is_searched(axis)) return Status::kNoBetterMove;
   const std::unique_ptr<AxisModel> model = guarded(fitter_, axis, false);
   KnotSearch search(*model, spacing_[axis], control_, fitter_.field().margin(axis).degree(),
                     axes_[axis].fixed);
   search.start(mesh[axis].tau);
   work(search);
-  if (search.objective() < kInfinity) mesh[axis].tau = search.tau();
+  if (search.objective() == kInfinity) return Status::kNoFitAtStart;
+  mesh[axis].tau = search.tau();
+  return Status::kNoBetterMove;
 }
 
 void MeshSearch::thin(int axis, KnotSearch& search, double share) {
@@ -201,13 +234,13 @@ void MeshSearch::thin(int axis, KnotSearch& search, double share) {
   // A counted axis loses up to half of its knots, however dear, but keeps some to spare.
   const int goal = std::max(wanted + wanted / 2 + 2, search.count() / 2);
   double limit = share * price(axis);
-  for (int pass = 0; pass < 100 && search.count() > goal; ++pass, limit *= 2)
+  for (int pass = 0; pass < kMostDoublings && search.count() > goal; ++pass, limit *= 2)
     search.thin(limit, goal);
 }
 
 void MeshSearch::improve(int axis, KnotSearch& search) {
   const double worth = price(axis);
-  const Stopping brief{20, control_.tolerance, worth / 20, kInfinity, &control_};
+  const Stopping brief{kBriefSteps, control_.tolerance, kBriefGain * worth, kInfinity, &control_};
   if (axes_[axis].task == AxisTask::kCount) {
     if (search.resize(axes_[axis].count) && is_affordable(axis)) search.exchange();
     search.polish(brief);
@@ -220,35 +253,55 @@ void MeshSearch::improve(int axis, KnotSearch& search) {
 }
 
 void MeshSearch::search() {
+  status = Status::kNoFitAtStart;
   if (!start()) return;
   refine_start();
   resume();
 }
 
 void MeshSearch::resume() {
+  status = Status::kNoFitAtStart;
   if (!reprice(fitter_)) return;
-  for (const double share : {0.3, 0.6, 0.8, 1.0}) {
+  for (const double share : kThinningShares) {
     for (int axis = 0; axis < 2; ++axis)
       visit(axis, [&](KnotSearch& knots) { thin(axis, knots, share); });
   }
   full_ = {is_full(0), is_full(1)};
+  status = take_turns();
+  keep_limits();
+}
+
+// Improves each axis in turn, until a round changes nothing that matters.
+Status MeshSearch::take_turns() {
   for (int round = 0; round < kMostRounds; ++round) {
     const double before = rss_;
-    const std::array<int, 2> counts{count(0), count(1)};
+    const Mesh earlier = mesh;
+    Status ending = Status::kNoBetterMove;
     for (int axis = 0; axis < 2; ++axis) {
-      if (!full_[axis]) visit(axis, [&](KnotSearch& knots) { improve(axis, knots); });
+      if (full_[axis]) continue;
+      const Status turn = visit(axis, [&](KnotSearch& knots) { improve(axis, knots); });
+      if (turn != Status::kNoBetterMove) ending = turn;
     }
-    reprice(fitter_);
-    const bool steady = std::abs(before - rss_) < std::min(price(0), price(1));
-    if (round > 0 && steady && counts[0] == count(0) && counts[1] == count(1)) break;
+    if (!reprice(fitter_)) {
+      mesh = earlier;
+      return Status::kStalled;
+    }
+    const bool same_counts =
+        earlier[0].tau.size() == mesh[0].tau.size() && earlier[1].tau.size() == mesh[1].tau.size();
+    const bool steady = same_counts && std::abs(before - rss_) < std::min(price(0), price(1));
+    if (round > 0 && steady) return ending;
   }
-  status = Status::kNoBetterMove;
+  return Status::kMaxRounds;
+}
+
+// Cuts an automatic axis back to max_knots, and records any limit on its knots that binds.
+void MeshSearch::keep_limits() {
   for (int axis = 0; axis < 2; ++axis) {
     if (axes_[axis].task != AxisTask::kAutomatic) continue;
     if (count(axis) > control_.max_knots) {
       visit(axis, [&](KnotSearch& knots) { knots.resize(control_.max_knots); });
       status = Status::kMaxKnots;
-    } else if ((full_[axis] || count(axis) >= std::max(capacity(axis), 1)) &&
+    } else if ((full_[axis] || count(axis) >= std::max(most(axis), 1)) &&
                status != Status::kMaxKnots) {
       status = Status::kNoRoom;
     }
@@ -261,35 +314,67 @@ void MeshSearch::adopt(const MeshSearch& other) {
   full_ = other.full_;
 }
 
+Indices MeshSearch::movable(int axis) const {
+  return free_knots(mesh[axis].tau, fitter_.field().margin(axis).degree(), axes_[axis].fixed);
+}
+
+// Moves the knots of one axis downhill. Adds what that gained to `gain`.
+Status MeshSearch::descend(const Fitter& fitter, int axis, double share, double& gain) {
+  const std::unique_ptr<AxisModel> model = guarded(fitter, axis, true);
+  double before = model->evaluate(mesh[axis].tau);
+  if (before == kInfinity) {
+    model->tolerate_weak_pivots();
+    before = model->evaluate(mesh[axis].tau);
+  }
+  if (before == kInfinity) return Status::kNoFitAtStart;
+  model->accept();
+  const Stopping stopping{control_.max_iter - iterations, control_.tolerance, share * variance_,
+                          kInfinity, &control_};
+  const Descent descent =
+      GaussNewton(*model, spacing_[axis]).minimize(mesh[axis].tau, movable(axis), before, stopping);
+  gain += before - descent.objective;
+  iterations += descent.iterations;
+  return descent.status;
+}
+
+Status MeshSearch::descend_in_turn(const Fitter& fitter, double share) {
+  const double enough = std::max({std::max(share, kLeastTurnGain) * variance_,
+                                  control_.tolerance * rss_, fitter.field().resolution()});
+  for (;;) {
+    double gain = 0;
+    Status ending = Status::kNoRoom;  // unless some axis can move
+    for (int axis = 0; axis < 2 && ending != Status::kMaxIter; ++axis) {
+      if (movable(axis).empty() || full_[axis]) continue;
+      ending = weaker(ending, descend(fitter, axis, share, gain));
+    }
+    if (!(gain > enough) || ending == Status::kMaxIter) return ending;
+  }
+}
+
 void MeshSearch::polish(Fitter& fitter, double share) {
   if (count() == 0) return;
-  std::array<Indices, 2> free;
-  for (int axis = 0; axis < 2; ++axis) {
-    free[axis] =
-        free_knots(mesh[axis].tau, fitter.field().margin(axis).degree(), axes_[axis].fixed);
+  const Mesh given = mesh;
+  if (!spacing_[0].enforce(mesh[0].tau, movable(0)) ||
+      !spacing_[1].enforce(mesh[1].tau, movable(1))) {
+    mesh = given;
     status = Status::kNoRoom;
-    if (!spacing_[axis].enforce(mesh[axis].tau, free[axis])) return;
+    return;
   }
-  status = Status::kStalled;
-  if (!reprice(fitter)) return;
-  const double enough = std::max(
-      {std::max(share, 1e-3) * variance_, control_.tolerance * rss_, fitter.field().resolution()});
-  for (double gain = kInfinity; gain > enough && status != Status::kMaxIter;) {
-    gain = 0;
-    for (int axis = 0; axis < 2 && status != Status::kMaxIter; ++axis) {
-      if (free[axis].empty() || full_[axis]) continue;
-      const std::unique_ptr<AxisModel> model = guarded(fitter, axis, true);
-      const double before = model->evaluate(mesh[axis].tau);
-      if (before == kInfinity) continue;
-      model->accept();
-      const Stopping stopping{control_.max_iter - iterations, control_.tolerance, share * variance_,
-                              kInfinity, &control_};
-      const Descent descent = GaussNewton(*model, spacing_[axis])
-                                  .minimize(mesh[axis].tau, free[axis], before, stopping);
-      gain += before - descent.objective;
-      iterations += descent.iterations;
-      status = descent.status;
-    }
+  // Knots that break a rule of the user's own are no place to go back to.
+  const bool has_rules = control_.min_gap >= 0 || control_.min_ratio > 0;
+  const Mesh start = has_rules ? mesh : given;
+  const bool spaced = start[0].tau != mesh[0].tau || start[1].tau != mesh[1].tau;
+  if (!reprice(fitter)) {
+    mesh = start;
+    status = Status::kNoFitAtStart;
+    return;
+  }
+  const double before = spaced ? objective_of(fitter.fit(start)) : objective_;
+  status = descend_in_turn(fitter, share);
+  const bool moved = spaced || iterations > 0;
+  if (moved && objective_of(fitter.fit(mesh)) > before + fitter.field().resolution()) {
+    mesh = start;
+    status = weaker(status, Status::kStalled);
   }
 }
 

@@ -41,7 +41,7 @@ class MeshSearch {
   // Takes over what another search on the same request found.
   void adopt(const MeshSearch& other);
   // Moves the placed knots to a local optimum of `fitter`, until a step gains less than `share`
-  // of the variance of the noise.
+  // of the variance of the noise. The fit never ends worse than it began.
   void polish(Fitter& fitter, double share);
 
  private:
@@ -59,9 +59,14 @@ class MeshSearch {
   void refine_start();
   std::unique_ptr<AxisModel> guarded(const Fitter& fitter, int axis, bool forgive) const;
   template <class Work>
-  void visit(int axis, Work&& work);
+  Status visit(int axis, Work&& work);
   void thin(int axis, KnotSearch& search, double share);
   void improve(int axis, KnotSearch& search);
+  Status take_turns();
+  void keep_limits();
+  Indices movable(int axis) const;
+  Status descend(const Fitter& fitter, int axis, double share, double& gain);
+  Status descend_in_turn(const Fitter& fitter, double share);
 
   Fitter& fitter_;
   std::array<AxisRequest, 2> axes_;
@@ -70,6 +75,8 @@ class MeshSearch {
   int most_;
   std::array<Spacing, 2> spacing_;
   std::array<bool, 2> full_{};
+  // Of the fit that reprice() last made.
+  double objective_ = 0;
   double rss_ = 0;
   double variance_ = 0;
 };

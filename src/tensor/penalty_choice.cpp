@@ -34,10 +34,8 @@ Lambdas balancing_lambdas(const Field& field, const Mesh& mesh) {
   Lambdas balance{};
   for (int axis = 0; axis < 2; ++axis) {
     if (field.margin(axis).degree() == 0) continue;
-    Basis basis;
-    field.margin(axis).build({mesh[axis].tau, 0}, nullptr, 0, basis);
-    basis.penalty.lambda = 1;
-    balance[axis] = field.weight_ratio() * balancing_lambda(basis.matrix(), basis.roughness());
+    const auto [gram, roughness] = field.margin(axis).gram_and_roughness(mesh[axis].tau);
+    balance[axis] = field.weight_ratio() * balancing_lambda(gram, roughness);
   }
   return balance;
 }

@@ -19,6 +19,15 @@ constexpr double kPenaltyDf = 2;
 // Coefficients for each observation, at the start of a search and for penalised even knots.
 constexpr double kSearchShare = 0.4;
 constexpr double kRivalShare = 0.8;
+// A light penalty above this share of the residuals is divided by kLightening, this often at most.
+constexpr double kMostRoughnessShare = 0.1;
+constexpr double kLightening = 1000;
+constexpr int kMostLightenings = 3;
+// A penalty of this many times the field's resolution may be rounding alone.
+constexpr double kRoughnessRounding = 10;
+// Where noise has already chosen the knots, or steps are dear, a step of the last polish must gain
+// this share of its variance.
+constexpr double kRoughPolish = 0.5;
 
 class SurfaceRun {
  public:
@@ -45,17 +54,13 @@ class SurfaceRun {
 
     CellFitter shaped(field_, task_.shape);
     Fitter& last = task_.shape.empty() ? fitter_ : shaped;
-    if (!smooth)
-      search_.polish(last,
-                     asks(AxisTask::kAutomatic) || (searched && !task_.shape.empty()) ? 0.5 : 0);
+    const bool rough = asks(AxisTask::kAutomatic) || (searched && !task_.shape.empty());
+    if (!smooth) search_.polish(last, rough ? kRoughPolish : 0);
     if (task_.smoothing >= Smoothing::kIfNeeded && search_.count() > 0 && is_plain(search_.mesh)) {
       if (!is_steady(fitter_.fit(search_.mesh))) choose_penalties(fitter_, noise_, search_.mesh);
     }
-    SurfaceReport report{search_.mesh, last.fit(search_.mesh), search_.status, search_.iterations};
-    if (asks(AxisTask::kAutomatic) &&
-        (report.status != Status::kMaxIter || found == Status::kMaxKnots)) {
-      report.status = smooth ? Status::kSmoothWins : found;
-    }
+    const Status status = smooth ? Status::kSmoothWins : overall(found, search_.status);
+    SurfaceReport report{search_.mesh, last.fit(search_.mesh), status, search_.iterations};
     report.sparse = is_plain(report.mesh) && !is_steady(report.fit);
     return report;
   }
@@ -67,6 +72,14 @@ class SurfaceRun {
   }
   bool asks(AxisTask task) const {
     return task_.axes[0].task == task || task_.axes[1].task == task;
+  }
+
+  // Which of the reasons for which the search and then the polish stopped describes the result.
+  Status overall(Status found, Status polished) const {
+    if (found == Status::kMaxKnots) return found;
+    if (polished == Status::kMaxIter) return polished;
+    if (found == Status::kMaxRounds || found == Status::kMaxSweeps) return found;
+    return asks(AxisTask::kAutomatic) ? found : polished;
   }
 
   MeshSearch new_search() const {
@@ -97,7 +110,12 @@ class SurfaceRun {
     const Lambdas balance = balancing_lambdas(field_, held.mesh);
     for (int axis = 0; axis < 2; ++axis) held.mesh[axis].lambda = kLightPenalty * balance[axis];
     held.search();
-    for (int round = 0; round < 3 && lighten_penalties(held.mesh); ++round) held.resume();
+    for (int round = 0; round < kMostLightenings && lighten_penalties(held.mesh); ++round) {
+      held.resume();
+    }
+    // A search that could not begin left only the bare polynomial, which the other has tried to
+    // beat.
+    if (search_.status == Status::kNoFitAtStart) search_.status = held.status;
     if (merit(held) <= merit(search_)) search_.adopt(held);
   }
 
@@ -115,10 +133,12 @@ class SurfaceRun {
   // With little noise even a light penalty is much of the objective, and draws knots to itself.
   bool lighten_penalties(Mesh& mesh) {
     const SurfaceFit fit = fitter_.fit(mesh);
-    if (!(fit.roughness > std::max(fit.rss / 10, 10 * field_.resolution()))) return false;
+    const double harmless =
+        std::max(kMostRoughnessShare * fit.rss, kRoughnessRounding * field_.resolution());
+    if (!(fit.roughness > harmless)) return false;
     Mesh lighter = mesh;
-    for (Ruling& ruling : lighter) ruling.lambda /= 1000;
-    if (!fitter_.fit(lighter).solved()) return false;
+    for (Ruling& ruling : lighter) ruling.lambda /= kLightening;
+    if (!fitter_.fit(lighter).solved() || !fitter_.is_searchable(lighter)) return false;
     mesh = lighter;
     return true;
   }

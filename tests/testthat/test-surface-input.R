@@ -61,7 +61,6 @@ test_that("bad arguments are named", {
   refused(fit_surface(heights, degree = 1e6), "argument", "`degree`")
   refused(fit_surface(heights, n_knots = 1e9), "argument", "`n_knots`")
   refused(fit_surface(heights, lambda = c(1, -1)), "argument", "`lambda`.*not -1")
-  refused(fit_surface(heights, lambda = 1e30), "knots", "rounding decides")
   refused(fit_surface(z ~ x + y, grid, 0, few, lambda = 1), "argument", "at least 1 for a penalty")
   refused(fit_surface(heights, shape = "convex"), "argument", "`shape` must be one of")
   refused(fit_surface(heights, shape = shape_pin(1, 1)), "argument", "made of the words")
