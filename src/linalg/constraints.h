@@ -3,6 +3,7 @@
 #define KNOTWISE_LINALG_CONSTRAINTS_H_
 
 #include <array>
+#include <cmath>
 
 #include "base/basics.h"
 
@@ -68,6 +69,20 @@ class Constraints {
     double missing = limits_[row].bound;
     for (int i = start_[row]; i < start_[row + 1]; ++i) missing -= value_[i] * x[index_[i]];
     return missing;
+  }
+
+  // By how much the row is broken; not positive if it holds.
+  double violation(int row, const Vector& x) const {
+    return limits_[row].equality ? std::abs(shortfall(row, x)) : shortfall(row, x);
+  }
+
+  bool is_violated(int row, const Vector& x) const {
+    return violation(row, x) > limits_[row].tolerance;
+  }
+
+  // Adds factor * row to x.
+  void add_to(int row, double factor, Vector& x) const {
+    for (int i = start_[row]; i < start_[row + 1]; ++i) x[index_[i]] += factor * value_[i];
   }
 
   bool is_tight(int row, const Vector& x) const {

@@ -3,9 +3,15 @@
 #include <algorithm>
 #include <cmath>
 
-#include "linalg/pivot_rule.h"
+#include "linalg/border.h"
 
 namespace knotwise {
+namespace {
+
+// From this many rows on, a border repays the copying that work in blocks takes.
+constexpr int kWideBorder = 32;
+
+}  // namespace
 
 void Skyline::reset(const Indices& first) {
   first_ = first;
@@ -62,16 +68,6 @@ double Skyline::quadratic_form(const Vector& x) const {
   return sum;
 }
 
-Vector Skyline::times(const Vector& x) const {
-  Vector product(size(), 0.0);
-  for (int i = 0; i < size(); ++i) {
-    const int from = first_[i];
-    product[i] = dot(row(i) + from, &x[from], i - from + 1);
-    for (int j = from; j < i; ++j) product[j] += row(i)[j] * x[i];
-  }
-  return product;
-}
-
 int Skyline::factor(double tolerance, const double* floor) {
   PivotRule rule{tolerance, floor, nullptr};
   return factor_by(rule);
@@ -84,8 +80,22 @@ Indices Skyline::factor_dropping(double tolerance) {
   return dropped;
 }
 
+// The first row that is left to the dense kernels; size() if none is.
+int Skyline::blocked_from() const {
+  const int start = border();
+  return size() - start >= kWideBorder ? start : size();
+}
+
 int Skyline::factor_by(PivotRule& rule) {
-  for (int i = 0; i < size(); ++i) {
+  const int start = blocked_from();
+  int failed = factor_rows(start, rule);
+  if (failed < 0 && start < size()) failed = factor_border(*this, start, rule);
+  smallest_ratio_ = rule.smallest_ratio;
+  return failed;
+}
+
+int Skyline::factor_rows(int end, PivotRule& rule) {
+  for (int i = 0; i < end; ++i) {
     double* current = row(i);
     const int from = first_[i];
     for (int j = from + 1; j < i; ++j) {
@@ -102,7 +112,6 @@ int Skyline::factor_by(PivotRule& rule) {
     }
     if (!rule.invert(i, pivot, current[i])) return i;
   }
-  smallest_ratio_ = rule.smallest_ratio;
   return -1;
 }
 
@@ -139,11 +148,39 @@ void Skyline::unwhiten(double* x) const {
   backward(x);
 }
 
+// x <- L' x.
+void Skyline::times_upper(double* x) const {
+  for (int i = 0; i < size(); ++i)
+    add_multiple(x + first_[i], row(i) + first_[i], x[i], i - first_[i]);
+}
+
+void Skyline::factored_times(double* x) const {
+  times_upper(x);
+  for (int i = 0; i < size(); ++i) x[i] /= row(i)[i];
+  for (int i = size() - 1; i > 0; --i)
+    x[i] += dot(row(i) + first_[i], x + first_[i], i - first_[i]);
+}
+
+double Skyline::factored_form(Vector x) const {
+  times_upper(x.data());
+  double sum = 0;
+  for (int i = 0; i < size(); ++i) sum += square(x[i]) / row(i)[i];
+  return sum;
+}
+
 Skyline Skyline::inverse_band() const {
   Skyline inverse;
   inverse.reset(first_);
+  const int start = blocked_from();
+  invert_rows(start, inverse);
+  if (start < size()) invert_border(*this, start, inverse);
+  return inverse;
+}
+
+// The inverse of the rows before `end`, as if there were no others.
+void Skyline::invert_rows(int end, Skyline& inverse) const {
   Indices below;  // the rows that reach column j, falling
-  for (int j = size() - 1; j >= 0; --j) {
+  for (int j = end - 1; j >= 0; --j) {
     below.erase(std::remove_if(below.begin(), below.end(), [&](int i) { return first_[i] > j; }),
                 below.end());
     double diagonal = row(j)[j];
@@ -156,7 +193,6 @@ Skyline Skyline::inverse_band() const {
     inverse.row(j)[j] = diagonal;
     below.push_back(j);
   }
-  return inverse;
 }
 
 }  // namespace knotwise

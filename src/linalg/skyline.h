@@ -2,6 +2,7 @@
 //
 // Row i is stored from column first(i) to the diagonal. That covers a band, a band with knot
 // columns interleaved, and a band with a dense border, all at a cost linear in the size.
+// Work on a wide border may be interrupted, so it is not for use within for_each_task().
 #ifndef KNOTWISE_LINALG_SKYLINE_H_
 #define KNOTWISE_LINALG_SKYLINE_H_
 
@@ -37,7 +38,6 @@ class Skyline {
   void add(const Skyline& other, double weight);
   double trace_of_product(const Skyline& other) const;
   double quadratic_form(const Vector& x) const;
-  Vector times(const Vector& x) const;
 
   // Replaces the matrix by its factors. Fails at the first pivot that is not above `tolerance`
   // times its diagonal entry plus `floor` (if given), and returns that row; otherwise -1.
@@ -50,13 +50,21 @@ class Skyline {
   void solve(double* x) const;
   void whiten(double* x) const;
   void unwhiten(double* x) const;
+  // The quadratic form of the matrix that was factored, and its product with x, in place. No
+  // variable may have been dropped.
+  double factored_form(Vector x) const;
+  void factored_times(double* x) const;
   double smallest_pivot_ratio() const { return smallest_ratio_; }
   // The entries of the inverse within the envelope (Takahashi's recurrence).
   Skyline inverse_band() const;
 
  private:
   void allocate();
+  int blocked_from() const;
   int factor_by(PivotRule& rule);
+  int factor_rows(int end, PivotRule& rule);
+  void invert_rows(int end, Skyline& inverse) const;
+  void times_upper(double* x) const;
   void forward(double* x) const;
   void backward(double* x) const;
 

@@ -57,6 +57,7 @@ AdditiveSystem::AdditiveSystem(const std::vector<Term>& terms, const Covariates&
     if (number > 0) add_centring(number, systems[number]);
   }
   if (size() > bases_[0].end()) add_products(terms, covariates);
+  matrix_ = factors_;
   undetermined_ = factors_.factor(1e-12);
 }
 
@@ -128,7 +129,7 @@ void AdditiveSystem::add_products(const std::vector<Term>& terms, const Covariat
 bool AdditiveSystem::solve(Vector& step) {
   step = rhs_;
   factors_.solve(step.data());
-  return active_set_.solve(factors_, constraints_, {}, step);
+  return program_.solve(matrix_, factors_, constraints_, {}, step);
 }
 
 double AdditiveSystem::roughness(const Vector& step) const {
@@ -145,7 +146,7 @@ double AdditiveSystem::roughness(const Vector& step) const {
 
 Indices AdditiveSystem::conflict() const {
   Indices sources;
-  for (const int index : active_set_.conflict()) {
+  for (const int index : program_.conflict()) {
     if (index < 0) continue;
     const auto& [term, condition] = conditions_[index];
     sources.push_back(demands_before_[term] + condition.source);
@@ -169,37 +170,23 @@ void AdditiveSystem::hold_active(const Vector& step) {
   for (int row = 0; row < constraints_.size(); ++row) {
     if (constraints_.is_tight(row, step)) held.push_back(row);
   }
-  active_set_.hold(factors_, constraints_, held);
+  if (held_.factor(matrix_, constraints_, held, 0) >= 0) held_.factor(matrix_, constraints_, {}, 0);
 }
 
-std::vector<Vector> AdditiveSystem::lost_directions() const {
-  std::vector<Vector> lost;
-  lost.reserve(active_set_.active().size());
-  for (int at = 0; at < length(active_set_.active()); ++at)
-    lost.push_back(active_set_.lost_direction(at));
-  return lost;
-}
-
-void AdditiveSystem::covariance_column(int column, const std::vector<Vector>& lost,
-                                       double* result) const {
+void AdditiveSystem::covariance_column(int column, double* result) const {
   std::fill_n(result, size(), 0.0);
   result[column] = 1;
-  factors_.solve(result);
-  for (const Vector& direction : lost) {
-    for (int i = 0; i < size(); ++i) result[i] -= direction[i] * direction[column];
-  }
+  held_.solve(result);
 }
 
 void AdditiveSystem::covariance(double* result) const {
-  const std::vector<Vector> lost = lost_directions();
   for (int column = 0; column < size(); ++column, result += size())
-    covariance_column(column, lost, result);
+    covariance_column(column, result);
 }
 
 // The diagonal of the covariance times the information is 1, less what the constraints hold and
 // what the penalty shrinks.
 Vector AdditiveSystem::term_df() const {
-  const std::vector<Vector> lost = lost_directions();
   Vector df;
   Vector column(size());
   for (int number = 0; number < length(bases_); ++number) {
@@ -208,13 +195,13 @@ Vector AdditiveSystem::term_df() const {
     df.push_back(penalty.size());
     for (int i = 0; i < penalty.size(); ++i) {
       if (penalty.at(i, i) == 0) continue;
-      covariance_column(offset + i, lost, column.data());
+      covariance_column(offset + i, column.data());
       for (int j = penalty.first(i); j <= i; ++j) {
         df.back() -= (j < i ? 2 : 1) * penalty.at(i, j) * column[offset + j];
       }
     }
   }
-  for (const int row : active_set_.active()) {
+  for (const int row : held_.held()) {
     int number = 0;
     while (constraints_.index(row)[0] >= bases_[number].end()) ++number;
     df[number] -= 1;

@@ -63,8 +63,7 @@ class AdditiveSystem {
   void add_term(const Term& term, int number, double dispersion, const StepSystem& own);
   void add_centring(int number, const StepSystem& own);
   void add_products(const std::vector<Term>& terms, const Covariates& covariates);
-  void covariance_column(int column, const std::vector<Vector>& lost, double* result) const;
-  std::vector<Vector> lost_directions() const;
+  void covariance_column(int column, double* result) const;
 
   std::vector<TermBasis> bases_;
   std::vector<Skyline> penalties_;
@@ -74,7 +73,9 @@ class AdditiveSystem {
   Constraints constraints_;
   std::vector<std::pair<int, Condition>> conditions_;  // with the number of their term
   Indices demands_before_ = {0};                       // by term
-  ActiveSet active_set_;
+  Skyline matrix_;
+  QuadraticProgram program_;
+  HeldSystem held_;
 };
 
 // The variance, per unit dispersion, of the sum of the given terms and covariates at new points.

@@ -1,5 +1,7 @@
 #include "solve/smoothing.h"
 
+#include "linalg/held_system.h"
+
 namespace knotwise {
 
 Skyline penalty_matrix(const Penalty& penalty, const Solution& solution) {
@@ -32,13 +34,14 @@ double effective_df(Solver& solver, const Solution& solution) {
   unpenalised.penalty.lambda = 0;
   Solution data;
   Solver(unpenalised).assemble(solution.tau, nullptr, data);
-  double df = solution.factors.inverse_band().trace_of_product(data.factors);
-  ActiveSet held;
-  held.hold(solution.factors, solver.constraints(solution, solution.turn), solution.active);
-  for (int position = 0; position < length(held.active()); ++position) {
-    df -= data.factors.quadratic_form(held.lost_direction(position));
-  }
-  return df;
+  Solution penalised;
+  solver.assemble(solution.tau, &solution, penalised);
+  const Constraints& rows = solver.constraints(solution, solution.turn);
+  HeldSystem held;
+  // Holding rows can lose a pivot only to rounding. The free fit's figure is then a safe bound.
+  const bool determined = held.factor(penalised.factors, rows, solution.active, 0) < 0;
+  const Skyline inverse = determined ? held.inverse_band() : solution.factors.inverse_band();
+  return inverse.trace_of_product(data.factors);
 }
 
 }  // namespace knotwise

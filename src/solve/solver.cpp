@@ -234,12 +234,18 @@ void Solver::constrain(const Solution* similar, Solution& solution) {
   const int from = hinted ? std::clamp(similar->turn - 1, first, last) : first;
   const int to = hinted ? std::clamp(similar->turn + 1, first, last) : last;
   const int stride = (to - from) / 100 + 1;
-  for (int turn = from; turn <= to; turn += stride) try_turn(turn, guess, solution);
+  // Without a hint, the active rows of each place are the guess for the next.
+  Indices nearby = guess;
+  for (int turn = from; turn <= to; turn += stride) {
+    try_turn(turn, nearby, solution);
+    if (!hinted) nearby = program_.active();
+  }
+  if (!hinted) nearby = solution.active;
   const int best = solution.turn;
   for (const int heading : {-1, 1}) {
     if (best < 0 || (stride == 1 && best + heading >= from && best + heading <= to)) continue;
     int turn = best + heading;
-    while (turn >= first && turn <= last && try_turn(turn, guess, solution)) turn += heading;
+    while (turn >= first && turn <= last && try_turn(turn, nearby, solution)) turn += heading;
   }
 }
 

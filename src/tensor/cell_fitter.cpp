@@ -97,10 +97,10 @@ void CellFitter::measure(const CellSolution& solution, SurfaceFit& fit) const {
   const Skyline inverse = solution.factors.inverse_band();
   fit.roughness = penalty.quadratic_form(solution.coef);
   fit.rss = solution.objective - fit.roughness;
-  fit.df = inverse.size() - inverse.trace_of_product(penalty);
   fit.active = length(solution.active);
-  for (int i = 0; i < fit.active; ++i)
-    fit.df -= 1 - penalty.quadratic_form(system_->active_set().lost_direction(i));
+  const bool is_held = fit.active > 0 && penalty.trace_of_product(penalty) > 0;
+  fit.df = inverse.size() - fit.active -
+           penalty.trace_of_product(is_held ? system_->held_inverse(solution.active) : inverse);
   const Skyline main = solution.main.factors.inverse_band();
   const Skyline held = system_->held().factors.inverse_band();
   for (int at = 0; at < inverse.size(); ++at) {

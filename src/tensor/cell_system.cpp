@@ -226,6 +226,14 @@ void CellSystem::constrain(const Vector& coef, Constraints& rows) const {
   shape_rows(shape_, {1 - axis_, held().size(), field_.centre()}, coef, spread, rows);
 }
 
+Skyline CellSystem::held_inverse(const Indices& active) const {
+  HeldSystem system;
+  // Holding rows can lose a pivot only to rounding. The free inverse is then a safe bound.
+  if (system.factor(matrix_, constraints_, active, 0) >= 0)
+    system.factor(matrix_, constraints_, {}, 0);
+  return system.inverse_band();
+}
+
 Outcome CellSystem::solve(const Ruling& main, const CellSolution* similar, double tolerance,
                           CellSolution& solution) {
   const Basis* like = similar == nullptr ? nullptr : &similar->main;
@@ -235,6 +243,7 @@ Outcome CellSystem::solve(const Ruling& main, const CellSolution* similar, doubl
   }
   gather(similar, solution);
   assemble(solution, true, solution.factors);
+  if (!shape_.empty()) matrix_ = solution.factors;
   const Vector floor(solution.factors.size(),
                      kPivotFloor * field_.total_weight() / field_.observations());
   if (solution.factors.factor(tolerance, floor.data()) >= 0) return Outcome::kSingular;
@@ -247,12 +256,12 @@ Outcome CellSystem::solve(const Ruling& main, const CellSolution* similar, doubl
 
   constrain(Vector(solution.coef.size(), 0.0), constraints_);
   const bool warm = similar != nullptr && similar->coef.size() == solution.coef.size();
-  if (!active_set_.solve(solution.factors, constraints_, warm ? similar->active : Indices(),
-                         solution.coef)) {
+  if (!program_.solve(matrix_, solution.factors, constraints_, warm ? similar->active : Indices(),
+                      solution.coef)) {
     return Outcome::kInfeasible;
   }
-  solution.active = active_set_.active();
-  solution.objective += active_set_.excess();
+  solution.active = program_.active();
+  solution.objective += program_.excess();
   return Outcome::kSolved;
 }
 

@@ -48,8 +48,8 @@ class CellSystem {
   void assemble(const CellSolution& solution, bool with_data, Skyline& matrix) const;
   // The shape as rows in the change from `coef`.
   void constrain(const Vector& coef, Constraints& rows) const;
-  // As the last solve() left it.
-  const ActiveSet& active_set() const { return active_set_; }
+  // The inverse of the matrix of the last solve(), which had a shape, with these rows held.
+  Skyline held_inverse(const Indices& active) const;
 
  private:
   void add_strip(Strip strip, double* cells) const;
@@ -70,7 +70,8 @@ class CellSystem {
   int block_sites_ = 0;
   Vector blocks_;
   Constraints constraints_;
-  ActiveSet active_set_;
+  Skyline matrix_;  // of a shaped surface, before it is factored
+  QuadraticProgram program_;
 };
 
 }  // namespace knotwise

@@ -7,6 +7,16 @@ violation <- function(fit) {
   }, 0))
 }
 
+# The named shapes as rows of unit length in the coefficients.
+reference_rows <- function(shape, knots, degree, boundary) {
+  rules <- list(
+    increasing = c(1, 1), decreasing = c(1, -1), convex = c(2, 1), concave = c(2, -1), nonnegative = c(0, 1)
+  )
+  rows <- lapply(rules[shape], function(rule) rule[2] * reference_difference(knots, degree, boundary, rule[1]))
+  rows <- do.call(rbind, rows)
+  rows / sqrt(rowSums(rows^2))
+}
+
 test_that("Table 3.1 of the thesis is reproduced", {
   wings <- c(shape_bound(2, lower = 0, to = 835), shape_bound(2, lower = 0, from = 955))
   start <- titanium_fit(knots = c(675, 755, 835, 875, 915, 955, 1015), lambda = 1, penalty = "discrete", shape = wings)
@@ -48,9 +58,6 @@ test_that("Examples 3.1 to 3.3 of the thesis are inconsistent, consistent and st
 
 test_that("coefficients agree with quadprog on given knots", {
   skip_if_not_installed("quadprog")
-  rules <- list(
-    increasing = c(1, 1), decreasing = c(1, -1), convex = c(2, 1), concave = c(2, -1), nonnegative = c(0, 1)
-  )
   for (seed in 1:60) {
     set.seed(seed)
     x <- runif(80)
@@ -61,16 +68,74 @@ test_that("coefficients agree with quadprog on given knots", {
     lambda <- pick(0, 1e-4)
     shape <- c(pick("increasing", "decreasing", "nonnegative"), pick(NULL, "convex", "concave"))
     fit <- fit_spline(x, y, knots = knots, degree = degree, weights = weights, lambda = lambda, shape = shape)
-    rows <- do.call(
-      rbind, lapply(rules[shape], function(rule) rule[2] * reference_difference(knots, degree, range(x), rule[1]))
-    )
+    rows <- reference_rows(shape, knots, degree, range(x))
     basis <- reference_basis(x, knots, degree)
     gram <- crossprod(basis, weights * basis) + lambda * reference_penalty(knots, degree, range(x), 2)
-    peer <- quadprog::solve.QP(
-      gram, crossprod(basis, weights * y), t(rows / sqrt(rowSums(rows^2))), rep(-1e-12, nrow(rows))
-    )
+    peer <- quadprog::solve.QP(gram, crossprod(basis, weights * y), t(rows), rep(-1e-12, nrow(rows)))
     expect_equal(coef(fit), peer$solution, tolerance = 1e-7)
   }
+})
+
+test_that("coefficients and degrees of freedom agree with quadprog when most of many rows bind", {
+  skip_if_not_installed("quadprog")
+  for (seed in 1:24) {
+    set.seed(seed)
+    x <- c(0, 1, runif(1200))
+    y <- sin(runif(1, 1, 12) * x + seed) + pick(0.01, 1) * noise(1202)
+    degree <- sample(2:4, 1)
+    knots <- (1:130 + runif(130, -0.3, 0.3)) / 131
+    lambda <- pick(0, 1e-5)
+    shape <- c(pick("increasing", "decreasing", "convex", "concave"), pick(NULL, NULL, "nonnegative"))
+    fit <- fit_spline(x, y, knots = knots, degree = degree, lambda = lambda, shape = shape)
+    rows <- reference_rows(shape, knots, degree, 0:1)
+    basis <- reference_basis(x, knots, degree)
+    gram <- crossprod(basis) + lambda * reference_penalty(knots, degree, 0:1, 2)
+    peer <- quadprog::solve.QP(gram, crossprod(basis, y), t(rows), -1e-12 * runif(nrow(rows)))
+    expect_equal(coef(fit), peer$solution, tolerance = 1e-6)
+    tight <- which(abs(rows %*% coef(fit)) < 1e-12)
+    # Two shapes can hold one curve by several sets of rows, and a curve of zeros has nothing open.
+    if (length(shape) > 1 || length(tight) == ncol(rows)) next
+    open <- qr.Q(qr(t(rows[tight, ]), tol = 1e-12), complete = TRUE)[, -seq_along(tight), drop = FALSE]
+    hat <- solve(crossprod(open, gram %*% open), crossprod(basis %*% open))
+    expect_equal(1202 - df.residual(fit), sum(diag(hat)), tolerance = 1e-6)
+  }
+})
+
+test_that("a thousand binding rows leave exactly the polynomial that they allow", {
+  x <- even(5000)
+  knots <- 1:1000 / 1001
+  for (deriv in 1:3) {
+    y <- -(x - 0.4)^deriv
+    fit <- fit_spline(x, y, knots = knots, shape = shape_bound(deriv, lower = 0))
+    expect_equal(fitted(fit), unname(lm.fit(outer(x, seq_len(deriv) - 1, `^`), y)$fitted.values), tolerance = 1e-6)
+    expect_equal(df.residual(fit), 5000 - deriv)
+  }
+  expect_equal(df.residual(fit_spline(x, -x^2, knots = knots, shape = "convex", lambda = 1e-4)), 4998)
+})
+
+test_that("a thousand steps are those of isotonic regression, and a contradiction among them is named", {
+  set.seed(1)
+  x <- even(1001)
+  y <- sin(9 * x) + 2 * x + noise(1001)
+  steps <- function(shape) fit_spline(x, y, knots = x[-1] - 0.0005, degree = 0, shape = shape)
+  expect_equal(fitted(steps("increasing")), isoreg(y)$yf)
+  expect_refusal(
+    steps(list("increasing", shape_bound(0, upper = 9), shape_bound(0, lower = 10, to = 0.1, from = 0))), "shape",
+    "upper = 9\\) and shape_bound\\(0, lower = 10.*contradict"
+  )
+})
+
+test_that("shapes on many knots survive dependent rows and a stiff penalty", {
+  x <- even(3000)
+  knots <- 1:400 / 401
+  # Where the curve lies on its bound, the rows of both shapes are tight.
+  capped <- fit_spline(x, x, knots = knots, degree = 1, shape = list(shape_bound(1, 0, 5), shape_bound(0, 0.2, 0.6)))
+  expect_lt(max(abs(fitted(capped) - pmin(pmax(x, 0.2), 0.6))), 1e-3)
+  expect_lt(violation(capped), 1e-9)
+  # The best convex fit of concave data is a line, which no penalty on curvature changes.
+  crowded <- x^3
+  stiff <- fit_spline(crowded, sqrt(crowded), knots = (1:120 / 121)^3, lambda = 1e-7, shape = "convex")
+  expect_equal(fitted(stiff), unname(fitted(lm(sqrt(crowded) ~ crowded))), tolerance = 1e-5)
 })
 
 test_that("random combinations hold everywhere, however the knots are chosen", {
