@@ -95,7 +95,7 @@ test_that("coefficients and degrees of freedom agree with quadprog when most of 
     tight <- which(abs(rows %*% coef(fit)) < 1e-12)
     # Two shapes can hold one curve by several sets of rows, and a curve of zeros has nothing open.
     if (length(shape) > 1 || length(tight) == ncol(rows)) next
-    open <- qr.Q(qr(t(rows[tight, ]), tol = 1e-12), complete = TRUE)[, -seq_along(tight), drop = FALSE]
+    open <- qr.Q(qr(t(rows[tight, ]), tol = 1e-12), complete = TRUE)[, (length(tight) + 1):ncol(rows), drop = FALSE]
     hat <- solve(crossprod(open, gram %*% open), crossprod(basis %*% open))
     expect_equal(1202 - df.residual(fit), sum(diag(hat)), tolerance = 1e-6)
   }
