@@ -58,7 +58,8 @@ test_that("a surface goes on beyond its boundary as the Taylor polynomial that a
         expected <- 0 * outside
         for (k in deriv:degree) {
           kept <- k <= last | outside %in% 0:1
-          expected <- expected + kept * drop(basis(end, k) %*% coef) * (outside - end)^(k - deriv) / factorial(k - deriv)
+          term <- drop(basis(end, k) %*% coef) * (outside - end)^(k - deriv) / factorial(k - deriv)
+          expected <- expected + kept * term
         }
         expect_equal(curve(outside, deriv = deriv, extrapolate = rule), expected, tolerance = 1e-6)
         expect_equal(surface(outside, 0.5, deriv = c(deriv, 0), extrapolate = rule), expected, tolerance = 1e-6)
