@@ -322,7 +322,8 @@ Indices MeshSearch::movable(int axis) const {
 Status MeshSearch::descend(const Fitter& fitter, int axis, double share, double& gain) {
   const std::unique_ptr<AxisModel> model = guarded(fitter, axis, true);
   double before = model->evaluate(mesh[axis].tau);
-  if (before == kInfinity) {
+  const bool weak = before == kInfinity;
+  if (weak) {
     model->tolerate_weak_pivots();
     before = model->evaluate(mesh[axis].tau);
   }
@@ -334,7 +335,9 @@ Status MeshSearch::descend(const Fitter& fitter, int axis, double share, double&
       GaussNewton(*model, spacing_[axis]).minimize(mesh[axis].tau, movable(axis), before, stopping);
   gain += before - descent.objective;
   iterations += descent.iterations;
-  return descent.status;
+  // On weak pivots the linearisation itself may be rounding, and then offers no step.
+  const bool blind = weak && descent.iterations == 0 && descent.status == Status::kStalled;
+  return blind ? Status::kNoFitAtStart : descent.status;
 }
 
 Status MeshSearch::descend_in_turn(const Fitter& fitter, double share) {

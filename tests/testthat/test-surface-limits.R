@@ -83,7 +83,7 @@ test_that("a fixed repeated knot stays exactly, and optimising never loses", {
 test_that("knots that the data only just determine can still move", {
   set.seed(6)
   z <- outer(sin(1:40 / 4), 1:6) + noise(240)
-  start <- fit_surface(z, knots = list(c(1.5, 2.01, 8, 25, 30), NULL))
+  start <- fit_surface(z, knots = list(c(1.5, 2.008, 8, 25, 30), NULL))
   fit <- optimize_knots(start)
   expect_gt(fit$iterations, 0)
   expect_lt(deviance(fit), deviance(start) / 2)
