@@ -1,34 +1,64 @@
 # A stored fit is checked again before its data reach the core.
 
+# Both checks return the fit in the present format.
 check_fit <- function(fit, name = "fit") {
-  if (!inherits(fit, "knotwise_fit")) {
+  if (!inherits(fit, c("knotwise_fit", "knotwise_surface"))) {
     refuse(name, "a curve fitted to data, such as fit_spline() returns", fit)
   }
-  check_curves(fit)
+  fit <- check_terms(fit)
   absent <- setdiff(model_fields, names(fit))
   if (length(absent) > 0) damaged(absent[1])
-  rows <- length(fit$y)
-  check_column(fit$y, "y", rows)
-  if (!is.null(fit$offset)) check_column(fit$offset, "offset", rows)
-  if (!is.null(fit$weights) && min(check_column(fit$weights, "weights", rows)) < 0) damaged("weights")
-  if (!is.matrix(fit$covariates) || nrow(fit$covariates) != rows) damaged("covariates")
-  check_column(fit$covariates, "covariates", rows * length(fit$slopes))
-  for (field in c("deviance", "parameters")) if (!is_number(fit[[field]])) damaged(field)
-  for (curve in curves_of(fit)) check_fitted_curve(curve, rows, fit$weights)
+  check_stored_rows(fit)
+  for (field in c("deviance", "parameters", "rows")) if (!is_number(fit[[field]])) damaged(field)
+  if (!isTRUE(fit$loss %in% c("squared", "huber"))) damaged("loss")
+  for (term in smooths_of(fit)) {
+    if (is_surface(term)) check_stored_surface(term, fit) else check_stored_curve(term, fit)
+    for (field in c("df", "search_df")) if (!is_number(term[[field]]) || term[[field]] < -1) damaged(field)
+  }
   fit
 }
 
 # The part of check_fit() that evaluation needs, which does not touch the data.
-check_curves <- function(fit) {
-  check_format(fit)
-  curves <- curves_of(fit)
-  if (!is.list(curves) || length(curves) == 0) damaged("smooths")
-  for (curve in curves) check_spline(curve)
-  if (!all_finite(fit$slopes)) damaged("slopes")
-  if (!inherits(fit$terms, "terms")) damaged("terms")
-  if (!is.numeric(fit$columns) || length(fit$columns) != length(curves)) damaged("columns")
+check_terms <- function(fit) {
+  fit <- upgrade_fit(fit)
+  smooths <- fit[["smooths"]]
+  if (!is.list(smooths) || length(smooths) == 0 || !all(vapply(smooths, is.list, TRUE))) damaged("smooths")
+  if (!inherits(fit, "knotwise_additive")) {
+    shown <- names(smooths[[1]])
+    if (!identical(unclass(fit)[shown], unclass(smooths[[1]]))) {
+      damaged(Find(function(field) !identical(fit[[field]], smooths[[1]][[field]]), shown) %||% "smooths")
+    }
+  }
+  is_curves <- !inherits(fit, "knotwise_surface")
+  for (term in smooths) if (is_curves) check_spline(term) else check_surface(term)
+  check_stored_linear(fit)
+  if (!inherits(fit[["terms"]], "terms")) damaged("terms")
+  columns <- fit[["columns"]]
+  if (!all_finite(columns) || length(columns) != length(smooths) + !is_curves || any(columns < 2)) damaged("columns")
   if (!is.null(fit$family) && !inherits(fit$family, "family")) damaged("family")
-  curves
+  fit
+}
+
+check_stored_linear <- function(fit) {
+  count <- length(fit$slopes)
+  if (!all_finite(fit$slopes)) damaged("slopes")
+  if (!all_finite(fit$origin) || length(fit$origin) != count) damaged("origin")
+  if (!is.logical(fit$aliased) || length(fit$aliased) != count || anyNA(fit$aliased)) damaged("aliased")
+}
+
+# Only a matrix of heights may have holes.
+check_stored_rows <- function(fit) {
+  y <- fit[["y"]]
+  rows <- length(y)
+  if (is.matrix(y) && !inherits(fit, "knotwise_surface")) damaged("y")
+  if (is.matrix(y) && anyNA(y)) y <- y[!is.na(y)]
+  check_column(y, "y", max(length(y), 1))
+  if (!is.null(fit$offset)) check_column(fit$offset, "offset", rows)
+  if (!is.null(fit$weights) && (min(check_column(fit$weights, "weights", rows)) < 0 || !any(used_rows(fit)))) {
+    damaged("weights")
+  }
+  if (!is.matrix(fit$covariates) || nrow(fit$covariates) != rows) damaged("covariates")
+  check_column(fit$covariates, "covariates", rows * length(fit$slopes))
 }
 
 check_column <- function(values, field, rows) {
@@ -36,22 +66,63 @@ check_column <- function(values, field, rows) {
   values
 }
 
-check_fitted_curve <- function(curve, rows, weights) {
-  x <- check_column(curve[["x"]], "x", rows)
-  order <- curve[["order"]]
+check_stored_curve <- function(curve, fit) {
+  check_stored_variable(curve, length(fit$y), fit$weights)
+  check_stored_settings(curve)
+}
+
+check_stored_surface <- function(surface, fit) {
+  if (!is.list(surface[["x"]]) || length(surface$x) != 2) damaged("x")
+  if (!is.list(surface[["order"]]) || length(surface$order) != 2) damaged("order")
+  sizes <- dim(fit$y) %||% rep(length(fit$y), 2)
+  Map(check_stored_variable, margins_of(surface), sizes, list(if (!is.matrix(fit$y)) fit$weights))
+  if (is.matrix(fit$y) && (anyNA(fit$y) || !is.null(fit$weights))) {
+    used <- used_rows(fit)
+    lines <- Map(`[`, surface$x, list(rowSums(used) > 0, colSums(used) > 0))
+    if (min(lengths(lapply(lines, unique))) < 2) damaged("y")
+  }
+  check_pair(surface, "slope", function(slope, side) is.integer(slope) && slope %in% -1:1)
+  if (!isTRUE(surface[["nonnegative"]]) && !isFALSE(surface[["nonnegative"]])) damaged("nonnegative")
+}
+
+# The rows with weight must have two values or more, within the boundary.
+check_stored_variable <- function(margin, rows, weights) {
+  x <- check_column(margin[["x"]], "x", rows)
+  order <- margin[["order"]]
   if (!is.null(order)) {
     if (!is_order(order, rows)) damaged("order")
     x <- x[order]
   }
   if (is.unsorted(x)) damaged("x")
   if (!is.null(weights)) x <- x[weights[order %||% TRUE] > 0]
-  if (length(x) < 2 || x[1] < curve$boundary[1] || x[length(x)] > curve$boundary[2]) damaged("x")
-  if (!can_be_placed(curve$placed, curve)) damaged("placed")
-  check_stored_settings(curve)
+  ends <- c(margin$boundary[1], x[1], x[length(x)], margin$boundary[2])
+  if (length(x) < 2 || is.unsorted(ends) || ends[2] == ends[3]) damaged("x")
+  if (!can_be_placed(margin$placed, margin)) damaged("placed")
+}
+
+# Stops unless the field has two elements, of which each passes `test(element, side)`.
+check_pair <- function(surface, field, test) {
+  value <- surface[[field]]
+  if (!is.vector(value) || length(value) != 2 || !isTRUE(test(value[[1]], 1)) || !isTRUE(test(value[[2]], 2))) {
+    damaged(field)
+  }
+}
+
+check_surface <- function(surface) {
+  check_pair(surface, "axes", function(axis, side) is_axis(axis) && !is.null(names(surface$axes)))
+  check_pair(surface, "degree", function(degree, side) is_number(degree) && degree %in% 0:limits$degree)
+  check_pair(surface, "boundary", function(ends, side) is_interval(ends))
+  check_pair(surface, "knots", function(knots, side) is_surface(surface) && are_knots(knots, surface$boundary[[side]]))
+  check_pair(surface, "lambda", function(lambda, side) is_number(lambda) && is.finite(lambda) && lambda >= 0)
+  check_pair(surface, "placed", function(placed, side) is.logical(placed))
+  size <- unname(lengths(surface$knots) + unlist(surface$degree) + 1)
+  coefficients <- surface[["coefficients"]]
+  if (!all_finite(coefficients) || !identical(as.double(dim(coefficients)), size)) damaged("coefficients")
 }
 
 is_order <- function(order, rows) {
-  is.integer(order) && length(order) == rows && !anyNA(order) && min(order) >= 1 && max(order) <= rows
+  is.integer(order) && length(order) == rows && !anyNA(order) && min(order) >= 1 && max(order) <= rows &&
+    max(tabulate(order, rows)) == 1
 }
 
 # A knot that has been placed is simple, in a curve that can bend at it.
@@ -61,10 +132,8 @@ can_be_placed <- function(placed, curve) {
 }
 
 check_stored_settings <- function(curve) {
-  most <- .Machine$integer.max
   ranges <- list(
-    lambda = c(0, .Machine$double.xmax), penalty_order = c(0, curve$degree), turn = c(-1, most),
-    df = c(-1, most), search_df = c(0, most)
+    lambda = c(0, .Machine$double.xmax), penalty_order = c(0, curve$degree), turn = c(-1, .Machine$integer.max)
   )
   for (field in names(ranges)) {
     value <- curve[[field]]

@@ -40,7 +40,7 @@ fit_geds <- function(formula, data, degree = 1:3, beta = 0.5, alpha_exit = 0.9, 
   if (!missing(control)) control <- check_control(control)
   settings <- list(
     beta = check_number(beta, "beta", 0, 1), alpha_exit = check_number(alpha_exit, "alpha_exit", 0, 1, open = TRUE),
-    q = check_count(q, "q", 1, 1000), stop = match(check_choice(stop, "stop"), c("ratio", "gcv", "sure")) - 1L
+    q = check_count(q, "q", 1, 1000), stop = check_choice(stop, "stop")
   )
   minimax <- check_choice(placement, "placement") == "minimax"
   input <- read_input(call, parent.frame(), environment())
@@ -52,50 +52,25 @@ fit_geds <- function(formula, data, degree = 1:3, beta = 0.5, alpha_exit = 0.9, 
   sites <- count_sites(spline, model$weights)
   degrees <- term_degrees(degree, new_task("automatic"), sites$resolved, spline$axis)
   spec <- plain_spec(spline$x, spline$order, spline$axis, term_boundary(boundary, sites$range, spline$axis))
-  stage <- geds_stage_a(model, spec, settings, control)
+  stage <- cpp_geds_stage_a(core_model(model, list(list(spec))), settings, core_control(control))
   fit <- geds_stage_b(model, spec, stage, degrees, minimax, control, call)
   warn_of_limits(fit$status, control)
   if (fit$status == "rule") warn_of_structure(fit, settings)
   fit
 }
 
-geds_stage_a <- function(model, spec, settings, control) {
-  y <- if (is.null(model$offset) || !is.null(model$family)) model$y else model$y - model$offset
-  refit <- if (!is.null(model$family)) family_refit(model, spec, control)
-  cpp_geds_stage_a(spec, y, model$weights, refit, settings, core_control(control))
-}
-
-# With a family, stage A works on the deviance, and finds its runs in the score residuals.
-family_refit <- function(model, spec, control) {
-  eta <- starting_eta(model)
-  weights <- prior_weights(model)
-  used <- weights > 0
-  by_site <- function(values) rowsum(values[used], match(spec$x[used], sort(unique(spec$x[used]))))
-  site_weights <- by_site(weights)
-  function(knots) {
-    spec$knots <- knots
-    curves <- list(blank_curve(spec, model$response))
-    state <- reweight(model, curves, eta, control, 1e-8)
-    if (!is.null(state$failure)) {
-      return(if (length(knots) == 0) refuse_model(state$failure, curves, model) else Inf)
-    }
-    eta <<- state$eta
-    working <- working_problem(model, eta)
-    c(state$deviance, by_site(working$weights * working$residual) / site_weights)
-  }
-}
-
 geds_stage_b <- function(model, spec, stage, degrees, minimax, control, call) {
   fit_on <- function(knots, degree) {
-    spec[c("knots", "degree")] <- list(knots, degree)
-    fit_terms(model, list(list(spec)), control)
+    specs <- list(list(replace(spec, c("knots", "degree"), list(knots, degree))))
+    report <- check_report(run_core(model, specs, control), model, specs)
+    list(report = report, curve = terms_from(report, model, specs)[[1]])
   }
   linear <- fit_on(sort(stage$inserted[seq_len(stage$kept)]), 1L)
   results <- lapply(degrees, function(degree) {
     if (degree == 1) {
       return(linear)
     }
-    knots <- cpp_geds_knots(linear$curves[[1]], degree, minimax)
+    knots <- cpp_geds_knots(linear$curve, degree, minimax)
     # A degree that the data cannot bear on its knots drops out, unless it is the only one.
     if (length(degrees) == 1 || degree == degrees[1]) {
       return(fit_on(knots, degree))
@@ -104,19 +79,19 @@ geds_stage_b <- function(model, spec, stage, degrees, minimax, control, call) {
   })
   names(results) <- degrees
   results <- Filter(Negate(is.null), results)
-  deviances <- vapply(results, `[[`, 0, "deviance")
+  deviances <- vapply(results, function(result) result$report$deviance, 0)
   # Of fits that are exact to rounding, the lowest degree is kept.
   best <- results[[which.min(pmax(deviances, 1e-24 * sum(model$y^2)))]]
-  curve <- best$curves[[1]]
+  warn_of_convergence(best$report$convergence, model$response)
+  curve <- best$curve
   curve[c("method", "placed", "status", "iterations", "path")] <- list(
     "GeDS", rep(TRUE, length(curve$knots)), stage$status, length(stage$inserted),
     list(knots = seq_along(stage$deviance) - 1L, objective = stage$deviance)
   )
-  best$curves[[1]] <- curve
-  fit <- new_fit(best, model, control, call)
+  fit <- new_fit(best$report, list(curve), model, control, call)
   fit$geds <- list(
     inserted = to_axis(stage$inserted, spec$axis), kept = stage$kept, deviance = deviances,
-    splines = lapply(results, function(result) bare_spline(result$curves[[1]], "GeDS"))
+    splines = lapply(results, function(result) bare_spline(result$curve, "GeDS"))
   )
   fit
 }
@@ -124,8 +99,8 @@ geds_stage_b <- function(model, spec, stage, degrees, minimax, control, call) {
 # Neighbouring residuals of a good fit are hardly correlated.
 warn_of_structure <- function(fit, settings) {
   eta <- evaluate_spline(fit, fit$x) + (fit$offset %||% 0)
-  working <- working_problem(fit, eta)
-  residual <- (sqrt(working$weights) * working$residual)[fit$order %||% TRUE]
+  rows <- describe_rows(fit, eta)
+  residual <- (sqrt(rows$weight) * rows$residual)[fit$order %||% TRUE]
   correlation <- sum(residual[-1] * residual[-length(residual)]) / sum(residual^2)
   if (isTRUE(correlation > max(0.5, 4 / sqrt(length(residual))))) {
     warn(

@@ -1,98 +1,99 @@
-# Each loss as a weighted least-squares problem about a linear predictor `eta`, offset included.
+# A model's loss, as the core reads it, and what that loss makes of each row.
 
-huber_limit <- 1.345 # in units of the scale; 95% efficient on normal errors
+huber_limit <- 1.345 # in units of the scale, as in the core
+
+core_links <- c("identity", "log", "logit", "probit", "cauchit", "cloglog", "sqrt", "inverse", "1/mu^2")
+
+core_loss <- function(model, scale = NULL) {
+  family <- model$family
+  loss <- if (is.null(family)) {
+    list(kind = if (model$loss == "huber") "huber" else "family", variance = "constant", link = "identity", theta = 0)
+  } else {
+    native_family(family) %||% foreign_family(family)
+  }
+  # Whole counts vary at least as the Poisson or the binomial has them do, whatever a sparse sample suggests.
+  counts <- isTRUE(loss$variance %in% c("mu", "mu(1-mu)")) && known_dispersion(family) == 0 &&
+    are_whole(model$y * (model$weights %||% 1))
+  c(loss, list(scale = scale %||% 0, dispersion = known_dispersion(family), least_dispersion = as.double(counts)))
+}
+
+are_whole <- function(values) all(abs(values - round(values)) < 1e-8, na.rm = TRUE)
+
+# The core's own version of a family, if it gives what the family's functions do; otherwise NULL.
+native_family <- function(family) {
+  if (!isTRUE(family$link %in% core_links)) {
+    return(NULL)
+  }
+  mu <- c(0.15, 0.7, 0.9)
+  y <- c(0.3, 0.45, 0.6)
+  spread <- family$variance(mu)
+  theta <- mu[2]^2 / (spread[2] - mu[2])
+  variances <- list(
+    constant = 1, mu = mu, `mu(1-mu)` = mu * (1 - mu), `mu^2` = mu^2, `mu^3` = mu^3,
+    `mu+mu^2/theta` = if (isTRUE(theta > 0)) mu + mu^2 / theta else NA
+  )
+  agree <- function(a, b) isTRUE(all(abs(a - b) <= 1e-9 * abs(b)))
+  variance <- names(Filter(function(values) length(spread) == 3 && agree(values, spread), variances))[1]
+  loss <- list(kind = "family", variance = variance, link = family$link, theta = theta)
+  eta <- suppressWarnings(family$linkfun(mu))
+  if (is.na(variance) || length(eta) != 3) {
+    return(NULL)
+  }
+  own <- cpp_describe_rows(c(loss, scale = 0), y, NULL, eta)
+  if (agree(unlist(own), unlist(foreign_family(family)$describe(y, rep(1, 3), eta)))) loss
+}
+
+# Any other family runs in R, as the two functions that the core calls.
+foreign_family <- function(family) {
+  allows <- function(check, values) is.null(check) || isTRUE(check(values))
+  describe <- function(y, weights, eta) {
+    mu <- family$linkinv(eta)
+    slope <- family$mu.eta(eta)
+    pull <- weights * slope / family$variance(mu)
+    # A link that holds a value for each row answers even one number with that many.
+    deviance <- pmax(family$dev.resids(rep_len(y, length(mu)), mu, weights), 0)
+    # A family says only whether all rows are allowed. The core needs to know if just those at an end are not.
+    refused <- function(rows) !allows(family$valideta, eta[rows]) || !allows(family$validmu, mu[rows])
+    if (refused(TRUE)) {
+      for (end in range(eta, finite = TRUE)) deviance[which(eta == end & refused(which(eta == end)))] <- Inf
+      if (refused(is.finite(deviance + eta))) deviance[] <- Inf
+    }
+    list(deviance = deviance, score = pull * (y - mu), weight = pull * slope)
+  }
+  list(
+    kind = "foreign", describe = function(...) suppressWarnings(describe(...)),
+    linkfun = function(mu) suppressWarnings(family$linkfun(mu))
+  )
+}
 
 prior_weights <- function(model) model$weights %||% rep(1, length(model$y))
 
-mean_of <- function(model, eta) if (is.null(model$family)) eta else model$family$linkinv(eta)
-
-starting_eta <- function(model) {
-  if (is.null(model$family)) {
-    return(model$y)
-  }
-  start <- suppressWarnings(initialize_family(model$family, model$y, model$weights))$mustart
-  model$family$linkfun(start)
+mean_of <- function(model, eta) {
+  if (!is.null(model$family)) eta[] <- model$family$linkinv(as.vector(eta))
+  eta
 }
 
-# Each row's share of the deviance. `scale` is that of the Huber loss.
-deviance_terms <- function(model, eta, scale = NULL) {
-  if (!is.null(model$family)) {
-    return(model$family$dev.resids(model$y, mean_of(model, eta), prior_weights(model)))
-  }
-  size <- abs(model$y - eta) * sqrt(model$weights %||% 1)
-  clipped <- if (is.null(scale)) size else pmin(size, huber_limit * scale)
-  clipped * (2 * size - clipped)
-}
-
-# Infinite where the family does not allow `eta`.
-total_deviance <- function(model, eta, scale = NULL) {
-  family <- model$family
-  allows <- function(check, values) is.null(check) || isTRUE(check(values))
-  valid <- allows(family$valideta, eta) && allows(family$validmu, mean_of(model, eta))
-  total <- if (valid) sum(suppressWarnings(deviance_terms(model, eta, scale)))
-  if (isTRUE(is.finite(total))) max(total, 0) else Inf
-}
-
-# The median absolute residual as a standard deviation; NULL unless the loss is Huber's. The floor
-# keeps the weights finite when most rows are fitted exactly.
-robust_scale <- function(model, residuals) {
-  if (model$loss != "huber") {
-    return(NULL)
-  }
-  size <- abs(residuals) * sqrt(model$weights %||% 1)
-  if (!is.null(model$weights)) size <- size[model$weights > 0]
-  max(stats::median(size) / stats::qnorm(0.75), 1e-9 * mean(size), 1e-150)
-}
-
-# The working `residual` and `weights` of one step of iteratively reweighted least squares.
-working_problem <- function(model, eta, scale = NULL) {
-  family <- model$family
-  weights <- prior_weights(model)
-  if (is.null(family)) {
-    residual <- model$y - eta
-    if (!is.null(scale)) weights <- weights * pmin(1, huber_limit * scale / (abs(residual) * sqrt(weights)))
-    return(list(residual = residual, weights = weights))
-  }
-  mu <- family$linkinv(eta)
-  slope <- family$mu.eta(eta)
-  residual <- (model$y - mu) / slope
-  weights <- weights * slope^2 / family$variance(mu)
-  unusable <- !is.finite(residual) | !is.finite(weights)
-  # A row with prior weight keeps some, so that the sites stay the same from step to step.
-  weights <- pmax(replace(weights, unusable, 0), 1e-150 * prior_weights(model))
-  list(residual = replace(residual, unusable, 0), weights = weights)
-}
-
-# The working problem on which the knots of `curve` are chosen.
-#
-# The quadratic can promise far more from fitting one row than the deviance has to give, such as for
-# a lone success among failures. Such a row gets more weight and a smaller residual, with the same
-# gradient, so that it promises just its deviance.
-search_problem <- function(model, eta, curve, is_pilot) {
-  working <- working_problem(model, eta)
-  if (model$loss == "huber") {
-    return(without_outliers(working, curve, is_pilot))
-  }
-  if (is.null(model$family)) {
-    return(working)
-  }
-  excess <- working$weights * working$residual^2 / deviance_terms(model, eta)
-  excess[!is.finite(excess) | excess < 1 | abs(working$residual) < 1e-4 * max(abs(working$residual))] <- 1
-  list(residual = working$residual / excess, weights = working$weights * excess)
+# Each row's `deviance`, working `weight` and working `residual`, about a linear predictor with its
+# offset. `scale` is that of Huber's loss, which without one is least squares.
+describe_rows <- function(model, eta, scale = NULL) {
+  rows <- cpp_describe_rows(core_loss(model, scale), model$y, NULL, eta)
+  residual <- if (is.null(model$family)) as.vector(model$y - eta) else rows$score / rows$weight
+  if (!is.null(model$weights)) rows <- cpp_describe_rows(core_loss(model, scale), model$y, model$weights, eta)
+  parts <- list(deviance = rows$deviance, weight = rows$weight, residual = residual)
+  lapply(parts, function(part) structure(replace(part, is.na(model$y), NA), dim = dim(model$y)))
 }
 
 # The variance of an observation of unit weight, as standard errors need it.
-dispersion_of <- function(model, eta, scale, df) {
-  if (known_dispersion(model$family) > 0) {
-    return(1)
+fit_dispersion <- function(fit) {
+  df <- df.residual(fit)
+  if (known_dispersion(fit$family) > 0) {
+    return(known_dispersion(fit$family))
   }
-  working <- working_problem(model, eta)
-  size <- (sqrt(working$weights) * abs(working$residual))[prior_weights(model) > 0]
-  if (df <= 0) {
-    return(NaN)
+  if (is_least_squares(fit) || df <= 0) {
+    return(if (df > 0) fit$deviance / df else NaN)
   }
-  if (is.null(scale)) {
-    return(sum(size^2) / df)
-  }
-  sum(pmin(size, huber_limit * scale)^2) / df / mean(size <= huber_limit * scale)^2
+  rows <- describe_rows(fit, own_eta(fit))
+  size <- (sqrt(rows$weight) * abs(rows$residual))[used_rows(fit)]
+  limit <- huber_limit * (fit$scale %||% Inf)
+  sum(pmin(size, limit)^2, na.rm = TRUE) / df / mean(size <= limit, na.rm = TRUE)^2
 }

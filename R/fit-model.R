@@ -28,93 +28,72 @@ is_one_curve <- function(model) length(model$columns) == 1 && ncol(model$covaria
 
 is_least_squares <- function(model) is.null(model$family) && model$loss == "squared"
 
-count_rows <- function(model) if (is.null(model$weights)) length(model$y) else sum(model$weights > 0)
+used_rows <- function(model) if (is.null(model$weights)) !is.na(model$y) else !is.na(model$y) & model$weights > 0
 
-# `specs` has, for each term, a spec for each degree on offer.
+count_rows <- function(model) {
+  if (is.null(model$weights) && !(is.matrix(model$y) && anyNA(model$y))) length(model$y) else sum(used_rows(model))
+}
+
 fit_model <- function(model, specs, control, call) {
-  result <- fit_terms(model, specs, control)
-  for (curve in result$curves) warn_of_limits(curve$status, control)
-  new_fit(result, model, control, call)
-}
-
-fit_terms <- function(model, specs, control) {
-  if (is_one_curve(model) && is_least_squares(model)) {
-    fit_directly(model, specs[[1]], control)
-  } else {
-    fit_by_reweighting(model, specs, control)
+  is_direct <- is_one_curve(model) && is_least_squares(model)
+  if (!is_direct && is.null(specs[[1]][[1]][["margins"]])) check_model_specs(model, lapply(specs, `[[`, 1))
+  report <- check_report(run_core(model, specs, control), model, specs)
+  warn_of_report(report, model, specs, control)
+  fit <- new_fit(report, terms_from(report, model, specs), model, control, call)
+  if (is_direct && specs[[1]][[1]]$task$kind %in% c("count", "tolerance")) {
+    warn_of_forced_swings(fit, model$y - (model$offset %||% 0))
   }
+  fit
 }
 
-fit_directly <- function(model, specs, control) {
-  y <- if (is.null(model$offset)) model$y else model$y - model$offset
-  best <- best_degree(specs, function(spec) run_core(spec, y, model$weights, control), count_rows(model))
-  report <- check_report(best$report, best$spec)
-  warn_of_tolerance(report, best$spec$task)
-  curve <- curve_from(report, best$spec, model$response)
-  if (best$spec$task$kind %in% c("count", "tolerance")) warn_of_forced_swings(curve, y)
-  list(
-    curves = list(curve), slopes = numeric(),
-    deviance = report$rss, roughness = report$roughness, scale = NULL, converged = TRUE
-  )
-}
-
-# A number of knots, or a tolerance, can force a curve to all but interpolate uneven points.
-warn_of_forced_swings <- function(curve, y) {
-  extent <- cpp_scan(y)[1:2]
-  allowed <- extent + c(-1, 1) * max(diff(extent), 1e-9 * abs(extent))
-  strays <- function(values) any(values < allowed[1] | values > allowed[2])
-  if (strays(curve$coefficients) && strays(heights <- cpp_extrema(curve)[, 2])) {
-    warn(
-      "conditioning", "Between the points the curve swings to ", format(
-        heights[which.max(abs(heights - mean(extent)))]
-      ),
-      ", far outside the data (", list_values(extent), "). Raise `tol`, lower `n_knots`, or give `lambda` > 0."
+check_model_specs <- function(model, specs) {
+  if (any(vapply(specs, function(spec) spec$task$kind == "tolerance", TRUE))) {
+    abort(
+      "argument", "`tol` bounds the residuals of one curve fitted by least squares. ",
+      "With a family, Huber's loss or more terms, use `n_knots` or the automatic count."
     )
   }
+  for (spec in specs[-1]) {
+    levels <- Filter(function(demand) demand$deriv == 0, spec$shape)
+    if (length(levels) > 0) {
+      abort(
+        "shape", "free(", spec$axis$name, ") averages to zero, so ", levels[[1]]$label,
+        " cannot fix its level. Make it the first free() term, which carries the intercept."
+      )
+    }
+  }
+  sizes <- vapply(specs, function(spec) length(spec$knots) + spec$task$count + spec$degree + 1, 0)
+  if (!is_one_curve(model)) check_parameter_count(sum(sizes) + ncol(model$covariates))
 }
 
-# Runs each spec, and keeps the one that the criterion prefers. A coefficient costs half a knot.
-best_degree <- function(specs, run, rows, dispersion = 0) {
-  reports <- lapply(specs, run)
-  if (length(specs) == 1) {
-    return(list(spec = specs[[1]], report = reports[[1]]))
+check_parameter_count <- function(count) {
+  if (count > limits$parameters) {
+    abort("limit", "This needs ", count_of(count, "parameter"), ", beyond ", limits$parameters, ". Use fewer knots.")
   }
-  # Below this, differences between fits are rounding.
-  exact <- 1e-20 * max(vapply(reports, function(report) sum(report$coefficients^2), 0)) + 1e-300
-  scores <- mapply(function(report, spec) {
-    if (length(report$coefficients) == 0) {
-      return(Inf)
-    }
-    placed <- if (report$status == "smooth") 0 else length(report$knots) - length(spec$knots)
-    size <- report$df + placed
-    if (spec$task$kind == "tolerance") {
-      return(if (report$error <= spec$task$tol) size else 1e9 * report$error / spec$task$tol)
-    }
-    misfit <- if (dispersion > 0) report$rss / dispersion else rows * log(report$rss + exact)
-    misfit + size * reports[[1]]$knot_cost / 2
-  }, reports, specs)
-  best <- which.min(scores)
-  list(spec = specs[[best]], report = reports[[best]])
 }
 
-# A fit of one curve is that curve, with the model's fields added. Any other holds its `smooths`.
-new_fit <- function(result, model, control, call) {
-  curves <- result$curves
-  used <- sum(vapply(curves, function(curve) curve$df + sum(curve$placed), 0)) + length(result$slopes)
-  fields <- c(model[setdiff(model_fields, "response")], result[c("deviance", "roughness", "scale", "converged")], list(
-    slopes = stats::setNames(result$slopes, colnames(model$covariates)), parameters = used,
-    control = control, call = call
-  ))
-  if (is_one_curve(model)) {
-    return(structure(c(unclass(curves[[1]]), fields), class = c("knotwise_fit", "knotwise_spline")))
-  }
-  names(curves) <- curve_names(curves)
-  structure(
-    c(list(format_version = format_version, smooths = curves, response = model$response), fields),
-    class = c("knotwise_additive", "knotwise_fit", "knotwise_spline")
+# The terms that a report describes. Their `x` and `order` let them be fitted again.
+terms_from <- function(report, model, specs) {
+  Map(function(smooth, offers) {
+    spec <- offers[[smooth$offer]]
+    if (is.null(spec[["margins"]])) curve_from(smooth, spec, model$response) else surface_from(smooth, spec)
+  }, report$smooths, specs)
+}
+
+curve_from <- function(smooth, spec, response) {
+  found <- smooth$axes[[1]]
+  new_spline(
+    found$knots, smooth$coefficients, spec$degree, spec$boundary, spec$axis, response,
+    method = switch(spec$task$kind,
+      given = "given knots",
+      automatic = if (smooth$status == "smooth") "automatic penalty" else "automatic knots",
+      count = "best knots of a given number",
+      tolerance = paste0("fewest knots with ", spec$task$norm, " error within ", spec$task$tol),
+      optimize = "optimised knots"
+    ),
+    placed = found$placed, lambda = found$lambda, penalty_order = spec$penalty_order,
+    penalty = spec$penalty, shape = spec$shape, turn = smooth$turn, active = smooth$active,
+    df = smooth$df, search_df = smooth$search_df, status = smooth$status, iterations = smooth$iterations,
+    path = smooth$path, x = spec$x, order = spec$order
   )
 }
-
-curves_of <- function(fit) if (inherits(fit, "knotwise_additive")) fit$smooths else list(fit)
-
-curve_names <- function(curves) vapply(curves, function(curve) curve$axis$name, "")

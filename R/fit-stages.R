@@ -3,6 +3,7 @@
 #' Variable projection (Schütze 1997, chapters 2 to 4): damped Gauss-Newton steps on the knots, with
 #' the coefficients at their best throughout. The fit's weights, family, penalty and shape are kept.
 #' The result is the optimum nearest the start; `fit_spline(n_knots = )` searches more widely.
+#' Given knots move too, unless they are in `fixed` or repeated: a corner or a jump stays as it is.
 #'
 #' @param fit A fit from [fit_spline()], [fit_geds()] or [fit_surface()], of degree 1 to 5.
 #' @param fixed Knots of `fit` that are to stay. For a surface or several terms, a list of such
@@ -19,11 +20,11 @@ optimize_knots <- function(fit, fixed = NULL, control = fit$control) UseMethod("
 
 #' @export
 optimize_knots.default <- function(fit, fixed = NULL, control = fit$control) {
-  curves <- curves_of(check_fit(fit))
-  fixed <- per_variable(fixed, curve_names(curves), "fixed")
+  fit <- check_fit(fit)
+  curves <- unname(smooths_of(fit))
   specs <- Map(function(curve, values) {
-    list(spec_of_curve(curve, "optimize", match_knots(values, curve)))
-  }, unname(curves), fixed)
+    list(spec_of_curve(check_movable(curve), "optimize", match_knots(values, curve)))
+  }, curves, per_variable(fixed, term_names(curves), "fixed"))
   call <- stage_call(match.call(), "optimize_knots", fit)
   fit_model(unclass(fit)[model_fields], specs, check_control(control), call)
 }
@@ -33,6 +34,7 @@ optimize_knots.default <- function(fit, fixed = NULL, control = fit$control) {
 #' The two stages of Schütze (1997, section 2.6.2). First the cheapest knots go while the others
 #' stay in place; then each removal is followed by optimisation. A fit that starts outside the
 #' tolerance is optimised first, and if that is not enough it is returned with a warning.
+#' Given knots may move or go like any others, but a repeated knot stays as it is.
 #'
 #' @param fit A least-squares fit of one curve, of degree 1 to 5. Its weights, penalty and shape are
 #'   kept.
@@ -47,14 +49,25 @@ optimize_knots.default <- function(fit, fixed = NULL, control = fit$control) {
 #'   reduce_knots(tol = 0.03)
 #' @export
 reduce_knots <- function(fit, tol, norm = c("rms", "max"), control = fit$control) {
-  check_fit(fit)
+  if (inherits(fit, "knotwise_surface")) refuse("fit", "a fit of one curve", fit)
+  fit <- check_fit(fit)
   if (missing(tol)) abort("argument", "`tol` is missing. Give the error that the fit may have.")
   spec <- spec_of_curve(
-    curves_of(fit)[[1]], "tolerance",
+    check_movable(smooths_of(fit)[[1]]), "tolerance",
     tol = check_number(tol, "tol", 0, open = TRUE), norm = check_choice(norm, "norm")
   )
   call <- stage_call(match.call(), "reduce_knots", fit)
   fit_model(unclass(fit)[model_fields], list(list(spec)), check_control(control), call)
+}
+
+check_movable <- function(margin, fix = "") {
+  if (!margin$degree %in% seq_len(limits$placed_degree)) {
+    abort(
+      "argument", "Knots can move only at degrees 1 to 5, but `fit` has degree ", margin$degree, " in `",
+      margin$axis$name, "`. Refit it", fix, "."
+    )
+  }
+  margin
 }
 
 # A stage's call holds that of the fit it began from, so that update() can run them all again.

@@ -23,6 +23,18 @@ statuses <- c(
   no_gain = "the knots that the search proposed next did not lower the deviance enough to be kept"
 )
 
+# The statuses of work that stopped before it had finished.
+unfinished <- c("max_iter", "max_knots", "out_of_reach", "half_sites", "max_sweeps", "max_rounds", "no_start")
+
+# Why the reweighting stopped, if not because it had converged. A fit of format 1 does not say.
+convergences <- c(
+  max_steps = "The reweighting reached its limit on steps before it had converged",
+  no_descent = "The reweighting stopped short of the optimum: no step that the family allows lowered the deviance",
+  solver_failed = "The reweighting stopped short of the optimum: a step could not be solved for in working precision",
+  separated = "The likelihood has no maximum: some fitted values run to the edge of what the family allows",
+  unknown = "The reweighting did not reach a finite optimum"
+)
+
 warn_of_limits <- function(status, control) {
   if (status %in% c("max_iter", "max_knots")) {
     warn(

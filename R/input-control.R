@@ -66,8 +66,8 @@ core_control <- function(control) {
   list(
     min_gap = control$min_gap %||% -1, min_ratio = control$min_ratio,
     max_knots = control$max_knots, max_iter = control$max_iter, tolerance = control$tolerance,
-    jacobian = as.integer(control$jacobian == "golub-pereyra"),
-    criterion = match(control$criterion, c("bic", "aic", "gcv"), nomatch = 4L) - 1L,
+    jacobian = control$jacobian,
+    criterion = if (numeric_criterion) "given" else control$criterion,
     knot_cost = if (numeric_criterion) control$criterion else 0,
     threads = usable_threads(control$threads %||% default_threads()),
     progress = control$progress %||% interactive()

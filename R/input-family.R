@@ -11,10 +11,18 @@ check_family <- function(family) {
   }
   if (is.function(family)) family <- tryCatch(family(), error = function(cause) NULL)
   needed <- c("linkfun", "linkinv", "mu.eta", "variance", "dev.resids")
+  if (inherits(family, c("extended.family", "general.family"))) refuse_extended(family)
   if (!inherits(family, "family") || !all(vapply(family[needed], is.function, TRUE))) {
     refuse("family", "a family such as poisson() or binomial()", given)
   }
   if (!(family$family == "gaussian" && family$link == "identity")) portable_family(family)
+}
+
+refuse_extended <- function(family) {
+  abort(
+    "argument", "`family` is mgcv's ", family$family, ", whose own parameters only mgcv can estimate. Give a family ",
+    "as for glm(), such as quasibinomial(), MASS::negative.binomial(theta) or mgcv::Tweedie(p)."
+  )
 }
 
 # A family's functions live in the frame of the call that made it, whose unevaluated arguments hold
@@ -33,22 +41,23 @@ portable_family <- function(family) {
 
 is_binomial <- function(family) family$family %in% c("binomial", "quasibinomial")
 
-# 1 where the family fixes it; 0 where it must be estimated.
+# The value at which the family fixes it; 0 where it must be estimated. Families say so from R 4.3 on.
 known_dispersion <- function(family) {
-  fixed <- !is.null(family) && grepl("^(poisson|binomial|Negative Binomial)", family$family)
-  as.double(fixed)
+  if (is.null(family)) {
+    return(0)
+  }
+  stated <- family[["dispersion"]]
+  if (is_number(stated) && stated > 0) stated else as.double(grepl("^(poisson|binomial|Negative Binomial)", family$family))
 }
 
 # Runs the family's own `initialize`, which checks y and turns successes and failures into shares.
 initialize_family <- function(family, y, weights) {
+  # The core finds its own start. Without one, the Gaussian family would refuse y that its link cannot take.
   scope <- list2env(list(
     y = y, weights = weights %||% rep(1, NROW(y)), nobs = NROW(y), family = family, start = NULL,
-    etastart = NULL, mustart = NULL
+    etastart = NULL, mustart = if (family$family == "gaussian") y
   ), parent = asNamespace("stats"))
-  # With a log link the Gaussian family wants a start for y that is not positive.
-  if (family$family == "gaussian" && any(y <= 0) && any(y > 0)) scope$mustart <- mean(y[y > 0])
   eval(family$initialize, scope)
-  if (family$family == "gaussian" && any(y <= 0)) scope$mustart <- pmax(y, mean(y[y > 0]) / 10)
   scope
 }
 

@@ -41,7 +41,7 @@ term_specs <- function(spline, options, weights) {
 plain_spec <- function(x, order, axis, boundary, degree = 1L, knots = numeric()) {
   list(
     x = x, order = order, axis = axis, degree = degree, knots = knots, boundary = boundary, lambda = 0,
-    penalty_order = 0L, penalty = "exact", shape = list(), task = new_task("given")
+    penalty_order = 0L, penalty = "exact", shape = list(), turn = -1L, task = new_task("given")
   )
 }
 
@@ -120,10 +120,20 @@ check_room <- function(task, room, sites, axis) {
 
 # The spec that fits a finished curve again, with the knots `fixed` staying and the rest as a start.
 spec_of_curve <- function(curve, kind, fixed = numeric(), ...) {
-  if (!curve$degree %in% seq_len(limits$placed_degree)) {
-    abort("argument", "Knots can move only at degrees 1 to 5, but `fit` has degree ", curve$degree, ". Refit it.")
-  }
-  stays <- curve$knots %in% fixed
-  spec <- unclass(curve)[c("x", "order", "axis", "degree", "boundary", "lambda", "penalty_order", "penalty", "shape")]
-  c(spec, list(knots = curve$knots[stays], task = new_task(kind, start = curve$knots[!stays], ...)))
+  own <- c("x", "order", "axis", "degree", "boundary", "lambda", "penalty_order", "penalty", "shape", "turn")
+  c(unclass(curve)[own], knots_to_redo(curve, kind, fixed, ...))
+}
+
+# A repeated knot marks a corner or a jump, which parting its copies would destroy, so it stays too.
+knots_to_redo <- function(margin, kind, fixed, ...) {
+  knots <- margin$knots
+  stays <- kind == "given" | knots %in% c(fixed, knots[duplicated(knots)])
+  list(knots = knots[stays], task = new_task(kind, start = knots[!stays], ...))
+}
+
+# The specs of a fit's terms as they stand.
+specs_of_fit <- function(fit) {
+  lapply(unname(smooths_of(fit)), function(term) {
+    list(if (is_surface(term)) spec_of_surface(term, "given") else spec_of_curve(term, "given"))
+  })
 }

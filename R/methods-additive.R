@@ -1,8 +1,8 @@
-# What differs for a model with several terms: it holds its curves in `smooths`.
+# What differs for a model with several terms, which is no one curve.
 
 #' @export
 as_curve.knotwise_additive <- function(object, term = NULL) {
-  curves <- check_curves(object)
+  curves <- check_terms(object)$smooths
   if (is.null(term) && length(curves) > 1) {
     abort("argument", "This model has several curves. Choose one with `term`: ", list_values(names(curves)), ".")
   }
@@ -18,6 +18,6 @@ knots.knotwise_additive <- function(Fn, ...) {
 
 #' @export
 coef.knotwise_additive <- function(object, ...) {
-  own <- unlist(lapply(object$smooths, `[[`, "coefficients"), use.names = FALSE)
-  stats::setNames(c(own, object$slopes), coefficient_names(object))
+  object <- check_terms(object)
+  stats::setNames(all_coefficients(object), coefficient_names(object))
 }

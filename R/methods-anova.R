@@ -5,7 +5,8 @@
 #' dispersion. Placed knots count as parameters, but the choice of their number does not, so
 #' p-values for automatic fits are too small.
 #'
-#' @param object,... Fits from [fit_spline()] or related functions, usually from the simplest up.
+#' @param object,... Fits from [fit_spline()], [fit_surface()] or related functions,
+#'   usually from the simplest up.
 #' @param test `NULL` for that default, `"F"`, or `"Chisq"` (also called `"LRT"`).
 #' @return An `anova` table.
 #' @examples
@@ -16,6 +17,7 @@
 anova.knotwise_fit <- function(object, ..., test = NULL) {
   if (!is.null(test)) test <- check_choice(test, "test", c("F", "Chisq", "LRT"))
   fits <- lapply(list(object, ...), check_fit, "...")
+  object <- fits[[1]]
   same <- function(fit) {
     identical(fit[c("y", "weights", "loss")], object[c("y", "weights", "loss")]) &&
       identical(fit$family$family, object$family$family)
@@ -24,13 +26,15 @@ anova.knotwise_fit <- function(object, ..., test = NULL) {
     abort("data", "The fits differ in their rows, response, weights, family or loss. Fit them to the same data.")
   }
   largest <- fits[[which.min(vapply(fits, df.residual, 0))]]
-  rows <- lapply(fits, function(fit) c(df.residual(fit), total_deviance(fit, own_eta(fit), largest$scale)))
+  rows <- lapply(fits, function(fit) {
+    robust <- if (fit$loss == "huber") sum(describe_rows(fit, own_eta(fit), largest$scale)$deviance)
+    c(df.residual(fit), robust %||% fit$deviance)
+  })
   labels <- vapply(
     fits, function(fit) paste0(deparse1(fit$formula), ", ", count_of(length(unlist(knots(fit))), "knot")), ""
   )
   if (length(fits) == 1) {
-    straight <- cbind(1, scale(do.call(cbind, own_points(object)$x)), object$covariates)
-    rows <- c(list(linear_deviance(object, straight[, 1, drop = FALSE]), linear_deviance(object, straight)), rows)
+    rows <- c(list(linear_deviance(object, FALSE), linear_deviance(object, TRUE)), rows)
     labels <- c("a constant", "straight lines", labels)
   }
   deviance_table(
@@ -38,14 +42,19 @@ anova.knotwise_fit <- function(object, ..., test = NULL) {
   )
 }
 
-# The residual degrees of freedom and the deviance of a linear model, under the loss of `fit`.
-linear_deviance <- function(fit, design) {
-  weights <- prior_weights(fit)
-  for (step in seq_len(if (fit$loss == "huber") 50 else 1)) {
-    linear <- suppressWarnings(stats::glm.fit(design, fit$y, weights, offset = fit$offset, family = family(fit)))
-    weights <- working_problem(fit, linear$linear.predictors, fit$scale)$weights
+# The residual degrees of freedom and the deviance of a constant, or of `straight` lines, under the loss of `fit`.
+linear_deviance <- function(fit, straight) {
+  x <- lapply(all_margins(fit), `[[`, "x")
+  if (is.matrix(fit$y)) {
+    x <- crossings(x)
+    fit[c("y", "weights")] <- without_holes(fit$y, fit$weights)
   }
-  c(count_rows(fit) - linear$rank, total_deviance(fit, linear$linear.predictors, fit$scale))
+  # A curve of degree 0 with no knots is the intercept.
+  level <- plain_spec(as.double(seq_along(fit$y)), NULL, NULL, c(1, length(fit$y)), 0L)
+  fit$covariates <- if (straight) do.call(cbind, c(x, list(fit$covariates))) else matrix(0, length(fit$y), 0)
+  report <- run_core(fit, list(list(level)), fit$control, fit$scale)
+  # Offsets can leave a link with a bounded range no valid constant.
+  c(fit$rows - 1 - sum(!report$aliased), if (has_failed(report)) NA else report$deviance)
 }
 
 deviance_table <- function(rows, labels, largest, test) {

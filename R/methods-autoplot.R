@@ -23,7 +23,8 @@ autoplot.knotwise_spline <- function(object, deriv = 0, interval = c("confidence
   check_no_dots(...)
   interval <- check_choice(interval, "interval")
   panels <- if (inherits(object, "knotwise_fit")) {
-    query <- panel_query(check_fit(object, "object"), deriv, interval, level)
+    object <- check_fit(object, "object")
+    query <- panel_query(object, deriv, interval, level)
     lapply(seq_along(object$columns), term_panel, fit = object, query = query)
   } else {
     grid <- plot_grid(as_curve(object))

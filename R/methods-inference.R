@@ -1,36 +1,50 @@
 # Uncertainty, from the model linearised in its coefficients and its placed knots.
 
-fit_dispersion <- function(fit) {
-  if (is_least_squares(fit)) sigma(fit)^2 else dispersion_of(fit, own_eta(fit), fit$scale, df.residual(fit))
-}
-
-# The covariance `matrix`, with the positions in it of the `coef` and of the placed `knots`.
-joint_covariance <- function(fit) {
-  curves <- unname(curves_of(check_fit(fit, "object")))
-  check_parameter_count(sum(coefficient_counts(curves), length(fit$slopes), unlist(lapply(curves, `[[`, "placed"))))
+# Calls `ask`, one of the core's functions of the covariance, for a checked fit. It is a function of
+# the model and the fit, and gives figures per unit dispersion, or NULL.
+ask_covariance <- function(fit, ask) {
   dispersion <- fit_dispersion(fit)
-  weights <- if (is.null(fit$family)) fit$weights else working_problem(fit, own_eta(fit))$weights
-  covariance <- cpp_covariance(
-    curves, fit$covariates, fit$y, weights, if (is.finite(dispersion)) dispersion else 0, usable_threads()
-  )
-  if (is.null(covariance)) {
+  smooths <- lapply(unname(fit$smooths), function(term) {
+    if (is_surface(term) && length(term$coefficients) > limits$parameters) {
+      abort(
+        "limit", "Standard errors need at most ", limits$parameters, " coefficients, and this surface has ",
+        length(term$coefficients), ". Fit it with fewer knots."
+      )
+    }
+    own <- unclass(term)[c("coefficients", "df", "search_df")]
+    c(own, list(margins = margins_of(term), turn = term[["turn"]] %||% -1L))
+  })
+  answer <- ask(core_model(fit, specs_of_fit(fit)), list(
+    smooths = smooths, aliased = which(fit$aliased) - 1L, origin = fit$origin, threads = usable_threads(fit$control$threads),
+    dispersion = if (is.finite(dispersion)) dispersion else 0, eta = if (!is.null(fit$family)) own_eta(fit)
+  ))
+  if (is.null(answer)) {
     abort(
       "knots", "There are no standard errors: the data do not determine all coefficients and knots ",
       "together. Refit with fewer knots, or with a moderate `lambda`."
     )
   }
-  # Each term is widened by the error that the choice of its number of knots adds.
-  sizes <- coefficient_counts(curves) + vapply(curves, function(curve) sum(curve$placed), 0L)
-  widening <- vapply(curves, function(curve) sqrt(1 + curve$search_df / max(curve$df + sum(curve$placed), 1)), 0)
-  widening <- c(rep(widening, sizes), rep(1, length(fit$slopes)))
-  covariance$matrix <- dispersion * covariance$matrix * outer(widening, widening)
-  covariance
+  if (is.list(answer)) lapply(answer, `*`, dispersion) else dispersion * answer
 }
 
-standard_errors <- function(fit, covariance, points, query) {
-  rule <- extrapolation_code(query$extrapolate)
-  se <- sqrt(cpp_variances(unname(curves_of(fit)), points$x, points$covariates, covariance$matrix, query$deriv, rule))
-  replace(se, is.na(se), NA)
+# `size` points at which to add up the terms that have an `x`, and any `covariates`, less their origin.
+point_set <- function(x, size, covariates = NULL) list(x = x, covariates = covariates %||% matrix(0, size, 0))
+
+# A vector for each of `sets`.
+standard_errors <- function(fit, sets, query) {
+  variances <- ask_covariance(check_fit(fit, "object"), function(model, fitted) {
+    cpp_variances(model, fitted, sets, query$deriv, query$extrapolate)
+  })
+  lapply(variances, function(variance) replace(sqrt(variance), is.na(variance), NA))
+}
+
+# Of the coefficients and then the placed knots: the `whole` matrix, or the variances.
+parameter_covariance <- function(fit, whole = FALSE) {
+  covariance <- ask_covariance(fit, function(model, fitted) cpp_covariance(model, fitted, whole))
+  aliased <- which(is.na(all_coefficients(fit)))
+  covariance[aliased, ] <- NA
+  if (whole) covariance[, aliased] <- NA
+  if (whole) covariance else covariance[, 1]
 }
 
 # Of the t distribution, or of the normal where the dispersion is known.
@@ -51,13 +65,14 @@ critical_value <- function(fit, level) {
 #' most for a knot that marks a real break, such as that of a broken line. Knots that share a gap
 #' between two data points, as at a jump, could be anywhere in it, and their intervals cover it.
 #'
-#' @param object A fit from [fit_spline()] or a related function.
+#' @param object A fit from [fit_spline()], [fit_surface()] or a related function.
 #' @param parm `"knots"` for the placed knots, `"coef"` for all coefficients, or the names or
 #'   numbers of some coefficients, or the names of some knots.
 #' @param level The coverage, a number between 0 and 1.
 #' @param knots Whether the placed knots are to follow the coefficients in the matrix.
 #' @param ... Not used; for `confint()`, anything here is an error.
-#' @return A matrix. For dates or times, `confint(fit, "knots")` is a data frame in their class.
+#' @return A matrix, with `NA` for a column that was dropped as a repeat of others. A surface's
+#'   coefficients come in the order of `c(coef(fit))`. For dates or times, `confint(fit, "knots")` is a data frame in their class.
 #' @examples
 #' set.seed(1)
 #' x <- runif(200)
@@ -67,6 +82,7 @@ critical_value <- function(fit, level) {
 #' @export
 confint.knotwise_fit <- function(object, parm = "coef", level = 0.95, ...) {
   check_no_dots(...)
+  object <- check_fit(object, "object")
   level <- check_number(level, "level", 0, 1, open = TRUE)
   tails <- paste(format(50 * (1 + c(-level, level)), trim = TRUE, digits = 3, scientific = FALSE), "%")
   placed <- placed_names(object)
@@ -90,13 +106,12 @@ confint.knotwise_fit <- function(object, parm = "coef", level = 0.95, ...) {
 #' @rdname confint.knotwise_fit
 #' @export
 vcov.knotwise_fit <- function(object, knots = FALSE, ...) {
-  covariance <- joint_covariance(object)
-  wanted <- stats::setNames(covariance$coef, coefficient_names(object))
-  if (check_flag(knots, "knots")) {
-    placed <- placed_names(object)
-    wanted <- c(wanted, stats::setNames(covariance$knots, placed))
-  }
-  structure(covariance$matrix[wanted, wanted, drop = FALSE], dimnames = list(names(wanted), names(wanted)))
+  object <- check_fit(object, "object")
+  names <- c(coefficient_names(object), placed_names(object))
+  check_parameter_count(length(names))
+  wanted <- seq_along(if (check_flag(knots, "knots")) names else coefficient_names(object))
+  covariance <- parameter_covariance(object, whole = TRUE)[wanted, wanted, drop = FALSE]
+  structure((covariance + t(covariance)) / 2, dimnames = list(names[wanted], names[wanted]))
 }
 
 wald_table <- function(name, estimate, variance, fit, level) {
@@ -108,8 +123,9 @@ wald_table <- function(name, estimate, variance, fit, level) {
   )
 }
 
-coefficient_table <- function(fit, level = 0.95, covariance = joint_covariance(fit)) {
-  table <- wald_table(coefficient_names(fit), unname(coef(fit)), diag(covariance$matrix)[covariance$coef], fit, level)
+coefficient_table <- function(fit, level = 0.95, variances = parameter_covariance(fit)) {
+  estimate <- all_coefficients(fit)
+  table <- wald_table(coefficient_names(fit), estimate, variances[seq_along(estimate)], fit, level)
   table$statistic <- table$estimate / table$se
   table$p <- if (reference_df(fit) > 0) 2 * stats::pt(-abs(table$statistic), reference_df(fit)) else NaN
   table

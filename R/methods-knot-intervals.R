@@ -2,12 +2,12 @@
 
 knot_names <- function(curve) sprintf("%s.knot%d", curve$axis$name, seq_along(curve$knots))
 
-placed_names <- function(fit) unlist(lapply(curves_of(fit), function(curve) knot_names(curve)[curve$placed]))
+placed_names <- function(fit) unlist(lapply(all_margins(fit), function(curve) knot_names(curve)[curve$placed]))
 
-# A row for each knot of each curve, in plain numbers. A given knot has no standard error.
-knot_table <- function(fit, level = 0.95, covariance = joint_covariance(fit)) {
-  curves <- unname(curves_of(fit))
-  variances <- diag(covariance$matrix)[covariance$knots]
+# A row for each knot of each variable, in plain numbers. A given knot has no standard error.
+knot_table <- function(fit, level = 0.95, variances = parameter_covariance(fit)) {
+  curves <- all_margins(fit)
+  variances <- variances[-seq_along(all_coefficients(fit))]
   owner <- rep(seq_along(curves), vapply(curves, function(curve) sum(curve$placed), 0L))
   do.call(rbind, lapply(seq_along(curves), function(term) {
     curve <- curves[[term]]
@@ -41,20 +41,20 @@ widen_over_gaps <- function(table, curve) {
 # A profile refits the curve dozens of times for each knot, from knots that must be at an optimum.
 can_profile <- function(fit) {
   is_one_curve(fit) && is_least_squares(fit) && sum(fit$placed) <= 10 && isTRUE(sigma(fit) > 0) &&
-    fit$status %in% c("gradient", "step", "change", "slow", "stalled", "settled") && fit$lambda == 0
+    fit$status %in% c("gradient", "step", "change", "slow", "stalled", "settled", "half_sites", "max_sweeps", "max_rounds") &&
+    fit$lambda == 0
 }
 
 # Each limit is where the RSS, with the other knots optimised, has risen by the critical amount.
 profile_knots <- function(table, fit, level) {
-  y <- fit$y - (fit$offset %||% 0)
   control <- utils::modifyList(fit$control, list(max_iter = 10L, tolerance = 1e-5, progress = FALSE))
   unit <- critical_value(fit, level)^2 * sigma(fit)^2
   for (knot in which(fit$placed)) {
     excess <- function(place) {
       spec <- spec_of_curve(fit, "optimize", c(fit$knots[!fit$placed], fit$knots[knot]))
       spec$knots <- sort(c(fit$knots[!fit$placed], place))
-      report <- if (!place %in% fit$knots[-knot]) run_core(spec, y, fit$weights, control)
-      if (isTRUE(report$outcome == 0)) sqrt(max(report$rss - fit$deviance, 0) / unit) - 1 else 1
+      report <- if (!place %in% fit$knots[-knot]) run_core(fit, list(list(spec)), control)
+      if (!is.null(report) && !has_failed(report)) sqrt(max(report$deviance - fit$deviance, 0) / unit) - 1 else 1
     }
     reach <- max(table$upper[knot] - table$estimate[knot], 1e-9 * diff(fit$boundary))
     table$lower[knot] <- first_crossing(excess, fit$knots[knot], -reach, fit$boundary[1])

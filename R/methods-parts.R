@@ -24,25 +24,37 @@
 #' @export
 fitted.knotwise_fit <- function(object, ...) {
   check_no_dots(...)
-  stats::napredict(object$na.action, mean_of(object, own_eta(object)))
+  object <- check_fit(object, "object")
+  stats::napredict(object$na.action, like_response(mean_of(object, own_eta(object)), object))
 }
 
-own_eta <- function(fit) linear_predictor(curves_of(fit), fit$slopes, own_points(check_fit(fit, "object")))
+own_eta <- function(fit) linear_predictor(fit, own_points(fit))
+
+# A matrix of heights gets back its names and its holes.
+like_response <- function(values, fit) {
+  if (!is.matrix(fit$y)) {
+    return(values)
+  }
+  if (anyNA(fit$y)) values[is.na(fit$y)] <- NA
+  dimnames(values) <- dimnames(fit$y)
+  values
+}
 
 #' @rdname fitted.knotwise_fit
 #' @export
 residuals.knotwise_fit <- function(object, type = c("response", "deviance", "pearson", "working"), ...) {
   check_no_dots(...)
+  object <- check_fit(object, "object")
   type <- if (missing(type) && !is.null(object$family)) "deviance" else check_choice(type, "type")
   eta <- own_eta(object)
   raw <- object$y - mean_of(object, eta)
-  working <- if (type %in% c("pearson", "working")) working_problem(object, eta)
-  stats::naresid(object$na.action, switch(type,
+  rows <- if (type != "response") describe_rows(object, eta, if (type == "deviance") object$scale)
+  stats::naresid(object$na.action, like_response(fit = object, switch(type,
     response = raw,
-    deviance = sign(raw) * sqrt(pmax(deviance_terms(object, eta, object$scale), 0)),
-    pearson = sign(raw) * sqrt(working$weights) * abs(working$residual),
-    working = working$residual
-  ))
+    deviance = sign(raw) * sqrt(rows$deviance),
+    pearson = sign(raw) * sqrt(rows$weight) * abs(rows$residual),
+    working = rows$residual
+  )))
 }
 
 #' @rdname fitted.knotwise_fit
@@ -51,11 +63,11 @@ deviance.knotwise_fit <- function(object, ...) object$deviance
 
 #' @rdname fitted.knotwise_fit
 #' @export
-nobs.knotwise_fit <- function(object, ...) count_rows(object)
+nobs.knotwise_fit <- function(object, ...) object[["rows"]] %||% count_rows(object)
 
 #' @rdname fitted.knotwise_fit
 #' @export
-df.residual.knotwise_fit <- function(object, ...) max(count_rows(object) - object$parameters, 0)
+df.residual.knotwise_fit <- function(object, ...) max(nobs(object) - object$parameters, 0)
 
 #' @rdname fitted.knotwise_fit
 #' @export
@@ -67,9 +79,10 @@ sigma.knotwise_fit <- function(object, ...) {
 #' @rdname fitted.knotwise_fit
 #' @export
 logLik.knotwise_fit <- function(object, ...) {
-  rows <- count_rows(object)
+  object <- check_fit(object, "object")
+  rows <- object$rows
   weights <- prior_weights(object)
-  used <- weights > 0
+  used <- used_rows(object)
   family <- object$family
   has_scale <- known_dispersion(family) == 0
   value <- if (!is.null(family)) {
@@ -94,7 +107,8 @@ weights.knotwise_fit <- function(object, type = c("prior", "working"), ...) {
   values <- if (check_choice(type, "type") == "prior") {
     object$weights
   } else {
-    working_problem(object, own_eta(object), object$scale)$weights
+    object <- check_fit(object, "object")
+    describe_rows(object, own_eta(object), object$scale)$weight
   }
   if (!is.null(values)) stats::naresid(object$na.action, values)
 }
@@ -111,16 +125,27 @@ formula.knotwise_fit <- function(x, ...) x$formula
 #' @export
 model.matrix.knotwise_fit <- function(object, ...) {
   check_no_dots(...)
-  blocks <- lapply(curves_of(check_fit(object, "object")), function(curve) cpp_basis(curve, curve$x))
+  object <- check_fit(object, "object")
+  blocks <- lapply(smooths_of(object), function(curve) cpp_basis(curve, curve$x))
   design <- do.call(cbind, c(unname(blocks), list(object$covariates)))
   colnames(design) <- coefficient_names(object)
   design
 }
 
 coefficient_names <- function(fit) {
-  own <- lapply(curves_of(fit), function(curve) paste0(curve$axis$name, ".", seq_along(curve$coefficients)))
+  own <- lapply(fit$smooths, function(term) {
+    each <- lapply(margins_of(term), function(margin) {
+      paste0(margin$axis$name, ".", seq_len(length(margin$knots) + margin$degree + 1))
+    })
+    Reduce(function(first, second) outer(first, second, paste, sep = ":"), each)
+  })
   c(unlist(own, use.names = FALSE), names(fit$slopes))
 }
+
+# As in lm(), a column that repeats others has no coefficient.
+shown_slopes <- function(fit) replace(fit$slopes, fit$aliased, NA)
+
+all_coefficients <- function(fit) unname(c(unlist(lapply(fit$smooths, `[[`, "coefficients")), shown_slopes(fit)))
 
 #' @rdname fitted.knotwise_fit
 #' @export

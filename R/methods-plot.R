@@ -19,7 +19,8 @@
 #' @export
 plot.knotwise_fit <- function(x, which = "fit", deriv = 0, interval = c("none", "confidence", "prediction"),
                               level = 0.95, ...) {
-  check_fit(x, "x")
+  given <- x
+  x <- check_fit(x, "x")
   kinds <- c("fit", "residuals", "polygon", "path", if (!is.null(x[["geds"]])) "degrees")
   if (!is.character(which) || length(which) == 0) refuse("which", paste("among", list_values(kinds)), which)
   which <- vapply(which, check_choice, "", "which", kinds)
@@ -33,22 +34,22 @@ plot.knotwise_fit <- function(x, which = "fit", deriv = 0, interval = c("none", 
   for (kind in which) {
     for (term in seq_along(x$columns)) {
       switch(kind,
-        residuals = draw_residuals(x, curves_of(x)[[term]], ...),
-        path = draw_path(curves_of(x)[[term]], x[["geds"]]$kept, ...),
+        residuals = draw_residuals(x, smooths_of(x)[[term]], ...),
+        path = draw_path(smooths_of(x)[[term]], x[["geds"]]$kept, ...),
         degrees = draw_degrees(x, query, ...),
         draw_panel(term_panel(x, term, query, kind == "polygon"), kind == "polygon", ...)
       )
     }
   }
   for (term in linear) draw_linear_term(x, term, query$level)
-  invisible(x)
+  invisible(given)
 }
 
 #' @export
 lines.knotwise_fit <- function(x, deriv = 0, term = NULL, ...) {
-  curve <- as_curve(check_fit(x, "x"), term)
-  number <- match(curve$axis$name, curve_names(curves_of(x)))
-  panel <- term_panel(x, number, panel_query(x, deriv, "none", 0.95))
+  fit <- check_fit(x, "x")
+  number <- match(as_curve(fit, term)$axis$name, names(fit$smooths))
+  panel <- term_panel(fit, number, panel_query(fit, deriv, "none", 0.95))
   draw_line(panel$grid, panel$values, ...)
   invisible(x)
 }
@@ -66,13 +67,11 @@ panel_query <- function(fit, deriv, interval, level) {
 # What a panel shows of one term. A lone curve is drawn on the scale of the response, unless its
 # derivative or control polygon is wanted; an offset is then taken out of the data.
 term_panel <- function(fit, term, query, on_link = FALSE) {
-  curve <- curves_of(fit)[[term]]
+  curve <- smooths_of(fit)[[term]]
   grid <- plot_grid(curve)
-  result <- list(fit = evaluate_spline(curve, grid, query$deriv))
+  result <- list(fit = term_values(fit, term, grid, query))
   if (query$interval != "none") {
-    points <- list(x = vector("list", length(fit$columns)), covariates = matrix(0, length(grid), length(fit$slopes)))
-    points$x[[term]] <- grid
-    result <- with_limits(result$fit, standard_errors(fit, joint_covariance(fit), points, query), fit, query)
+    result <- with_limits(result$fit, standard_errors(fit, list(only_term(fit, term, grid)), query)[[1]], fit, query)
   }
   log_link <- identical(fit$family$link, "log")
   on_response <- is_one_curve(fit) && query$deriv == 0 &&
@@ -81,7 +80,7 @@ term_panel <- function(fit, term, query, on_link = FALSE) {
   y <- if (on_response) {
     if (log_link) fit$y / exp(fit$offset %||% 0) else fit$y - (fit$offset %||% 0)
   } else if (query$deriv == 0 && !is_binomial(family(fit))) {
-    evaluate_spline(curve, curve$x) + working_problem(fit, own_eta(fit))$residual
+    term_values(fit, term, curve$x, query) + describe_rows(fit, own_eta(fit))$residual
   }
   as_response <- on_response || (is_one_curve(fit) && is.null(fit$family))
   label <- if (as_response) fit$response else paste0("free(", curve$axis$name, ")")
@@ -140,8 +139,7 @@ draw_degrees <- function(fit, query, ...) {
     rep(colours$curve, length(splines)), others, c("#C2410C", "#15803D", "#7E22CE", "black")[seq_along(others)]
   )
   for (other in others) {
-    fit[names(splines[[other]])] <- splines[[other]]
-    fit$placed <- logical(length(fit$knots))
+    fit$smooths[[1]][names(splines[[other]])] <- splines[[other]]
     panel <- term_panel(fit, 1, utils::modifyList(query, list(interval = "none")))
     draw_line(panel$grid, panel$values, col = palette[other], lwd = 1)
   }
@@ -155,7 +153,8 @@ draw_linear_term <- function(fit, term, level) {
   if (length(columns) == 1 && length(unique(fit$covariates[, columns])) > 2) {
     ends <- range(fit$covariates[, columns])
     graphics::plot(
-      ends, ends * fit$slopes[columns], type = "l", lwd = 2, col = colours$curve, xlab = label, ylab = "effect"
+      ends, (ends - fit$origin[columns]) * fit$slopes[columns], type = "l", lwd = 2, col = colours$curve, xlab = label,
+      ylab = "effect"
     )
     return(invisible())
   }

@@ -33,7 +33,8 @@
 #' @return A vector; with an `interval`, a matrix of `fit`, `lwr` and `upr`; with `se.fit`, a list
 #'   of `fit`, `se.fit`, `df` and `residual.scale`. `type = "terms"` gives a matrix with a column
 #'   for each term in place of a vector, and adds `lwr` and `upr` to the list for an interval. Its
-#'   columns, with any offset, sum to the link.
+#'   columns, with any offset, sum to the link. The first carries the level; a numeric covariate's
+#'   effect is measured from its mean, so that no column depends on where its zero lies.
 #' @examples
 #' fit <- fit_spline(value ~ temperature, titanium, n_knots = 5)
 #' predict(fit, c(850, 900), interval = "confidence")
@@ -44,7 +45,8 @@ predict.knotwise_fit <- function(object, newdata = NULL, deriv = 0,
                                  se.fit = FALSE, interval = c("none", "confidence", "prediction"),
                                  level = 0.95, type = c("response", "link", "terms"), weights = NULL, ...) {
   check_no_dots(...)
-  curves <- check_curves(object)
+  object <- check_terms(object)
+  curves <- object$smooths
   query <- list(
     deriv = check_deriv(deriv), extrapolate = check_choice(extrapolate, "extrapolate"),
     se = check_flag(se.fit, "se.fit"), interval = check_choice(interval, "interval"),
@@ -66,11 +68,12 @@ predict.knotwise_fit <- function(object, newdata = NULL, deriv = 0,
 }
 
 check_query <- function(query, object) {
-  if (query$deriv > 0 && query$type != "terms" && length(object$columns) > 1) {
+  order <- sum(query$deriv)
+  if (order > 0 && query$type != "terms" && length(object$smooths) > 1) {
     abort("argument", "`deriv` is ambiguous with several terms. Add type = \"terms\" to get each term's.")
   }
-  plain_slope <- query$deriv == 1 && !isTRUE(query$se) && query$interval == "none"
-  if (query$deriv > 0 && query$type == "response" && !is.null(object$family) && !plain_slope) {
+  plain_slope <- order == 1 && !isTRUE(query$se) && query$interval == "none"
+  if (order > 0 && query$type == "response" && !is.null(object$family) && !plain_slope) {
     abort(
       "argument", "On the scale of the response, `deriv` gives only the slope, with no errors. Use type = \"link\"."
     )
@@ -79,7 +82,7 @@ check_query <- function(query, object) {
 }
 
 check_interval <- function(query, object) {
-  if (query$interval == "prediction" && (query$deriv > 0 || query$type == "terms" || !is.null(object$family))) {
+  if (query$interval == "prediction" && (any(query$deriv > 0) || query$type == "terms" || !is.null(object$family))) {
     abort(
       "argument", "`interval` = \"prediction\" is for new observations of a Gaussian response. ",
       "Use \"confidence\" for a derivative, a term or another family."
@@ -104,35 +107,49 @@ new_weights <- function(weights, object, count, own_rows) {
   if (own_rows) object$weights
 }
 
+# Points hold `x` for each term, `covariates` and `offset`. A surface's `x` is a list of two, which on a
+# `grid` are the places of its lines.
 own_points <- function(fit) {
-  list(x = lapply(curves_of(fit), `[[`, "x"), covariates = fit$covariates, offset = fit$offset)
+  list(
+    x = lapply(smooths_of(fit), `[[`, "x"), covariates = fit$covariates, offset = fit$offset, grid = is.matrix(fit$y)
+  )
 }
 
-linear_predictor <- function(curves, slopes, points, deriv = 0L, extrapolate = "linear") {
-  parts <- Map(function(curve, x) evaluate_spline(curve, x, deriv, extrapolate), curves, points$x)
-  if (deriv == 0 && length(slopes) > 0) parts <- c(parts, list(drop(points$covariates %*% slopes)))
-  if (deriv == 0 && !is.null(points$offset)) parts <- c(parts, list(points$offset))
+evaluate_term <- function(term, x, points, deriv, extrapolate) {
+  if (is_surface(term)) {
+    evaluate_surface(term, x, isTRUE(points$grid), deriv, extrapolate)
+  } else {
+    evaluate_spline(term, x, deriv, extrapolate)
+  }
+}
+
+linear_predictor <- function(fit, points, deriv = 0L, extrapolate = "linear") {
+  parts <- Map(evaluate_term, fit$smooths, points$x, MoreArgs = list(points, deriv, extrapolate))
+  if (all(deriv == 0) && length(fit$slopes) > 0) parts <- c(parts, list(drop(points$covariates %*% fit$slopes)))
+  if (all(deriv == 0) && !is.null(points$offset)) parts <- c(parts, list(points$offset))
   Reduce(`+`, parts)
 }
 
+from_origin <- function(covariates, fit) covariates - rep(fit$origin, each = nrow(covariates))
+
 # A list of `fit` and, if the query needs them, `se`, `lwr` and `upr`.
 predict_sum <- function(object, points, query) {
-  fit <- linear_predictor(curves_of(object), object$slopes, points, query$deriv, query$extrapolate)
+  fit <- linear_predictor(object, points, query$deriv, query$extrapolate)
+  is_value <- all(query$deriv == 0)
   result <- list(fit = fit)
   if (query$se || query$interval != "none") {
-    if (query$deriv > 0) points$covariates[] <- 0
-    se <- standard_errors(object, joint_covariance(object), points, query)
-    result <- with_limits(fit, se, object, query)
+    x <- if (isTRUE(points$grid)) lapply(points$x, crossings) else points$x
+    covariates <- if (is_value && length(object$slopes) > 0) from_origin(points$covariates, object)
+    se <- standard_errors(object, list(point_set(x, length(fit), covariates)), query)[[1]]
+    result <- with_limits(fit, structure(se, dim = dim(fit)), object, query)
   }
   if (query$type == "link" || is.null(object$family)) {
     return(result)
   }
-  if (query$deriv == 0 || length(fit) == 0) {
+  if (is_value || length(fit) == 0) {
     return(to_response(result, object$family))
   }
-  list(
-    fit = fit * object$family$mu.eta(linear_predictor(curves_of(object), object$slopes, points, 0L, query$extrapolate))
-  )
+  list(fit = fit * object$family$mu.eta(c(linear_predictor(object, points, 0L, query$extrapolate))))
 }
 
 to_response <- function(result, family) {
@@ -140,12 +157,14 @@ to_response <- function(result, family) {
   if (length(result$fit) == 0) {
     return(result)
   }
+  # The family's functions need not keep the shape of a grid.
+  apply_family <- function(fun, eta) replace(eta, TRUE, fun(as.vector(eta)))
   if (!is.null(result$se)) {
-    result$se <- result$se * abs(family$mu.eta(result$fit))
-    ends <- list(family$linkinv(result$lwr), family$linkinv(result$upr))
+    result$se <- result$se * abs(apply_family(family$mu.eta, result$fit))
+    ends <- list(apply_family(family$linkinv, result$lwr), apply_family(family$linkinv, result$upr))
     result[c("lwr", "upr")] <- list(do.call(pmin, ends), do.call(pmax, ends))
   }
-  result$fit <- family$linkinv(result$fit)
+  result$fit <- apply_family(family$linkinv, result$fit)
   result
 }
 
@@ -155,27 +174,37 @@ with_limits <- function(fit, se, object, query) {
   list(fit = fit, se = se, lwr = fit - half, upr = fit + half)
 }
 
+# One free() term as predict() and plot() show it: the first with the covariates at their origin.
+term_values <- function(fit, term, x, query) {
+  values <- evaluate_spline(fit$smooths[[term]], x, query$deriv, query$extrapolate)
+  if (term == 1 && query$deriv == 0) values + sum(fit$origin * fit$slopes) else values
+}
+
+only_term <- function(fit, term, x) {
+  point_set(replace(vector("list", length(fit$smooths)), term, list(x)), length(x))
+}
+
 predict_terms <- function(object, points, query) {
-  curves <- curves_of(object)
-  labels <- c(curve_names(curves), attr(object$linear$terms, "term.labels"))
-  covariance <- if (query$se || query$interval != "none") joint_covariance(object)
-  columns <- lapply(seq_along(labels), function(term) {
-    alone <- points
-    alone$x[seq_along(curves) != term] <- list(NULL)
-    alone$covariates[, object$linear$assign != term - length(curves) | query$deriv > 0] <- 0
-    fit <- if (term <= length(curves)) {
-      evaluate_spline(curves[[term]], points$x[[term]], query$deriv, query$extrapolate)
-    } else {
-      drop(alone$covariates %*% object$slopes)
-    }
-    if (is.null(covariance)) {
-      return(list(fit = fit))
-    }
-    with_limits(fit, standard_errors(object, covariance, alone, query), object, query)
+  curves <- seq_along(object$smooths)
+  labels <- c(names(object$smooths), attr(object$linear$terms, "term.labels"))
+  centred <- from_origin(points$covariates, object)
+  alone <- lapply(seq_along(labels[-curves]), function(term) {
+    centred[, object$linear$assign != term | query$deriv > 0] <- 0
+    centred
   })
-  lapply(stats::setNames(nm = names(columns[[1]])), function(part) {
-    matrix(unlist(lapply(columns, `[[`, part)), ncol = length(labels), dimnames = list(NULL, unname(labels)))
-  })
+  fit <- c(
+    lapply(curves, function(term) term_values(object, term, points$x[[term]], query)),
+    lapply(alone, `%*%`, object$slopes)
+  )
+  as_columns <- function(parts) matrix(unlist(parts), ncol = length(labels), dimnames = list(NULL, labels))
+  if (!query$se && query$interval == "none") {
+    return(list(fit = as_columns(fit)))
+  }
+  sets <- c(
+    lapply(curves, function(term) only_term(object, term, points$x[[term]])),
+    lapply(alone, point_set, x = vector("list", length(curves)), size = nrow(centred))
+  )
+  with_limits(as_columns(fit), as_columns(standard_errors(object, sets, query)), object, query)
 }
 
 shape_prediction <- function(parts, object, query) {
@@ -185,7 +214,9 @@ shape_prediction <- function(parts, object, query) {
     if (query$type == "terms") {
       limits <- parts[c("lwr", "upr")]
     } else {
-      fit <- cbind(fit = fit, lwr = parts$lwr, upr = parts$upr)
+      size <- dim(fit) %||% length(fit)
+      labels <- c(vector("list", length(size)), list(c("fit", "lwr", "upr")))
+      fit <- array(c(fit, parts$lwr, parts$upr), c(size, 3), labels)
     }
   }
   if (!query$se && is.null(limits)) {

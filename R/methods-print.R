@@ -1,16 +1,18 @@
 #' @export
 print.knotwise_fit <- function(x, ...) {
-  writeLines(fit_heading(x))
-  if (length(x$slopes) > 0) {
+  fit <- check_terms(x)
+  writeLines(fit_heading(fit))
+  if (length(fit$slopes) > 0) {
     cat("Linear terms:\n")
-    print(x$slopes, digits = 5)
+    print(shown_slopes(fit), digits = 5)
   }
   invisible(x)
 }
 
 fit_heading <- function(fit) {
   figure <- function(value) format(value, digits = 5)
-  dropped <- length(fit$na.action)
+  surface <- if (is_surface(fit$smooths[[1]])) fit$smooths[[1]]
+  dropped <- length(fit$na.action) + if (is.matrix(fit$y)) sum(is.na(fit$y)) else 0
   measure <- if (is_least_squares(fit)) {
     paste0("L2 error ", figure(sqrt(fit$deviance)), ", residual standard deviation ", figure(sigma(fit)))
   } else {
@@ -18,14 +20,17 @@ fit_heading <- function(fit) {
   }
   c(
     paste0(
-      deparse1(fit$formula), ", ", count_of(count_rows(fit), "row"),
+      if (!is.null(surface)) if (surface$nonnegative) "Nonnegative surface " else "Surface ",
+      deparse1(fit$formula), ", ", count_of(fit$rows, if (is.null(surface)) "row" else "point"),
+      if (isTRUE(surface$is_grid)) " on a grid",
       if (dropped > 0) paste0(" (", dropped, " dropped for missing values)"),
       if (!is.null(fit$family)) paste0(", ", fit$family$family, " family with ", fit$family$link, " link"),
       if (fit$loss == "huber") ", Huber loss"
     ),
-    unlist(lapply(check_curves(fit), curve_lines), use.names = FALSE),
+    if (is.null(surface)) unlist(lapply(fit$smooths, curve_lines), use.names = FALSE) else surface_lines(surface),
+    if (any(fit$aliased)) paste("Dropped, as constant or a repeat of other terms:", toString(names(fit$slopes)[fit$aliased])),
     paste0(measure, " on ", figure(df.residual(fit)), " degrees of freedom"),
-    if (!fit$converged) "The reweighting did not reach a finite optimum"
+    if (!fit$converged) convergences[[fit$convergence]]
   )
 }
 
@@ -36,15 +41,17 @@ curve_lines <- function(curve) {
       paste0("Penalty: lambda = ", format(curve$lambda, digits = 5), " on derivative ", curve$penalty_order)
     },
     if (length(curve$shape) > 0) paste("Shape:", paste(shape_labels(curve$shape), collapse = ", ")),
-    if (curve$status %in% c("max_iter", "max_knots", "out_of_reach")) paste("Unfinished:", statuses[[curve$status]])
+    if (curve$status %in% unfinished) paste("Unfinished:", statuses[[curve$status]])
   )
   c(curve_title(curve), paste0("  ", details))
 }
 
 #' @export
 summary.knotwise_fit <- function(object, ...) {
-  curves <- curves_of(check_fit(object, "object"))
-  covariance <- tryCatch(joint_covariance(object), knotwise_error = function(cause) NULL)
+  object <- check_fit(object, "object")
+  curves <- object$smooths
+  variances <- tryCatch(parameter_covariance(object), knotwise_error = identity)
+  has_errors <- is.numeric(variances)
   searched <- Filter(function(curve) curve$status != "given", curves)
   stops <- vapply(searched, function(curve) {
     paste0("Knots of ", curve$axis$name, ": ", statuses[[curve$status]])
@@ -57,26 +64,26 @@ summary.knotwise_fit <- function(object, ...) {
   spread <- stats::quantile(residuals(object), na.rm = TRUE, names = FALSE)
   tables <- c(
     list(Residuals = stats::setNames(spread, c("Min", "1Q", "Median", "3Q", "Max"))),
-    if (!is.null(covariance)) estimate_tables(object, covariance),
+    if (has_errors) estimate_tables(object, variances),
     list(`Active constraints` = active, `GeDS at each degree` = geds_table(object[["geds"]]))
   )
   new_summary(
-    c(fit_heading(object), unname(stops)), tables,
+    c(fit_heading(object), unname(stops), if (!has_errors) conditionMessage(variances)), tables,
     knots = knots(object), coefficients = coef(object), deviance = object$deviance, sigma = sigma(object),
     df.residual = df.residual(object), active = active
   )
 }
 
-estimate_tables <- function(fit, covariance) {
-  curves <- curves_of(fit)
-  knots <- knot_table(fit, covariance = covariance)
+estimate_tables <- function(fit, variances) {
+  curves <- fit$smooths
+  knots <- knot_table(fit, variances = variances)
   tables <- lapply(seq_along(curves), function(term) {
     table <- knots[knots$term == term, c("estimate", "lower", "upper")]
     table <- as.data.frame(lapply(table, to_axis, curves[[term]]$axis))
     if (any(curves[[term]]$placed)) stats::setNames(table, c("knot", "2.5 %", "97.5 %"))
   })
-  names(tables) <- paste("Knots in", curve_names(curves))
-  slopes <- utils::tail(coefficient_table(fit, covariance = covariance), length(fit$slopes))
+  names(tables) <- paste("Knots in", names(curves))
+  slopes <- utils::tail(coefficient_table(fit, variances = variances), length(fit$slopes))
   slopes <- matrix(
     unlist(slopes[c("estimate", "se", "statistic", "p")]), ncol = 4,
     dimnames = list(slopes$name, c("Estimate", "Std. Error", "Statistic", "p value"))

@@ -4,17 +4,18 @@
 #' distribution that it estimates. A Huber fit draws normal errors with its robust scale, and a
 #' binomial fit gives proportions.
 #'
-#' @param object A fit from [fit_spline()] or a related function.
+#' @param object A fit from [fit_spline()], [fit_surface()] or a related function.
 #' @param nsim The number of sets of responses: a whole number.
 #' @param seed `NULL`, or a whole number for [set.seed()]; the random state is then put back after.
 #' @param ... Not used; anything here is an error.
-#' @return A data frame with a column for each set.
+#' @return A data frame with a column for each set. A matrix of heights is laid out as by `c()`.
 #' @examples
 #' head(simulate(fit_spline(dist ~ speed, cars), nsim = 2, seed = 1))
 #' @export
 simulate.knotwise_fit <- function(object, nsim = 1, seed = NULL, ...) {
   check_no_dots(...)
-  mu <- mean_of(object, own_eta(object))
+  object <- check_fit(object, "object")
+  mu <- as.vector(mean_of(object, own_eta(object)))
   nsim <- check_count(nsim, "nsim", 1, limits$rows %/% length(mu))
   draw <- sampler(object, mu)
   if (!is.null(seed)) {
@@ -23,13 +24,13 @@ simulate.knotwise_fit <- function(object, nsim = 1, seed = NULL, ...) {
     on.exit(if (is.null(saved)) rm(".Random.seed", envir = globalenv()) else assign(".Random.seed", saved, globalenv()))
     set.seed(seed)
   }
-  draws <- lapply(seq_len(nsim), function(set) stats::napredict(object$na.action, draw()))
+  draws <- lapply(seq_len(nsim), function(set) stats::napredict(object$na.action, replace(draw(), is.na(object$y), NA)))
   structure(as.data.frame(draws, col.names = paste0("sim_", seq_len(nsim))), seed = seed)
 }
 
 sampler <- function(fit, mu) {
   rows <- length(mu)
-  weights <- prior_weights(fit)
+  weights <- as.vector(prior_weights(fit))
   weights[weights == 0] <- 1
   name <- family(fit)$family
   if (name == "binomial" && any(abs(weights - round(weights)) > 1e-8)) {

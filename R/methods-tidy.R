@@ -14,7 +14,7 @@ generics::augment
 #'
 #' The three tidiers, with the column names that broom uses.
 #'
-#' @param x A fit from [fit_spline()] or a related function.
+#' @param x A fit from [fit_spline()], [fit_surface()] or a related function.
 #' @param parameters Whether to list the `"coef"`ficients or the `"knots"`.
 #' @param conf.int,conf.level Whether to add confidence limits, and their coverage.
 #' @param data The data frame that was fitted, to add the columns to; by default, the variables of
@@ -34,6 +34,7 @@ generics::augment
 #' @export
 tidy.knotwise_fit <- function(x, parameters = c("coef", "knots"), conf.int = FALSE, conf.level = 0.95, ...) {
   check_no_dots(...)
+  x <- check_fit(x, "x")
   level <- check_number(conf.level, "conf.level", 0, 1, open = TRUE)
   table <- if (check_choice(parameters, "parameters") == "coef") coefficient_table(x, level) else knot_table(x, level)
   names <- c(
@@ -61,6 +62,7 @@ glance.knotwise_fit <- function(x, ...) {
 augment.knotwise_fit <- function(x, data = NULL, newdata = NULL, se_fit = FALSE,
                                  interval = c("none", "confidence", "prediction"), conf.level = 0.95, ...) {
   check_no_dots(...)
+  x <- check_fit(x, "x")
   interval <- check_choice(interval, "interval")
   if (!is.null(newdata) && !is.data.frame(newdata)) refuse("newdata", "a data frame", newdata)
   # Given the rows as they were before any were dropped, the new columns are padded to match.
@@ -69,7 +71,7 @@ augment.knotwise_fit <- function(x, data = NULL, newdata = NULL, se_fit = FALSE,
   x["na.action"] <- list(if (padded) structure(dropped, class = "exclude"))
   result <- newdata %||% data %||% own_frame(x)
   predicted <- predict(x, newdata, se.fit = check_flag(se_fit, "se_fit"), interval = interval, level = conf.level)
-  values <- as.matrix(if (se_fit) predicted$fit else predicted)
+  values <- matrix(if (se_fit) predicted$fit else predicted, ncol = if (interval == "none") 1 else 3)
   if (!is.data.frame(result) || nrow(result) != nrow(values)) {
     abort(
       "argument", "`data` must be the data frame that was fitted, with ", count_of(nrow(values), "row"),
@@ -77,14 +79,16 @@ augment.knotwise_fit <- function(x, data = NULL, newdata = NULL, se_fit = FALSE,
     )
   }
   result[c(".fitted", ".lower", ".upper")[seq_len(ncol(values))]] <- as.data.frame(values)
-  if (se_fit) result$.se.fit <- predicted$se.fit
-  if (is.null(newdata)) result$.resid <- residuals(x)
+  if (se_fit) result$.se.fit <- as.vector(predicted$se.fit)
+  if (is.null(newdata)) result$.resid <- as.vector(residuals(x))
   result
 }
 
 own_frame <- function(fit) {
-  curves <- curves_of(check_fit(fit, "x"))
-  columns <- c(list(fit$y), lapply(curves, function(curve) to_axis(curve$x, curve$axis)))
-  names(columns) <- c(fit$response, curve_names(curves))
+  margins <- all_margins(fit)
+  x <- lapply(margins, `[[`, "x")
+  axes <- lapply(margins, `[[`, "axis")
+  columns <- c(list(as.vector(fit$y)), Map(to_axis, if (is.matrix(fit$y)) crossings(x) else x, axes))
+  names(columns) <- c(fit$response, vapply(axes, `[[`, "", "name"))
   data.frame(columns, fit$covariates, check.names = FALSE)
 }

@@ -7,7 +7,7 @@
 #' | Rows | 2,000,000,000 |
 #' | Degree | 0 to 7 on given knots, 1 to 5 where knots are placed |
 #' | Knots of a fitted curve | 100,000 given or counted; `max_knots` in a search |
-#' | Parameters, for standard errors or a model with several terms | 10,000 |
+#' | Parameters, for [vcov()], for a model with several terms, or for the standard errors of a surface | 10,000 |
 #' | Range of x | between 1e-40 and 1e40 wide |
 #' | Size of y and of the weights | at most 1e100; y that varies, by at least 1e-100 |
 #' | Pieces of [approx_adaptive()] | 100,000 |
@@ -39,7 +39,7 @@
 #' | `conditioning` | A curve or a surface swings between its points, or loses its digits |
 #' | `structure` | [fit_geds()] stopped with structure left in the residuals |
 #'
-#' Notes, such as that of a dropped knot, are messages of class `knotwise_message`.
+#' Notes, such as that of a dropped knot or column, are messages of class `knotwise_message`.
 #' @name knotwise-limits
 #' @examples
 #' tryCatch(
@@ -53,5 +53,5 @@ limits <- list(
   x_range = 1e40, magnitude = 1e100, threads = 256L
 )
 
-# The layout of saved results. Raise it only together with a migration in check_format().
-format_version <- 1L
+# The layout of saved results. Raise it only together with a migration in upgrade_fit().
+format_version <- 2L

@@ -48,11 +48,6 @@ refuse_newdata <- function(name, newdata) {
   )
 }
 
-# The core's code for an extrapolation rule. "na" and "error" are applied in R, by mask_outside().
-extrapolation_code <- function(extrapolate) {
-  match(extrapolate, c("linear", "constant", "polynomial"), nomatch = 1L) - 1L
-}
-
 mask_outside <- function(x, boundary, axis, extrapolate) {
   if (!extrapolate %in% c("na", "error")) {
     return(x)

@@ -21,7 +21,7 @@
 #' the same surface.
 #'
 #' @section Limits:
-#' A complete grid without weights or shape may have 10 million coefficients. Other data may have
+#' A complete grid without weights, family or shape may have 10 million coefficients. Other data may have
 #' 10,000, and a surface with a shape 2,500; for these two the automatic search places at most 24
 #' knots on an axis, or up to 96 if the other has few. The status `"no_room"` says that an axis has
 #' met that limit, or needs a knot at nearly every value. `n_knots` is at most 1,000. In
@@ -45,8 +45,11 @@
 #'   size, and there is no `subset`.
 #' @param x,y For a matrix, the places of its rows and its columns: numbers, dates or times. By
 #'   default they are numbered from 1.
+#' @param family A family as for [glm()]. The surface, its penalty and its shape are then on the scale
+#'   of the link, and the formula may have an offset.
 #' @return A `knotwise_surface`: see [predict.knotwise_surface()], [plot.knotwise_surface()] and
-#'   [fitted.knotwise_surface()]. Its fields `degree`, `lambda` and `status` may be read directly.
+#'   [fitted.knotwise_surface()]. [vcov()], [confint()], [anova()], [simulate()] and the tidiers work as
+#'   for a curve. Its fields `degree`, `lambda` and `status` may be read directly.
 #' @inherit fit_spline references
 #' @examples
 #' heat <- outer(titanium$value, titanium$value)
@@ -55,37 +58,32 @@
 #' plot(fit)
 #'
 #' fit_surface(Ozone ~ Temp + Wind, airquality, shape = list(Temp = "increasing", Wind = "decreasing"))
+#' fit_surface(stations ~ mag + depth, quakes, family = quasipoisson)
 #' @export
 fit_surface <- function(formula, data, degree = 3, knots = NULL, n_knots = NULL, lambda = NULL,
                         shape = NULL, ..., boundary = NULL, control = knot_control(), weights,
-                        subset, na.action, x, y) {
+                        subset, na.action, x, y, family = stats::gaussian()) {
   check_no_dots(...)
   call <- named_call(match.call(), "fit_surface")
   if (!missing(control)) control <- check_control(control)
-  model <- read_surface(call, parent.frame(), environment())
-  points <- core_data(model)
+  input <- read_surface(call, parent.frame(), environment(), if (!missing(family)) family)
   options <- mget(c("degree", "knots", "n_knots", "lambda", "shape", "boundary"), environment())
-  run_surface(model, points, surface_spec(model, points, options), control, call)
+  run_surface(input$model, surface_spec(input$model, input$variables, options), control, call)
+}
+
+run_surface <- function(model, spec, control, call) {
+  check_surface_size(spec, model)
+  fit_model(model, list(list(spec)), control, call)
 }
 
 #' @export
 optimize_knots.knotwise_surface <- function(fit, fixed = NULL, control = fit$control) {
-  check_surface_fit(fit)
-  margins <- Map(function(margin, values, slope) {
-    stays <- margin$knots %in% match_knots(values, margin)
-    if (!all(stays) && !margin$degree %in% seq_len(limits$placed_degree)) {
-      abort(
-        "argument", "Knots can move only at degrees 1 to 5, but `fit` has degree ", margin$degree, " in `",
-        margin$axis$name, "`. Refit it, or name those knots in `fixed`."
-      )
-    }
-    c(
-      margin[c("axis", "degree", "boundary", "lambda")],
-      list(knots = margin$knots[stays], start = margin$knots[!stays], kind = "optimize", count = 0L, slope = slope)
-    )
-  }, margins_of(fit), per_axis_list(fixed, names(fit$axes), "fixed"), fit$slope)
-  spec <- list(margins = margins, smoothing = "given", nonnegative = fit$nonnegative)
-  call <- stage_call(match.call(), "optimize_knots", fit)
-  model <- unclass(fit)[surface_fields]
-  run_surface(model, stored_data(model), spec, check_control(control), call)
+  fit <- check_fit(fit)
+  surface <- smooths_of(fit)[[1]]
+  fixed <- Map(match_knots, per_axis_list(fixed, names(surface$axes), "fixed"), margins_of(surface))
+  spec <- spec_of_surface(surface, "optimize", fixed)
+  for (margin in spec$margins) {
+    if (length(margin$task$start) > 0) check_movable(margin, ", or name those knots in `fixed`")
+  }
+  run_surface(unclass(fit)[model_fields], spec, check_control(control), stage_call(match.call(), "optimize_knots", fit))
 }

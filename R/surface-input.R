@@ -1,13 +1,10 @@
 # From a formula and data, or from a matrix, to the data that a surface keeps.
 #
-# `z` is a vector, with a value in each element of `places` for each of its own; or a matrix, whose
-# rows and columns are at `places` and whose holes are NA. `weights` is NULL or shaped like `z`.
+# The response is a vector, with a value of each variable for each of its own; or a matrix, whose rows
+# and columns are at the values of the variables and whose holes are NA. Weights are NULL or shaped like it.
 
-surface_fields <- c(
-  "z", "places", "weights", "axes", "response", "columns", "terms", "formula", "variables", "na.action"
-)
-
-read_surface <- function(call, caller, arguments) {
+# The `model`, and the two `variables` as read_variable() gives them.
+read_surface <- function(call, caller, arguments, family) {
   value <- function(name) {
     if (name %in% names(call)) {
       with_context(arguments[[name]], "argument", paste0("Cannot read `", name, "`"), "Check its name.")
@@ -15,36 +12,25 @@ read_surface <- function(call, caller, arguments) {
   }
   first <- value("formula")
   if (is.matrix(first)) {
-    return(read_matrix(first, value, names(call)))
+    return(read_matrix(first, value, names(call), family))
   }
   if (!inherits(first, "formula")) {
     fix <- if (is.data.frame(first)) " The data come second; for a table of heights, use as.matrix()." else ""
     refuse("formula", "a formula such as z ~ x + y, or a matrix", first, fix)
   }
-  input <- read_input(call, caller, arguments, surface_layout)
-  delayedAssign("rows", input$row_names())
-  new_surface_model(read_response(input$y, input$response, rows), input$splines, input)
+  family <- check_family(family)
+  input <- read_input(call, caller, arguments, function(formula, data) surface_layout(formula, data, family))
+  list(model = new_model(input, family, "squared"), variables = input$splines)
 }
 
-new_surface_model <- function(z, variables, input) {
-  axes <- lapply(variables, `[[`, "axis")
-  names(axes) <- vapply(axes, `[[`, "", "name")
-  c(
-    list(
-      z = z, places = lapply(variables, `[[`, "x"), weights = input$weights, axes = axes,
-      response = input$response, columns = vapply(variables, `[[`, 0L, "column"), na.action = input$na.action
-    ),
-    input[c("terms", "formula", "variables")]
-  )
-}
-
-surface_layout <- function(formula, data) {
+surface_layout <- function(formula, data, family) {
   terms <- formula_terms(formula, data)
   variables <- lapply(attr(terms, "term.labels")[attr(terms, "order") == 1], str2lang)
   crossed <- length(variables) == 2 && sum(rowSums(attr(terms, "factors")) > 0) == 2
-  if (!crossed || !is.null(attr(terms, "offset")) || any(vapply(variables, is_marker, TRUE))) {
+  bare_offset <- is.null(family) && !is.null(attr(terms, "offset"))
+  if (!crossed || bare_offset || any(vapply(variables, is_marker, TRUE))) {
     abort(
-      "formula", "A surface has two variables, with no offset or free(), but the formula is `",
+      "formula", "A surface has two variables, no free(), and an offset only with a `family`, but the formula is `",
       deparse1(formula), "`. Write it as z ~ x + y."
     )
   }
@@ -52,7 +38,7 @@ surface_layout <- function(formula, data) {
 }
 
 # `value` gives an argument of the call, or NULL.
-read_matrix <- function(z, value, given) {
+read_matrix <- function(z, value, given, family) {
   for (name in intersect(c("data", "subset"), given)) {
     abort("argument", "A matrix takes no `", name, "`. Name its axes, as in fit_surface(Z, x = , y = ).")
   }
@@ -61,25 +47,37 @@ read_matrix <- function(z, value, given) {
   if (!is.numeric(z) && !is.logical(z)) refuse("z", "a numeric matrix", z, paste0(" It holds ", typeof(z), " values."))
   z <- unclass(z)
   if (!is.double(z)) storage.mode(z) <- "double"
-  check_heights(z, value("na.action") %||% getOption("na.action"))
+  check_holes(z, value("na.action") %||% getOption("na.action"))
   variables <- lapply(1:2, function(side) matrix_axis(value(c("x", "y")[side]), side, dim(z)[side]))
+  weights <- matrix_weights(value("weights"), z)
   formula <- stats::as.formula("z ~ x + y", baseenv())
-  new_surface_model(z, variables, list(
-    weights = matrix_weights(value("weights"), z), response = "z", terms = stats::terms(formula),
-    formula = formula, variables = c("x", "y")
-  ))
+  model <- new_model(list(
+    y = without_holes(z, NULL)$y, weights = as.vector(weights), response = "z", row_names = function() cell_names(z),
+    splines = variables, offset = NULL, covariates = matrix(0, length(z), 0), linear = NULL,
+    terms = stats::terms(formula), formula = formula, variables = c("x", "y"), na.action = NULL
+  ), family, "squared")
+  model[c("y", "weights")] <- list(z, weights)
+  list(model = model, variables = variables)
 }
 
 cell_names <- function(z) paste0(row(z), ", column ", col(z))
 
-check_heights <- function(z, na.action) {
-  if (anyNA(z)) {
-    drop_missing(data.frame(z = NA), na.action)
-    if (all(is.na(z))) abort("data", "There are no rows to fit: the matrix holds only NA. Check how it was made.")
-    z[is.na(z)] <- z[!is.na(z)][1]
+check_holes <- function(z, na.action) {
+  if (!anyNA(z)) {
+    return(invisible())
   }
-  delayedAssign("cells", cell_names(z))
-  read_response(as.vector(z), "z", cells)
+  drop_missing(data.frame(z = NA), na.action)
+  if (all(is.na(z))) abort("data", "There are no rows to fit: the matrix holds only NA. Check how it was made.")
+}
+
+# The cells of a matrix as rows, in which a hole has some valid height and no weight.
+without_holes <- function(z, weights) {
+  y <- as.vector(z)
+  if (!anyNA(y)) {
+    return(list(y = y, weights = as.vector(weights)))
+  }
+  holes <- is.na(y)
+  list(y = replace(y, holes, y[!holes][1]), weights = as.vector(weights %||% 1) * !holes)
 }
 
 matrix_axis <- function(values, side, size) {
@@ -110,34 +108,16 @@ crossings <- function(places) {
   list(rep(places[[1]], length(places[[2]])), rep(places[[2]], each = length(places[[1]])))
 }
 
-# The data as the core reads them: the distinct `sites` of each axis, and `z`. Unless that fills
-# the grid of sites, x running fastest, there are also each row's `site` on either axis and `weights`.
-core_data <- function(model) {
-  z <- model$z
-  places <- model$places
-  weights <- model$weights
-  if (is.matrix(z)) {
-    rising <- !any(vapply(places, is.unsorted, TRUE, strictly = TRUE))
-    if (rising && is.null(weights) && !anyNA(z)) {
-      return(list(sites = places, z = z, site = NULL, weights = NULL))
-    }
-    places <- crossings(places)
-  }
-  used <- used_rows(model)
-  if (!all(used)) {
-    z <- z[used]
-    weights <- weights[used]
-    places <- lapply(places, `[`, used)
-  }
-  sites <- lapply(places, function(x) sort(unique(x)))
-  site <- Map(match, places, sites)
-  if (is.null(weights) && prod(lengths(sites)) == length(z)) {
-    filled <- replace(rep(NA_real_, length(z)), site[[1]] + (site[[2]] - 1L) * length(sites[[1]]), z)
-    if (!anyNA(filled)) {
-      return(list(sites = sites, z = filled, site = NULL, weights = NULL))
-    }
-  }
-  list(sites = sites, z = z, site = site, weights = weights)
+# Whether the core can take a matrix as it is, with the `places` of its lines.
+is_whole_grid <- function(model, places) {
+  is.null(model$weights) && is_least_squares(model) && !anyNA(model$y) &&
+    !any(vapply(places, is.unsorted, TRUE, strictly = TRUE))
 }
 
-used_rows <- function(model) if (is.null(model$weights)) !is.na(model$z) else !is.na(model$z) & model$weights > 0
+# Whether the rows fill a grid, with equal weights.
+fills_grid <- function(model, surface) {
+  if (!is.null(model$weights) || anyNA(model$y)) {
+    return(FALSE)
+  }
+  if (is.matrix(model$y)) !any(vapply(surface$x, anyDuplicated, 0L)) else cpp_fills_grid(surface)
+}

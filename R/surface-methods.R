@@ -3,15 +3,17 @@
 #' The usual accessors of a model, for a surface.
 #'
 #' @param object,Fn,x A surface from [fit_surface()].
+#' @param type As in [residuals.knotwise_fit()].
 #' @param formula. A change to the formula, as for [update()].
 #' @param evaluate Whether to fit again, or only to return the call.
 #' @param ... For `update()`, arguments to change, by name. Otherwise not used.
 #' @return `fitted()`, `residuals()` and `weights()` follow the input: a vector in the order of the
 #'   rows, or a matrix, with `NA` at its holes in the first two. `knots()` is a list with the interior
 #'   knots of each axis, and `coef()` the matrix of B-spline coefficients, with a row for each
-#'   B-spline in x. `deviance()` is the weighted residual sum of squares. `df.residual()` and
+#'   B-spline in x. `deviance()` is the weighted residual sum of squares, or that of the `family`. `df.residual()` and
 #'   `logLik()` count each placed knot as a parameter. `as.function()` gives a function of `x`, `y`,
-#'   `deriv` and `extrapolate`, which holds none of the data and recycles a single `x` or `y`.
+#'   `deriv` and `extrapolate`, which holds none of the data and recycles a single `x` or `y`; with a
+#'   `family` it is on the scale of the link.
 #' @examples
 #' fit <- fit_surface(volcano, n_knots = c(8, 6))
 #' summary(fit)
@@ -20,34 +22,78 @@
 #' as.function(fit)(20, c(10, 30))
 #' AIC(fit, update(fit, n_knots = c(10, 8)))
 #' @export
-fitted.knotwise_surface <- function(object, ...) {
-  check_no_dots(...)
-  heights <- own_heights(check_surface_fit(object))
-  if (anyNA(object$z)) heights[is.na(object$z)] <- NA
-  dimnames(heights) <- dimnames(object$z)
-  stats::napredict(object$na.action, heights)
-}
+fitted.knotwise_surface <- fitted.knotwise_fit
 
 #' @rdname fitted.knotwise_surface
 #' @export
-residuals.knotwise_surface <- function(object, ...) {
-  check_no_dots(...)
-  heights <- own_heights(check_surface_fit(object))
-  stats::naresid(object$na.action, object$z - heights)
-}
+residuals.knotwise_surface <- residuals.knotwise_fit
 
 #' @rdname fitted.knotwise_surface
 #' @export
-weights.knotwise_surface <- function(object, ...) {
-  check_no_dots(...)
-  if (!is.null(object$weights)) stats::naresid(object$na.action, object$weights)
-}
+weights.knotwise_surface <- weights.knotwise_fit
+
+#' @rdname fitted.knotwise_surface
+#' @export
+deviance.knotwise_surface <- deviance.knotwise_fit
+
+#' @rdname fitted.knotwise_surface
+#' @export
+nobs.knotwise_surface <- nobs.knotwise_fit
+
+#' @rdname fitted.knotwise_surface
+#' @export
+df.residual.knotwise_surface <- df.residual.knotwise_fit
+
+#' @rdname fitted.knotwise_surface
+#' @export
+sigma.knotwise_surface <- sigma.knotwise_fit
+
+#' @rdname fitted.knotwise_surface
+#' @export
+logLik.knotwise_surface <- logLik.knotwise_fit
+
+#' @rdname fitted.knotwise_surface
+#' @export
+family.knotwise_surface <- family.knotwise_fit
+
+#' @rdname fitted.knotwise_surface
+#' @export
+formula.knotwise_surface <- formula.knotwise_fit
+
+#' @rdname fitted.knotwise_surface
+#' @export
+update.knotwise_surface <- update.knotwise_fit
+
+#' @rdname fitted.knotwise_surface
+#' @export
+print.knotwise_surface <- print.knotwise_fit
+
+#' @export
+vcov.knotwise_surface <- vcov.knotwise_fit
+
+#' @export
+confint.knotwise_surface <- confint.knotwise_fit
+
+#' @export
+anova.knotwise_surface <- anova.knotwise_fit
+
+#' @export
+simulate.knotwise_surface <- simulate.knotwise_fit
+
+#' @export
+tidy.knotwise_surface <- tidy.knotwise_fit
+
+#' @export
+glance.knotwise_surface <- glance.knotwise_fit
+
+#' @export
+augment.knotwise_surface <- augment.knotwise_fit
 
 #' @rdname fitted.knotwise_surface
 #' @export
 knots.knotwise_surface <- function(Fn, ...) {
   check_no_dots(...)
-  Map(to_axis, check_surface(Fn)$knots, Fn$axes)
+  Map(to_axis, check_terms(Fn)$knots, Fn$axes)
 }
 
 #' @rdname fitted.knotwise_surface
@@ -56,49 +102,13 @@ coef.knotwise_surface <- function(object, ...) object$coefficients
 
 #' @rdname fitted.knotwise_surface
 #' @export
-deviance.knotwise_surface <- function(object, ...) object$deviance
-
-#' @rdname fitted.knotwise_surface
-#' @export
-nobs.knotwise_surface <- function(object, ...) object$rows
-
-#' @rdname fitted.knotwise_surface
-#' @export
-df.residual.knotwise_surface <- function(object, ...) max(object$rows - object$parameters, 0)
-
-#' @rdname fitted.knotwise_surface
-#' @export
-sigma.knotwise_surface <- function(object, ...) {
-  df <- df.residual(object)
-  if (df > 0) sqrt(object$deviance / df) else NaN
-}
-
-#' @rdname fitted.knotwise_surface
-#' @export
-logLik.knotwise_surface <- function(object, ...) {
-  rows <- check_surface_fit(object)$rows
-  spread <- if (is.null(object$weights)) 0 else sum(log(object$weights[used_rows(object)]))
-  value <- (spread - rows * (log(2 * pi * object$deviance / rows) + 1)) / 2
-  structure(value, df = object$parameters + 1, nobs = rows, class = "logLik")
-}
-
-#' @rdname fitted.knotwise_surface
-#' @export
-formula.knotwise_surface <- function(x, ...) x$formula
-
-#' @rdname fitted.knotwise_surface
-#' @export
-update.knotwise_surface <- update.knotwise_fit
-
-#' @rdname fitted.knotwise_surface
-#' @export
 as.function.knotwise_surface <- function(x, ...) {
   check_no_dots(...)
-  needed <- c(
-    "format_version", "axes", "degree", "boundary", "knots", "lambda", "placed", "coefficients", "columns",
-    "terms", "variables"
-  )
-  surface_function(structure(unclass(check_surface(x))[needed], class = class(x)))
+  fit <- check_terms(x)
+  if (!is.null(fit$offset)) abort("formula", "This surface has an offset, which a function of x and y lacks. Use predict().")
+  # Without its family, the surface is on the scale of the link.
+  data <- c(term_data, "y", "weights", "trials", "covariates", "family", "na.action", "call", "control")
+  surface_function(structure(unclass(fit)[setdiff(names(fit), data)], class = class(fit)))
 }
 
 # Apart from its caller, so that the function holds none of the data. Like predict(), it applies the
@@ -119,23 +129,17 @@ surface_function <- function(surface) {
 
 #' @rdname fitted.knotwise_surface
 #' @export
-print.knotwise_surface <- function(x, ...) {
-  writeLines(surface_heading(check_surface_fit(x)))
-  invisible(x)
-}
-
-#' @rdname fitted.knotwise_surface
-#' @export
 summary.knotwise_surface <- function(object, ...) {
+  object <- check_fit(object, "object")
   heading <- c(
-    surface_heading(check_surface_fit(object)),
+    fit_heading(object),
     paste0(
       paste(dim(object$coefficients), collapse = " by "), " coefficients",
       if (object$active > 0) paste0(", ", count_of(object$active, "active constraint"))
     ),
     paste0("Status: ", statuses[[object$status]], " (", count_of(object$iterations, "step"), ")")
   )
-  quartiles <- stats::quantile((object$z - own_heights(object))[used_rows(object)], names = FALSE)
+  quartiles <- stats::quantile(residuals(replace(object, "na.action", list(NULL)))[used_rows(object)], names = FALSE)
   tables <- c(
     list(Residuals = stats::setNames(quartiles, c("Min", "1Q", "Median", "3Q", "Max"))),
     stats::setNames(knots(object), paste("Knots in", names(object$axes)))
@@ -147,28 +151,17 @@ summary.knotwise_surface <- function(object, ...) {
   )
 }
 
-surface_heading <- function(fit) {
-  figure <- function(value) format(value, digits = 5)
-  dropped <- length(fit$na.action) + sum(is.na(fit$z))
+surface_lines <- function(surface) {
   methods <- c(
     given = "given knots", automatic = "automatic knots", count = "best knots of a given number",
     optimize = "optimised knots"
   )
   axes <- Map(function(margin, method, slope) {
-    margin$method <- if (fit$status == "smooth") "evenly spread knots" else methods[[method]]
-    details <- c(if (margin$lambda > 0) paste("lambda", figure(margin$lambda)), if (slope != 0) slope_names[slope + 2])
-    c(curve_title(margin), paste0("  ", paste(c(knots_line(margin), details), collapse = "; ")))
-  }, margins_of(fit), fit$method, fit$slope)
-  c(
-    paste0(
-      if (fit$nonnegative) "Nonnegative surface " else "Surface ", deparse1(fit$formula), ", ",
-      count_of(fit$rows, "point"), if (fit$is_grid) " on a grid",
-      if (dropped > 0) paste0(" (", dropped, " dropped for missing values)")
-    ),
-    unlist(axes, use.names = FALSE),
-    paste0(
-      "L2 error ", figure(sqrt(fit$deviance)), ", residual standard deviation ", figure(sigma(fit)), " on ",
-      figure(df.residual(fit)), " degrees of freedom"
+    margin$method <- if (surface$status == "smooth") "evenly spread knots" else methods[[method]]
+    details <- c(
+      if (margin$lambda > 0) paste("lambda", format(margin$lambda, digits = 5)), if (slope != 0) slope_names[slope + 2]
     )
-  )
+    c(curve_title(margin), paste0("  ", paste(c(knots_line(margin), details), collapse = "; ")))
+  }, margins_of(surface), surface$method, surface$slope)
+  c(unlist(axes, use.names = FALSE), if (surface$status %in% unfinished) paste("Unfinished:", statuses[[surface$status]]))
 }

@@ -1,7 +1,8 @@
 #' Plot a surface
 #'
 #' Draws the surface as an image or as contours, with its knot lines, or in perspective. `lines()`
-#' adds the knot lines to a plot. In perspective, dates and times show as numbers.
+#' adds the knot lines to a plot. In perspective, dates and times show as numbers. With a
+#' `family` it draws the mean, but a derivative or a fit with an offset on the scale of the link.
 #'
 #' @param x A surface from [fit_surface()].
 #' @param which `"image"`, which has labelled contours too, `"contour"` or `"perspective"`.
@@ -19,11 +20,16 @@
 plot.knotwise_surface <- function(x, which = c("image", "contour", "perspective"), deriv = c(0, 0),
                                   knots = TRUE, ...) {
   which <- check_choice(which, "which")
-  deriv <- partial_orders(deriv, names(check_surface(x)$axes))
+  fit <- check_terms(x)
+  deriv <- partial_orders(deriv, names(fit$axes))
   knots <- check_flag(knots, "knots")
-  places <- lapply(margins_of(x), plot_places, if (which == "perspective") 45 else 200)
-  heights <- evaluate_surface(x, places, TRUE, deriv)
-  label <- if (any(deriv > 0)) paste0("derivative (", toString(deriv), ") of ", x$response) else x$response
+  places <- lapply(margins_of(fit$smooths[[1]]), plot_places, if (which == "perspective") 45 else 200)
+  heights <- evaluate_surface(fit$smooths[[1]], places, TRUE, deriv)
+  on_link <- !is.null(fit$family) && (any(deriv > 0) || !is.null(fit$offset))
+  if (!on_link) heights <- mean_of(fit, heights)
+  label <- fit$response
+  if (on_link) label <- paste0(fit$family$link, "(", label, ")", if (!is.null(fit$offset)) " less the offset")
+  if (any(deriv > 0)) label <- paste0("derivative (", toString(deriv), ") of ", label)
   if (which == "perspective") {
     draw_perspective(places, heights, label, ...)
   } else {
@@ -36,7 +42,7 @@ plot.knotwise_surface <- function(x, which = c("image", "contour", "perspective"
 #' @rdname plot.knotwise_surface
 #' @export
 lines.knotwise_surface <- function(x, col = NULL, lty = 2, ...) {
-  ends <- check_surface(x)$boundary
+  ends <- check_terms(x)$boundary
   knots <- x$knots
   draw <- function(...) graphics::segments(..., col = col %||% colours$knot, lty = lty)
   if (length(knots[[1]]) > 0) draw(knots[[1]], ends[[2]][1], knots[[1]], ends[[2]][2], ...)

@@ -4,7 +4,7 @@
 #'
 #' Standard errors come from linearising the model in its coefficients and its placed knots. They
 #' are pointwise, take the numbers of knots to be right and the errors to be independent, and treat
-#' a penalty as a prior. They leave a shape aside, and so are too wide where it binds. They are
+#' a penalty as a prior. Where a shape binds, it is taken to hold with equality. They are
 #' available for up to 10,000 coefficients.
 #'
 #' @param object A surface from [fit_surface()].
@@ -19,6 +19,8 @@
 #' @param level The coverage of the interval, a number between 0 and 1.
 #' @param grid If `TRUE`, `newdata` is a list with a vector for each variable, of any lengths, and
 #'   the result covers all their crossings.
+#' @param type With a `family`, the scale of the `"response"` or of the `"link"`. All derivatives but
+#'   a plain slope need the link.
 #' @param ... Not used; anything here is an error.
 #' @return A vector or, on a grid or for the own data of a fit to a matrix, a matrix with a row for
 #'   each x. An `interval` adds a last dimension of `fit`, `lwr` and `upr`. With `se.fit`, a list of
@@ -31,26 +33,37 @@
 predict.knotwise_surface <- function(object, newdata = NULL, deriv = c(0, 0),
                                      extrapolate = c("linear", "constant", "polynomial", "na", "error"),
                                      se.fit = FALSE, interval = c("none", "confidence", "prediction"),
-                                     level = 0.95, grid = FALSE, ...) {
+                                     level = 0.95, grid = FALSE, type = c("response", "link"), ...) {
   check_no_dots(...)
-  check_surface(object)
+  object <- check_terms(object)
   query <- list(
     deriv = partial_orders(deriv, names(object$axes)), extrapolate = check_choice(extrapolate, "extrapolate"),
     se = check_flag(se.fit, "se.fit"), interval = check_choice(interval, "interval"),
-    level = check_number(level, "level", 0, 1, open = TRUE), grid = check_flag(grid, "grid")
+    level = check_number(level, "level", 0, 1, open = TRUE), type = check_choice(type, "type")
   )
-  if (query$interval == "prediction" && any(query$deriv > 0)) {
-    abort("argument", "`interval` = \"prediction\" is for new observations. Use \"confidence\" for a derivative.")
+  check_query(query, object)
+  points <- surface_points(object, newdata, check_flag(grid, "grid"))
+  points$x <- list(Map(mask_outside, points$x[[1]], object$boundary, object$axes, query$extrapolate))
+  parts <- predict_sum(object, points, query)
+  if (is.null(newdata)) parts <- lapply(parts, stats::napredict, omit = object$na.action)
+  shape_prediction(parts, object, query)
+}
+
+surface_points <- function(object, newdata, grid) {
+  if (is.null(newdata)) {
+    if (grid && !is.matrix(object$y)) {
+      abort("argument", "`grid` = TRUE needs `newdata`. Give a list with a vector for each variable.")
+    }
+    return(own_points(check_fit(object, "object")))
   }
-  if (!is.null(newdata)) {
-    return(shape_heights(predict_heights(object, new_places(object, newdata, query$grid), query), object, query))
+  if (!grid) {
+    points <- new_points(object, newdata, object$axes)
+    return(replace(points, "x", list(list(points$x))))
   }
-  if (query$grid && !is.matrix(object$z)) {
-    abort("argument", "`grid` = TRUE needs `newdata`. Give a list with a vector for each variable.")
+  if (!is.null(attr(object$terms, "offset"))) {
+    abort("argument", "`grid` = TRUE has no place for the offset of this fit. Give a data frame, as from expand.grid().")
   }
-  query$grid <- is.matrix(check_surface_fit(object)$z)
-  parts <- predict_heights(object, object$places, query)
-  shape_heights(lapply(parts, stats::napredict, omit = object$na.action), object, query)
+  list(x = list(grid_places(object, newdata)), grid = TRUE)
 }
 
 partial_orders <- function(deriv, names) {
@@ -60,10 +73,7 @@ partial_orders <- function(deriv, names) {
   vapply(per_axis(deriv, names, "deriv"), function(order) check_deriv(order %||% 0), 0L, USE.NAMES = FALSE)
 }
 
-new_places <- function(object, newdata, grid) {
-  if (!grid) {
-    return(new_points(object, newdata, object$axes)$x)
-  }
+grid_places <- function(object, newdata) {
   if (!is.list(newdata)) refuse("newdata", paste("a list with", list_values(object$variables)), newdata)
   absent <- setdiff(object$variables, names(newdata))
   if (length(absent) > 0) refuse_newdata(absent[1], newdata)
@@ -76,45 +86,12 @@ new_places <- function(object, newdata, grid) {
   }, object$columns, object$axes)
 }
 
-# A list of `fit` and, if the query needs them, `se`, `lwr` and `upr`.
-predict_heights <- function(object, places, query) {
-  places <- Map(mask_outside, places, object$boundary, object$axes, query$extrapolate)
-  fit <- evaluate_surface(object, places, query$grid, query$deriv, query$extrapolate)
-  if (anyNA(fit)) fit[is.na(fit)] <- NA
-  if (!query$se && query$interval == "none") {
-    return(list(fit = fit))
-  }
-  se <- surface_errors(object, if (query$grid) crossings(places) else places, query)
-  se[is.na(fit)] <- NA
-  dim(se) <- dim(fit)
-  with_limits(fit, se, object, query)
-}
-
-surface_errors <- function(fit, places, query) {
-  check_surface_fit(fit)
-  if (length(fit$coefficients) > limits$parameters) {
-    abort(
-      "limit", "Standard errors need at most ", limits$parameters, " coefficients, and this surface has ",
-      length(fit$coefficients), ". Fit it with fewer knots."
-    )
-  }
-  scale <- sigma(fit)
-  variances <- with_context(
-    cpp_surface_variance(
-      stored_data(fit), margins_of(fit), fit$coefficients, places[[1]], places[[2]], query$deriv,
-      extrapolation_code(query$extrapolate), if (is.finite(scale)) scale^2 else 0
-    ),
-    "knots", "Cannot find standard errors", "Fit the surface with fewer knots."
+# At the points that `places` holds or, as a matrix, on their `grid`.
+evaluate_surface <- function(surface, places, grid = FALSE, deriv = 0L, extrapolate = "linear") {
+  values <- cpp_evaluate_surface(
+    margins_of(surface), surface$coefficients, places[[1]], places[[2]], grid, rep_len(deriv, 2), extrapolate
   )
-  scale * sqrt(pmax(variances, 0))
-}
-
-shape_heights <- function(parts, object, query) {
-  fit <- parts$fit
-  if (query$interval != "none") {
-    size <- dim(fit) %||% length(fit)
-    labels <- c(vector("list", length(size)), list(c("fit", "lwr", "upr")))
-    fit <- array(c(fit, parts$lwr, parts$upr), c(size, 3), labels)
-  }
-  if (query$se) list(fit = fit, se.fit = parts$se, df = df.residual(object), residual.scale = sigma(object)) else fit
+  if (anyNA(values)) values[is.na(values)] <- NA
+  if (grid) dim(values) <- unname(lengths(places))
+  values
 }

@@ -2,22 +2,61 @@
 
 surface_limits <- list(grid = 1e7, banded = 10000, shaped = 2500, banded_knots = 24L, placed = 1000L)
 
-# A spec has `smoothing`, `nonnegative` and two `margins`. Each of those has its `axis`, `degree`,
-# `boundary`, `lambda` and `slope`, the `knots` that stay, and the `kind` of work on the others,
-# with its `count` or `start`.
-surface_spec <- function(model, points, options) {
-  names <- names(model$axes)
+# A spec has the two variables (`x`, `order`), `smoothing`, `nonnegative` and two `margins`. Each of
+# those has its `axis`, `degree`, `boundary`, `lambda` and `slope`, the `knots` that stay, and the
+# `task` for the others.
+surface_spec <- function(model, variables, options) {
+  names <- names(variables) <- vapply(variables, function(variable) variable$axis$name, "")
   gcv <- identical(options$lambda, "gcv")
   shape <- surface_shape(options$shape, names)
   margins <- Map(
-    margin_spec, model$axes, model$places, points$sites, per_axis(options$degree, names, "degree"),
+    margin_spec, variables, line_weights(model), per_axis(options$degree, names, "degree"),
     per_axis_list(options$knots, names, "knots"), per_axis(options$n_knots, names, "n_knots"),
     per_axis(if (!gcv) options$lambda, names, "lambda"), per_axis_list(options$boundary, names, "boundary"),
-    shape$slope, gcv, is.matrix(model$z)
+    shape$slope, gcv, is.matrix(model$y)
   )
-  automatic <- all(vapply(margins, function(margin) margin$kind == "automatic" && length(margin$knots) == 0, TRUE))
+  automatic <- all(vapply(margins, function(margin) margin$task$may_smooth, TRUE))
   smoothing <- if (gcv) "gcv" else if (!is.null(options$lambda)) "given" else if (automatic) "better" else "needed"
-  list(margins = margins, smoothing = smoothing, nonnegative = shape$nonnegative)
+  spec <- list(x = unname(lapply(variables, `[[`, "x")), order = unname(lapply(variables, `[[`, "order")))
+  c(spec, list(
+    margins = margins, smoothing = smoothing, nonnegative = shape$nonnegative, is_grid = fills_grid(model, spec),
+    most_banded_knots = surface_limits$banded_knots
+  ))
+}
+
+# For each axis, weights that are positive at just the values whose rows count.
+line_weights <- function(model) {
+  if (!is.matrix(model$y) || (is.null(model$weights) && !anyNA(model$y))) {
+    return(list(model$weights, model$weights))
+  }
+  used <- used_rows(model)
+  list(rowSums(used), colSums(used))
+}
+
+# The spec that fits a finished surface again, with the knots `fixed` staying on each axis.
+spec_of_surface <- function(surface, kind, fixed = list(NULL, NULL)) {
+  margins <- Map(function(margin, values, slope) {
+    c(margin[c("axis", "degree", "boundary", "lambda")], knots_to_redo(margin, kind, values), list(slope = slope))
+  }, margins_of(surface), fixed, surface$slope)
+  c(
+    surface[c("x", "order", "nonnegative", "is_grid")],
+    list(margins = margins, smoothing = "given", most_banded_knots = surface_limits$banded_knots)
+  )
+}
+
+# The term that the core's report on it describes.
+surface_from <- function(smooth, spec) {
+  asked <- function(field) lapply(spec$margins, `[[`, field)
+  found <- function(field) stats::setNames(lapply(smooth$axes, `[[`, field), names(spec$margins))
+  degree <- unlist(asked("degree"))
+  list(
+    degree = degree, knots = found("knots"), boundary = asked("boundary"),
+    coefficients = matrix(smooth$coefficients, length(smooth$axes[[1]]$knots) + degree[[1]] + 1),
+    placed = found("placed"), lambda = unlist(found("lambda")), slope = unlist(asked("slope")),
+    nonnegative = spec$nonnegative, active = nrow(smooth$active), method = vapply(asked("task"), `[[`, "", "kind"),
+    is_grid = spec$is_grid, status = smooth$status, iterations = smooth$iterations, axes = asked("axis"),
+    df = smooth$df, search_df = smooth$search_df, x = spec$x, order = spec$order
+  )
 }
 
 # One element for each axis, from one value for both, or from two by position or name.
@@ -39,29 +78,22 @@ per_axis_list <- function(value, names, argument) {
   per_variable(value, names, argument)
 }
 
-margin_spec <- function(axis, places, sites, degree, knots, n_knots, lambda, boundary, slope, gcv, is_matrix) {
-  if (length(sites) < 2) {
-    abort(
-      "data", "`", axis$name, "` has only one distinct value, ", format(to_axis(sites, axis)),
-      ", among the rows with weight. A surface needs two or more; for a curve, use fit_spline()."
-    )
-  }
+margin_spec <- function(variable, weights, degree, knots, n_knots, lambda, boundary, slope, gcv, is_matrix) {
+  axis <- variable$axis
+  sites <- count_sites(variable, weights)
   if (!is.null(lambda) && !(is_number(lambda) && is.finite(lambda) && lambda >= 0)) {
     refuse("lambda", "NULL, \"gcv\" or finite numbers of at least 0", lambda)
   }
   lambda <- as.double(lambda %||% 0)
   task <- term_task(list(norm = "rms", n_knots = n_knots, knots = knots))
   degree <- check_count(degree %||% formals(fit_surface)$degree, "degree", 0, limits$degree)
-  degree <- term_degrees(degree, task, if (gcv || lambda > 0) Inf else length(sites), axis)
+  degree <- term_degrees(degree, task, if (gcv || lambda > 0) Inf else sites$count, axis)
   if (lambda > 0 && degree == 0) refuse("degree", "at least 1 for a penalty", 0)
   # A row without weight is as good as dropped; a matrix keeps its extent even where it has holes.
-  boundary <- term_boundary(boundary, range(if (is_matrix) places else sites), axis)
+  boundary <- term_boundary(boundary, if (is_matrix) range(variable$x) else sites$range, axis)
   knots <- check_knots(knots, boundary, degree, axis)
-  check_room(task, length(sites) - degree - 1 - length(knots), length(sites), axis)
-  list(
-    axis = axis, degree = degree, boundary = boundary, lambda = lambda, slope = slope, knots = knots,
-    kind = task$kind, count = task$count, start = numeric()
-  )
+  check_room(task, sites$count - degree - 1 - length(knots), sites$count, axis)
+  list(axis = axis, degree = degree, boundary = boundary, lambda = lambda, slope = slope, knots = knots, task = task)
 }
 
 slope_names <- c("decreasing", "free", "increasing")
@@ -93,9 +125,11 @@ surface_shape <- function(shape, names) {
 
 is_shaped <- function(spec) spec$nonnegative || any(vapply(spec$margins, `[[`, 0L, "slope") != 0)
 
-check_surface_size <- function(spec, is_grid) {
+check_surface_size <- function(spec, model) {
+  is_grid <- spec$is_grid && is_least_squares(model)
   placed <- vapply(spec$margins, function(margin) {
-    if (margin$kind == "automatic") surface_limits$banded_knots else margin$count + length(margin$start)
+    task <- margin$task
+    if (task$kind == "automatic") surface_limits$banded_knots else task$count + length(task$start)
   }, 0)
   if (max(placed) > surface_limits$placed) {
     abort("limit", "At most ", surface_limits$placed, " knots can move on an axis, not ", max(placed), ". Use fewer.")
@@ -105,7 +139,7 @@ check_surface_size <- function(spec, is_grid) {
   if (size > surface_limits[[kind]]) {
     abort(
       "limit", "`knots` and `n_knots` make ", count_of(size, "coefficient"), ", and a surface ",
-      c(shaped = "with a shape", grid = "on a grid", banded = "on scattered or weighted data")[[kind]],
+      c(shaped = "with a shape", grid = "on a grid", banded = "with scattered points, weights or a family")[[kind]],
       " may have ", count_of(surface_limits[[kind]], "coefficient"), ". Use fewer knots."
     )
   }

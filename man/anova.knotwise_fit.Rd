@@ -7,7 +7,8 @@
 \method{anova}{knotwise_fit}(object, ..., test = NULL)
 }
 \arguments{
-\item{object, ...}{Fits from \code{\link[=fit_spline]{fit_spline()}} or related functions, usually from the simplest up.}
+\item{object, ...}{Fits from \code{\link[=fit_spline]{fit_spline()}}, \code{\link[=fit_surface]{fit_surface()}} or related functions,
+usually from the simplest up.}
 
 \item{test}{\code{NULL} for that default, \code{"F"}, or \code{"Chisq"} (also called \code{"LRT"}).}
 }

@@ -10,7 +10,7 @@
 \method{vcov}{knotwise_fit}(object, knots = FALSE, ...)
 }
 \arguments{
-\item{object}{A fit from \code{\link[=fit_spline]{fit_spline()}} or a related function.}
+\item{object}{A fit from \code{\link[=fit_spline]{fit_spline()}}, \code{\link[=fit_surface]{fit_surface()}} or a related function.}
 
 \item{parm}{\code{"knots"} for the placed knots, \code{"coef"} for all coefficients, or the names or
 numbers of some coefficients, or the names of some knots.}
@@ -22,7 +22,8 @@ numbers of some coefficients, or the names of some knots.}
 \item{knots}{Whether the placed knots are to follow the coefficients in the matrix.}
 }
 \value{
-A matrix. For dates or times, \code{confint(fit, "knots")} is a data frame in their class.
+A matrix, with \code{NA} for a column that was dropped as a repeat of others. A surface's
+coefficients come in the order of \code{c(coef(fit))}. For dates or times, \code{confint(fit, "knots")} is a data frame in their class.
 }
 \description{
 Both come from the model linearised in its coefficients and its placed knots, under the

@@ -19,7 +19,8 @@ fit_surface(
   subset,
   na.action,
   x,
-  y
+  y,
+  family = stats::gaussian()
 )
 }
 \arguments{
@@ -51,10 +52,14 @@ size, and there is no \code{subset}.}
 
 \item{x, y}{For a matrix, the places of its rows and its columns: numbers, dates or times. By
 default they are numbered from 1.}
+
+\item{family}{A family as for \code{\link[=glm]{glm()}}. The surface, its penalty and its shape are then on the scale
+of the link, and the formula may have an offset.}
 }
 \value{
 A \code{knotwise_surface}: see \code{\link[=predict.knotwise_surface]{predict.knotwise_surface()}}, \code{\link[=plot.knotwise_surface]{plot.knotwise_surface()}} and
-\code{\link[=fitted.knotwise_surface]{fitted.knotwise_surface()}}. Its fields \code{degree}, \code{lambda} and \code{status} may be read directly.
+\code{\link[=fitted.knotwise_surface]{fitted.knotwise_surface()}}. \code{\link[=vcov]{vcov()}}, \code{\link[=confint]{confint()}}, \code{\link[=anova]{anova()}}, \code{\link[=simulate]{simulate()}} and the tidiers work as
+for a curve. Its fields \code{degree}, \code{lambda} and \code{status} may be read directly.
 }
 \description{
 Fits a tensor-product spline in two variables, to a grid or to scattered points. With no other
@@ -82,7 +87,7 @@ the same surface.
 
 \section{Limits}{
 
-A complete grid without weights or shape may have 10 million coefficients. Other data may have
+A complete grid without weights, family or shape may have 10 million coefficients. Other data may have
 10,000, and a surface with a shape 2,500; for these two the automatic search places at most 24
 knots on an axis, or up to 96 if the other has few. The status \code{"no_room"} says that an axis has
 met that limit, or needs a knot at nearly every value. \code{n_knots} is at most 1,000. In
@@ -97,6 +102,7 @@ fit
 plot(fit)
 
 fit_surface(Ozone ~ Temp + Wind, airquality, shape = list(Temp = "increasing", Wind = "decreasing"))
+fit_surface(stations ~ mag + depth, quakes, family = quasipoisson)
 }
 \references{
 Schütze, T. (1997). \emph{Diskrete Quadratmittelapproximation durch Splines mit freien

@@ -4,29 +4,26 @@
 \alias{fitted.knotwise_surface}
 \alias{residuals.knotwise_surface}
 \alias{weights.knotwise_surface}
-\alias{knots.knotwise_surface}
-\alias{coef.knotwise_surface}
 \alias{deviance.knotwise_surface}
 \alias{nobs.knotwise_surface}
 \alias{df.residual.knotwise_surface}
 \alias{sigma.knotwise_surface}
 \alias{logLik.knotwise_surface}
+\alias{family.knotwise_surface}
 \alias{formula.knotwise_surface}
 \alias{update.knotwise_surface}
-\alias{as.function.knotwise_surface}
 \alias{print.knotwise_surface}
+\alias{knots.knotwise_surface}
+\alias{coef.knotwise_surface}
+\alias{as.function.knotwise_surface}
 \alias{summary.knotwise_surface}
 \title{The parts of a fitted surface}
 \usage{
 \method{fitted}{knotwise_surface}(object, ...)
 
-\method{residuals}{knotwise_surface}(object, ...)
+\method{residuals}{knotwise_surface}(object, type = c("response", "deviance", "pearson", "working"), ...)
 
-\method{weights}{knotwise_surface}(object, ...)
-
-\method{knots}{knotwise_surface}(Fn, ...)
-
-\method{coef}{knotwise_surface}(object, ...)
+\method{weights}{knotwise_surface}(object, type = c("prior", "working"), ...)
 
 \method{deviance}{knotwise_surface}(object, ...)
 
@@ -38,13 +35,19 @@
 
 \method{logLik}{knotwise_surface}(object, ...)
 
+\method{family}{knotwise_surface}(object, ...)
+
 \method{formula}{knotwise_surface}(x, ...)
 
 \method{update}{knotwise_surface}(object, formula., ..., evaluate = TRUE)
 
-\method{as.function}{knotwise_surface}(x, ...)
-
 \method{print}{knotwise_surface}(x, ...)
+
+\method{knots}{knotwise_surface}(Fn, ...)
+
+\method{coef}{knotwise_surface}(object, ...)
+
+\method{as.function}{knotwise_surface}(x, ...)
 
 \method{summary}{knotwise_surface}(object, ...)
 }
@@ -52,6 +55,8 @@
 \item{object, Fn, x}{A surface from \code{\link[=fit_surface]{fit_surface()}}.}
 
 \item{...}{For \code{update()}, arguments to change, by name. Otherwise not used.}
+
+\item{type}{As in \code{\link[=residuals.knotwise_fit]{residuals.knotwise_fit()}}.}
 
 \item{formula.}{A change to the formula, as for \code{\link[=update]{update()}}.}
 
@@ -61,9 +66,10 @@
 \code{fitted()}, \code{residuals()} and \code{weights()} follow the input: a vector in the order of the
 rows, or a matrix, with \code{NA} at its holes in the first two. \code{knots()} is a list with the interior
 knots of each axis, and \code{coef()} the matrix of B-spline coefficients, with a row for each
-B-spline in x. \code{deviance()} is the weighted residual sum of squares. \code{df.residual()} and
+B-spline in x. \code{deviance()} is the weighted residual sum of squares, or that of the \code{family}. \code{df.residual()} and
 \code{logLik()} count each placed knot as a parameter. \code{as.function()} gives a function of \code{x}, \code{y},
-\code{deriv} and \code{extrapolate}, which holds none of the data and recycles a single \code{x} or \code{y}.
+\code{deriv} and \code{extrapolate}, which holds none of the data and recycles a single \code{x} or \code{y}; with a
+\code{family} it is on the scale of the link.
 }
 \description{
 The usual accessors of a model, for a surface.

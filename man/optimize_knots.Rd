@@ -22,6 +22,7 @@ them, and \code{plot(which = "path")} shows them.
 Variable projection (Schütze 1997, chapters 2 to 4): damped Gauss-Newton steps on the knots, with
 the coefficients at their best throughout. The fit's weights, family, penalty and shape are kept.
 The result is the optimum nearest the start; \code{fit_spline(n_knots = )} searches more widely.
+Given knots move too, unless they are in \code{fixed} or repeated: a corner or a jump stays as it is.
 }
 \examples{
 start <- fit_spline(value ~ temperature, titanium, knots = c(725, 850, 910, 975, 1040))

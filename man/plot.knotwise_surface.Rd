@@ -33,7 +33,8 @@
 }
 \description{
 Draws the surface as an image or as contours, with its knot lines, or in perspective. \code{lines()}
-adds the knot lines to a plot. In perspective, dates and times show as numbers.
+adds the knot lines to a plot. In perspective, dates and times show as numbers. With a
+\code{family} it draws the mean, but a derivative or a fit with an offset on the scale of the link.
 }
 \examples{
 fit <- fit_surface(volcano, n_knots = c(8, 6))

@@ -49,7 +49,8 @@ fit's own for its own rows, and otherwise 1.}
 A vector; with an \code{interval}, a matrix of \code{fit}, \code{lwr} and \code{upr}; with \code{se.fit}, a list
 of \code{fit}, \code{se.fit}, \code{df} and \code{residual.scale}. \code{type = "terms"} gives a matrix with a column
 for each term in place of a vector, and adds \code{lwr} and \code{upr} to the list for an interval. Its
-columns, with any offset, sum to the link.
+columns, with any offset, sum to the link. The first carries the level; a numeric covariate's
+effect is measured from its mean, so that no column depends on where its zero lies.
 }
 \description{
 Gives the fitted curve or a derivative, shaped as by \code{\link[=predict.lm]{predict.lm()}}.

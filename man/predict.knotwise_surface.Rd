@@ -13,6 +13,7 @@
   interval = c("none", "confidence", "prediction"),
   level = 0.95,
   grid = FALSE,
+  type = c("response", "link"),
   ...
 )
 }
@@ -37,6 +38,9 @@ Transforms in the formula are applied. By default, the fit's own data.}
 \item{grid}{If \code{TRUE}, \code{newdata} is a list with a vector for each variable, of any lengths, and
 the result covers all their crossings.}
 
+\item{type}{With a \code{family}, the scale of the \code{"response"} or of the \code{"link"}. All derivatives but
+a plain slope need the link.}
+
 \item{...}{Not used; anything here is an error.}
 }
 \value{
@@ -50,7 +54,7 @@ Gives the surface or a partial derivative, at points or on a grid, shaped as by 
 \details{
 Standard errors come from linearising the model in its coefficients and its placed knots. They
 are pointwise, take the numbers of knots to be right and the errors to be independent, and treat
-a penalty as a prior. They leave a shape aside, and so are too wide where it binds. They are
+a penalty as a prior. Where a shape binds, it is taken to hold with equality. They are
 available for up to 10,000 coefficients.
 }
 \examples{

@@ -23,6 +23,7 @@ A \code{knotwise_fit}.
 The two stages of Schütze (1997, section 2.6.2). First the cheapest knots go while the others
 stay in place; then each removal is followed by optimisation. A fit that starts outside the
 tolerance is optimised first, and if that is not enough it is returned with a warning.
+Given knots may move or go like any others, but a repeated knot stays as it is.
 }
 \examples{
 fit_geds(value ~ temperature, titanium) |>

@@ -7,7 +7,7 @@
 \method{simulate}{knotwise_fit}(object, nsim = 1, seed = NULL, ...)
 }
 \arguments{
-\item{object}{A fit from \code{\link[=fit_spline]{fit_spline()}} or a related function.}
+\item{object}{A fit from \code{\link[=fit_spline]{fit_spline()}}, \code{\link[=fit_surface]{fit_surface()}} or a related function.}
 
 \item{nsim}{The number of sets of responses: a whole number.}
 
@@ -16,7 +16,7 @@
 \item{...}{Not used; anything here is an error.}
 }
 \value{
-A data frame with a column for each set.
+A data frame with a column for each set. A matrix of heights is laid out as by \code{c()}.
 }
 \description{
 Draws new responses at the fit's own x, from the Gaussian, Poisson, binomial or Gamma

@@ -27,7 +27,7 @@
 )
 }
 \arguments{
-\item{x}{A fit from \code{\link[=fit_spline]{fit_spline()}} or a related function.}
+\item{x}{A fit from \code{\link[=fit_spline]{fit_spline()}}, \code{\link[=fit_surface]{fit_surface()}} or a related function.}
 
 \item{parameters}{Whether to list the \code{"coef"}ficients or the \code{"knots"}.}
 

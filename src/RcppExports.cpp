@@ -10,65 +10,6 @@ Rcpp::Rostream<true>&  Rcpp::Rcout = Rcpp::Rcpp_cout_get();
 Rcpp::Rostream<false>& Rcpp::Rcerr = Rcpp::Rcpp_cerr_get();
 #endif
 
-// cpp_solve_additive
-Rcpp::List cpp_solve_additive(const Rcpp::List& curves, const Rcpp::NumericMatrix& covariates, SEXP y, SEXP weights, bool describe, int threads);
-RcppExport SEXP _knotwise_cpp_solve_additive(SEXP curvesSEXP, SEXP covariatesSEXP, SEXP ySEXP, SEXP weightsSEXP, SEXP describeSEXP, SEXP threadsSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type curves(curvesSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type covariates(covariatesSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type y(ySEXP);
-    Rcpp::traits::input_parameter< SEXP >::type weights(weightsSEXP);
-    Rcpp::traits::input_parameter< bool >::type describe(describeSEXP);
-    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_solve_additive(curves, covariates, y, weights, describe, threads));
-    return rcpp_result_gen;
-END_RCPP
-}
-// cpp_covariance
-SEXP cpp_covariance(const Rcpp::List& curves, const Rcpp::NumericMatrix& covariates, SEXP y, SEXP weights, double dispersion, int threads);
-RcppExport SEXP _knotwise_cpp_covariance(SEXP curvesSEXP, SEXP covariatesSEXP, SEXP ySEXP, SEXP weightsSEXP, SEXP dispersionSEXP, SEXP threadsSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type curves(curvesSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type covariates(covariatesSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type y(ySEXP);
-    Rcpp::traits::input_parameter< SEXP >::type weights(weightsSEXP);
-    Rcpp::traits::input_parameter< double >::type dispersion(dispersionSEXP);
-    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_covariance(curves, covariates, y, weights, dispersion, threads));
-    return rcpp_result_gen;
-END_RCPP
-}
-// cpp_variances
-Rcpp::NumericVector cpp_variances(const Rcpp::List& curves, const Rcpp::List& x, const Rcpp::NumericMatrix& covariates, const Rcpp::NumericMatrix& covariance, int deriv, int rule);
-RcppExport SEXP _knotwise_cpp_variances(SEXP curvesSEXP, SEXP xSEXP, SEXP covariatesSEXP, SEXP covarianceSEXP, SEXP derivSEXP, SEXP ruleSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type curves(curvesSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type x(xSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type covariates(covariatesSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type covariance(covarianceSEXP);
-    Rcpp::traits::input_parameter< int >::type deriv(derivSEXP);
-    Rcpp::traits::input_parameter< int >::type rule(ruleSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_variances(curves, x, covariates, covariance, deriv, rule));
-    return rcpp_result_gen;
-END_RCPP
-}
-// cpp_knot_model
-Rcpp::List cpp_knot_model(const Rcpp::List& curve, SEXP y, SEXP weights, bool exact_columns, bool golub_pereyra);
-RcppExport SEXP _knotwise_cpp_knot_model(SEXP curveSEXP, SEXP ySEXP, SEXP weightsSEXP, SEXP exact_columnsSEXP, SEXP golub_pereyraSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type curve(curveSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type y(ySEXP);
-    Rcpp::traits::input_parameter< SEXP >::type weights(weightsSEXP);
-    Rcpp::traits::input_parameter< bool >::type exact_columns(exact_columnsSEXP);
-    Rcpp::traits::input_parameter< bool >::type golub_pereyra(golub_pereyraSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_knot_model(curve, y, weights, exact_columns, golub_pereyra));
-    return rcpp_result_gen;
-END_RCPP
-}
 // cpp_lagrange
 Rcpp::NumericVector cpp_lagrange(const Rcpp::NumericVector& x, const Rcpp::NumericVector& y, int degree);
 RcppExport SEXP _knotwise_cpp_lagrange(SEXP xSEXP, SEXP ySEXP, SEXP degreeSEXP) {
@@ -184,44 +125,43 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_fit_curve
-Rcpp::List cpp_fit_curve(const Rcpp::List& term, SEXP y, SEXP weights, const Rcpp::List& task, const Rcpp::List& settings);
-RcppExport SEXP _knotwise_cpp_fit_curve(SEXP termSEXP, SEXP ySEXP, SEXP weightsSEXP, SEXP taskSEXP, SEXP settingsSEXP) {
+// cpp_knot_model
+Rcpp::List cpp_knot_model(const Rcpp::List& curve, SEXP y, SEXP weights, bool exact_columns, bool golub_pereyra);
+RcppExport SEXP _knotwise_cpp_knot_model(SEXP curveSEXP, SEXP ySEXP, SEXP weightsSEXP, SEXP exact_columnsSEXP, SEXP golub_pereyraSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type term(termSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type curve(curveSEXP);
     Rcpp::traits::input_parameter< SEXP >::type y(ySEXP);
     Rcpp::traits::input_parameter< SEXP >::type weights(weightsSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type task(taskSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_fit_curve(term, y, weights, task, settings));
+    Rcpp::traits::input_parameter< bool >::type exact_columns(exact_columnsSEXP);
+    Rcpp::traits::input_parameter< bool >::type golub_pereyra(golub_pereyraSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_knot_model(curve, y, weights, exact_columns, golub_pereyra));
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_geds_stage_a
-Rcpp::List cpp_geds_stage_a(const Rcpp::List& term, SEXP y, SEXP weights, SEXP refit, const Rcpp::List& geds, const Rcpp::List& settings);
-RcppExport SEXP _knotwise_cpp_geds_stage_a(SEXP termSEXP, SEXP ySEXP, SEXP weightsSEXP, SEXP refitSEXP, SEXP gedsSEXP, SEXP settingsSEXP) {
+// cpp_variances
+SEXP cpp_variances(const Rcpp::List& model, const Rcpp::List& fitted, const Rcpp::List& sets, const std::vector<int>& deriv, const std::string& rule);
+RcppExport SEXP _knotwise_cpp_variances(SEXP modelSEXP, SEXP fittedSEXP, SEXP setsSEXP, SEXP derivSEXP, SEXP ruleSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type term(termSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type y(ySEXP);
-    Rcpp::traits::input_parameter< SEXP >::type weights(weightsSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type refit(refitSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type geds(gedsSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_geds_stage_a(term, y, weights, refit, geds, settings));
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type fitted(fittedSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type sets(setsSEXP);
+    Rcpp::traits::input_parameter< const std::vector<int>& >::type deriv(derivSEXP);
+    Rcpp::traits::input_parameter< const std::string& >::type rule(ruleSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_variances(model, fitted, sets, deriv, rule));
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_geds_knots
-std::vector<double> cpp_geds_knots(const Rcpp::List& linear, int degree, bool minimax);
-RcppExport SEXP _knotwise_cpp_geds_knots(SEXP linearSEXP, SEXP degreeSEXP, SEXP minimaxSEXP) {
+// cpp_covariance
+SEXP cpp_covariance(const Rcpp::List& model, const Rcpp::List& fitted, bool whole);
+RcppExport SEXP _knotwise_cpp_covariance(SEXP modelSEXP, SEXP fittedSEXP, SEXP wholeSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type linear(linearSEXP);
-    Rcpp::traits::input_parameter< int >::type degree(degreeSEXP);
-    Rcpp::traits::input_parameter< bool >::type minimax(minimaxSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_geds_knots(linear, degree, minimax));
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type fitted(fittedSEXP);
+    Rcpp::traits::input_parameter< bool >::type whole(wholeSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_covariance(model, fitted, whole));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -254,6 +194,64 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type x(xSEXP);
     Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
     rcpp_result_gen = Rcpp::wrap(cpp_order(x, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_fit_model
+Rcpp::List cpp_fit_model(const Rcpp::List& model, const Rcpp::List& settings);
+RcppExport SEXP _knotwise_cpp_fit_model(SEXP modelSEXP, SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_fit_model(model, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_describe_rows
+Rcpp::List cpp_describe_rows(const Rcpp::List& loss, SEXP y, SEXP weights, SEXP eta);
+RcppExport SEXP _knotwise_cpp_describe_rows(SEXP lossSEXP, SEXP ySEXP, SEXP weightsSEXP, SEXP etaSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type loss(lossSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type y(ySEXP);
+    Rcpp::traits::input_parameter< SEXP >::type weights(weightsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type eta(etaSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_describe_rows(loss, y, weights, eta));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_geds_stage_a
+Rcpp::List cpp_geds_stage_a(const Rcpp::List& model, const Rcpp::List& geds, const Rcpp::List& settings);
+RcppExport SEXP _knotwise_cpp_geds_stage_a(SEXP modelSEXP, SEXP gedsSEXP, SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type geds(gedsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_geds_stage_a(model, geds, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_geds_knots
+std::vector<double> cpp_geds_knots(const Rcpp::List& linear, int degree, bool minimax);
+RcppExport SEXP _knotwise_cpp_geds_knots(SEXP linearSEXP, SEXP degreeSEXP, SEXP minimaxSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type linear(linearSEXP);
+    Rcpp::traits::input_parameter< int >::type degree(degreeSEXP);
+    Rcpp::traits::input_parameter< bool >::type minimax(minimaxSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_geds_knots(linear, degree, minimax));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_fills_grid
+bool cpp_fills_grid(const Rcpp::List& surface);
+RcppExport SEXP _knotwise_cpp_fills_grid(SEXP surfaceSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type surface(surfaceSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_fills_grid(surface));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -338,21 +336,8 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_fit_surface
-Rcpp::List cpp_fit_surface(const Rcpp::List& data, const Rcpp::List& margins, const Rcpp::List& options, const Rcpp::List& settings);
-RcppExport SEXP _knotwise_cpp_fit_surface(SEXP dataSEXP, SEXP marginsSEXP, SEXP optionsSEXP, SEXP settingsSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type data(dataSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type margins(marginsSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type options(optionsSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_fit_surface(data, margins, options, settings));
-    return rcpp_result_gen;
-END_RCPP
-}
 // cpp_evaluate_surface
-Rcpp::NumericVector cpp_evaluate_surface(const Rcpp::List& margins, const std::vector<double>& coef, const std::vector<double>& x, const std::vector<double>& y, bool grid, const std::vector<int>& deriv, int rule);
+Rcpp::NumericVector cpp_evaluate_surface(const Rcpp::List& margins, const std::vector<double>& coef, const std::vector<double>& x, const std::vector<double>& y, bool grid, const std::vector<int>& deriv, const std::string& rule);
 RcppExport SEXP _knotwise_cpp_evaluate_surface(SEXP marginsSEXP, SEXP coefSEXP, SEXP xSEXP, SEXP ySEXP, SEXP gridSEXP, SEXP derivSEXP, SEXP ruleSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
@@ -362,34 +347,13 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< const std::vector<double>& >::type y(ySEXP);
     Rcpp::traits::input_parameter< bool >::type grid(gridSEXP);
     Rcpp::traits::input_parameter< const std::vector<int>& >::type deriv(derivSEXP);
-    Rcpp::traits::input_parameter< int >::type rule(ruleSEXP);
+    Rcpp::traits::input_parameter< const std::string& >::type rule(ruleSEXP);
     rcpp_result_gen = Rcpp::wrap(cpp_evaluate_surface(margins, coef, x, y, grid, deriv, rule));
-    return rcpp_result_gen;
-END_RCPP
-}
-// cpp_surface_variance
-std::vector<double> cpp_surface_variance(const Rcpp::List& data, const Rcpp::List& margins, const std::vector<double>& coef, const std::vector<double>& x, const std::vector<double>& y, const std::vector<int>& deriv, int rule, double variance);
-RcppExport SEXP _knotwise_cpp_surface_variance(SEXP dataSEXP, SEXP marginsSEXP, SEXP coefSEXP, SEXP xSEXP, SEXP ySEXP, SEXP derivSEXP, SEXP ruleSEXP, SEXP varianceSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type data(dataSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type margins(marginsSEXP);
-    Rcpp::traits::input_parameter< const std::vector<double>& >::type coef(coefSEXP);
-    Rcpp::traits::input_parameter< const std::vector<double>& >::type x(xSEXP);
-    Rcpp::traits::input_parameter< const std::vector<double>& >::type y(ySEXP);
-    Rcpp::traits::input_parameter< const std::vector<int>& >::type deriv(derivSEXP);
-    Rcpp::traits::input_parameter< int >::type rule(ruleSEXP);
-    Rcpp::traits::input_parameter< double >::type variance(varianceSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_surface_variance(data, margins, coef, x, y, deriv, rule, variance));
     return rcpp_result_gen;
 END_RCPP
 }
 
 static const R_CallMethodDef CallEntries[] = {
-    {"_knotwise_cpp_solve_additive", (DL_FUNC) &_knotwise_cpp_solve_additive, 6},
-    {"_knotwise_cpp_covariance", (DL_FUNC) &_knotwise_cpp_covariance, 6},
-    {"_knotwise_cpp_variances", (DL_FUNC) &_knotwise_cpp_variances, 6},
-    {"_knotwise_cpp_knot_model", (DL_FUNC) &_knotwise_cpp_knot_model, 5},
     {"_knotwise_cpp_lagrange", (DL_FUNC) &_knotwise_cpp_lagrange, 3},
     {"_knotwise_cpp_quasi", (DL_FUNC) &_knotwise_cpp_quasi, 3},
     {"_knotwise_cpp_leja_order", (DL_FUNC) &_knotwise_cpp_leja_order, 1},
@@ -400,12 +364,17 @@ static const R_CallMethodDef CallEntries[] = {
     {"_knotwise_cpp_lebesgue", (DL_FUNC) &_knotwise_cpp_lebesgue, 1},
     {"_knotwise_cpp_approximate", (DL_FUNC) &_knotwise_cpp_approximate, 4},
     {"_knotwise_cpp_measure_errors", (DL_FUNC) &_knotwise_cpp_measure_errors, 3},
-    {"_knotwise_cpp_fit_curve", (DL_FUNC) &_knotwise_cpp_fit_curve, 5},
-    {"_knotwise_cpp_geds_stage_a", (DL_FUNC) &_knotwise_cpp_geds_stage_a, 6},
-    {"_knotwise_cpp_geds_knots", (DL_FUNC) &_knotwise_cpp_geds_knots, 3},
+    {"_knotwise_cpp_knot_model", (DL_FUNC) &_knotwise_cpp_knot_model, 5},
+    {"_knotwise_cpp_variances", (DL_FUNC) &_knotwise_cpp_variances, 5},
+    {"_knotwise_cpp_covariance", (DL_FUNC) &_knotwise_cpp_covariance, 3},
     {"_knotwise_cpp_count_sites", (DL_FUNC) &_knotwise_cpp_count_sites, 2},
     {"_knotwise_cpp_scan", (DL_FUNC) &_knotwise_cpp_scan, 1},
     {"_knotwise_cpp_order", (DL_FUNC) &_knotwise_cpp_order, 2},
+    {"_knotwise_cpp_fit_model", (DL_FUNC) &_knotwise_cpp_fit_model, 2},
+    {"_knotwise_cpp_describe_rows", (DL_FUNC) &_knotwise_cpp_describe_rows, 4},
+    {"_knotwise_cpp_geds_stage_a", (DL_FUNC) &_knotwise_cpp_geds_stage_a, 3},
+    {"_knotwise_cpp_geds_knots", (DL_FUNC) &_knotwise_cpp_geds_knots, 3},
+    {"_knotwise_cpp_fills_grid", (DL_FUNC) &_knotwise_cpp_fills_grid, 1},
     {"_knotwise_cpp_evaluate", (DL_FUNC) &_knotwise_cpp_evaluate, 5},
     {"_knotwise_cpp_evaluate_sorted", (DL_FUNC) &_knotwise_cpp_evaluate_sorted, 4},
     {"_knotwise_cpp_pieces", (DL_FUNC) &_knotwise_cpp_pieces, 1},
@@ -413,9 +382,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_knotwise_cpp_roots", (DL_FUNC) &_knotwise_cpp_roots, 3},
     {"_knotwise_cpp_extrema", (DL_FUNC) &_knotwise_cpp_extrema, 1},
     {"_knotwise_cpp_basis", (DL_FUNC) &_knotwise_cpp_basis, 2},
-    {"_knotwise_cpp_fit_surface", (DL_FUNC) &_knotwise_cpp_fit_surface, 4},
     {"_knotwise_cpp_evaluate_surface", (DL_FUNC) &_knotwise_cpp_evaluate_surface, 7},
-    {"_knotwise_cpp_surface_variance", (DL_FUNC) &_knotwise_cpp_surface_variance, 8},
     {NULL, NULL, 0}
 };
 

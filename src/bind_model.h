@@ -1,4 +1,4 @@
-// Conversions of the lists that describe data, terms and controls, and of what fits report.
+// Conversions of the lists that describe data and controls.
 #ifndef KNOTWISE_BIND_MODEL_H_
 #define KNOTWISE_BIND_MODEL_H_
 
@@ -25,21 +25,15 @@ inline Observations observations_from(const Rcpp::List& term, SEXP y, SEXP weigh
           static_cast<int>(size)};
 }
 
-inline Penalty penalty_from(const Rcpp::List& term) {
-  return {field<double>(term, "lambda"), field<int>(term, "penalty_order"),
-          field<std::string>(term, "penalty") == "discrete"};
-}
-
-inline Shape shape_from(const Rcpp::List& term) {
-  Shape shape;
-  for (const Rcpp::List demand : field<Rcpp::List>(term, "shape")) {
-    shape.push_back({field<int>(demand, "deriv"), field<double>(demand, "lower"),
-                     field<double>(demand, "upper"), field<double>(demand, "from"),
-                     field<double>(demand, "to"), field<int>(demand, "first_span") - 1,
-                     field<int>(demand, "last_span") - 1, field<bool>(demand, "turns"),
-                     length(shape) + 1});
+// The value that goes with a name. Enums cross from R by name.
+template <class Value>
+Value named(const Rcpp::List& list, const char* name,
+            std::initializer_list<std::pair<const char*, Value>> choices) {
+  const auto given = field<std::string>(list, name);
+  for (const auto& [word, value] : choices) {
+    if (given == word) return value;
   }
-  return shape;
+  throw std::invalid_argument("the core knows no " + std::string(name) + " called " + given);
 }
 
 // `settings` comes from core_control() in R. `pulse` must outlive the result.
@@ -49,27 +43,17 @@ inline Control control_from(const Rcpp::List& settings, Pulse& pulse) {
           field<int>(settings, "max_knots"),
           field<int>(settings, "max_iter"),
           field<double>(settings, "tolerance"),
-          static_cast<Jacobian>(field<int>(settings, "jacobian")),
-          static_cast<Criterion>(field<int>(settings, "criterion")),
+          named<Jacobian>(
+              settings, "jacobian",
+              {{"kaufman", Jacobian::kKaufman}, {"golub-pereyra", Jacobian::kGolubPereyra}}),
+          named<Criterion>(settings, "criterion",
+                           {{"bic", Criterion::kBic},
+                            {"aic", Criterion::kAic},
+                            {"gcv", Criterion::kGcv},
+                            {"given", Criterion::kGiven}}),
           field<double>(settings, "knot_cost"),
           field<int>(settings, "threads"),
           [&pulse](int knots) { pulse(knots); }};
-}
-
-// A row for each condition: its source, and the two ends of what it governs.
-inline Rcpp::NumericMatrix conditions_table(const std::vector<Condition>& conditions) {
-  Rcpp::NumericMatrix table(length(conditions), 3);
-  for (int row = 0; row < table.nrow(); ++row) {
-    table(row, 0) = conditions[row].source;
-    table(row, 1) = conditions[row].from;
-    table(row, 2) = conditions[row].to;
-  }
-  return table;
-}
-
-inline Rcpp::List path_list(const Path& path) {
-  return Rcpp::List::create(Rcpp::Named("knots") = path.knots,
-                            Rcpp::Named("objective") = path.objective);
 }
 
 }  // namespace knotwise

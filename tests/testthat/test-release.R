@@ -6,7 +6,9 @@ for (file in list.files(test_path("fixtures"), "^release-.*\\.rds$", full.names 
     expect_identical(setdiff(names(release$interface), names(now)), character())
     for (name in names(release$interface)) {
       before <- release$interface[[name]]
-      expect_identical(now[[name]][seq_along(before)], before, label = name)
+      by_position <- names(before)[cumsum(names(before) == "...") == 0]
+      expect_identical(now[[name]][names(before)], before, label = name)
+      expect_identical(names(now[[name]])[seq_along(by_position)], by_position, label = name)
     }
   })
 

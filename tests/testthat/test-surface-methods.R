@@ -128,10 +128,10 @@ test_that("every plot draws, even of a flat surface", {
 
 test_that("a stored surface works, and a damaged one gives an R error", {
   expect_equal(predict(unserialize(serialize(given, NULL)), new), predict(given, new))
-  expect_null(environment(as.function(given))$surface$z)
+  expect_null(environment(as.function(given))$surface[["y"]])
   fields <- c(
     "format_version", "degree", "knots", "boundary", "coefficients", "placed", "lambda", "axes", "columns", "terms",
-    "z", "places", "slope", "nonnegative", "deviance", "rows"
+    "y", "x", "slope", "nonnegative", "deviance", "rows"
   )
   for (field in fields) {
     for (value in list(NULL, "a", NA, list(1, 2, 3), c(-5, 1e9), list(NaN, NaN))) {
@@ -143,6 +143,6 @@ test_that("a stored surface works, and a damaged one gives an R error", {
   for (value in list(1:3, rep(-1, 500), rep(0, 500))) {
     expect_error(optimize_knots(replace(given, "weights", list(value))), "`weights`", class = "knotwise_error_object")
   }
-  given$places[[1]][] <- 0.5
-  expect_error(optimize_knots(given), "`places`", class = "knotwise_error_object")
+  given$x[[1]][] <- 0.5
+  expect_error(optimize_knots(given), "`x`", class = "knotwise_error_object")
 })

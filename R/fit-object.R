@@ -1,0 +1,127 @@
+# The one fit object, for curves, models of several terms and surfaces, and its earlier formats.
+#
+# A fit holds the fields of its model (see new_model()), its terms in `smooths`, and its figures. A
+# fit that is one curve or one surface and nothing else also shows that term's fields as its own, and
+# holds the term's data, `x` and `order`, only there.
+
+term_data <- c("x", "order")
+
+new_fit <- function(report, smooths, model, control, call) {
+  used <- sum(vapply(smooths, function(smooth) smooth$df + sum(unlist(smooth$placed)), 0)) + sum(!report$aliased)
+  fit <- c(model[model_fields], list(
+    deviance = report$deviance, roughness = sum(vapply(report$smooths, `[[`, 0, "roughness")),
+    scale = if (model$loss == "huber") report$scale, converged = report$convergence == "converged",
+    convergence = report$convergence, slopes = stats::setNames(report$slopes, colnames(model$covariates)),
+    aliased = report$aliased, origin = covariate_origin(model), parameters = used, rows = count_rows(model),
+    control = control, call = call
+  ))
+  with_smooths(fit, smooths)
+}
+
+with_smooths <- function(fit, smooths) {
+  names(smooths) <- term_names(smooths)
+  fit$format_version <- format_version
+  if (length(smooths) > 1 || ncol(fit$covariates) > 0) {
+    return(structure(c(list(smooths = smooths), fit), class = c("knotwise_additive", "knotwise_fit", "knotwise_spline")))
+  }
+  term <- smooths[[1]]
+  smooths[[1]][term_data] <- NULL
+  structure(
+    c(unclass(term), list(smooths = smooths), fit[setdiff(names(fit), names(term))]),
+    class = if (is_surface(term)) "knotwise_surface" else c("knotwise_fit", "knotwise_spline")
+  )
+}
+
+# The terms of a fit of the present format, each with its data.
+smooths_of <- function(fit) {
+  smooths <- fit$smooths
+  if (!inherits(fit, "knotwise_additive")) smooths[[1]][term_data] <- lapply(term_data, function(name) fit[[name]])
+  smooths
+}
+
+is_surface <- function(term) is.list(term[["knots"]])
+
+term_names <- function(smooths) {
+  vapply(smooths, function(term) if (is_surface(term)) paste(names(term$axes), collapse = ":") else term$axis$name, "")
+}
+
+# Each variable of a term, with the fields of a curve.
+margins_of <- function(term) {
+  if (!is_surface(term)) {
+    return(list(term))
+  }
+  lapply(stats::setNames(1:2, names(term$axes)), function(side) {
+    list(
+      axis = term$axes[[side]], degree = term$degree[[side]], knots = term$knots[[side]],
+      boundary = term$boundary[[side]], lambda = term$lambda[[side]], placed = term$placed[[side]],
+      x = term[["x"]][[side]], order = term[["order"]][[side]]
+    )
+  })
+}
+
+all_margins <- function(fit) do.call(c, lapply(unname(smooths_of(fit)), function(term) unname(margins_of(term))))
+
+# The place from which each linear column's effect is measured: its mean if it has to do with a number,
+# whose zero is arbitrary, and else the reference level of its factors.
+covariate_origin <- function(model) {
+  origin <- numeric(ncol(model$covariates))
+  if (length(origin) == 0) {
+    return(origin)
+  }
+  uses <- attr(model$linear$terms, "factors") > 0
+  is_number <- !sub("^`(.*)`$", "\\1", rownames(uses)) %in% names(model$linear$contrasts)
+  involving <- function(variables) colSums(uses[variables, , drop = FALSE]) > 0
+  beside_numbers <- rowSums(uses[, involving(is_number), drop = FALSE]) > 0
+  for (column in which(involving(beside_numbers)[model$linear$assign])) {
+    values <- model$covariates[, column]
+    origin[column] <- if (is.null(model$weights)) mean(values) else stats::weighted.mean(values, model$weights)
+  }
+  origin
+}
+
+# Any saved fit, in the present format.
+upgrade_fit <- function(fit) {
+  check_format(fit)
+  if (fit$format_version >= 2) {
+    return(fit)
+  }
+  with_context(
+    if (inherits(fit, "knotwise_surface")) upgrade_surface(unclass(fit)) else upgrade_curves(unclass(fit)),
+    "object", "This saved result is damaged", "Fit it again."
+  )
+}
+
+# In format 1 a fit of one curve had no `smooths`, and was that curve.
+upgrade_curves <- function(fit) {
+  own <- c(
+    "format_version", "degree", "knots", "boundary", "coefficients", "axis", "response", "method", "placed", "lambda",
+    "penalty_order", "penalty", "shape", "turn", "active", "df", "search_df", "status", "iterations", "path", term_data
+  )
+  smooths <- lapply(fit[["smooths"]] %||% list(fit), function(curve) {
+    curve <- structure(unclass(curve)[own], class = "knotwise_spline")
+    replace(curve, "format_version", format_version)
+  })
+  fit$smooths <- NULL
+  fit[c("convergence", "aliased", "origin", "rows")] <- list(
+    if (isTRUE(fit$converged)) "converged" else "unknown", logical(length(fit$slopes)), covariate_origin(fit),
+    count_rows(fit)
+  )
+  with_smooths(fit, smooths)
+}
+
+# In format 1 a surface had fields of its own: `z` for the response, and `places` for the variables.
+upgrade_surface <- function(fit) {
+  own <- c(
+    "degree", "knots", "boundary", "coefficients", "placed", "lambda", "slope", "nonnegative", "active", "method",
+    "is_grid", "status", "iterations", "axes"
+  )
+  term <- c(fit[own], list(
+    df = fit$parameters - sum(unlist(fit$placed)), search_df = 0, x = fit$places, order = lapply(fit$places, order)
+  ))
+  added <- list(
+    y = fit$z, trials = NULL, family = NULL, loss = "squared", offset = NULL, covariates = matrix(0, length(fit$z), 0),
+    linear = NULL, roughness = NA_real_, scale = NULL, converged = TRUE, convergence = "converged", slopes = numeric(),
+    aliased = logical(), origin = numeric()
+  )
+  with_smooths(c(fit[setdiff(names(fit), c(own, "z", "places"))], added), list(term))
+}

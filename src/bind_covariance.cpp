@@ -1,0 +1,94 @@
+// Bindings for the uncertainty of a fit. `model` comes from core_model() in R, and `fitted` from
+// core_fitted(). All give NULL if the data do not determine the model.
+#include "bind_terms.h"
+#include "model/covariance.h"
+#include "model/objective.h"
+
+using namespace knotwise;
+
+namespace {
+
+Smooth smooth_from(const Rcpp::List& term) {
+  Smooth smooth;
+  for (const Rcpp::List margin : field<Rcpp::List>(term, "margins")) {
+    Axis axis{field<int>(margin, "degree"), tau_from(margin), field<double>(margin, "lambda"), {}};
+    const auto placed = field<Indices>(margin, "placed");
+    for (int knot = 0; knot < length(placed); ++knot) {
+      if (placed[knot] != 0) axis.placed.push_back(axis.degree + 1 + knot);
+    }
+    smooth.axes.push_back(std::move(axis));
+  }
+  smooth.coef = field<Vector>(term, "coefficients");
+  if (length(smooth.coef) != smooth.size())
+    throw std::invalid_argument("the coefficients do not match the knots");
+  smooth.turn = field<int>(term, "turn");
+  smooth.df = field<double>(term, "df");
+  smooth.search_df = field<double>(term, "search_df");
+  return smooth;
+}
+
+// Gives `work` the covariance, if there is one.
+template <class Work>
+SEXP with_covariance(const Rcpp::List& model, const Rcpp::List& fitted, Work work) {
+  const Pulse pulse;
+  const Data data = data_from(model);
+  const int threads = field<int>(fitted, "threads");
+  FittedModel found{{},
+                    field<Indices>(fitted, "aliased"),
+                    field<Vector>(fitted, "origin"),
+                    data.w,
+                    field<double>(fitted, "dispersion")};
+  for (const Rcpp::List term : field<Rcpp::List>(fitted, "smooths")) {
+    found.smooths.push_back(smooth_from(term));
+  }
+  Vector weights;
+  if (const double* eta = doubles_or_null(fitted["eta"], data.size)) {
+    weights = Objective(data, *loss_from(model["loss"]), threads).weights_at(eta);
+    found.weights = weights.data();
+  }
+  const Model whole(data, terms_from(model, data));
+  const Covariance covariance(whole, std::move(found), threads);
+  return covariance.exists() ? work(covariance) : R_NilValue;
+}
+
+}  // namespace
+
+// For each of `sets`, the variances at its points. A set has `x`, by term, which is NULL for one to
+// leave out, and `covariates`, less their origin, which also gives the number of points.
+// [[Rcpp::export(rng = false)]]
+SEXP cpp_variances(const Rcpp::List& model, const Rcpp::List& fitted, const Rcpp::List& sets,
+                   const std::vector<int>& deriv, const std::string& rule) {
+  return with_covariance(model, fitted, [&](const Covariance& covariance) -> SEXP {
+    Rcpp::List variances(sets.size());
+    for (int index = 0; index < sets.size(); ++index) {
+      const Rcpp::List set = sets[index];
+      const Covariates covariates = covariates_from(set["covariates"]);
+      Points points{covariates.rows,
+                    {},
+                    covariates,
+                    {{deriv.at(0), deriv.size() > 1 ? deriv[1] : 0}, extrapolation_from(rule)}};
+      for (SEXP x : field<Rcpp::List>(set, "x")) {
+        for (const Variable& variable :
+             points.variables.emplace_back(variables_from(x, R_NilValue))) {
+          if (variable.size != points.size)
+            throw std::invalid_argument("the columns of the data do not match");
+        }
+      }
+      Rcpp::NumericVector values(points.size);
+      covariance.variances(points, values.begin());
+      variances[index] = values;
+    }
+    return variances;
+  });
+}
+
+// The covariance matrix of the parameters or, unless `whole`, just its diagonal.
+// [[Rcpp::export(rng = false)]]
+SEXP cpp_covariance(const Rcpp::List& model, const Rcpp::List& fitted, bool whole) {
+  return with_covariance(model, fitted, [&](const Covariance& covariance) -> SEXP {
+    Rcpp::NumericMatrix values(covariance.parameters(), whole ? covariance.parameters() : 1);
+    whole ? covariance.parameter_matrix(values.begin())
+          : covariance.parameter_variances(values.begin());
+    return values;
+  });
+}

@@ -1,0 +1,124 @@
+#include "model/backfit.h"
+
+#include <algorithm>
+
+#include "model/overshoot.h"
+#include "select/outliers.h"
+
+namespace knotwise {
+namespace {
+
+using Propose = std::function<Proposal(int term, const TermData& response)>;
+
+double weighted_squares(const WorkingProblem& problem) {
+  double sum = 0;
+  for (int row = 0; row < length(problem.weight); ++row)
+    sum += problem.weight[row] * square(problem.residual[row]);
+  return sum;
+}
+
+// Least squares on given knots needs no anchor: one step reaches its optimum from anywhere.
+bool needs_anchor(const Model& model, const Loss& loss) {
+  return !loss.is_quadratic() ||
+         !terms_where(model, [&](int term) { return model.terms[term]->needs_search(); }).empty();
+}
+
+// One pass over the terms. Each sees the residuals that those before it have left.
+Round sweep(const Backfit& fit, const Indices& terms, WorkingProblem& problem,
+            const Propose& propose) {
+  const Model& model = fit.model;
+  const Estimate& estimate = fit.state.estimate;
+  const double* weights =
+      fit.objective.loss().is_quadratic() ? model.data.w : problem.weight.data();
+  const double before = weighted_squares(problem);
+  double after = before;
+  Round round;
+  round.smooths = estimate.smooths;
+  Vector y(model.data.size);
+  for (const int term : terms) {
+    const bool has_level = model.terms[term]->bounds_level() && fit.state.system != nullptr;
+    const double level = has_level ? fit.state.system->gain_of_first(estimate) : 0;
+    for (int row = 0; row < length(y); ++row) y[row] = level + problem.residual[row];
+    add_term(*model.terms[term], estimate.smooths[term], 1, fit.control.threads, y);
+    Proposal proposal = propose(term, {y.data(), weights, fit.dispersion});
+    round.smooths[term] = std::move(proposal.smooth);
+    round.failure = proposal.failure;
+    round.failure.term = term;
+    if (round.failure) return round;
+    after = proposal.rss;
+    if (term == terms.back()) break;
+    problem.residual.swap(y);
+    add_term(*model.terms[term], round.smooths[term], -1, fit.control.threads, problem.residual);
+  }
+  round.promised = after - before;
+  const double mean_square = std::min(after, before) / count_used(model.data.w, model.data.size);
+  round.variance = fit.dispersion.known > 0 ? fit.dispersion.known
+                                            : std::max({mean_square, fit.dispersion.least, 1e-300});
+  return round;
+}
+
+// `work` gets the working problem, under the prior weights if `plainly`.
+template <class Work>
+Round on_working_problem(const Backfit& fit, int caution, bool plainly, Work work) {
+  WorkingProblem problem = fit.objective.working_problem(fit.state.at, kCautions[caution]);
+  Guide guide = fit.objective.loss().is_quadratic() ? Guide() : guide_from(fit.state.at, problem);
+  const Data& data = fit.model.data;
+  for (int row = 0; (plainly || caution == kLastCaution) && row < data.size; ++row)
+    problem.weight[row] = data.weight(row);
+  Round round = work(problem);
+  round.guide = std::move(guide);
+  return round;
+}
+
+}  // namespace
+
+Indices terms_where(const Model& model, const std::function<bool(int)>& test) {
+  Indices terms;
+  for (int term = 0; term < length(model.terms); ++term) {
+    if (test(term)) terms.push_back(term);
+  }
+  return terms;
+}
+
+Backfit::Backfit(const Model& whole, const Objective& loss, const Dispersion& noise,
+                 const Control& settings)
+    : model(whole),
+      objective(loss),
+      dispersion(noise),
+      control(settings),
+      reweighting(whole, loss, !needs_anchor(whole, loss.loss())),
+      state(reweighting.pilot()) {}
+
+Round Backfit::search(const Indices& terms, int caution, int most, bool has_fit) const {
+  Control limited = control;
+  limited.max_knots = most;
+  const bool is_robust = objective.loss().is_robust();
+  return on_working_problem(*this, caution, is_robust, [&](WorkingProblem& problem) {
+    return sweep(*this, terms, problem, [&](int term, const TermData& response) {
+      if (!is_robust) return model.terms[term]->search(response, limited);
+      const Variable& variable = model.terms[term]->variables()[0];
+      Vector y(response.y, response.y + variable.size);
+      Vector w = problem.weight;
+      mute_outliers({variable.x, response.y, response.w, variable.order, variable.size},
+                    problem.residual.data(), has_fit, y.data(), w.data());
+      return model.terms[term]->search({y.data(), w.data(), dispersion}, limited);
+    });
+  });
+}
+
+Round Backfit::move(const Indices& terms, int caution, int steps) const {
+  Control limited = control;
+  limited.max_iter = steps;
+  return on_working_problem(*this, caution, false, [&](WorkingProblem& problem) {
+    return sweep(*this, terms, problem, [&](int term, const TermData& response) {
+      return model.terms[term]->move(state.estimate.smooths[term], response, limited);
+    });
+  });
+}
+
+bool Backfit::swings_more(const State& found) const {
+  const double overshoot = overshoot_of(model, objective.loss(), found);
+  return overshoot > 0 && overshoot > overshoot_of(model, objective.loss(), state);
+}
+
+}  // namespace knotwise

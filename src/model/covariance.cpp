@@ -1,0 +1,213 @@
+#include "model/covariance.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "base/interrupt.h"
+
+namespace knotwise {
+namespace {
+
+// A pivot below this share of its diagonal entry leaves a variance no digits.
+constexpr double kLeastPivot = 1e-14;
+constexpr int kPointsAtOnce = 1024;
+
+}  // namespace
+
+Covariance::Covariance(const Model& model, FittedModel fitted, int threads)
+    : model_(model), fitted_(std::move(fitted)), design_(model, fitted_.smooths, true, threads) {
+  // Each term is widened by the error that the choice of its number of knots adds.
+  for (const Smooth& smooth : fitted_.smooths)
+    widening_.push_back(
+        std::sqrt(1 + smooth.search_df / std::max(smooth.df + smooth.placed(), 1.0)));
+  list_parameters();
+  const double total = sum_of_weights(fitted_.weights, model.data.size);
+  std::vector<Smooth> eased = fitted_.smooths;
+  do {
+    exists_ = factor(eased, threads);
+  } while (!exists_ && ease_penalty(model, total, eased));
+  if (!exists_) return;
+  inverse_ = system_.inverse_band();
+  for (const int variable : held_) inverse_.at(variable, variable) = 0;
+}
+
+void Covariance::add_knot_priors(int term, Skyline& information) const {
+  const auto [tightness, ridge] = model_.terms[term]->knot_prior();
+  const int* variable = design_.basis(term).knot_variables().data();
+  for (const Axis& axis : fitted_.smooths[term].axes) {
+    for (const int knot : axis.placed) {
+      double& diagonal = information.at(*variable, *variable);
+      const double room = axis.tau[knot + 1] - axis.tau[knot - 1];
+      diagonal +=
+          ridge * diagonal + std::max(tightness * fitted_.dispersion / square(room), 1e-300);
+      ++variable;
+    }
+  }
+}
+
+bool Covariance::factor(const std::vector<Smooth>& smooths, int threads) {
+  std::vector<Skyline> blocks;
+  double scale = 0;
+  for (int term = 0; term < length(smooths); ++term) {
+    blocks.push_back(model_.terms[term]->information(smooths[term], fitted_.weights, threads));
+    add_knot_priors(term, blocks.back());
+    for (const double coef : smooths[term].coef) scale = std::max(scale, std::abs(coef));
+  }
+  Skyline matrix = design_.matrix_of(blocks);
+  Vector no_rhs;
+  design_.add_products(fitted_.weights, nullptr, false, matrix, no_rhs);
+  means_ = design_.means(matrix);
+  held_ = design_.spare_levels(means_);
+  for (const int column : fitted_.aliased) held_.push_back(design_.intercept() + 1 + column);
+  for (const int variable : held_) isolate(variable, matrix);
+
+  const Constraints rows =
+      design_.shape(smooths, design_.level_of_first(means_), 0, scale > 0 ? scale : 1, held_).rows;
+  const Vector no_change(design_.size(), 0.0);
+  Indices tight;
+  for (int row = 0; row < rows.size(); ++row) {
+    if (rows.is_tight(row, no_change)) tight.push_back(row);
+  }
+  return system_.factor(matrix, rows, tight, kLeastPivot) < 0;
+}
+
+void Covariance::apply(Vector& values) const {
+  for (const int variable : held_) values[variable] = 0;
+  system_.solve(values.data());
+}
+
+// Takes their means off the `terms`, and gives the first of the model the level, with the
+// covariates at their origin or, `at_zero`, at zero.
+Covariance::Shift Covariance::shift_of(const std::vector<bool>& terms, bool at_zero) const {
+  Shift shift{Vector(design_.size(), 0.0), {}, 0};
+  if (!model_.is_lone_term()) {
+    const double level = terms[0] ? widening_[0] : 0;
+    for (int variable = 0; variable < design_.intercept(); ++variable) {
+      const int term = design_.owner(variable);
+      shift.weights[variable] = (level - (terms[term] ? widening_[term] : 0)) * means_[variable];
+    }
+    Vector linear = {level};
+    for (const double origin : fitted_.origin)
+      linear.push_back((terms[0] && at_zero ? level - 1 : level) * origin);
+    linear = model_.linear.in_variables(linear);
+    std::copy(linear.begin(), linear.end(), shift.weights.begin() + design_.intercept());
+  }
+  shift.applied = shift.weights;
+  apply(shift.applied);
+  shift.variance = dot(shift.weights.data(), shift.applied.data(), design_.size());
+  return shift;
+}
+
+void Covariance::variances(const Points& points, double* result) const {
+  const int terms = length(points.variables);
+  const bool has_level = points.query.deriv[0] + points.query.deriv[1] == 0;
+  std::vector<bool> wanted(terms);
+  std::vector<TermBasis> bases;
+  for (int term = 0; term < terms; ++term) {
+    wanted[term] = has_level && !points.variables[term].empty();
+    bases.emplace_back(fitted_.smooths[term], true, points.query);
+  }
+  const Shift shift = shift_of(wanted, false);
+  std::vector<Block> blocks(terms);
+  Vector linear(model_.linear.size(), 0.0);
+  Indices index;
+  Vector value;
+  const auto append = [&](int variable, double entry) {
+    if (entry == 0) return;
+    index.push_back(variable);
+    value.push_back(entry);
+  };
+  for (int point = 0; point < points.size; ++point) {
+    const int at = point % kPointsAtOnce;
+    if (at == 0) allow_interrupt();
+    index.clear();
+    value.clear();
+    for (int term = 0; term < terms; ++term) {
+      if (points.variables[term].empty()) continue;
+      Block& block = blocks[term];
+      if (at == 0)
+        bases[term].fill(points.variables[term].data(), point,
+                         std::min(kPointsAtOnce, points.size - point), design_.offset(term), block);
+      for (int i = at * block.width; i < (at + 1) * block.width; ++i)
+        append(block.index[i], widening_[term] * block.value[i]);
+    }
+    if (points.covariates.count > 0) {
+      for (int column = 0; column < points.covariates.count; ++column)
+        linear[column + 1] = points.covariates.column(column)[point];
+      int variable = design_.intercept();
+      for (const double weight : model_.linear.in_variables(linear)) append(variable++, weight);
+    }
+    result[point] = variance_of(index, value, shift);
+  }
+}
+
+double Covariance::variance_of(const Indices& index, const Vector& value,
+                               const Shift& shift) const {
+  double variance = shift.variance;
+  for (int a = 0; a < length(index); ++a) {
+    double sum = shift.applied[index[a]] + value[a] * inverse_.at(index[a], index[a]) / 2;
+    for (int b = 0; b < a; ++b) sum += value[b] * inverse_.at(index[a], index[b]);
+    variance += 2 * value[a] * sum;
+  }
+  return variance < 0 ? 0 : variance;
+}
+
+std::vector<Covariance::Shift> Covariance::parameter_shifts() const {
+  const int terms = length(widening_);
+  std::vector<Shift> shifts;
+  for (int term = 0; term <= terms; ++term) {
+    std::vector<bool> alone(terms, false);
+    if (term < terms) alone[term] = true;
+    shifts.push_back(shift_of(alone, true));
+  }
+  return shifts;
+}
+
+void Covariance::list_parameters() {
+  const int terms = length(widening_);
+  const auto list = [&](const Indices& variables, int term, int shift) {
+    for (const int variable : variables)
+      parameters_.push_back({{design_.offset(term) + variable}, {widening_[term]}, shift});
+  };
+  for (int term = 0; term < terms; ++term) list(design_.basis(term).coef_variables(), term, term);
+  for (int column = 1; column < model_.linear.size(); ++column) {
+    Vector weights(model_.linear.size(), 0.0);
+    weights[column] = 1;
+    weights = model_.linear.in_variables(weights);
+    Parameter& slope = parameters_.emplace_back(Parameter{{}, {}, terms});
+    for (int at = 0; at < length(weights); ++at) {
+      if (weights[at] == 0) continue;
+      slope.index.push_back(design_.intercept() + at);
+      slope.value.push_back(weights[at]);
+    }
+  }
+  for (int term = 0; term < terms; ++term) list(design_.basis(term).knot_variables(), term, terms);
+}
+
+void Covariance::parameter_variances(double* result) const {
+  const std::vector<Shift> shifts = parameter_shifts();
+  for (const Parameter& parameter : parameters_)
+    *result++ = variance_of(parameter.index, parameter.value, shifts[parameter.shift]);
+}
+
+void Covariance::parameter_matrix(double* result) const {
+  const std::vector<Shift> shifts = parameter_shifts();
+  for (const Parameter& parameter : parameters_) {
+    allow_interrupt();
+    Vector column = shifts[parameter.shift].weights;
+    for (int at = 0; at < length(parameter.index); ++at)
+      column[parameter.index[at]] += parameter.value[at];
+    apply(column);
+    Vector shared(shifts.size());
+    for (int shift = 0; shift < length(shifts); ++shift)
+      shared[shift] = dot(shifts[shift].weights.data(), column.data(), design_.size());
+    for (const Parameter& other : parameters_) {
+      double entry = shared[other.shift];
+      for (int at = 0; at < length(other.index); ++at)
+        entry += other.value[at] * column[other.index[at]];
+      *result++ = entry;
+    }
+  }
+}
+
+}  // namespace knotwise

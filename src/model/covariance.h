@@ -1,0 +1,88 @@
+// The one covariance: that of a fitted model, linearised in its coefficients and its placed knots.
+//
+// A prediction touches few variables of the largest term, so the band of the inverse is enough for
+// it, and the cost is linear in that term's knots. Each term is taken about its mean, and the level
+// at the `origin` of the covariates, so nothing depends on where a variable's zero lies.
+#ifndef KNOTWISE_MODEL_COVARIANCE_H_
+#define KNOTWISE_MODEL_COVARIANCE_H_
+
+#include "linalg/held_system.h"
+#include "model/design.h"
+
+namespace knotwise {
+
+struct FittedModel {
+  std::vector<Smooth> smooths;  // as in ModelFit
+  Indices aliased;
+  Vector origin;  // by covariate
+  const double* weights = nullptr;
+  double dispersion = 0;
+};
+
+// New points for some of a model's terms.
+struct Points {
+  int size = 0;
+  std::vector<std::vector<Variable>> variables;  // by term; empty for one that is left out
+  Covariates covariates;                         // less their origin; none to leave them out
+  Query query;
+};
+
+// All figures are per unit dispersion.
+class Covariance {
+ public:
+  // `model` must outlive this.
+  Covariance(const Model& model, FittedModel fitted, int threads);
+
+  // False if the data do not determine the model. The rest of the class needs true.
+  bool exists() const { return exists_; }
+
+  // Of the sum of the given terms and covariates, at each point.
+  void variances(const Points& points, double* result) const;
+
+  // The *parameters* are the coefficients of each term as ModelFit has them, then the slopes, then
+  // the placed knots of each term.
+  int parameters() const { return length(parameters_); }
+  void parameter_variances(double* result) const;
+  // By column.
+  void parameter_matrix(double* result) const;
+
+ private:
+  // A linear function of the variables that is the same at every point, with the covariance times
+  // it.
+  struct Shift {
+    Vector weights;
+    Vector applied;
+    double variance = 0;
+  };
+
+  // A few variables with their weights, plus one of parameter_shifts().
+  struct Parameter {
+    Indices index;
+    Vector value;
+    int shift = 0;
+  };
+
+  void list_parameters();
+  bool factor(const std::vector<Smooth>& smooths, int threads);
+  void add_knot_priors(int term, Skyline& information) const;
+  Shift shift_of(const std::vector<bool>& terms, bool at_zero) const;
+  void apply(Vector& values) const;
+  double variance_of(const Indices& index, const Vector& value, const Shift& shift) const;
+  // By term, and last a zero one for the parameters that share no level.
+  std::vector<Shift> parameter_shifts() const;
+
+  const Model& model_;
+  FittedModel fitted_;
+  Design design_;
+  bool exists_ = false;
+  Vector widening_;  // by term
+  Vector means_;
+  Indices held_;
+  HeldSystem system_;
+  Skyline inverse_;
+  std::vector<Parameter> parameters_;
+};
+
+}  // namespace knotwise
+
+#endif  // KNOTWISE_MODEL_COVARIANCE_H_

@@ -1,0 +1,63 @@
+// The data of a model, as views of the caller's arrays.
+#ifndef KNOTWISE_MODEL_DATA_H_
+#define KNOTWISE_MODEL_DATA_H_
+
+#include "data/sample.h"
+
+namespace knotwise {
+
+struct Variable {
+  const double* x = nullptr;
+  const int* order = nullptr;  // as in Observations
+  int size = 0;
+};
+
+struct Covariates {
+  const double* values = nullptr;  // by column
+  int rows = 0;
+  int count = 0;
+
+  const double* column(int index) const { return values + static_cast<std::size_t>(index) * rows; }
+};
+
+// Each variable has a value for each row, except on a grid: there two variables have the places of
+// its lines, and the rows are their crossings, with the first running fastest.
+struct Data {
+  int size = 0;
+  const double* y = nullptr;
+  const double* w = nullptr;        // null for weights of 1
+  const double* offset = nullptr;   // null for none
+  std::vector<Variable> variables;  // those of each term in turn
+  Covariates covariates;
+
+  double weight(int row) const { return w == nullptr ? 1 : w[row]; }
+  double offset_at(int row) const { return offset == nullptr ? 0 : offset[row]; }
+};
+
+// y less the offset; empty if there is none.
+Vector less_offset(const Data& data);
+// The number of rows of positive weight.
+int count_used(const double* weights, int size);
+double sum_of_weights(const double* weights, int size);
+
+// The same data with the rows in the order of the first variable. Sums over them then do not
+// depend on the order in which they came, and that variable is read straight through.
+class SortedData {
+ public:
+  explicit SortedData(const Data& data);
+  SortedData(const SortedData&) = delete;
+  SortedData& operator=(const SortedData&) = delete;
+
+  const Data& data() const { return data_; }
+
+ private:
+  const double* rearranged(const double* values, int columns, const int* order);
+
+  Data data_;
+  std::vector<Vector> columns_;
+  std::vector<Indices> orders_;
+};
+
+}  // namespace knotwise
+
+#endif  // KNOTWISE_MODEL_DATA_H_

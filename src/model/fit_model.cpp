@@ -1,0 +1,121 @@
+#include "model/fit_model.h"
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+
+#include "base/interrupt.h"
+#include "model/overshoot.h"
+#include "model/polish_rounds.h"
+#include "model/search_rounds.h"
+
+namespace knotwise {
+namespace {
+
+// Rows whose weight is under this share of that of the least response are at the edge.
+constexpr double kAtEdge = 1e-6;
+
+// For least squares, the working problem of a lone term is the model itself.
+ModelFit fit_directly(const Data& data, const Term& term, const Control& control) {
+  const Vector shifted = less_offset(data);
+  Proposal proposal =
+      term.search({data.offset == nullptr ? data.y : shifted.data(), data.w, {}}, control);
+  ModelFit fit;
+  fit.smooths.push_back(std::move(proposal.smooth));
+  fit.deviance = proposal.rss;
+  fit.failure = proposal.failure;
+  return fit;
+}
+
+// Fits the terms that need no search on their knots, beside the others' pilots.
+void fit_given(Backfit& fit) {
+  const Terms& terms = fit.model.terms;
+  const Indices given =
+      terms_where(fit.model, [&](int term) { return !terms[term]->needs_search(); });
+  if (given.empty()) return;
+  std::vector<Smooth> smooths = fit.state.estimate.smooths;
+  for (const int term : given) smooths[term] = terms[term]->start();
+  State found = fit.reweighting.fit(smooths, nullptr, Precision::kRough);
+  if (!found.failure || !terms[found.failure.term]->needs_search()) fit.state = std::move(found);
+}
+
+// Means at an edge are held so faintly that they end wherever the steps left them. Starting afresh
+// makes those, too, depend on the knots alone.
+void refit_afresh(Backfit& fit) {
+  const State& state = fit.state;
+  if (state.at.edge_cost == 0 && state.convergence == Convergence::kConverged) return;
+  State fresh = fit.reweighting.fit(state.estimate.smooths, nullptr, Precision::kRough);
+  if (fresh.failure) return;
+  fit.reweighting.converge(fresh);
+  if (fresh.objective() <= state.objective() * (1 + 1e-6) + state.at.edge_cost)
+    fit.state = std::move(fresh);
+}
+
+State fit_terms(const Model& model, const Objective& objective, const Dispersion& dispersion,
+                const Control& control) {
+  Backfit fit(model, objective, dispersion, control);
+  fit_given(fit);
+  const Indices searched =
+      terms_where(model, [&](int term) { return model.terms[term]->needs_search(); });
+  if (!fit.state.failure && !searched.empty()) search_in_rounds(fit, searched);
+  if (fit.state.failure) return std::move(fit.state);
+  // A search for knots has ignored outliers, which Huber's loss would draw them back to.
+  const Indices moved = terms_where(model, [&](int term) {
+    return fit.state.estimate.smooths[term].placed() > 0 &&
+           (model.terms[term]->placing() == TaskKind::kOptimize || !objective.loss().is_robust());
+  });
+  if (!moved.empty()) polish_in_rounds(fit, moved);
+  if (fit.state.failure) return std::move(fit.state);
+  fit.reweighting.converge(fit.state);
+  if (!searched.empty() || !moved.empty()) refit_afresh(fit);
+  return std::move(fit.state);
+}
+
+// Zeros along a stretch of a curve are ordinary. A group or a whole sample of them is not.
+bool is_separated(const Model& model, const Objective& objective, const State& state) {
+  if (!objective.edges().has_tethers()) return false;
+  if (objective.edges().hold_all(state.at.eta)) return true;
+  const Indices& aliased = state.system->aliased();
+  for (int column = 1; column < model.linear.size(); ++column) {
+    allow_interrupt();
+    if (std::binary_search(aliased.begin(), aliased.end(), column)) continue;
+    if (state.system->weight_behind(column) < kAtEdge * objective.edges().unit()) return true;
+  }
+  return false;
+}
+
+}  // namespace
+
+ModelFit fit_model(const Data& data, const MakeTerms& make_terms, const Loss& loss,
+                   const Dispersion& dispersion, const Control& control) {
+  if (loss.is_quadratic() && data.covariates.count == 0) {
+    const Terms terms = make_terms(data);
+    if (terms.size() == 1) return fit_directly(data, *terms[0], control);
+  }
+  std::optional<SortedData> sorted;
+  if (!loss.is_foreign()) sorted.emplace(data);
+  const Data& rows = sorted ? sorted->data() : data;
+  const Model model(rows, make_terms(rows));
+  const Objective objective(model.data, loss, control.threads);
+  State state = fit_terms(model, objective, dispersion, control);
+
+  ModelFit fit;
+  fit.failure = state.failure;
+  if (!fit.failure) {
+    fit.convergence =
+        is_separated(model, objective, state) ? Convergence::kSeparated : state.convergence;
+    fit.deviance = state.at.deviance;
+    fit.scale = state.at.scale;
+    fit.swings = overshoot_of(model, loss, state, Against::kLargestResponse) > 0;
+    state.system->hand_level_to_first(state.estimate);
+    for (int term = 0; term < length(model.terms); ++term)
+      model.terms[term]->tidy(state.estimate.smooths[term]);
+    fit.slopes = model.linear.coefficients_of(state.estimate.linear.data());
+    if (!fit.slopes.empty()) fit.slopes.erase(fit.slopes.begin());
+    for (const int column : state.system->aliased()) fit.aliased.push_back(column - 1);
+  }
+  fit.smooths = std::move(state.estimate.smooths);
+  return fit;
+}
+
+}  // namespace knotwise

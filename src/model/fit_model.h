@@ -1,0 +1,29 @@
+// The entry point for every fit to data.
+#ifndef KNOTWISE_MODEL_FIT_MODEL_H_
+#define KNOTWISE_MODEL_FIT_MODEL_H_
+
+#include "model/reweighting.h"
+
+namespace knotwise {
+
+struct ModelFit {
+  // The first term carries the level, with the covariates at zero. The others average zero.
+  std::vector<Smooth> smooths;
+  Vector slopes;
+  Indices aliased;  // the covariates that repeat other columns; their slopes are zero
+  double deviance = 0;
+  double scale = 0;     // of a robust loss
+  bool swings = false;  // whether the mean goes far beyond the responses between two points
+  Convergence convergence = Convergence::kConverged;
+  Failure failure;  // if set, `smooths` holds only the knots at fault
+};
+
+// Makes the terms on the data, whose rows the core may have put in another order.
+using MakeTerms = std::function<Terms(const Data&)>;
+
+ModelFit fit_model(const Data& data, const MakeTerms& make_terms, const Loss& loss,
+                   const Dispersion& dispersion, const Control& control);
+
+}  // namespace knotwise
+
+#endif  // KNOTWISE_MODEL_FIT_MODEL_H_

@@ -1,0 +1,97 @@
+// What it costs to miss a response: the deviance of a family under a link, or Huber's loss.
+#ifndef KNOTWISE_MODEL_LOSS_H_
+#define KNOTWISE_MODEL_LOSS_H_
+
+#include "model/data.h"
+
+namespace knotwise {
+
+// A run of rows, and the arrays in which a loss describes them.
+struct LossRows {
+  int size = 0;
+  const double* y = nullptr;
+  const double* w = nullptr;  // null for weights of 1
+  const double* eta = nullptr;
+  double* deviance = nullptr;  // not finite where eta is not allowed
+  double* score = nullptr;     // minus half the derivative of the deviance in eta
+  double* weight = nullptr;    // half its expected second derivative
+};
+
+class Loss {
+ public:
+  Loss() = default;
+  Loss(const Loss&) = delete;
+  Loss& operator=(const Loss&) = delete;
+  virtual ~Loss() = default;
+
+  // `scale` is that of a robust loss, or 0 while there is none.
+  virtual void describe(const LossRows& rows, double scale) const = 0;
+  // Replaces means by their linear predictors.
+  virtual void link(double* /*values*/, int /*size*/) const {}
+  double link_of(double mean) const {
+    link(&mean, 1);
+    return mean;
+  }
+  // The scale that suits these linear predictors.
+  virtual double scale_of(const Data& /*data*/, const Vector& /*eta*/) const { return 0; }
+
+  // Least squares, which one solve minimises.
+  virtual bool is_quadratic() const { return false; }
+  virtual bool is_robust() const { return false; }
+  bool is_family() const { return !is_quadratic() && !is_robust(); }
+  // The user's own code, which must get all rows at once, in their order, on the calling thread.
+  virtual bool is_foreign() const { return false; }
+};
+
+// Least squares within `kLimit` scales of the fit, and least absolute deviations beyond.
+class HuberLoss : public Loss {
+ public:
+  static constexpr double kLimit = 1.345;  // 95% efficient on normal errors
+
+  // The scale is the median absolute residual as a standard deviation, unless it is `fixed`.
+  explicit HuberLoss(double fixed = 0) : fixed_(fixed) {}
+
+  void describe(const LossRows& rows, double scale) const override;
+  double scale_of(const Data& data, const Vector& eta) const override;
+  bool is_robust() const override { return true; }
+
+ private:
+  double fixed_;
+};
+
+enum class Link {
+  kIdentity,
+  kLog,
+  kLogit,
+  kProbit,
+  kCauchit,
+  kCloglog,
+  kSqrt,
+  kInverse,
+  kInverseSquare
+};
+enum class Variance { kConstant, kMean, kBinomial, kSquare, kCube, kNegativeBinomial };
+
+class FamilyLoss : public Loss {
+ public:
+  // `theta` is that of the negative binomial.
+  FamilyLoss(Variance variance, Link link, double theta = 0);
+
+  void describe(const LossRows& rows, double scale) const override;
+  void link(double* values, int size) const override;
+  bool is_quadratic() const override {
+    return variance_ == Variance::kConstant && link_ == Link::kIdentity;
+  }
+
+ private:
+  void describe_counts(const LossRows& rows) const;
+
+  Variance variance_;
+  Link link_;
+  double theta_;
+  Vector logs_;  // of small counts
+};
+
+}  // namespace knotwise
+
+#endif  // KNOTWISE_MODEL_LOSS_H_

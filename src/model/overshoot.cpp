@@ -1,0 +1,83 @@
+#include "model/overshoot.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "spline/roots.h"
+
+namespace knotwise {
+namespace {
+
+constexpr double kAllowedFactor = 3;
+
+double larger(double a, double b) { return std::abs(b) > std::abs(a) ? b : a; }
+
+// The nearest rows with weight to the left and the right of x; -1 where there is none.
+std::array<int, 2> rows_beside(double x, const Observations& rows) {
+  int right = 0;
+  for (int end = rows.size; right < end;) {
+    const int middle = right + (end - right) / 2;
+    if (rows.x[rows.row_at(middle)] < x) {
+      right = middle + 1;
+    } else {
+      end = middle;
+    }
+  }
+  const auto nearest = [&](int position, int step) {
+    for (; position >= 0 && position < rows.size; position += step) {
+      if (rows.w == nullptr || rows.w[rows.row_at(position)] > 0) return rows.row_at(position);
+    }
+    return -1;
+  };
+  return {nearest(right - 1, -1), nearest(right, 1)};
+}
+
+double overshoot_at(const Extremum& turn, const Pieces& curve, const Observations& rows,
+                    const Loss& loss, const Vector& eta, double reference) {
+  const auto [left, right] = rows_beside(turn.x, rows);
+  if (left < 0 || right < 0) return 0;
+  const double response = larger(reference, larger(rows.y[left], rows.y[right]));
+  const double ceiling = loss.link_of(kAllowedFactor * response);
+  const double allowed = ceiling - loss.link_of(response);
+  if (!std::isfinite(allowed) || allowed == 0) return 0;
+  double overshoot = kInfinity;
+  for (const int row : {left, right}) {
+    double height = 0;
+    curve.evaluate(rows.x + row, 1, 0, Extrapolation::kConstant, &height, 1);
+    const double rise = turn.y - height;
+    overshoot = std::min({overshoot, rise / allowed - 1, (eta[row] + rise - ceiling) / allowed});
+  }
+  return std::max(overshoot, 0.0);
+}
+
+}  // namespace
+
+double overshoot_of(const Model& model, const Loss& loss, const State& state, Against against) {
+  if (!loss.is_family()) return 0;
+  const Data& data = model.data;
+  double sum = 0;
+  double largest = 0;
+  for (int row = 0; row < data.size; ++row) {
+    sum += data.weight(row) * data.y[row];
+    if (data.weight(row) > 0) largest = larger(largest, data.y[row]);
+  }
+  // Where the family's range ends below this, as for shares, so does the harm of a swing.
+  if (!std::isfinite(loss.link_of(kAllowedFactor))) return 0;
+  const double reference =
+      against == Against::kLargestResponse ? largest : sum / sum_of_weights(data.w, data.size);
+  double overshoot = 0;
+  for (int term = 0; term < length(model.terms); ++term) {
+    const Smooth& smooth = state.estimate.smooths[term];
+    if (smooth.axes.size() > 1) continue;
+    const Variable& variable = model.terms[term]->variables()[0];
+    const Observations rows{variable.x, data.y, data.w, variable.order, data.size};
+    const Pieces curve({smooth.axes[0].degree, smooth.axes[0].tau, smooth.coef});
+    for (const Extremum& turn : find_extrema(curve)) {
+      overshoot =
+          std::max(overshoot, overshoot_at(turn, curve, rows, loss, state.at.eta, reference));
+    }
+  }
+  return overshoot;
+}
+
+}  // namespace knotwise

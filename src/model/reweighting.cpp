@@ -1,0 +1,321 @@
+#include "model/reweighting.h"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+namespace knotwise {
+namespace {
+
+constexpr int kMostSteps = 300;
+// Far from the optimum, a step for a mean near zero can be too long by any factor.
+constexpr int kMostHalvings = 100;
+constexpr int kMostGuidedHalvings = 4;
+constexpr int kMostDoublings = 6;
+// Steps that promise less than these shares of the objective end a rough fit and a full one.
+constexpr double kRoughShare = 1e-7;
+constexpr double kFullShare = 1e-15;
+// A step that promises less than this share may be lost in the rounding of the objective.
+constexpr double kUnresolved = 1e-11;
+// Gains below this share of what the edges cost only move means that are at an edge already.
+constexpr double kEdgeShare = 1e-3;
+// A barrier is lowered by this factor at a time, to this share of the deviance of a row.
+constexpr double kBarrierFall = 10;
+constexpr double kLeastBarrier = 1e-9;
+
+double sum_of(const Vector& values) { return std::accumulate(values.begin(), values.end(), 0.0); }
+
+}  // namespace
+
+double State::objective() const {
+  double total = at.total();
+  for (const Smooth& smooth : estimate.smooths) total += smooth.roughness;
+  return total;
+}
+
+Guide guide_from(const Standing& at, WorkingProblem problem) {
+  Guide guide{std::move(problem.residual), std::move(problem.weight), at.scale};
+  for (int row = 0; row < length(at.eta); ++row) guide.eta[row] += at.eta[row];
+  return guide;
+}
+
+Reweighting::Reweighting(const Model& model, const Objective& objective, bool from_constant)
+    : model_(model), objective_(objective), pilot_(constant()) {
+  if (objective.edges().has_barriers()) inside_ = pilot_;
+  if (from_constant) return;
+  State polynomial = fit(pilot_.estimate.smooths, nullptr, Precision::kRough);
+  if (!polynomial.failure) pilot_ = std::move(polynomial);
+}
+
+// Where the link bounds the linear predictor, the offsets may need the level higher or lower.
+State Reweighting::constant() const {
+  const Data& data = model_.data;
+  State state;
+  for (const auto& term : model_.terms) {
+    Smooth& smooth = state.estimate.smooths.emplace_back(term->start());
+    for (Axis& axis : smooth.axes)
+      axis = axis_on({}, {}, axis.tau.front(), axis.tau.back(), axis.degree, axis.lambda);
+    smooth.shaped = false;
+  }
+  Vector shifts = {0};
+  if (data.offset != nullptr) {
+    const auto [least, greatest] = std::minmax_element(data.offset, data.offset + data.size);
+    shifts = {std::accumulate(data.offset, data.offset + data.size, 0.0) / data.size, *least,
+              *greatest};
+  }
+  for (const double shift : shifts) {
+    const double level = objective_.edges().level() - shift;
+    state.estimate.linear.assign(model_.linear.size(), 0.0);
+    if (!model_.is_lone_term()) state.estimate.linear[0] = level;
+    for (Smooth& smooth : state.estimate.smooths)
+      smooth.coef.assign(smooth.size(), model_.is_lone_term() ? level : 0);
+    state.at.eta.resize(data.size);
+    for (int row = 0; row < data.size; ++row) state.at.eta[row] = level + data.offset_at(row);
+    objective_.measure(state.at);
+    if (state.at.deviance < kInfinity) break;
+  }
+  if (objective_.edges().has_barriers()) {
+    const double typical = state.at.deviance < kInfinity ? state.at.deviance / data.size : 0;
+    state.at.barrier = std::max(typical, objective_.edges().least_barrier());
+    objective_.measure(state.at);
+  }
+  return state;
+}
+
+void Reweighting::evaluate(State& state) const {
+  const Design& design = state.system->design();
+  design.multiply(design.gather(state.estimate.smooths, state.estimate.linear), state.at.eta);
+  const Data& data = model_.data;
+  for (int row = 0; data.offset != nullptr && row < data.size; ++row)
+    state.at.eta[row] += data.offset[row];
+  objective_.measure(state.at);
+}
+
+// A size of the linear predictor to which tolerances can refer; never zero.
+double Reweighting::scale_of(const Standing& at) const {
+  const double total = sum_of(at.weight);
+  const double spread = at.deviance < kInfinity && total > 0 ? std::sqrt(at.deviance / total) : 0;
+  const double scale = std::max(std::abs(objective_.edges().level()), std::min(spread, 1e100));
+  return scale > 0 ? scale : 1;
+}
+
+State Reweighting::fit(std::vector<Smooth> smooths, const Guide* guide, Precision precision,
+                       bool keep_scale) const {
+  const bool is_quadratic = objective_.loss().is_quadratic();
+  const State& base = objective_.edges().has_barriers() ? inside_ : pilot_;
+  Guide own;
+  if (guide == nullptr && !is_quadratic) {
+    const Standing saturated = objective_.saturated();
+    own = guide_from(saturated, objective_.working_problem(saturated, 0));
+    guide = &own;
+  }
+  State state;
+  state.estimate.smooths = std::move(smooths);
+  start(base, is_quadratic ? nullptr : guide, state);
+  if (state.failure) return state;
+  // One step has solved least squares, unless it lost digits or the fit is nearly exact.
+  if (is_quadratic && state.system->is_well_conditioned() &&
+      state.at.deviance > 1e-8 * base.at.deviance) {
+    state.convergence = Convergence::kConverged;
+  } else {
+    descend(precision, keep_scale, state);
+  }
+  state.system->measure_roughness(state.estimate);
+  state.system->describe(state.estimate, scale_of(state.at));
+  return state;
+}
+
+// Puts `base` on the state's knots and takes the first step. Least squares has no guide.
+void Reweighting::start(const State& base, const Guide* guide, State& state) const {
+  const Data& data = model_.data;
+  Estimate& estimate = state.estimate;
+  for (int term = 0; term < length(estimate.smooths); ++term)
+    copy_polynomial(base.estimate.smooths[term], estimate.smooths[term]);
+  estimate.linear = base.estimate.linear;
+  state.system = std::make_shared<JointSystem>(model_, estimate.smooths, objective_.threads());
+  JointSystem& system = *state.system;
+  state.failure =
+      guide == nullptr
+          ? system.identify(1, base.at.score.data())
+          : system.identify(sum_of(guide->weight) / sum_of_weights(data.w, data.size), nullptr);
+  if (state.failure) return;
+
+  bool has_moved = false;
+  for (const int column : system.aliased()) {
+    has_moved = has_moved || estimate.linear[column] != 0;
+    estimate.linear[column] = 0;
+  }
+  if (guide != nullptr) {
+    state.at = base.at;
+    state.at.scale = guide->scale;
+    if (has_moved || objective_.loss().is_robust()) evaluate(state);
+    return enter(*guide, state);
+  }
+  if (has_moved) {
+    evaluate(state);
+    system.assemble(data.w, state.at.score.data());
+  }
+  Step step;
+  state.failure = system.solve(estimate, scale_of(base.at), step);
+  if (!state.failure) jump(step, state);
+}
+
+Failure Reweighting::aim(const Guide& guide, const State& from, Step& step) const {
+  Vector score(guide.eta.size());
+  for (int row = 0; row < length(score); ++row)
+    score[row] = guide.weight[row] * (guide.eta[row] - from.at.eta[row]);
+  from.system->assemble(guide.weight.data(), score.data());
+  return from.system->solve(from.estimate, scale_of(from.at), step);
+}
+
+void Reweighting::jump(const Step& step, State& state) const {
+  take(step, 1, state.estimate, state.system->design());
+  evaluate(state);
+  state.system->measure_roughness(state.estimate);
+}
+
+// Leaves a valid point that meets the shapes.
+void Reweighting::enter(const Guide& guide, State& state) const {
+  Step step;
+  Failure failure = aim(guide, state, step);
+  if (!failure && step.starts_feasible && state.at.deviance < kInfinity) {
+    advance(step, kMostGuidedHalvings, state);
+    return;
+  }
+  // The start is no way in. Try the guide's end, and the points nearest to the start and to the
+  // constant that meet the shapes; prior weights make those the best conditioned problems.
+  std::vector<State> entries;
+  if (!failure) jump(step, entries.emplace_back(state));
+  const Data& data = model_.data;
+  const double unit = sum_of(guide.weight) / sum_of_weights(data.w, data.size);
+  Vector weight(data.size);
+  for (int row = 0; row < data.size; ++row) weight[row] = unit * data.weight(row);
+  for (const Vector& eta : {state.at.eta, constant().at.eta}) {
+    failure = aim({eta, weight, 0}, state, step);
+    if (!failure) jump(step, entries.emplace_back(state));
+  }
+  if (entries.empty()) {
+    state.failure = failure;
+    return;
+  }
+  state = std::move(*std::min_element(
+      entries.begin(), entries.end(),
+      [](const State& a, const State& b) { return a.objective() < b.objective(); }));
+  if (state.at.deviance == kInfinity) state.failure.kind = Failure::Kind::kInvalid;
+}
+
+void Reweighting::take(const Step& step, double share, Estimate& estimate,
+                       const Design& design) const {
+  Vector variables = design.gather(estimate.smooths, estimate.linear);
+  for (int i = 0; i < design.size(); ++i) variables[i] += share * step.change[i];
+  design.scatter(variables, estimate.smooths, estimate.linear);
+}
+
+// Goes as much of the way as lowers the objective, and returns by how much; -1 if none of it does.
+// A mean on its way to the edge moves by a constant factor a step, so there the step may be
+// doubled.
+double Reweighting::advance(const Step& step, int most_halvings, State& state) const {
+  const Design& design = state.system->design();
+  Vector direction;
+  design.multiply(step.change, direction);
+  const auto gain_at = [&](double share, Standing& trial) {
+    trial.scale = state.at.scale;
+    trial.barrier = state.at.barrier;
+    trial.eta.resize(direction.size());
+    for (int row = 0; row < length(direction); ++row)
+      trial.eta[row] = state.at.eta[row] + share * direction[row];
+    objective_.measure(trial);
+    return state.at.total() - trial.total() - share * (step.rise + share * step.bend);
+  };
+  Standing trial;
+  double share = 1;
+  double gain = gain_at(share, trial);
+  // Where the objective cannot tell, the step that the gradient asks for is the better guess.
+  const double rounding = kUnresolved * state.at.total();
+  if (gain < 0 && gain > -1e-2 * rounding && std::abs(step.promised) < rounding) gain = 0;
+  for (int halvings = 0; !(gain >= 0); ++halvings) {
+    if (halvings == most_halvings || share * step.promised < 1e-4 * rounding) return -1;
+    share /= halvings < kMostGuidedHalvings ? 2 : 8;
+    gain = gain_at(share, trial);
+  }
+  const bool may_double =
+      share == 1 && !step.is_constrained && step.promised > rounding && gain > 1.2 * step.promised;
+  Standing further;
+  for (int doublings = 0; may_double && doublings < kMostDoublings; ++doublings) {
+    const double more = gain_at(2 * share, further);
+    if (!(more > gain)) break;
+    gain = more;
+    share *= 2;
+    std::swap(trial, further);
+  }
+  take(step, share, state.estimate, design);
+  state.at = std::move(trial);
+  return gain;
+}
+
+// Whether a robust scale has settled.
+bool Reweighting::rescale(State& state) const {
+  const double before = state.at.scale;
+  state.at.scale = objective_.loss().scale_of(model_.data, state.at.eta);
+  if (state.at.scale == before) return true;
+  objective_.measure(state.at);
+  return std::abs(state.at.scale - before) <= 1e-4 * before;
+}
+
+// Lowers the barrier once the steps have found their way at its present strength. False if it is
+// as low as it goes.
+bool Reweighting::lower_barrier(double promised, State& state) const {
+  const double least = std::max(objective_.edges().least_barrier(),
+                                kLeastBarrier * state.at.deviance / model_.data.size);
+  if (state.at.barrier <= 2 * least) return false;
+  if (promised <= state.at.barrier) {
+    state.at.barrier = std::max(state.at.barrier / kBarrierFall, least);
+    objective_.measure(state.at);
+  }
+  return true;
+}
+
+// Even an exact fit has the rounding of its linear predictors in the deviance.
+double Reweighting::rounding_in(const Standing& at) const {
+  double sum = 0;
+  for (int row = 0; row < model_.data.size; ++row) sum += at.weight[row] * square(at.eta[row]);
+  return square(8 * kEpsilon) * sum;
+}
+
+void Reweighting::descend(Precision precision, bool keep_scale, State& state) const {
+  const auto stop = [&](Convergence why) { state.convergence = why; };
+  const double share = precision == Precision::kRough ? kRoughShare : kFullShare;
+  JointSystem& system = *state.system;
+  for (int steps = 0; steps < kMostSteps; ++steps) {
+    const bool is_steady = keep_scale || rescale(state);
+    system.assemble(state.at.weight.data(), state.at.score.data());
+    Step step;
+    if (system.solve(state.estimate, scale_of(state.at), step))
+      return stop(Convergence::kSolverFailed);
+    system.measure_roughness(state.estimate);
+    const double objective = state.objective();
+    const double rounding = rounding_in(state.at);
+    const double negligible = rounding + kEdgeShare * state.at.edge_cost + share * objective;
+    const double gain = step.promised > rounding ? advance(step, kMostHalvings, state) : -1;
+    if (lower_barrier(gain > 0 ? step.promised : 0, state)) continue;
+    if (gain < 0) {
+      // A family's deviance cancels to a share of epsilon, and not of its square.
+      const bool is_near =
+          step.promised <= negligible + kRoughShare * objective + rounding / kEpsilon;
+      return stop(is_near ? Convergence::kConverged : Convergence::kNoDescent);
+    }
+    const bool is_unresolved = gain == 0 && steps > 0 && !objective_.loss().is_robust();
+    if (is_steady && (step.promised <= negligible || is_unresolved))
+      return stop(Convergence::kConverged);
+  }
+  stop(Convergence::kMaxSteps);
+}
+
+void Reweighting::converge(State& state) const {
+  if (objective_.loss().is_quadratic()) return;
+  descend(Precision::kFull, false, state);
+  state.system->measure_roughness(state.estimate);
+  state.system->describe(state.estimate, scale_of(state.at));
+}
+
+}  // namespace knotwise

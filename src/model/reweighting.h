@@ -1,0 +1,82 @@
+// The one reweighting loop: the coefficients of a model on given knots, for any loss.
+//
+// Every fit sets out from the *pilot*, the model without knots, which any knots can reproduce. No
+// step raises the objective, so no fit ends above the pilot. Behind barriers a fit must start well
+// inside, so there it sets out from the constant.
+#ifndef KNOTWISE_MODEL_REWEIGHTING_H_
+#define KNOTWISE_MODEL_REWEIGHTING_H_
+
+#include "model/joint_system.h"
+#include "model/objective.h"
+
+namespace knotwise {
+
+enum class Convergence {
+  kConverged,
+  kMaxSteps,
+  kNoDescent,     // no part of a promising step was allowed and went downhill
+  kSolverFailed,  // a later step could not be solved for
+  kSeparated,     // only the tether holds a coefficient, or the whole fit
+};
+
+// A fit on some knots, or the failure to find one.
+struct State {
+  Estimate estimate;
+  Standing at;
+  Convergence convergence = Convergence::kMaxSteps;
+  Failure failure;
+  std::shared_ptr<JointSystem> system;
+
+  double objective() const;
+};
+
+// Linear predictors for a first step to aim at, with their weights.
+struct Guide {
+  Vector eta;
+  Vector weight;
+  double scale = 0;  // of a robust loss
+};
+
+Guide guide_from(const Standing& at, WorkingProblem problem);
+
+enum class Precision { kRough, kFull };
+
+class Reweighting {
+ public:
+  // The pilot is the constant if `from_constant`, or if the data determine no more.
+  // The arguments must outlive this.
+  Reweighting(const Model& model, const Objective& objective, bool from_constant);
+
+  const State& pilot() const { return pilot_; }
+
+  // With no `guide`, the first step aims at the responses. With `keep_scale`, a robust loss keeps
+  // the guide's.
+  State fit(std::vector<Smooth> smooths, const Guide* guide, Precision precision,
+            bool keep_scale = false) const;
+  // Goes on to full precision.
+  void converge(State& state) const;
+
+ private:
+  State constant() const;
+  void evaluate(State& state) const;
+  Failure aim(const Guide& guide, const State& from, Step& step) const;
+  void jump(const Step& step, State& state) const;
+  void enter(const Guide& guide, State& state) const;
+  void start(const State& base, const Guide* guide, State& state) const;
+  void descend(Precision precision, bool keep_scale, State& state) const;
+  double advance(const Step& step, int most_halvings, State& state) const;
+  void take(const Step& step, double share, Estimate& estimate, const Design& design) const;
+  bool rescale(State& state) const;
+  bool lower_barrier(double promised, State& state) const;
+  double rounding_in(const Standing& at) const;
+  double scale_of(const Standing& at) const;
+
+  const Model& model_;
+  const Objective& objective_;
+  State pilot_;
+  State inside_;  // the constant, if there are barriers
+};
+
+}  // namespace knotwise
+
+#endif  // KNOTWISE_MODEL_REWEIGHTING_H_

@@ -1,0 +1,124 @@
+#include "model/search_rounds.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "model/overshoot.h"
+
+namespace knotwise {
+namespace {
+
+constexpr int kMostRounds = 12;
+// In units of the variance of the noise: the least that a degree of freedom must gain, as in
+// Mallows' Cp, and by how much the deviance may miss a promise.
+constexpr double kLeastPrice = 2;
+constexpr double kBrokenPromise = 3;
+
+bool is_automatic(const Model& model, int term) {
+  return model.terms[term]->placing() == TaskKind::kAutomatic;
+}
+
+// Knots that each term can bear alone may be too many together, so automatic ones are halved until
+// they admit a fit.
+State fit_first_round(const Backfit& fit, const Indices& terms, int caution) {
+  const Model& model = fit.model;
+  for (int most = fit.control.max_knots;;) {
+    Round round = fit.search(terms, caution, most, false);
+    int largest = 0;
+    for (int term = 0; term < length(model.terms); ++term) {
+      Smooth& smooth = round.smooths[term];
+      if (!model.terms[term]->needs_search()) smooth = model.terms[term]->start();
+      if (smooth.status == Status::kMaxKnots && most < fit.control.max_knots)
+        smooth.status = Status::kNoRoom;
+      if (is_automatic(model, term))
+        largest = std::max(largest, count_interior(smooth.axes[0].tau, smooth.axes[0].degree));
+    }
+    State found;
+    found.estimate.smooths = round.smooths;
+    found.failure = round.failure;
+    if (!round.failure) found = fit.reweighting.fit(round.smooths, &round.guide, Precision::kRough);
+    if (found.failure.kind != Failure::Kind::kCollinear || std::min(largest, most) == 0)
+      return found;
+    most = std::min(largest, most) / 2;
+  }
+}
+
+// The pilot is not what was asked for, so the first knots are kept that admit a fit, that were
+// truly searched for and that do not swing; failing that, those that come nearest.
+void search_first(Backfit& fit, const Indices& terms) {
+  State best;
+  std::pair<double, bool> least_fault;
+  for (int caution = 0; caution <= (fit.objective.loss().is_family() ? kLastCaution : 0);
+       ++caution) {
+    State found = fit_first_round(fit, terms, caution);
+    const bool is_stuck = std::any_of(terms.begin(), terms.end(), [&](int term) {
+      const Status status = found.estimate.smooths[term].status;
+      return status == Status::kNoFitAtStart ||
+             (status == Status::kNothingToMove && is_automatic(fit.model, term));
+    });
+    const std::pair fault{
+        found.failure ? kInfinity : overshoot_of(fit.model, fit.objective.loss(), found), is_stuck};
+    if (caution > 0 && !(fault < least_fault)) continue;
+    least_fault = fault;
+    best = std::move(found);
+    if (fault.first == 0 && !is_stuck) break;
+  }
+  fit.state = std::move(best);
+}
+
+// In units of the variance. A degree of freedom is priced in favour of the change, since the search
+// has judged it already: this is only to catch what the working problem got wrong.
+double change_in_score(const Backfit& fit, const State& found, double variance, double price) {
+  double misfit = found.at.total() - fit.state.at.total();
+  double growth = 0;
+  for (int term = 0; term < length(fit.model.terms); ++term) {
+    const Smooth& old = fit.state.estimate.smooths[term];
+    const Smooth& smooth = found.estimate.smooths[term];
+    if (!fit.model.terms[term]->chooses_lambda()) misfit += smooth.roughness - old.roughness;
+    growth += smooth.df + smooth.placed() - old.df - old.placed();
+  }
+  return misfit / variance +
+         growth * (growth > 0 ? std::min(price, kLeastPrice) : std::max(price, kLeastPrice));
+}
+
+// Why the rounds ended, unless they settled.
+Status search_again(Backfit& fit, const Indices& terms) {
+  const Data& data = fit.model.data;
+  // A degree of freedom costs half a knot.
+  const double price = knot_cost(fit.control, count_used(data.w, data.size), 0) / 2;
+  for (int rounds = 1, caution = 0; rounds < kMostRounds; ++rounds) {
+    const Round round = fit.search(terms, caution, fit.control.max_knots, true);
+    State found = round.failure
+                      ? State()
+                      : fit.reweighting.fit(round.smooths, &round.guide, Precision::kRough);
+    const bool is_sound = !round.failure && !found.failure && !fit.swings_more(found);
+    const double change = is_sound ? change_in_score(fit, found, round.variance, price) : kInfinity;
+    const double broken_by =
+        is_sound ? (found.at.total() - fit.state.at.total() - round.promised) / round.variance
+                 : kInfinity;
+    // Huber's loss charges for the outliers that the search has ignored, so it cannot judge.
+    if (change < 0 || (is_sound && fit.objective.loss().is_robust())) {
+      fit.state = std::move(found);
+      if (std::abs(change) < price) return Status::kNoBetterMove;
+    } else if (std::min(change, broken_by) < kBrokenPromise) {
+      return Status::kNoBetterMove;
+    } else if (!fit.can_retry(caution++)) {
+      return Status::kNoTrueGain;
+    }
+  }
+  return Status::kMaxRounds;
+}
+
+}  // namespace
+
+void search_in_rounds(Backfit& fit, const Indices& terms) {
+  search_first(fit, terms);
+  if (fit.state.failure) return;
+  const Status status = search_again(fit, terms);
+  for (const int term : terms) {
+    Status& own = fit.state.estimate.smooths[term].status;
+    if (own == Status::kNoBetterMove) own = status;
+  }
+}
+
+}  // namespace knotwise
