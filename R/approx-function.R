@@ -52,6 +52,7 @@ read_ends <- function(lower, upper, axis) {
     )
   }
   check_width(ends, "`lower` to `upper`")
+  ends
 }
 
 # `sample(x)` gives the checked values, and `usage()` the calls and points so far with the largest

@@ -53,7 +53,7 @@ local_spline <- function(table, degree, smooth) {
   degree <- table_degree(degree, size)
   copies <- if (smooth) 1L else degree
   check_count(size, "length(x)", 2, limits$rows %/% copies)
-  span <- table_span(table)
+  span <- cpp_scan(table$y)[1:2]
   coefficients <- (if (smooth) cpp_quasi else cpp_lagrange)(table$x, table$y, degree)
   if (!all_finite(coefficients)) refuse_crowded(table)
   knots <- if (size > 2) table$x[2:(size - 1)] else numeric()

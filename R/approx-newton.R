@@ -37,7 +37,6 @@ newton_polynomial <- function(x, y) {
       count_of(newton_limits$degree + 1, "node"), ". Use quasi_interpolant() for a long table."
     )
   }
-  table_span(table)
   nodes <- to_newton_units(table$x, table$boundary)
   leja <- cpp_leja_order(nodes) + 1L
   differences <- cpp_divided_differences(nodes[leja], table$y[leja])

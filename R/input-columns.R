@@ -17,6 +17,9 @@ check_weights <- function(weights, rows) {
 
 # Checks that a column is finite and within the limits, and returns the result of cpp_scan().
 check_size <- function(values, name, rows) {
+  if (length(values) == 0) {
+    return(c(0, 0, 1))
+  }
   extent <- cpp_scan(values)
   if (!all(is.finite(extent))) check_finite(values, name, rows)
   if (max(abs(extent[1:2])) > limits$magnitude) {
@@ -39,9 +42,14 @@ read_variable <- function(values, name, rows) {
   axis <- new_axis(values, name)
   x <- from_axis(values, axis)
   extent <- check_size(x, name, rows)
-  width <- extent[2] - extent[1]
-  if (width > limits$x_range || (width > 0 && width < 1 / limits$x_range)) {
-    abort("limit", "`", name, "` spans ", width, ", outside 1e-40 to 1e40. Rescale it.")
-  }
+  check_width(extent[1:2], paste0("`", name, "`"))
   list(x = x, order = if (extent[3] == 0) cpp_order(x, usable_threads()), axis = axis)
+}
+
+# A width of 0 is left to the caller, who can say what is missing.
+check_width <- function(ends, what) {
+  width <- ends[2] - ends[1]
+  if (width > limits$x_range || (width > 0 && width < 1 / limits$x_range)) {
+    abort("limit", what, " spans ", width, ", outside 1e-40 to 1e40. Rescale it.")
+  }
 }

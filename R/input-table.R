@@ -1,7 +1,7 @@
 # The input of the local schemes: a table of exact values, made sorted, finite and free of ties.
 
-# A list of increasing `x`, its `y`, their `boundary`, the `axis` of x and the count of rows
-# `dropped`.
+# A list of increasing `x`, its `y`, their `boundary`, the `axis` of x and the count of rows `dropped`.
+# Missing values go the way of `options(na.action)`, as in lm().
 read_table <- function(x, y) {
   if (missing(x) || missing(y)) {
     abort(
@@ -9,46 +9,33 @@ read_table <- function(x, y) {
       "Give the table as two vectors, `x` and `y`."
     )
   }
-  axis <- new_axis(x, "x")
-  table <- list(x = from_axis(x, axis), y = as_numbers(y, "y"))
-  given <- length(table$x)
-  if (length(table$y) != given) {
-    abort(
-      "data", "`x` has ", count_of(given, "value"), " and `y` has ", length(table$y),
-      ". Give one y for each x."
-    )
-  }
-  table <- complete_rows(table)
-  dropped <- given - length(table$x)
-  if (is.unsorted(table$x, strictly = TRUE)) table <- distinct_rows(table, axis)
+  frame <- table_frame(x, y)
+  given <- nrow(frame)
+  frame <- drop_missing(frame, getOption("na.action"))
+  dropped <- given - nrow(frame)
+  delayedAssign("rows", row.names(frame))
+  variable <- read_variable(frame$x, "x", rows)
+  table <- distinct_rows(variable, read_response(frame$y, "y", rows))
   if (length(table$x) < 2) {
     abort(
       "data", "`x` has ", count_of(length(table$x), "distinct value"),
       if (dropped > 0) " once missing values are dropped", ", and a curve needs 2. Add points."
     )
   }
-  boundary <- check_width(table$x[c(1, length(table$x))], "`x`")
-  c(table, list(boundary = boundary, axis = axis, dropped = dropped))
+  c(table, list(boundary = table$x[c(1, length(table$x))], axis = variable$axis, dropped = dropped))
 }
 
-# Missing values go the way of `options(na.action)`, as in lm().
-complete_rows <- function(table) {
-  rows <- NULL
-  if (anyNA(table$x) || anyNA(table$y)) {
-    frame <- with_context(
-      match.fun(getOption("na.action", "na.omit"))(as.data.frame(table)),
-      "data", "`x` or `y` has missing values", "Drop those rows, or change `options(na.action)`."
-    )
-    rows <- attr(frame, "row.names")
-    table <- list(x = frame$x, y = frame$y)
+table_frame <- function(x, y) {
+  columns <- plain_data(x, y)
+  structure(columns, class = "data.frame", row.names = .set_row_names(NROW(columns$x)))
+}
+
+distinct_rows <- function(variable, y) {
+  x <- variable$x
+  if (!is.null(variable$order)) {
+    x <- x[variable$order]
+    y <- y[variable$order]
   }
-  list(x = check_finite(table$x, "x", rows), y = check_finite(table$y, "y", rows))
-}
-
-distinct_rows <- function(table, axis) {
-  sorted <- order(table$x)
-  x <- table$x[sorted]
-  y <- table$y[sorted]
   if (!is.unsorted(x, strictly = TRUE)) {
     return(list(x = x, y = y))
   }
@@ -56,36 +43,13 @@ distinct_rows <- function(table, axis) {
   site <- cumsum(first)
   excess <- y - y[first][site]
   if (any(excess != 0)) {
-    tied <- to_axis(unique(x[excess != 0]), axis)
+    tied <- to_axis(unique(x[excess != 0]), variable$axis)
     warn(
       "data", "`y` has several values at `x` = ", list_values(tied),
       ", so their mean is used. For noisy data, use fit_spline()."
     )
   }
   list(x = x[first], y = y[first] + as.vector(rowsum(excess, site)) / tabulate(site))
-}
-
-check_width <- function(ends, what) {
-  width <- ends[2] - ends[1]
-  if (width > limits$x_range || width < 1 / limits$x_range) {
-    abort(
-      "limit", "The range of ", what, " is ", list_values(width), " wide, and must be between ",
-      1 / limits$x_range, " and ", limits$x_range, ". Change its units."
-    )
-  }
-  ends
-}
-
-# The least and the greatest y.
-table_span <- function(table) {
-  span <- c(min(table$y), max(table$y))
-  if (max(abs(span)) > limits$magnitude) {
-    abort(
-      "limit", "`y` reaches ", list_values(span[which.max(abs(span))]), ", beyond the limit of ",
-      limits$magnitude, ". Change its units."
-    )
-  }
-  span
 }
 
 refuse_crowded <- function(table) {

@@ -181,7 +181,7 @@ test_that("missing values follow na.action and are counted", {
   )
   old <- options(na.action = "na.fail")
   on.exit(options(old))
-  expect_error(quasi_interpolant(x, y), "has missing values", class = "knotwise_error_data")
+  expect_error(quasi_interpolant(x, y), "missing values", class = "knotwise_error_data")
 })
 
 test_that("short tables lower the degree, and wild swings are reported", {
@@ -214,7 +214,21 @@ test_that("bad tables are refused by name", {
   refused(lagrange_spline(1:2, c("1,5", "2")), "data", "`y`.*decimal comma")
   refused(lagrange_spline(c(1, 1), c(2, 2)), "data", "1 distinct value")
   refused(lagrange_spline(numeric(), numeric()), "data", "0 distinct values")
-  refused(lagrange_spline(1:5 * 1e50, 1:5), "limit", "range of `x`")
+  refused(lagrange_spline(1:5 * 1e50, 1:5), "limit", "`x` spans")
   refused(lagrange_spline(1:5, 1:5 * 1e200), "limit", "`y` reaches 5e\\+200")
   refused(quasi_interpolant(c(-1, 0, 1e-320, 1, 2), 1:5), "data", "overflows")
+})
+
+test_that("a table is refused in the words that refuse the data of a fit", {
+  refusal <- function(method, data) conditionMessage(tryCatch(method(data[[1]], data[[2]]), knotwise_error = identity))
+  x <- as.double(1:6)
+  cases <- list(
+    list(x * 1e41, x), list(x * 1e-42, x), list(x, x * 1e101), list(x, x * 1e-102), list(x, 1:5),
+    list(c(NA, 2:5, Inf), x), list(x, c(1:5, -Inf)), list(letters[1:6], x)
+  )
+  for (data in cases) {
+    for (method in list(lagrange_spline, quasi_interpolant, newton_polynomial)) {
+      expect_identical(refusal(method, data), refusal(fit_spline, data))
+    }
+  }
 })
