@@ -1,5 +1,6 @@
 // Bindings for the passes over a column that reading the input needs.
 #include "bind_model.h"
+#include "bind_pulse.h"
 #include "data/order.h"
 #include "data/scan.h"
 
@@ -25,6 +26,7 @@ std::vector<double> cpp_scan(const Rcpp::NumericVector& values) {
 // [[Rcpp::export(rng = false)]]
 Rcpp::IntegerVector cpp_order(const Rcpp::NumericVector& x, int threads) {
   Rcpp::IntegerVector order = Rcpp::no_init(x.size());
+  Pulse pulse;
   order_rows(x.begin(), length(x), threads, order.begin());
   return order;
 }

@@ -2,6 +2,8 @@
 #ifndef KNOTWISE_BASE_INTERRUPT_H_
 #define KNOTWISE_BASE_INTERRUPT_H_
 
+#include <cstddef>
+
 namespace knotwise {
 
 // While one of these lives, allow_interrupt() on the same thread calls its check().
@@ -28,6 +30,12 @@ class InterruptCheck {
 // has started.
 inline void allow_interrupt() {
   if (InterruptCheck::current() != nullptr) InterruptCheck::current()->check();
+}
+
+// The same for a loop whose steps are too quick to read the clock at each.
+inline void allow_interrupt_at(std::ptrdiff_t step) {
+  constexpr std::ptrdiff_t kStepsPerCheck = 1024;
+  if (step % kStepsPerCheck == 0) allow_interrupt();
 }
 
 }  // namespace knotwise

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "base/interrupt.h"
 #include "base/threads.h"
 
 namespace knotwise {
@@ -32,6 +33,7 @@ std::vector<Stretch> cut_into_stretches(const Observations& rows) {
 }
 
 Stretch merge_rows(const Observations& rows, Stretch stretch, const Gathered& sites) {
+  allow_interrupt();
   double* x = &sites.x[stretch.first];
   double* y = &sites.y[stretch.first];
   double* w = &sites.w[stretch.first];

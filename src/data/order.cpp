@@ -9,6 +9,7 @@
 #include <utility>
 
 #include "base/buffer.h"
+#include "base/interrupt.h"
 #include "base/threads.h"
 #include "data/observations.h"
 
@@ -214,6 +215,7 @@ void order_rows(const double* x, int n, int threads, int* order) {
   for_each_task(threads, threads, [&](int part) {
     BucketSorter sorter(x);
     for (int bucket = count * part / threads; bucket < count * (part + 1) / threads; ++bucket) {
+      allow_interrupt();
       sorter.sort(order + begins[bucket], begins[bucket + 1] - begins[bucket]);
     }
   });

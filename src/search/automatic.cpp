@@ -10,6 +10,13 @@
 namespace knotwise {
 namespace {
 
+// The price and the knots adjust to each other for at most so many rounds; two or three are usual.
+constexpr int kMostPricings = 12;
+// Prices within this share of each other keep nearly the same knots.
+constexpr double kSamePrice = 0.03;
+// Each set of weights for changing noise costs a whole search.
+constexpr int kMostReweightings = 4;
+
 struct FreeFit {
   Placement placement;
   Vector placed;
@@ -65,6 +72,18 @@ class Pricing {
   double resolution_;
 };
 
+bool is_same_price(double price, double earlier) {
+  return std::abs(price - earlier) < kSamePrice * earlier;
+}
+
+// Why the rounds at the prices `tried` ended, with `price` next. A price that has come round again
+// would only repeat states that the criterion cannot tell apart.
+Status pricing_status(const KnotSearch& search, const Vector& tried, double price) {
+  const auto is_next = [&](double earlier) { return is_same_price(price, earlier); };
+  if (std::none_of(tried.begin(), tried.end(), is_next)) return Status::kMaxRounds;
+  return search.ran_out() ? Status::kMaxSweeps : Status::kNoBetterMove;
+}
+
 // Prunes a generous start, then lets the price and the knots adjust to each other.
 FreeFit search_freely(const Request& request, const Automatic& options, const Vector* start) {
   CurveSearch curve(request);
@@ -81,6 +100,7 @@ FreeFit search_freely(const Request& request, const Automatic& options, const Ve
       start != nullptr ? curve.start(*start) : curve.start_from_seeds(seed_price, 4 * most + 8);
   fit.placement.tau = search.tau();
   fit.solution.outcome = Outcome::kSingular;
+  fit.placement.status = Status::kNoFitAtStart;
   if (!started) return fit;
 
   const auto reprice = [&] {
@@ -100,25 +120,28 @@ FreeFit search_freely(const Request& request, const Automatic& options, const Ve
        price *= 2) {
     search.thin(price, most);
   }
-  for (int round = 0; round < 12; ++round) {
-    const double price = fit.price;
-    search.settle(price, most);
+  Vector tried;
+  do {
+    tried.push_back(fit.price);
+    search.settle(fit.price, most);
     if (search.count() > most) search.resize(most);
     reprice();
-    if (std::abs(fit.price - price) < 0.03 * price) break;
-  }
+  } while (length(tried) < kMostPricings && !is_same_price(fit.price, tried.back()));
   for (const KnotSearch::Note& note : search.state().notes) {
     if (note.removal_cost > 0) fit.placement.doubt += std::min(fit.price / note.removal_cost, 1.0);
   }
   const bool capped = search.count() > request.control.max_knots;
   if (capped) search.resize(request.control.max_knots);
-  fit.placement.status = capped ? Status::kMaxKnots : Status::kNoBetterMove;
+  fit.placement.status = capped ? Status::kMaxKnots : pricing_status(search, tried, fit.price);
   fit.placement.tau = search.tau();
   fit.placed = curve.placed();
   const double objective = search.objective();
   if (objective == kInfinity) return fit;
   fit.solution = curve.solution();
   fit.swing = objective - fit.solution.objective;
+  if (!capped && search.count() >= most && most < request.room() && search.wants_more(fit.price)) {
+    fit.placement.status = Status::kHalfTheSites;
+  }
   return fit;
 }
 
@@ -191,11 +214,18 @@ Placement choose(const Request& request, const Automatic& options) {
     const int before = length(free.placed);
     free = search_freely(reweighted.untangled(), options, nullptr);
     Solution refit;
+    const bool falling = round == 1 || length(free.placed) < before;
     const bool again =
-        round < 4 && (round == 1 || length(free.placed) < before) &&
+        falling && round < kMostReweightings &&
         Solver(request.untangled().problem).solve(free.placement.tau, nullptr, refit);
     Vector next = again ? equalizing_weights(sample, refit) : Vector();
-    if (next.empty()) return finish(reweighted, options, std::move(free));
+    if (next.empty()) {
+      Placement placement = finish(reweighted, options, std::move(free));
+      if (falling && round == kMostReweightings && placement.status == Status::kNoBetterMove) {
+        placement.status = Status::kMaxRounds;
+      }
+      return placement;
+    }
     weights = std::move(next);
   }
 }

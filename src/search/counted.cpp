@@ -15,8 +15,8 @@ void thin_towards(KnotSearch& search, int count, double price) {
   }
 }
 
-// The state that a search on `request` reaches, by way of the untangled request if that differs.
-bool search_count(const Request& request, int count, CurveSearch& curve, Path& path) {
+// Searches on `request`, by way of the untangled request if that differs, and says why it stopped.
+Status search_count(const Request& request, int count, CurveSearch& curve, Path& path) {
   KnotSearch& search = curve.knots();
   const double price = std::max(curve.variance(), curve.resolution());
   bool started = false;
@@ -29,7 +29,7 @@ bool search_count(const Request& request, int count, CurveSearch& curve, Path& p
   } else {
     started = curve.start_from_seeds(8 * price, 6 * count + 40);
   }
-  if (!started) return false;
+  if (!started) return Status::kNoRoom;
   path.add(search.count(), search.objective());
   thin_towards(search, count, price);
   path.add(search.count(), search.objective());
@@ -38,13 +38,13 @@ bool search_count(const Request& request, int count, CurveSearch& curve, Path& p
     if (!curve.start(quantile_knots(request.sites(), request.degree(), count)) ||
         !search.resize(count)) {
       search.restore(nearest);
-      return false;
+      return Status::kNoRoom;
     }
   }
   path.add(count, search.objective());
   // With many knots under a shape, the rounds cost more than they find.
-  if (count <= 40 || !request.is_entangled()) search.exchange();
-  return true;
+  if (count > 40 && request.is_entangled()) return Status::kNoBetterMove;
+  return search.exchange() ? Status::kNoBetterMove : Status::kMaxRounds;
 }
 
 }  // namespace
@@ -53,10 +53,14 @@ Placement place_count(const Request& request, int count) {
   CurveSearch curve(request);
   Placement placement;
   placement.lambda = request.problem.penalty.lambda;
-  const bool reached = search_count(request, count, curve, placement.path);
+  const Status searched = search_count(request, count, curve, placement.path);
   placement.tau = curve.knots().tau();
-  placement.status = Status::kNoRoom;
-  if (reached) optimize_placement(request, placement);
+  placement.status = searched;
+  if (searched == Status::kNoRoom) return placement;
+  optimize_placement(request, placement);
+  if (searched == Status::kMaxRounds && placement.status != Status::kMaxIter) {
+    placement.status = searched;
+  }
   return placement;
 }
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <memory>
 
 #include "search/seed.h"
 #include "select/noise.h"
@@ -14,6 +15,25 @@ Problem for_search(Problem problem) {
   problem.precise = false;
   problem.pivot_tolerance = problem.penalty.lambda > 0 ? 1e-12 : 1e-9;
   return problem;
+}
+
+// Given knots can have a fit and yet be nearer to singular than a search would go. It then gets
+// just enough licence to start from them, and never more than the final fit has. Null if no fit.
+std::unique_ptr<CurveModel> model_at(const Request& request, const Vector& tau, bool precise) {
+  constexpr double kLicenceStep = 10;  // a digit of the pivots at a time
+  const double variance = rough_variance(request.sample());
+  const double least = request.problem.pivot_tolerance;
+  Problem problem = for_search(request.problem);
+  problem.precise = precise;
+  while (true) {
+    auto model = std::make_unique<CurveModel>(problem, request.control, variance);
+    if (model->evaluate(tau) < kInfinity) {
+      model->accept();
+      return model;
+    }
+    if (model->trial().outcome != Outcome::kSingular || problem.pivot_tolerance <= least) return {};
+    problem.pivot_tolerance = std::max(problem.pivot_tolerance / kLicenceStep, least);
+  }
 }
 
 // Knots just outside the ends of the shape's ranges, where the curve must be able to change its
@@ -113,25 +133,22 @@ void optimize_placement(const Request& request, Placement& placement, double neg
   const Control& control = request.control;
   const Spacing spacing(request.sites(), control);
   const Indices free = free_knots(placement.tau, request.degree(), request.fixed);
-  Problem problem = for_search(request.problem);
-  problem.precise = negligible == 0;
-  CurveModel model(problem, control, rough_variance(request.sample()));
   Vector tau = placement.tau;
   if (!spacing.enforce(tau, free)) {
     placement.status = Status::kNoRoom;
     return;
   }
-  if (model.evaluate(tau) == kInfinity) {
-    placement.status = Status::kStalled;
+  const std::unique_ptr<CurveModel> model = model_at(request, tau, negligible == 0);
+  if (!model) {
+    placement.status = Status::kNoFitAtStart;
     return;
   }
-  model.accept();
-  model.forgive_current_swing();
-  const double objective = model.current().objective;
+  model->forgive_current_swing();
+  const double objective = model->current().objective;
   placement.path.add(length(free), objective);
   const Stopping stopping{control.max_iter, control.tolerance, negligible, kInfinity,
                           &control,         &placement.path,   stride};
-  const Descent descent = GaussNewton(model, spacing).minimize(tau, free, objective, stopping);
+  const Descent descent = GaussNewton(*model, spacing).minimize(tau, free, objective, stopping);
   placement.tau = tau;
   placement.status = descent.status;
   placement.iterations += descent.iterations;

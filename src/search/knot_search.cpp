@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "base/interrupt.h"
+
 namespace knotwise {
 namespace {
 
@@ -33,6 +35,7 @@ void KnotSearch::restore(const State& state) {
 }
 
 double KnotSearch::objective() {
+  allow_interrupt();
   model_.focus(state_.tau, 0, length(state_.tau));
   const double value = model_.evaluate(state_.tau);
   if (value < kInfinity) model_.accept();
@@ -70,7 +73,19 @@ void KnotSearch::settle(double price, int most) {
   for (int sweeps = 0; sweeps < kMostSweeps && sweep(rule) > 0;) ++sweeps;
   // The margin keeps a knot that is worth just its price from going in and out for ever.
   rule.insert_above = price + precision_;
-  for (int sweeps = 0; sweeps < kMostSweeps && (sweep(rule) > 0 || remove_groups(price));) ++sweeps;
+  int sweeps = 0;
+  while (sweeps < kMostSweeps && (sweep(rule) > 0 || remove_groups(price))) ++sweeps;
+  ran_out_ = sweeps == kMostSweeps;
+}
+
+bool KnotSearch::wants_more(double price) {
+  const State before = state_;
+  Rule rule;
+  rule.insert_above = (1 + kPrecision) * price;
+  rule.most = count() + 1;
+  const bool inserted = sweep(rule) > 0;
+  restore(before);
+  return inserted;
 }
 
 // The knots of a spike or a jump work only together, so each seems worth the whole feature. They
@@ -146,13 +161,14 @@ bool KnotSearch::resize(int count) {
   return true;
 }
 
-void KnotSearch::exchange() {
+bool KnotSearch::exchange() {
   const int count = this->count();
-  if (count == 0) return;
+  if (count == 0) return true;
   State best = state_;
   double lowest = objective();
-  for (int change = std::max(count / 10, 1), rounds = 0;
-       change > 0 && rounds < kMostSweeps && lowest > model_.resolution(); ++rounds) {
+  for (int change = std::max(count / 10, 1), rounds = 0; change > 0 && lowest > model_.resolution();
+       ++rounds) {
+    if (rounds == kMostSweeps) return false;
     const double before = lowest;
     resize(count + change);
     const double value = resize(count) ? objective() : kInfinity;
@@ -164,6 +180,7 @@ void KnotSearch::exchange() {
     }
     if (lowest > before * (1 - 0.02 / count)) change /= 2;
   }
+  return true;
 }
 
 bool KnotSearch::remove(int index) {
@@ -254,6 +271,7 @@ bool KnotSearch::insert_best(int after) {
 }
 
 void KnotSearch::open(int first, int last) {
+  allow_interrupt();
   first = std::max(first, degree_ + 1);
   last = std::min(last, count_coef(state_.tau, degree_) - 1);
   const Slice slice = model_.focus(state_.tau, first, last);

@@ -40,10 +40,15 @@ class KnotSearch {
   void thin(double price, int fewest = 0);
   // Makes moves until none lowers the objective plus `price` a knot, with at most `most` knots.
   void settle(double price, int most);
+  // Whether the last settle() reached its limit on sweeps while moves were still paying.
+  bool ran_out() const { return ran_out_; }
+  // Whether settle() would insert a knot at this price, given room. The knots stay as they are.
+  bool wants_more(double price);
   // Removes the cheapest knots or inserts the best. False if `count` cannot be reached.
   bool resize(int count);
-  // Looks for better knots of the same number, by adding some and removing others.
-  void exchange();
+  // Looks for better knots of the same number, by adding some and removing others. False if it
+  // was still finding them at its limit on rounds.
+  bool exchange();
   // Removes the knot tau[index], whatever it costs, and re-optimises its neighbours.
   bool remove(int index);
   // Optimises all free knots together.
@@ -90,7 +95,8 @@ class KnotSearch {
   GaussNewton optimizer_;
   State state_;
   double precision_ = 0;  // gains below this are not worth a step
-  int offset_ = 0;        // of the open window in tau
+  bool ran_out_ = false;
+  int offset_ = 0;  // of the open window in tau
   Window window_;
   Window move_;
   Indices free_;

@@ -1,6 +1,7 @@
 #include "search/task.h"
 
 #include <algorithm>
+#include <utility>
 
 #include "search/counted.h"
 #include "select/lambda.h"
@@ -28,13 +29,56 @@ Placement optimize_both_ways(const Request& request, Placement cautious) {
   return better ? bold : cautious;
 }
 
+// Whether the default spacing applies. Knots that break a rule of the user's own cannot be kept.
+bool may_keep_start(const Control& control) {
+  return control.min_gap < 0 && control.min_ratio == 0;
+}
+
+// A search first parts or drops the knots that are too close, and may never regain what that costs.
+Placement optimize_from(const Request& request, Placement start) {
+  Placement moved = optimize_both_ways(request, start);
+  Solver solver(request.problem);
+  Solution before;
+  Solution after;
+  if (moved.tau == start.tau || !may_keep_start(request.control) ||
+      !solver.solve(start.tau, nullptr, before) ||
+      (solver.solve(moved.tau, nullptr, after) && after.objective <= before.objective)) {
+    return moved;
+  }
+  start.status = Status::kNoTrueGain;
+  start.path.add(moved.path.knots.back(), before.objective);
+  return start;
+}
+
+// The same holds here; and a lower sum of squares can come with a larger worst residual.
+Placement reduce_from(const Request& request, const Task& task, ErrorMeter& meter,
+                      Placement start) {
+  Placement found =
+      place_within(request, meter, task.tolerance, task.start ? &*task.start : nullptr);
+  if (task.start && !may_keep_start(request.control)) return found;
+  if (found.status == Status::kToleranceMet && !task.start) return found;
+  Solver solver(request.problem);
+  Solution solution;
+  // All errors within the tolerance are equally good, and then the fewer knots are better.
+  const auto rank = [&](const Vector& tau) {
+    const double error = solver.solve(tau, nullptr, solution) ? meter.measure(solution) : kInfinity;
+    return std::pair(std::max(error, task.tolerance), tau.size());
+  };
+  const auto reached = rank(found.tau);
+  const auto begun = rank(start.tau);
+  if (reached <= begun || begun.first == kInfinity) return found;
+  start.status = begun.first <= task.tolerance ? Status::kToleranceMet : found.status;
+  start.path.add(count_interior(start.tau, request.degree()) - length(request.fixed),
+                 solution.objective);
+  return start;
+}
+
 Placement place(const Request& request, const Task& task, std::optional<ErrorMeter>& meter) {
-  const Vector* start = task.start ? &*task.start : nullptr;
   if (task.kind == TaskKind::kAutomatic) return place_automatically(request, task.automatic);
   if (task.kind == TaskKind::kCount) return place_count(request, task.count);
-  if (meter) return place_within(request, *meter, task.tolerance, start);
-  Placement placement = as_they_are(request, task.start.value_or(Vector()));
-  return task.kind == TaskKind::kOptimize ? optimize_both_ways(request, placement) : placement;
+  Placement start = as_they_are(request, task.start.value_or(Vector()));
+  if (meter) return reduce_from(request, task, *meter, start);
+  return task.kind == TaskKind::kOptimize ? optimize_from(request, start) : start;
 }
 
 }  // namespace

@@ -10,7 +10,7 @@
 
 namespace knotwise {
 
-// R/core.R names these, in this order.
+// R/fit-core.R names these, in this order.
 enum class TaskKind { kGiven, kAutomatic, kCount, kTolerance, kOptimize };
 
 struct Task {

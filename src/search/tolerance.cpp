@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "base/interrupt.h"
 #include "search/seed.h"
 #include "solve/residuals.h"
 
@@ -14,6 +15,7 @@ ErrorMeter::ErrorMeter(const Observations& rows, const Sample& sample, Norm norm
   above_.assign(sample.size(), 0.0);
   below_.assign(sample.size(), 0.0);
   for (int row = 0; row < rows.size; ++row) {
+    allow_interrupt_at(row);
     if (rows.w != nullptr && rows.w[row] == 0) continue;
     const int site = count_below(sample.x(), sample.size(), rows.x[row]);
     above_[site] = std::max(above_[site], rows.y[row] - sample.y()[site]);
@@ -85,6 +87,7 @@ class Reduction {
     if (capped) cut_down_to(most);
     placement_.status =
         capped ? Status::kMaxKnots : (met ? Status::kToleranceMet : Status::kOutOfReach);
+    if (!started) placement_.status = Status::kNoFitAtStart;
     placement_.tau = search_.tau();
     placement_.lambda = request_.problem.penalty.lambda;
     return placement_;
@@ -93,6 +96,7 @@ class Reduction {
  private:
   // Judged on the same solve as the final fit, so that a tolerance met here is met there.
   bool acceptable(Vector* by_span = nullptr) {
+    allow_interrupt();
     if (!solver_.solve(search_.tau(), nullptr, solution_)) return false;
     const bool within = meter_.measure(solution_, by_span) <= tolerance_;
     const Indices& counts = placement_.path.knots;
@@ -166,7 +170,9 @@ class Reduction {
   // Stage I: the cheapest knots go, with the others left where they are.
   void remove_in_place() {
     const double budget = square(tolerance_) * request_.sample().total_weight();
-    double price = 1e-4 * budget / (search_.count() + 1);
+    // A price that has underflowed to 0 would never rise.
+    double price =
+        std::max(1e-4 * budget / (search_.count() + 1), std::numeric_limits<double>::min());
     for (; price < budget && search_.count() > 0; price *= 2) {
       const KnotSearch::State before = search_.state();
       search_.thin(price);

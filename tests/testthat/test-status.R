@@ -1,0 +1,61 @@
+test_that("knots that the data barely determine are still moved", {
+  x <- 1:40
+  for (seed in 1:5) {
+    set.seed(seed)
+    y <- sin(x / 4) + rnorm(40, sd = 0.1)
+    start <- fit_spline(x, y, knots = c(1.5, 2.01, 8, 25, 30))
+    moved <- optimize_knots(start)
+    expect_gt(moved$iterations, 0)
+    expect_lt(deviance(moved), deviance(start))
+    reference <- lm(y ~ splines::bs(x, knots = knots(moved)))
+    expect_equal(deviance(moved), deviance(reference), tolerance = 1e-6)
+  }
+})
+
+test_that("the cap of half the sites is reported where it binds", {
+  set.seed(1)
+  x <- 1:60
+  y <- rnorm(60)
+  cheap <- fit_spline(x, y, degree = 1, lambda = 0, control = knot_control(criterion = 1e-3))
+  expect_identical(cheap$status, "half_sites")
+  expect_length(knots(cheap), 29)
+  expect_identical(fit_spline(x, y, degree = 1, lambda = 0)$status, "settled")
+  # Two knots are the cap on six points, and all that these need.
+  expect_identical(fit_spline(1:6, c(0, 1, 2, 2, 1, 0), degree = 1, lambda = 0)$status, "settled")
+})
+
+test_that("no search ends worse than it began", {
+  worst <- function(fit) max(abs(residuals(fit)))
+  for (seed in 1:8) {
+    set.seed(seed)
+    x <- sort(c(runif(60), 0.5 + c(-1e-7, 1e-7)))
+    y <- sin(5 * x) + 3 * (x >= 0.5) + rnorm(62, sd = 0.05)
+    for (jump in list(rep(0.5, 4), 0.5 + (-1:2) * 1e-9)) {
+      start <- fit_spline(x, y, knots = jump)
+      expect_lte(deviance(optimize_knots(start)), deviance(start))
+      expect_lte(worst(reduce_knots(start, tol = 1.01 * worst(start), norm = "max")), 1.01 * worst(start))
+      expect_lte(worst(suppressWarnings(reduce_knots(start, tol = 1e-3, norm = "max"))), worst(start))
+    }
+  }
+})
+
+test_that("a fixed repeated knot stays exactly where it is", {
+  set.seed(1)
+  x <- even(200)
+  y <- sin(9 * x) + (x > 0.4) + rnorm(200, sd = 0.05)
+  jump <- rep(0.4, 4)
+  fits <- list(
+    optimize_knots(fit_spline(x, y, knots = c(0.2, jump, 0.41, 0.7)), fixed = 0.4),
+    fit_spline(x, y, knots = jump, tol = 0.06), fit_spline(x, y, knots = jump, n_knots = "auto")
+  )
+  for (fit in fits) expect_identical(sum(knots(fit) == 0.4), 4L)
+})
+
+test_that("a reduction ends for a tolerance whose square underflows", {
+  constant <- fit_spline(1:30, rep(2, 30), knots = c(10, 20))
+  for (tol in c(1e-155, 1e-161, 1e-162, 1e-300, 1e200)) {
+    reduced <- reduce_knots(constant, tol = tol)
+    expect_length(knots(reduced), 0)
+    expect_equal(predict(reduced, 15), 2)
+  }
+})
