@@ -33,8 +33,8 @@ cpp_lebesgue <- function(nodes) {
     .Call(`_knotwise_cpp_lebesgue`, nodes)
 }
 
-cpp_approximate <- function(sample, request, scheme, piece_limit) {
-    .Call(`_knotwise_cpp_approximate`, sample, request, scheme, piece_limit)
+cpp_approximate <- function(sample, request, piece_limit) {
+    .Call(`_knotwise_cpp_approximate`, sample, request, piece_limit)
 }
 
 cpp_measure_errors <- function(sample, request, spline) {

@@ -14,7 +14,8 @@
 #' The error of the result is then measured on other points, at least 4,000 over the interval and
 #' more wherever the residual may peak, and the pieces are refined until it is within `tol`. A
 #' feature narrow enough to fall between all these points cannot be seen. If `tol` is out of reach,
-#' a warning gives the error that was reached and the reason.
+#' a warning gives the error that was reached and the reason. Where `f` is so large that its rounding
+#' exceeds `tol`, the result is as close as that allows, and elsewhere it is still within `tol`.
 #'
 #' To approximate data, fit them first and pass the fit as `f`. The error is then the distance from
 #' that curve, on the scale of the link if it has a `family`.
@@ -89,13 +90,7 @@ read_goal <- function(n_pieces, tol) {
 }
 
 # A list of `knots`, `coefficients`, the `measured` errors of the pieces and the reason to `stop`.
-separate_pieces <- function(sample, request) {
-  scheme <- match(request$method, c("balance", "merge", "dyadic")) - 1L
-  result <- cpp_approximate(sample, request, scheme, limits$knots)
-  # With `tol` reached by every piece that can be halved, any excess lies in one that cannot.
-  result$stop <- c("precision", "n_pieces", "precision", "limit")[result$stop + 1L]
-  result
-}
+separate_pieces <- function(sample, request) cpp_approximate(sample, request, limits$knots)
 
 # Squared errors would underflow, and pass for none.
 check_not_tiny <- function(largest) {

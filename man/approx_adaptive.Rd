@@ -70,7 +70,8 @@ breaks move towards the places where they are needed. It controls their number d
 The error of the result is then measured on other points, at least 4,000 over the interval and
 more wherever the residual may peak, and the pieces are refined until it is within \code{tol}. A
 feature narrow enough to fall between all these points cannot be seen. If \code{tol} is out of reach,
-a warning gives the error that was reached and the reason.
+a warning gives the error that was reached and the reason. Where \code{f} is so large that its rounding
+exceeds \code{tol}, the result is as close as that allows, and elsewhere it is still within \code{tol}.
 
 To approximate data, fit them first and pass the fit as \code{f}. The error is then the distance from
 that curve, on the scale of the link if it has a \code{family}.

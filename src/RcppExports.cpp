@@ -101,15 +101,14 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_approximate
-Rcpp::List cpp_approximate(const Rcpp::Function& sample, const Rcpp::List& request, int scheme, int piece_limit);
-RcppExport SEXP _knotwise_cpp_approximate(SEXP sampleSEXP, SEXP requestSEXP, SEXP schemeSEXP, SEXP piece_limitSEXP) {
+Rcpp::List cpp_approximate(const Rcpp::Function& sample, const Rcpp::List& request, int piece_limit);
+RcppExport SEXP _knotwise_cpp_approximate(SEXP sampleSEXP, SEXP requestSEXP, SEXP piece_limitSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::Function& >::type sample(sampleSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type request(requestSEXP);
-    Rcpp::traits::input_parameter< int >::type scheme(schemeSEXP);
     Rcpp::traits::input_parameter< int >::type piece_limit(piece_limitSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_approximate(sample, request, scheme, piece_limit));
+    rcpp_result_gen = Rcpp::wrap(cpp_approximate(sample, request, piece_limit));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -362,7 +361,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_knotwise_cpp_newton_taylor", (DL_FUNC) &_knotwise_cpp_newton_taylor, 2},
     {"_knotwise_cpp_bernstein", (DL_FUNC) &_knotwise_cpp_bernstein, 3},
     {"_knotwise_cpp_lebesgue", (DL_FUNC) &_knotwise_cpp_lebesgue, 1},
-    {"_knotwise_cpp_approximate", (DL_FUNC) &_knotwise_cpp_approximate, 4},
+    {"_knotwise_cpp_approximate", (DL_FUNC) &_knotwise_cpp_approximate, 3},
     {"_knotwise_cpp_measure_errors", (DL_FUNC) &_knotwise_cpp_measure_errors, 3},
     {"_knotwise_cpp_knot_model", (DL_FUNC) &_knotwise_cpp_knot_model, 5},
     {"_knotwise_cpp_variances", (DL_FUNC) &_knotwise_cpp_variances, 5},

@@ -5,7 +5,7 @@
 #include "approx/local.h"
 #include "approx/newton.h"
 #include "approx/verify.h"
-#include "bind.h"
+#include "bind_pulse.h"
 
 namespace approx = knotwise::approx;
 using knotwise::field;
@@ -32,12 +32,27 @@ approx::Target target_from(const Rcpp::Function& sample, const Rcpp::List& reque
   const auto boundary = field<Vector>(request, "boundary");
   const bool max_norm = field<std::string>(request, "norm") == "max";
   return {[&sample](const Vector& x) { return Rcpp::as<Vector>(sample(x)); }, boundary.at(0),
-          boundary.at(1), max_norm ? approx::Norm::kMax : approx::Norm::kL2};
+          boundary.at(1), max_norm ? approx::Norm::kMax : approx::Norm::kL2,
+          field<double>(request, "tol")};
 }
 
-// The error of each piece and the x of its largest residual, with the level of rounding.
+approx::Scheme scheme_from(const std::string& name) {
+  if (name == "balance") return approx::Scheme::kBalance;
+  if (name == "merge") return approx::Scheme::kMerge;
+  if (name == "dyadic") return approx::Scheme::kDyadic;
+  throw std::invalid_argument("there is no method called " + name);
+}
+
+// The status if `tol` is missed. When every piece that can be halved has reached it, the excess
+// lies in one that cannot.
+const char* stop_name(approx::Stop stop) {
+  if (stop == approx::Stop::kCount) return "n_pieces";
+  return stop == approx::Stop::kLimit ? "limit" : "precision";
+}
+
+// For each piece: its error, and the x of its largest residual.
 template <class Results>
-Rcpp::List errors_to_list(const Results& results, double rounding) {
+Rcpp::List errors_to_list(const Results& results) {
   Vector errors;
   Vector worst;
   for (const auto& result : results) {
@@ -45,7 +60,6 @@ Rcpp::List errors_to_list(const Results& results, double rounding) {
     worst.push_back(result.worst.x);
   }
   return Rcpp::List::create(Rcpp::Named("errors") = errors, Rcpp::Named("worst") = worst,
-                            Rcpp::Named("rounding") = rounding,
                             Rcpp::Named("margin") = approx::kErrorMargin);
 }
 
@@ -56,6 +70,7 @@ Rcpp::NumericVector cpp_lagrange(const Rcpp::NumericVector& x, const Rcpp::Numer
                                  int degree) {
   const approx::Table table = table_from(x, y, degree);
   Rcpp::NumericVector coef = Rcpp::no_init((x.size() - 1) * degree + 1);
+  knotwise::Pulse pulse;
   approx::lagrange_coefficients(table, degree, coef.begin());
   return coef;
 }
@@ -85,6 +100,7 @@ std::vector<double> cpp_divided_differences(const std::vector<double>& nodes,
 Rcpp::NumericVector cpp_newton_values(const Rcpp::List& form, const Rcpp::NumericVector& x,
                                       int deriv) {
   Rcpp::NumericVector values = Rcpp::no_init(x.size());
+  knotwise::Pulse pulse;
   approx::evaluate_newton(newton_from(form), x.begin(), x.size(), deriv, values.begin());
   return values;
 }
@@ -103,27 +119,33 @@ std::vector<double> cpp_bernstein(const Rcpp::List& form, double from, double to
 double cpp_lebesgue(const std::vector<double>& nodes) { return approx::lebesgue_constant(nodes); }
 
 // [[Rcpp::export(rng = false)]]
-Rcpp::List cpp_approximate(const Rcpp::Function& sample, const Rcpp::List& request, int scheme,
+Rcpp::List cpp_approximate(const Rcpp::Function& sample, const Rcpp::List& request,
                            int piece_limit) {
+  knotwise::Pulse pulse;
   approx::Target target = target_from(sample, request);
   const int degree = field<int>(request, "degree");
   const auto result = approx::approximate(
-      target, {static_cast<approx::Scheme>(scheme), degree, field<int>(request, "pieces"),
-               piece_limit, field<double>(request, "tol")});
+      target, {scheme_from(field<std::string>(request, "method")), degree,
+               field<int>(request, "pieces"), piece_limit, field<double>(request, "tol")});
   return Rcpp::List::create(
       Rcpp::Named("knots") = knotwise::interior_knots(result.spline.tau, degree),
       Rcpp::Named("coefficients") = result.spline.coef,
-      Rcpp::Named("measured") = errors_to_list(result.pieces, target.rounding(degree)),
-      Rcpp::Named("stop") = static_cast<int>(result.stop));
+      Rcpp::Named("measured") = errors_to_list(result.pieces),
+      Rcpp::Named("stop") = stop_name(result.stop));
 }
 
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_measure_errors(const Rcpp::Function& sample, const Rcpp::List& request,
                               const Rcpp::List& spline) {
+  knotwise::Pulse pulse;
   approx::Target target = target_from(sample, request);
   const knotwise::Pieces pieces(knotwise::spline_from(spline));
   knotwise::Indices all(pieces.size());
   std::iota(all.begin(), all.end(), 0);
   const auto measured = approx::measure_errors(target, pieces, all, field<double>(request, "tol"));
-  return errors_to_list(measured, target.rounding(pieces.order() - 1));
+  Vector rounding;
+  for (const approx::Measured& piece : measured) rounding.push_back(piece.rounding);
+  Rcpp::List result = errors_to_list(measured);
+  result["rounding"] = rounding;
+  return result;
 }

@@ -1,10 +1,23 @@
 #include "approx/fitter.h"
 
+#include "base/interrupt.h"
+
 namespace knotwise::approx {
 namespace {
 
 constexpr int kSamplesPerOrder = 6;
 constexpr std::size_t kMostStoredFits = 500000;
+// On a piece shorter than this share of the interval, a residual that keeps changing its sign is
+// taken for noise. On a longer one it may be a wave that the samples do not yet resolve.
+constexpr double kShortShare = 1e-3;
+// Other points find noise up to about this many times as large as the samples do.
+constexpr double kNoiseReach = 4;
+// Special functions lose a few digits, so noise up to this many times a polynomial's rounding is
+// rounding too. More than that is the user's to hear of.
+constexpr double kMostRoundings = 100;
+// A measured error is a little above the estimate. Without slack, pieces that were joined for being
+// just at rounding would be halved and joined in turn.
+constexpr double kVerifiedSlack = 1.5;
 
 // The least-squares fit on even points of [-1, 1] is a sum over the discrete Chebyshev polynomials,
 // which are orthogonal there, so no system is solved.
@@ -62,6 +75,7 @@ void PieceFitter::prepare(const std::vector<Interval>& intervals) {
   const Vector y = target_(x);
   std::size_t first = 0;
   for (const auto& slot : slots) {
+    allow_interrupt();
     slot->second = fit_samples(slot->first, &x[first], &y[first]);
     first += samples_;
   }
@@ -76,7 +90,11 @@ Piece PieceFitter::fit(const Interval& interval) {
 }
 
 bool PieceFitter::is_exact(const Piece& piece) const {
-  return piece.error <= target_.error_of(target_.rounding(degree_), piece.to - piece.from);
+  const double rounding = piece.rounding * (piece.verified ? kVerifiedSlack : 1);
+  const double local = std::max({rounding, piece.noise, target_.aim()});
+  const double residual = std::max(target_.negligible(degree_, local),
+                                   std::min(piece.noise, kMostRoundings * piece.rounding));
+  return piece.error <= target_.error_of(residual, piece.to - piece.from);
 }
 
 // A piece is open on the right, so between neighbouring doubles a constant is exact. This is how a
@@ -87,7 +105,7 @@ bool PieceFitter::holds_one_number(const Interval& interval) const {
 }
 
 Piece PieceFitter::fit_samples(const Interval& interval, const double* x, const double* y) const {
-  Piece piece{interval.first, interval.second, {y[0]}, 0, {x[0], y[0]}};
+  Piece piece{interval.first, interval.second, {y[0]}, 0, 0, 0, {x[0], y[0]}};
   if (holds_one_number(interval)) return piece;
   const Frame frame(piece.from, piece.to);
   // The second pass makes up for x being even only to the nearest double, which matters far from 0.
@@ -103,6 +121,7 @@ Piece PieceFitter::fit_samples(const Interval& interval, const double* x, const 
     for (int power = 0; power <= degree_; ++power) piece.coef[power] += change[power];
   }
   measure(x, y, piece);
+  find_floors(x, y, piece);
   return piece;
 }
 
@@ -122,6 +141,26 @@ void PieceFitter::measure(const double* x, const double* y, Piece& piece) const 
   const double typical = std::sqrt(sum / (3 * (samples_ - 1)));
   piece.error =
       target_.error_of(target_.norm() == Norm::kMax ? largest : typical, piece.to - piece.from);
+}
+
+// A function that cancels large terms, as 1 - cos(x) does, is noisier than its size suggests. The
+// residual of a smooth one changes sign about once for each coefficient, and noise three times.
+void PieceFitter::find_floors(const double* x, const double* y, Piece& piece) const {
+  const Frame frame(piece.from, piece.to);
+  double smallest = kInfinity;
+  double noise = 0;
+  double previous = 0;
+  int crossings = 0;
+  for (int i = 0; i < samples_; ++i) {
+    const double residual = y[i] - horner(piece.coef.data(), degree_ + 1, frame(x[i]));
+    if (i > 0 && (residual < 0) != (previous < 0)) ++crossings;
+    previous = residual;
+    noise = std::max(noise, std::abs(residual));
+    smallest = std::min(smallest, std::abs(y[i]));
+  }
+  const bool is_short = piece.to - piece.from < kShortShare * (target_.upper() - target_.lower());
+  piece.rounding = rounding_in(smallest, degree_);
+  if (is_short && crossings > 2 * (degree_ + 1)) piece.noise = kNoiseReach * noise;
 }
 
 // In the L2 norm a witness weighs as little as an end point does in Simpson's rule.

@@ -20,7 +20,9 @@ struct Piece {
   double to = 0;
   Polynomial coef{};  // in the Frame of [from, to]
   double error = 0;
-  Sample worst;           // where the residual is largest
+  double rounding = 0;  // the residual that rounding explains, even at its smallest values
+  double noise = 0;     // the residual that noise in the function explains, if the samples show any
+  Sample worst;         // where the residual is largest
   bool verified = false;  // whether `error` has been measured away from the sample points
 };
 
@@ -41,12 +43,13 @@ class PieceFitter {
   // slip between the sample points of another interval.
   void remember(const Sample& sample) { witnesses_[sample.x] = sample.y; }
 
-  // Whether nothing but rounding is left of the error.
+  // Whether nothing but rounding is left of the error, or nothing that matters beside it.
   bool is_exact(const Piece& piece) const;
 
  private:
   Piece fit_samples(const Interval& interval, const double* x, const double* y) const;
   void measure(const double* x, const double* y, Piece& piece) const;
+  void find_floors(const double* x, const double* y, Piece& piece) const;
   void hear_witnesses(Piece& piece) const;
   bool holds_one_number(const Interval& interval) const;
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "approx/blossom.h"
+#include "base/interrupt.h"
 
 namespace knotwise::approx {
 namespace {
@@ -56,6 +57,7 @@ double quadratic_coefficient(const double* x, const double* y) {
 
 void lagrange_coefficients(const Table& table, int degree, double* coef) {
   for (int interval = 0; interval + 1 < table.size; ++interval) {
+    allow_interrupt_at(interval);
     const Polynomial piece = lagrange_piece(table, degree, interval);
     *coef++ = table.y[interval];
     for (int index = 1; index < degree; ++index) {

@@ -4,6 +4,8 @@
 #include <cmath>
 #include <numeric>
 
+#include "base/interrupt.h"
+
 namespace knotwise::approx {
 namespace {
 
@@ -56,6 +58,7 @@ void evaluate_newton(const NewtonForm& form, const double* x, std::ptrdiff_t n, 
   const int degree = length(form.nodes) - 1;
   Vector work;
   for (std::ptrdiff_t i = 0; i < n; ++i) {
+    allow_interrupt_at(i);
     if (std::isnan(x[i]) || deriv > degree) {
       values[i] = std::isnan(x[i]) ? x[i] : 0;
       continue;

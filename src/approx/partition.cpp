@@ -2,6 +2,8 @@
 
 #include <iterator>
 
+#include "base/interrupt.h"
+
 namespace knotwise::approx {
 namespace {
 
@@ -32,6 +34,7 @@ std::vector<Piece> Partition::pieces() const {
 
 Stop Partition::refine(const Goal& goal, bool joins) {
   for (int halvings = 0; halvings < kMostHalvings; ++halvings) {
+    allow_interrupt();
     if (open_.empty()) return Stop::kSettled;
     if (is_reached(goal)) return Stop::kReached;
     if (!joins && length(pieces_) >= goal.pieces) return Stop::kCount;
@@ -164,6 +167,7 @@ std::vector<Piece> join_neighbours(PieceFitter& fitter, const std::vector<Piece>
   fitter.prepare(unions);
   std::vector<Piece> joined = {pieces.front()};
   for (int first = 0, next = 1; next < length(pieces); ++next) {
+    allow_interrupt();
     const Interval both = {pieces[first].from, pieces[next].to};
     if (!fitter.is_prepared(both)) {
       unions.clear();

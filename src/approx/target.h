@@ -13,6 +13,13 @@ namespace knotwise::approx {
 
 enum class Norm { kMax, kL2 };
 
+// A measured error can fall short of the true one by about this share, so aim that much lower.
+constexpr double kErrorMargin = 1e-3;
+
+// Among values of this size, residuals below this are rounding, in the function or in a polynomial
+// of this degree.
+inline double rounding_in(double size, int degree) { return 8 * (degree + 1) * kEpsilon * size; }
+
 // A point of the function.
 struct Sample {
   double x = 0;
@@ -29,8 +36,13 @@ using Function = std::function<Vector(const Vector&)>;
 
 class Target {
  public:
-  Target(Function function, double lower, double upper, Norm norm)
-      : function_(std::move(function)), lower_(lower), upper_(upper), norm_(norm) {}
+  // `tol` is for the error over the whole interval; 0 for none.
+  Target(Function function, double lower, double upper, Norm norm, double tol)
+      : function_(std::move(function)),
+        lower_(lower),
+        upper_(upper),
+        norm_(norm),
+        aim_(tol > 0 ? tol * (1 - kErrorMargin) / error_of(1, upper - lower) : kInfinity) {}
 
   double lower() const { return lower_; }
   double upper() const { return upper_; }
@@ -43,8 +55,15 @@ class Target {
     return y;
   }
 
-  // Residuals below this are rounding, in the function or in a polynomial of this degree.
-  double rounding(int degree) const { return 8 * (degree + 1) * kEpsilon * largest_; }
+  // The residual that would just meet the tolerance if it were the same everywhere.
+  double aim() const { return aim_; }
+
+  // The residual that is not worth lowering at a place where those up to `local` do not matter.
+  // Rounding at the function's largest values sets the error as a whole, so nothing more is let go;
+  // but it does not excuse a miss where the values are small.
+  double negligible(int degree, double local) const {
+    return std::min(local, rounding_in(largest_, degree));
+  }
 
   // The error that a constant residual makes over an interval of this width.
   double error_of(double residual, double width) const {
@@ -62,6 +81,7 @@ class Target {
   double lower_;
   double upper_;
   Norm norm_;
+  double aim_;
   double largest_ = 0;
 };
 

@@ -2,6 +2,8 @@
 
 #include <array>
 
+#include "base/interrupt.h"
+
 namespace knotwise::approx {
 namespace {
 
@@ -17,6 +19,7 @@ struct Panel {
   double from;
   double to;
   std::array<double, 5> residual;
+  double size = 0;  // of the largest value of the function at them
 
   double point(int i) const { return i == 4 ? to : from + (to - from) * i / 4; }
   double squared(int i) const { return square(residual[i]); }
@@ -65,7 +68,10 @@ class Survey {
     std::size_t first = 0;
     for (Panel& panel : panels) {
       if (x[first] != panel.from) ++first;
-      for (int i = 0; i < 5; ++i) panel.residual[i] = y[first + i] - fitted[first + i];
+      for (int i = 0; i < 5; ++i) {
+        panel.residual[i] = y[first + i] - fitted[first + i];
+        panel.size = std::max(panel.size, std::abs(y[first + i]));
+      }
       record(panel, &y[first]);
       first += 4;
     }
@@ -87,13 +93,11 @@ class Survey {
     return quarters;
   }
 
-  std::vector<Measured> results() const {
-    std::vector<Measured> result;
-    for (const Found& found : found_) {
-      const double l2 = std::sqrt(std::max(found.integral, 0.0));
-      result.push_back({target_.norm() == Norm::kMax ? found.peak : l2, found.worst});
-    }
-    return result;
+  Measured result(int owner, double width) const {
+    const Found& found = found_[owner];
+    const double l2 = std::sqrt(std::max(found.integral, 0.0));
+    return {target_.norm() == Norm::kMax ? found.peak : l2, found.worst,
+            target_.error_of(negligible(found.size, target_.aim()), width)};
   }
 
  private:
@@ -101,12 +105,19 @@ class Survey {
     double peak = -1;
     double integral = 0;
     double withdrawn = 0;
+    double size = 0;
     Sample worst;
   };
+
+  double negligible(double size, double harmless) const {
+    const int degree = spline_.order() - 1;
+    return target_.negligible(degree, std::max(rounding_in(size, degree), harmless));
+  }
 
   void record(const Panel& panel, const double* y) {
     Found& found = found_[panel.owner];
     found.integral += panel.integral();
+    found.size = std::max(found.size, panel.size);
     for (int i = 0; i < 5; ++i) {
       if (std::abs(panel.residual[i]) <= found.peak) continue;
       found.peak = std::abs(panel.residual[i]);
@@ -116,7 +127,7 @@ class Survey {
   }
 
   bool is_doubtful(const Panel& panel) const {
-    if (panel.bend() <= target_.rounding(spline_.order() - 1)) return false;
+    if (panel.bend() <= negligible(panel.size, kErrorMargin * target_.aim())) return false;
     if (!target_.can_halve(panel.point(0), panel.point(1))) return false;
     const Found& found = found_[panel.owner];
     if (target_.norm() == Norm::kL2) {
@@ -157,11 +168,16 @@ std::vector<Measured> measure_errors(Target& target, const Pieces& spline, const
   std::vector<Panel> panels = first_panels(target, spline, which);
   int budget = 4 * (length(panels) + kSpareCuts);
   for (int round = 1; !panels.empty(); ++round) {
+    allow_interrupt();
     survey.sample(panels);
     panels = survey.cut_doubtful(panels, round < kMostRounds ? budget : 0);
     budget -= length(panels);
   }
-  return survey.results();
+  std::vector<Measured> results(which.size());
+  for (int owner = 0; owner < length(which); ++owner) {
+    results[owner] = survey.result(owner, spline.width(which[owner]));
+  }
+  return results;
 }
 
 }  // namespace knotwise::approx

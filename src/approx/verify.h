@@ -7,12 +7,10 @@
 
 namespace knotwise::approx {
 
-// A measured error can fall short of the true one by about this share, so aim that much lower.
-constexpr double kErrorMargin = 1e-3;
-
 struct Measured {
   double error = 0;
-  Sample worst;  // where the residual is largest
+  Sample worst;         // where the residual is largest
+  double rounding = 0;  // an error up to this is not worth lowering
 };
 
 // The errors of the pieces `which`. Each piece is cut into panels, and a panel is cut again while

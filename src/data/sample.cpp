@@ -20,6 +20,24 @@ bool is_ready(const Observations& rows) {
          (rows.w == nullptr || std::find(rows.w, rows.w + rows.size, 0.0) == rows.w + rows.size);
 }
 
+// Any level near the mean of y will do, so a thousand sites are enough to find one. The sum is
+// taken about the heaviest, so that a huge y of little weight leaves no rounding in it.
+double rough_mean(const Sample& sample) {
+  const int stride = sample.size() / 1000 + 1;
+  int heaviest = 0;
+  for (int site = 0; site < sample.size(); site += stride) {
+    if (sample.weight(site) > sample.weight(heaviest)) heaviest = site;
+  }
+  const double* y = sample.y();
+  double offset = 0;
+  double mass = 0;
+  for (int site = 0; site < sample.size(); site += stride) {
+    offset += sample.weight(site) * (y[site] - y[heaviest]);
+    mass += sample.weight(site);
+  }
+  return y[heaviest] + offset / mass;
+}
+
 }  // namespace
 
 Sample::Sample(const Observations& rows, int degree, int threads)
@@ -33,15 +51,7 @@ Sample::Sample(const Observations& rows, int degree, int threads)
   if (!is_ready(rows)) gather(rows);
   if (size_ < 2) throw std::invalid_argument("a fit needs two distinct x with positive weight");
 
-  // Any level near the mean will do, so a thousand sites are enough to find one.
-  double offset = 0;
-  double mass = 0;
-  for (int site = 0; site < size_; site += size_ / 1000 + 1) {
-    offset += weight(site) * (y_[site] - y_[0]);
-    mass += weight(site);
-  }
-  centre_ = y_[0] + offset / mass;
-
+  centre_ = rough_mean(*this);
   leaf_bits_ = size_ > (1 << 16) ? 7 : 5;
   with_order(order_, [&](auto k) { build_tree<k()>(); });
   double all[moment_count(kMaxOrder)];

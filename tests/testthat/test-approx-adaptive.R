@@ -247,3 +247,32 @@ test_that("bad arguments are refused by name", {
   refused(approx_adaptive(sin, 0, 1, 4, method = "balanse"), "Did you mean \"balance\"")
   refused(approx_adaptive(sin, 0, 1, 4, smooth = NA), "`smooth` must be")
 })
+
+test_that("rounding at large values does not excuse a miss at small ones", {
+  worst_share <- function(f, lower, upper, ...) {
+    expect_warning(curve <- approx_adaptive(f, lower, upper, tol = 1e-3, ...), class = "knotwise_warning_tolerance")
+    expect_identical(curve$status, "precision")
+    x <- seq(lower, upper, length.out = 20001)
+    max(abs(predict(curve, x) - f(x)) / pmax(1e-3, 1e-12 * abs(f(x))))
+  }
+  expect_lte(worst_share(exp, 0, 40), 1)
+  for (smooth in c(FALSE, TRUE)) {
+    for (method in c("balance", "merge", "dyadic")) {
+      expect_lte(worst_share(exp, 0, 40, degree = 5, method = method, smooth = smooth), 1)
+    }
+    expect_lte(worst_share(function(x) exp(-x), -100, 0, degree = 7, smooth = smooth), 1)
+    expect_lte(worst_share(function(x) x^3, 0, 1e6, smooth = smooth), 1)
+    expect_lte(worst_share(gamma, 1, 30, degree = 5, smooth = smooth), 1)
+  }
+})
+
+test_that("noise from cancellation is not chased", {
+  for (smooth in c(FALSE, TRUE)) {
+    expect_warning(
+      curve <- approx_adaptive(function(x) 1 - cos(x), 0, 1, tol = 1e-20, smooth = smooth),
+      class = "knotwise_warning_tolerance"
+    )
+    expect_lt(curve$error, 1e-14)
+    expect_lt(curve$n_pieces, 10000)
+  }
+})
