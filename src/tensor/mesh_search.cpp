@@ -225,7 +225,7 @@ Status MeshSearch::visit(int axis, Work&& work) {
   work(search);
   if (search.objective() == kInfinity) return Status::kNoFitAtStart;
   mesh[axis].tau = search.tau();
-  return Status::kNoBetterMove;
+  return search.ran_out() ? Status::kMaxSweeps : Status::kNoBetterMove;
 }
 
 void MeshSearch::thin(int axis, KnotSearch& search, double share) {
