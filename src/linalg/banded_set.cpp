@@ -7,7 +7,7 @@ namespace knotwise {
 namespace {
 
 // A stiff penalty on crowded knots costs the elimination digits, which each further pass regains.
-// The passes have settled when one moves x by this share of its size; two are usual.
+// The passes have settled when one moves x by this share of its size; mostly the first does.
 constexpr double kSettled = 1e-10;
 constexpr int kMostPasses = 8;
 
@@ -53,15 +53,19 @@ bool BandedSet::refresh() {
   return is_sound_;
 }
 
+// The later passes leave the rows as they are: along a long run, their rounding alone moves x.
 void BandedSet::minimum(Vector& x, Vector& multipliers) {
   x = program_->free_minimum;
-  multipliers.assign(held_.size(), 0.0);
-  if (!refresh()) return;
   const double size = largest_entry(x);
+  multipliers.assign(held_.size(), 0.0);
+  meet(x);
+  if (!is_sound_) return;
   is_sound_ = false;
   for (int pass = 0; pass < kMostPasses && !is_sound_; ++pass) {
     step_ = program_->downhill(x);
-    step_onto_rows(x, multipliers);
+    std::fill(multipliers.begin(), multipliers.end(), 0.0);
+    system_.solve(step_.data(), multipliers);
+    add_multiple(x.data(), step_.data(), 1, length(x));
     is_sound_ = largest_entry(step_) <= kSettled * (size + largest_entry(x));
   }
   rescale(multipliers);
@@ -69,16 +73,11 @@ void BandedSet::minimum(Vector& x, Vector& multipliers) {
 
 void BandedSet::meet(Vector& x) {
   if (!refresh()) return;
+  Vector shortfalls(held_.size());
+  for (int at = 0; at < length(held_); ++at)
+    shortfalls[at] = program_->rows->shortfall(held_[at], x);
   step_.assign(x.size(), 0.0);
-  Vector multipliers;
-  step_onto_rows(x, multipliers);
-}
-
-// The step is driven by the force in `step_`.
-void BandedSet::step_onto_rows(Vector& x, Vector& multipliers) {
-  multipliers.clear();
-  for (const int row : held_) multipliers.push_back(program_->rows->shortfall(row, x));
-  system_.solve(step_.data(), multipliers);
+  system_.solve(step_.data(), shortfalls);
   add_multiple(x.data(), step_.data(), 1, length(x));
 }
 

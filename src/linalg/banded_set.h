@@ -22,7 +22,6 @@ class BandedSet final : public WorkingSet {
 
  private:
   bool refresh();
-  void step_onto_rows(Vector& x, Vector& multipliers);
   void rescale(Vector& multipliers) const;
 
   const Program* program_ = nullptr;
