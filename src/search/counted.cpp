@@ -39,7 +39,10 @@ Status search_count(const Request& request, int count, CurveSearch& curve, Path&
     search_count(simple, std::min(count + 2, request.room()), first, unused);
     started = curve.start(first.placed());
   } else {
-    started = curve.start_from_seeds(8 * price, 6 * count + 40);
+    // With a coefficient for every site, these knots interpolate; a search does so only by luck.
+    const bool interpolates = count == request.room() && request.fixed.empty();
+    started = interpolates && curve.start(quantile_knots(request.sites(), request.degree(), count));
+    if (!started) started = curve.start_from_seeds(8 * price, 6 * count + 40);
   }
   if (!started) return Status::kNoRoom;
   path.add(search.count(), search.objective());
