@@ -15,18 +15,6 @@ void thin_towards(KnotSearch& search, int count, double price) {
   }
 }
 
-// As many knots as there is room for can interpolate, but a search may end with some of them idle.
-void try_interpolating(const Request& request, CurveSearch& curve) {
-  KnotSearch& search = curve.knots();
-  const double reached = search.objective();
-  if (reached <= curve.resolution()) return;
-  const KnotSearch::State found = search.state();
-  const bool started =
-      curve.start(quantile_knots(request.sites(), request.degree(), request.room()));
-  if (!started || search.count() != request.room() || !(search.objective() < reached))
-    search.restore(found);
-}
-
 // Searches on `request`, by way of the untangled request if that differs, and says why it stopped.
 Status search_count(const Request& request, int count, CurveSearch& curve, Path& path) {
   KnotSearch& search = curve.knots();
@@ -69,7 +57,6 @@ Placement place_count(const Request& request, int count) {
   Placement placement;
   placement.lambda = request.problem.penalty.lambda;
   const Status searched = search_count(request, count, curve, placement.path);
-  if (searched != Status::kNoRoom && count == request.room()) try_interpolating(request, curve);
   placement.tau = curve.knots().tau();
   placement.status = searched;
   if (searched == Status::kNoRoom) return placement;
