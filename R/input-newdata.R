@@ -6,14 +6,23 @@ read_covariates <- function(frame, labels, rows) {
     return(list(covariates = matrix(0, nrow(frame), 0), linear = NULL))
   }
   terms <- stats::terms(stats::reformulate(labels, env = baseenv()))
-  frame <- droplevels(frame)
+  # A factor is coded afresh from the levels that it has, by the default contrasts.
+  for (column in which(vapply(frame, is.factor, TRUE))) {
+    values <- frame[[column]]
+    if (!is.null(attr(values, "contrasts")) || any(tabulate(values, nlevels(values)) == 0)) {
+      frame[[column]] <- droplevels(values)
+    }
+  }
   design <- with_context(
     stats::model.matrix(terms, structure(frame, terms = terms)), "data", "Cannot code the linear terms",
     "Drop any factor that has a single level."
   )
+  # Row names are made only when they are read, which is slow.
+  dimnames(design) <- list(NULL, colnames(design))
   covariates <- design[, -1, drop = FALSE]
-  rownames(covariates) <- NULL
-  for (name in colnames(covariates)) check_size(covariates[, name], name, rows)
+  if (!isTRUE(max(abs(cpp_scan(covariates)[1:2])) <= limits$magnitude)) {
+    for (name in colnames(covariates)) check_size(covariates[, name], name, rows)
+  }
   list(covariates = covariates, linear = list(
     terms = terms, assign = attr(design, "assign")[-1], contrasts = attr(design, "contrasts"),
     levels = stats::.getXlevels(terms, frame)

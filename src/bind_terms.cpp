@@ -119,7 +119,7 @@ std::vector<Variable> variables_from(SEXP x, SEXP order) {
 }
 
 Covariates covariates_from(SEXP matrix) {
-  return {doubles_or_null(matrix, Rf_xlength(matrix)), Rf_nrows(matrix), Rf_ncols(matrix)};
+  return {doubles_or_null(matrix, Rf_xlength(matrix)), Rf_nrows(matrix), Rf_ncols(matrix), nullptr};
 }
 
 Data data_from(const Rcpp::List& model) {

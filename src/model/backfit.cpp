@@ -34,7 +34,8 @@ Round sweep(const Backfit& fit, const Indices& terms, WorkingProblem& problem,
   double after = before;
   Round round;
   round.smooths = estimate.smooths;
-  Vector y(model.data.size);
+  Vector& y = fit.response;
+  y.resize(model.data.size);
   for (const int term : terms) {
     const bool has_level = model.terms[term]->bounds_level() && fit.state.system != nullptr;
     const double level = has_level ? fit.state.system->gain_of_first(estimate) : 0;
@@ -60,7 +61,8 @@ Round sweep(const Backfit& fit, const Indices& terms, WorkingProblem& problem,
 // `work` gets the working problem, under the prior weights if `plainly`.
 template <class Work>
 Round on_working_problem(const Backfit& fit, int caution, bool plainly, Work work) {
-  WorkingProblem problem = fit.objective.working_problem(fit.state.at, kCautions[caution]);
+  WorkingProblem& problem = fit.working;
+  fit.objective.working_problem(fit.state.at, kCautions[caution], problem);
   Guide guide = fit.objective.loss().is_quadratic() ? Guide() : guide_from(fit.state.at, problem);
   const Data& data = fit.model.data;
   for (int row = 0; (plainly || caution == kLastCaution) && row < data.size; ++row)

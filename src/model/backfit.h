@@ -44,6 +44,9 @@ struct Backfit {
   const Control& control;
   Reweighting reweighting;
   State state;
+  // Kept from round to round only for their memory.
+  mutable WorkingProblem working;
+  mutable Vector response;
 };
 
 // The numbers of the terms that pass a test.

@@ -5,106 +5,134 @@
 namespace knotwise {
 namespace {
 
-// target[0, Count) += factor * values[0, Count)
-template <int Count>
-void add_run(double factor, const double* values, double* target) {
-  KNOTWISE_UNROLL
-  for (int j = 0; j + 1 < Count; j += 2) {
-    const Pair sum = load_pair(target + j) + factor * load_pair(values + j);
-    std::memcpy(target + j, &sum, sizeof sum);
-  }
-  if (Count % 2 == 1) target[Count - 1] += factor * values[Count - 1];
-}
+// The rows of a block of runs, whose width is known when compiling.
+template <int Width>
+struct Runs {
+  explicit Runs(const Block& block)
+      : size(length(block.index)), first(block.index.data()), values(block.value.data()) {}
 
-// Calls visit(row, index, value) for each row.
-template <class Visit>
-void for_each_row(const Block& block, Visit visit) {
-  const int rows = length(block.index) / block.width;
-  const int* index = block.index.data();
-  const double* value = block.value.data();
-  for (int row = 0; row < rows; ++row, index += block.width, value += block.width)
-    visit(row, index, value);
+  static constexpr int width() { return Width; }
+  int index(int row, int i) const { return first[row] + i; }
+  double value(int row, int i) const { return values[row * Width + i]; }
+
+  // target[index] += factor * value, for each entry of the row.
+  void add_to(int row, double factor, double* target) const {
+    target += first[row];
+    const double* own = values + row * Width;
+    KNOTWISE_UNROLL
+    for (int j = 0; j + 1 < Width; j += 2) {
+      const Pair sum = load_pair(target + j) + factor * load_pair(own + j);
+      std::memcpy(target + j, &sum, sizeof sum);
+    }
+    if (Width % 2 == 1) target[Width - 1] += factor * own[Width - 1];
+  }
+
+  int size;
+  const int* first;
+  const double* values;
+};
+
+// The same view of any other block.
+struct Entries {
+  explicit Entries(const Block& block)
+      : size(length(block.index) / block.width),
+        count(block.width),
+        indices(block.index.data()),
+        values(block.value.data()) {}
+
+  int width() const { return count; }
+  int index(int row, int i) const { return indices[row * count + i]; }
+  double value(int row, int i) const { return values[row * count + i]; }
+  void add_to(int row, double factor, double* target) const {
+    for (int j = 0; j < count; ++j) target[index(row, j)] += factor * value(row, j);
+  }
+
+  int size;
+  int count;
+  const int* indices;
+  const double* values;
+};
+
+template <class Work>
+void with_rows(const Block& block, Work work) {
+  if (!block.is_run) return work(Entries(block));
+  with_order(block.width, [&](auto k) { work(Runs<k()>(block)); });
 }
 
 double weight_of(const double* weights, int row) { return weights == nullptr ? 1 : weights[row]; }
 
 template <int Width>
-void add_own_runs(const Block& block, const double* weights, Skyline& matrix) {
-  for_each_row(block, [&](int row, const int* index, const double* value) {
-    double local[Width];  // a copy that the stores below cannot alias
-    std::memcpy(local, value, sizeof local);
+void add_own(const Runs<Width> rows, const double* weights, Skyline& matrix) {
+  for (int row = 0; row < rows.size; ++row) {
+    double value[Width];  // a copy that the stores below cannot alias
+    std::memcpy(value, rows.values + row * Width, sizeof value);
+    const int first = rows.first[row];
     const double weight = weight_of(weights, row);
     KNOTWISE_UNROLL
     for (int i = 0; i < Width; ++i) {
-      double* target = matrix.row(index[0] + i) + index[0];
+      double* target = matrix.row(first + i) + first;
       KNOTWISE_UNROLL
-      for (int j = 0; j <= i; ++j) target[j] += weight * local[i] * local[j];
+      for (int j = 0; j <= i; ++j) target[j] += weight * value[i] * value[j];
     }
-  });
+  }
 }
 
-template <int Width>
-void add_cross_runs(const Block& later, const Block& earlier, const double* weights,
-                    Skyline& matrix) {
-  for_each_row(later, [&](int row, const int* index, const double* value) {
-    double run[Width];
-    KNOTWISE_UNROLL
-    for (int j = 0; j < Width; ++j)
-      run[j] = weight_of(weights, row) * earlier.value[row * Width + j];
-    const int first = earlier.index[row * Width];
-    for (int i = 0; i < later.width; ++i)
-      add_run<Width>(value[i], run, matrix.row(index[i]) + first);
-  });
+void add_own(const Entries rows, const double* weights, Skyline& matrix) {
+  for (int row = 0; row < rows.size; ++row) {
+    for (int i = 0; i < rows.width(); ++i) {
+      const double factor = weight_of(weights, row) * rows.value(row, i);
+      for (int j = 0; j <= i; ++j)
+        matrix.at(rows.index(row, i), rows.index(row, j)) += factor * rows.value(row, j);
+    }
+  }
 }
+
+template <class Later, class Earlier>
+void add_cross(const Later later, const Earlier earlier, const double* weights, Skyline& matrix) {
+  for (int row = 0; row < later.size; ++row) {
+    const double weight = weight_of(weights, row);
+    for (int i = 0; i < later.width(); ++i)
+      earlier.add_to(row, weight * later.value(row, i), matrix.row(later.index(row, i)));
+  }
+}
+
+// Runs of any width, so that pairs of unlike degrees need no code of their own.
+struct AnyRuns : Entries {
+  explicit AnyRuns(const Block& block) : Entries(block) { size = length(block.index); }
+  int index(int row, int i) const { return indices[row] + i; }
+};
 
 }  // namespace
 
 void add_own_products(const Block& block, const double* weights, Skyline& matrix) {
-  if (block.is_run)
-    return with_order(block.width, [&](auto k) { add_own_runs<k()>(block, weights, matrix); });
-  for_each_row(block, [&](int row, const int* index, const double* value) {
-    for (int i = 0; i < block.width; ++i) {
-      const double factor = weight_of(weights, row) * value[i];
-      for (int j = 0; j <= i; ++j) matrix.at(index[i], index[j]) += factor * value[j];
-    }
-  });
+  with_rows(block, [&](auto rows) { add_own(rows, weights, matrix); });
 }
 
 void add_cross_products(const Block& later, const Block& earlier, const double* weights,
                         Skyline& matrix) {
-  if (earlier.is_run)
-    return with_order(earlier.width,
-                      [&](auto k) { add_cross_runs<k()>(later, earlier, weights, matrix); });
-  for_each_row(later, [&](int row, const int* index, const double* value) {
-    const int* columns = &earlier.index[static_cast<std::size_t>(row) * earlier.width];
-    const double* entries = &earlier.value[static_cast<std::size_t>(row) * earlier.width];
-    for (int i = 0; i < later.width; ++i) {
-      const double factor = weight_of(weights, row) * value[i];
-      double* target = matrix.row(index[i]);
-      for (int j = 0; j < earlier.width; ++j) target[columns[j]] += factor * entries[j];
-    }
+  with_rows(earlier, [&](auto rows) {
+    if (!later.is_run) return add_cross(Entries(later), rows, weights, matrix);
+    if (earlier.is_run && later.width == earlier.width)
+      return add_cross(decltype(rows)(later), rows, weights, matrix);
+    add_cross(AnyRuns(later), rows, weights, matrix);
   });
 }
 
 void add_transposed(const Block& block, const double* values, Vector& sums) {
-  if (block.is_run) {
-    return with_order(block.width, [&](auto k) {
-      constexpr int kWidth = k();
-      for_each_row(block, [&](int row, const int* index, const double* value) {
-        add_run<kWidth>(values[row], value, &sums[index[0]]);
-      });
-    });
-  }
-  for_each_row(block, [&](int row, const int* index, const double* value) {
-    for (int i = 0; i < block.width; ++i) sums[index[i]] += values[row] * value[i];
+  with_rows(block, [&](auto rows) {
+    for (int row = 0; row < rows.size; ++row) rows.add_to(row, values[row], sums.data());
   });
 }
 
 void add_multiplied(const Block& block, const Vector& variables, double* values) {
-  for_each_row(block, [&](int row, const int* index, const double* value) {
-    double sum = 0;
-    for (int i = 0; i < block.width; ++i) sum += value[i] * variables[index[i]];
-    values[row] += sum;
+  with_rows(block, [&](auto rows) {
+    const double* variable = variables.data();
+    for (int row = 0; row < rows.size; ++row) {
+      double sum = 0;
+      for (int i = 0; i < rows.width(); ++i)
+        sum += rows.value(row, i) * variable[rows.index(row, i)];
+      values[row] += sum;
+    }
   });
 }
 

@@ -23,11 +23,11 @@ double sum_of_weights(const double* weights, int size) {
 SortedData::SortedData(const Data& data) : data_(data) {
   const int* order = data.variables[0].order;
   if (order == nullptr) return;
-  data_.y = rearranged(data.y, 1, order);
-  data_.w = rearranged(data.w, 1, order);
-  data_.offset = rearranged(data.offset, 1, order);
-  data_.covariates.values = rearranged(data.covariates.values, data.covariates.count, order);
-  for (Variable& variable : data_.variables) variable.x = rearranged(variable.x, 1, order);
+  data_.y = rearranged(data.y, order);
+  data_.w = rearranged(data.w, order);
+  data_.offset = rearranged(data.offset, order);
+  data_.covariates.order = order;
+  for (Variable& variable : data_.variables) variable.x = rearranged(variable.x, order);
   data_.variables[0].order = nullptr;
   if (data.variables.size() == 1) return;
 
@@ -41,13 +41,10 @@ SortedData::SortedData(const Data& data) : data_(data) {
   }
 }
 
-const double* SortedData::rearranged(const double* values, int columns, const int* order) {
+const double* SortedData::rearranged(const double* values, const int* order) {
   if (values == nullptr) return nullptr;
-  Vector& copy = columns_.emplace_back(static_cast<std::size_t>(columns) * data_.size);
-  double* target = copy.data();
-  for (int column = 0; column < columns; ++column, values += data_.size) {
-    for (int row = 0; row < data_.size; ++row) *target++ = values[order[row] - 1];
-  }
+  Vector& copy = columns_.emplace_back(data_.size);
+  for (int row = 0; row < data_.size; ++row) copy[row] = values[order[row] - 1];
   return copy.data();
 }
 

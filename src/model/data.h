@@ -16,6 +16,8 @@ struct Covariates {
   const double* values = nullptr;  // by column
   int rows = 0;
   int count = 0;
+  const int* order =
+      nullptr;  // where each row of the data is in the columns, from 1; null if in place
 
   const double* column(int index) const { return values + static_cast<std::size_t>(index) * rows; }
 };
@@ -51,7 +53,7 @@ class SortedData {
   const Data& data() const { return data_; }
 
  private:
-  const double* rearranged(const double* values, int columns, const int* order);
+  const double* rearranged(const double* values, const int* order);
 
   Data data_;
   std::vector<Vector> columns_;

@@ -24,6 +24,8 @@ struct Standing {
   double barrier = 0;           // its strength
   double deviance = kInfinity;  // infinite if the family does not allow eta
   double edge_cost = 0;         // the tethers and the barriers
+  double total_weight = 0;
+  double eta_squares = 0;  // weighted
 
   double total() const { return deviance + edge_cost; }
 };

@@ -51,6 +51,13 @@ void refit_afresh(Backfit& fit) {
     fit.state = std::move(fresh);
 }
 
+bool needs_polish(TaskKind placing, const Loss& loss) {
+  // A search has ignored outliers, which Huber's loss would draw the knots back to.
+  if (loss.is_robust()) return placing == TaskKind::kOptimize;
+  // For least squares, the last round of an automatic search has worked on the true objective.
+  return !loss.is_quadratic() || placing != TaskKind::kAutomatic;
+}
+
 State fit_terms(const Model& model, const Objective& objective, const Dispersion& dispersion,
                 const Control& control) {
   Backfit fit(model, objective, dispersion, control);
@@ -59,10 +66,9 @@ State fit_terms(const Model& model, const Objective& objective, const Dispersion
       terms_where(model, [&](int term) { return model.terms[term]->needs_search(); });
   if (!fit.state.failure && !searched.empty()) search_in_rounds(fit, searched);
   if (fit.state.failure) return std::move(fit.state);
-  // A search for knots has ignored outliers, which Huber's loss would draw them back to.
   const Indices moved = terms_where(model, [&](int term) {
     return fit.state.estimate.smooths[term].placed() > 0 &&
-           (model.terms[term]->placing() == TaskKind::kOptimize || !objective.loss().is_robust());
+           needs_polish(model.terms[term]->placing(), objective.loss());
   });
   if (!moved.empty()) polish_in_rounds(fit, moved);
   if (fit.state.failure) return std::move(fit.state);

@@ -39,7 +39,7 @@ StageA fit_stage_a(const Model& model, const Loss& loss, const GedsSettings& set
   Standing last = reweighting.pilot().at;
   const auto refit = [&](const Vector& tau, double* residuals) {
     smooth.axes[0].tau = tau;
-    const Guide guide = guide_from(last, objective.working_problem(last, 0));
+    const Guide guide = guide_from(objective, last);
     State state = reweighting.fit({smooth}, &guide, Precision::kRough);
     if (state.failure) return kInfinity;
     last = std::move(state.at);

@@ -144,7 +144,9 @@ LinearColumns::LinearColumns(const Data& data, bool has_intercept) {
     allow_interrupt();
     Vector recipe;
     if (index > 0) {
-      std::copy_n(covariates.column(index - 1), data.size, values.begin());
+      const double* column = covariates.column(index - 1);
+      for (int row = 0; row < data.size; ++row)
+        values[row] = column[covariates.order == nullptr ? row : covariates.order[row] - 1];
       recipe = {-centre_of(data, values)};
     }
     const double rounding = may_mix ? kRounding * squares_of(data, values.data()) : 0;

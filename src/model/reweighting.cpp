@@ -12,8 +12,10 @@ constexpr int kMostSteps = 300;
 constexpr int kMostHalvings = 100;
 constexpr int kMostGuidedHalvings = 4;
 constexpr int kMostDoublings = 6;
-// Steps that promise less than these shares of the objective end a rough fit and a full one.
-constexpr double kRoughShare = 1e-7;
+// Steps that promise less than these shares of the objective end a pilot, a rough fit and a
+// full one.
+constexpr double kPilotShare = 1e-3;
+constexpr double kRoughShare = 1e-6;
 constexpr double kFullShare = 1e-15;
 // A step that promises less than this share may be lost in the rounding of the objective.
 constexpr double kUnresolved = 1e-11;
@@ -39,11 +41,17 @@ Guide guide_from(const Standing& at, WorkingProblem problem) {
   return guide;
 }
 
+Guide guide_from(const Objective& objective, const Standing& at) {
+  WorkingProblem problem;
+  objective.working_problem(at, 0, problem);
+  return guide_from(at, std::move(problem));
+}
+
 Reweighting::Reweighting(const Model& model, const Objective& objective, bool from_constant)
     : model_(model), objective_(objective), pilot_(constant()) {
   if (objective.edges().has_barriers()) inside_ = pilot_;
   if (from_constant) return;
-  State polynomial = fit(pilot_.estimate.smooths, nullptr, Precision::kRough);
+  State polynomial = fit(pilot_.estimate.smooths, nullptr, Precision::kPilot);
   if (!polynomial.failure) pilot_ = std::move(polynomial);
 }
 
@@ -93,7 +101,7 @@ void Reweighting::evaluate(State& state) const {
 
 // A size of the linear predictor to which tolerances can refer; never zero.
 double Reweighting::scale_of(const Standing& at) const {
-  const double total = sum_of(at.weight);
+  const double total = at.total_weight;
   const double spread = at.deviance < kInfinity && total > 0 ? std::sqrt(at.deviance / total) : 0;
   const double scale = std::max(std::abs(objective_.edges().level()), std::min(spread, 1e100));
   return scale > 0 ? scale : 1;
@@ -105,8 +113,7 @@ State Reweighting::fit(std::vector<Smooth> smooths, const Guide* guide, Precisio
   const State& base = objective_.edges().has_barriers() ? inside_ : pilot_;
   Guide own;
   if (guide == nullptr && !is_quadratic) {
-    const Standing saturated = objective_.saturated();
-    own = guide_from(saturated, objective_.working_problem(saturated, 0));
+    own = guide_from(objective_, objective_.saturated());
     guide = &own;
   }
   State state;
@@ -216,18 +223,15 @@ void Reweighting::take(const Step& step, double share, Estimate& estimate,
 // doubled.
 double Reweighting::advance(const Step& step, int most_halvings, State& state) const {
   const Design& design = state.system->design();
-  Vector direction;
-  design.multiply(step.change, direction);
+  design.multiply(step.change, direction_);
   const auto gain_at = [&](double share, Standing& trial) {
     trial.scale = state.at.scale;
     trial.barrier = state.at.barrier;
-    trial.eta.resize(direction.size());
-    for (int row = 0; row < length(direction); ++row)
-      trial.eta[row] = state.at.eta[row] + share * direction[row];
-    objective_.measure(trial);
+    const Way way{state.at.eta, direction_, share};
+    objective_.measure(trial, &way);
     return state.at.total() - trial.total() - share * (step.rise + share * step.bend);
   };
-  Standing trial;
+  Standing& trial = trial_;
   double share = 1;
   double gain = gain_at(share, trial);
   // Where the objective cannot tell, the step that the gradient asks for is the better guess.
@@ -249,7 +253,7 @@ double Reweighting::advance(const Step& step, int most_halvings, State& state) c
     std::swap(trial, further);
   }
   take(step, share, state.estimate, design);
-  state.at = std::move(trial);
+  std::swap(state.at, trial);
   return gain;
 }
 
@@ -275,16 +279,11 @@ bool Reweighting::lower_barrier(double promised, State& state) const {
   return true;
 }
 
-// Even an exact fit has the rounding of its linear predictors in the deviance.
-double Reweighting::rounding_in(const Standing& at) const {
-  double sum = 0;
-  for (int row = 0; row < model_.data.size; ++row) sum += at.weight[row] * square(at.eta[row]);
-  return square(8 * kEpsilon) * sum;
-}
-
 void Reweighting::descend(Precision precision, bool keep_scale, State& state) const {
   const auto stop = [&](Convergence why) { state.convergence = why; };
-  const double share = precision == Precision::kRough ? kRoughShare : kFullShare;
+  const double share = precision == Precision::kFull
+                           ? kFullShare
+                           : (precision == Precision::kRough ? kRoughShare : kPilotShare);
   JointSystem& system = *state.system;
   for (int steps = 0; steps < kMostSteps; ++steps) {
     const bool is_steady = keep_scale || rescale(state);
@@ -294,14 +293,14 @@ void Reweighting::descend(Precision precision, bool keep_scale, State& state) co
       return stop(Convergence::kSolverFailed);
     system.measure_roughness(state.estimate);
     const double objective = state.objective();
-    const double rounding = rounding_in(state.at);
+    // Even an exact fit has the rounding of its linear predictors in the deviance.
+    const double rounding = square(8 * kEpsilon) * state.at.eta_squares;
     const double negligible = rounding + kEdgeShare * state.at.edge_cost + share * objective;
     const double gain = step.promised > rounding ? advance(step, kMostHalvings, state) : -1;
     if (lower_barrier(gain > 0 ? step.promised : 0, state)) continue;
     if (gain < 0) {
       // A family's deviance cancels to a share of epsilon, and not of its square.
-      const bool is_near =
-          step.promised <= negligible + kRoughShare * objective + rounding / kEpsilon;
+      const bool is_near = step.promised <= negligible + 1e-7 * objective + rounding / kEpsilon;
       return stop(is_near ? Convergence::kConverged : Convergence::kNoDescent);
     }
     const bool is_unresolved = gain == 0 && steps > 0 && !objective_.loss().is_robust();

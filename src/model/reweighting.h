@@ -37,9 +37,11 @@ struct Guide {
   double scale = 0;  // of a robust loss
 };
 
+// The end of the working problem at a standing.
+Guide guide_from(const Objective& objective, const Standing& at);
 Guide guide_from(const Standing& at, WorkingProblem problem);
 
-enum class Precision { kRough, kFull };
+enum class Precision { kPilot, kRough, kFull };
 
 class Reweighting {
  public:
@@ -68,13 +70,15 @@ class Reweighting {
   void take(const Step& step, double share, Estimate& estimate, const Design& design) const;
   bool rescale(State& state) const;
   bool lower_barrier(double promised, State& state) const;
-  double rounding_in(const Standing& at) const;
   double scale_of(const Standing& at) const;
 
   const Model& model_;
   const Objective& objective_;
   State pilot_;
   State inside_;  // the constant, if there are barriers
+  // Fresh memory costs more than the passes over it, so the line search keeps its own.
+  mutable Vector direction_;
+  mutable Standing trial_;
 };
 
 }  // namespace knotwise

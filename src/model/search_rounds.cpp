@@ -10,8 +10,9 @@ namespace {
 
 constexpr int kMostRounds = 12;
 // In units of the variance of the noise: the least that a degree of freedom must gain, as in
-// Mallows' Cp, and by how much the deviance may miss a promise.
+// Mallows' Cp; the least promise that is worth a fit; and by how much the deviance may miss one.
 constexpr double kLeastPrice = 2;
+constexpr double kLeastPromise = 0.5;
 constexpr double kBrokenPromise = 3;
 
 bool is_automatic(const Model& model, int term) {
@@ -68,12 +69,12 @@ void search_first(Backfit& fit, const Indices& terms) {
 
 // In units of the variance. A degree of freedom is priced in favour of the change, since the search
 // has judged it already: this is only to catch what the working problem got wrong.
-double change_in_score(const Backfit& fit, const State& found, double variance, double price) {
-  double misfit = found.at.total() - fit.state.at.total();
+double change_in_score(const Backfit& fit, const std::vector<Smooth>& smooths, double misfit,
+                       double variance, double price) {
   double growth = 0;
   for (int term = 0; term < length(fit.model.terms); ++term) {
     const Smooth& old = fit.state.estimate.smooths[term];
-    const Smooth& smooth = found.estimate.smooths[term];
+    const Smooth& smooth = smooths[term];
     if (!fit.model.terms[term]->chooses_lambda()) misfit += smooth.roughness - old.roughness;
     growth += smooth.df + smooth.placed() - old.df - old.placed();
   }
@@ -88,16 +89,21 @@ Status search_again(Backfit& fit, const Indices& terms) {
   const double price = knot_cost(fit.control, count_used(data.w, data.size), 0) / 2;
   for (int rounds = 1, caution = 0; rounds < kMostRounds; ++rounds) {
     const Round round = fit.search(terms, caution, fit.control.max_knots, true);
+    const auto change_for = [&](double misfit, const std::vector<Smooth>& smooths) {
+      return change_in_score(fit, smooths, misfit, round.variance, price);
+    };
+    const bool is_robust = fit.objective.loss().is_robust();
+    if (!round.failure && !is_robust && change_for(round.promised, round.smooths) > -kLeastPromise)
+      return Status::kNoBetterMove;
     State found = round.failure
                       ? State()
                       : fit.reweighting.fit(round.smooths, &round.guide, Precision::kRough);
     const bool is_sound = !round.failure && !found.failure && !fit.swings_more(found);
-    const double change = is_sound ? change_in_score(fit, found, round.variance, price) : kInfinity;
-    const double broken_by =
-        is_sound ? (found.at.total() - fit.state.at.total() - round.promised) / round.variance
-                 : kInfinity;
+    const double misfit = is_sound ? found.at.total() - fit.state.at.total() : kInfinity;
+    const double change = is_sound ? change_for(misfit, found.estimate.smooths) : kInfinity;
+    const double broken_by = (misfit - round.promised) / round.variance;
     // Huber's loss charges for the outliers that the search has ignored, so it cannot judge.
-    if (change < 0 || (is_sound && fit.objective.loss().is_robust())) {
+    if (change < 0 || (is_sound && is_robust)) {
       fit.state = std::move(found);
       if (std::abs(change) < price) return Status::kNoBetterMove;
     } else if (std::min(change, broken_by) < kBrokenPromise) {

@@ -1,6 +1,7 @@
 #include "model/term_basis.h"
 
 #include <algorithm>
+#include <cstring>
 #include <numeric>
 
 namespace knotwise {
@@ -80,7 +81,10 @@ void TermBasis::tabulate_spans() {
     if (t[0] == t[1]) continue;
     spans_[span * stride] = t[0];
     spans_[span * stride + 1] = Frame(t[0], t[1]).slope();
-    centred_basis(width_, t, &spans_[span * stride + 2]);
+    double basis[kMaxOrder * kMaxOrder];
+    centred_basis(width_, t, basis);
+    for (int at = 0; at < width_ * width_; ++at)
+      spans_[span * stride + 2 + at] = basis[at % width_ * width_ + at / width_];
   }
   const int stretches = std::min(kStretchesPerSpan * (spans - 1) + 1, kMostStretches);
   stretches_per_unit_ = stretches / (axis.tau.back() - axis.tau.front());
@@ -93,36 +97,45 @@ void TermBasis::tabulate_spans() {
   std::partial_sum(first_span_.begin(), first_span_.end(), first_span_.begin());
 }
 
-inline int TermBasis::span_of(double x) const {
-  const Axis& axis = axes_[0];
-  const double place = (x - axis.tau.front()) * stretches_per_unit_;
-  const int stretch = static_cast<int>(std::clamp(place, 0.0, length(first_span_) - 2.0));
-  const int first = first_span_[stretch];
-  const int last = first_span_[stretch + 1];
-  if (first == last) return first;
-  const double* knots = &axis.tau[axis.degree + 1];
-  return static_cast<int>(std::upper_bound(knots + first, knots + last, x) - knots);
+// Finding all spans first lets the processor overlap the look-ups.
+void TermBasis::find_spans(const double* x, int count, int* span) const {
+  const double lower = axes_[0].tau.front();
+  const double* knots = &axes_[0].tau[axes_[0].degree + 1];
+  const int* first_span = first_span_.data();
+  const double per_unit = stretches_per_unit_;
+  const double last = length(first_span_) - 2.0;
+  for (int point = 0; point < count; ++point) {
+    // A row of weight zero may lie anywhere.
+    const double place = (x[point] - lower) * per_unit;
+    const int* range = first_span + static_cast<int>(std::min(std::max(place, 0.0), last));
+    span[point] = range[0] == range[1]
+                      ? range[0]
+                      : static_cast<int>(
+                            std::upper_bound(knots + range[0], knots + range[1], x[point]) - knots);
+  }
 }
 
+// Horner's rule, on two B-splines at a time.
 template <int Order>
 void TermBasis::fill_curve(const double* x, int count, int offset, Block& block) const {
   int* index = block.index.data();
   double* value = block.value.data();
-  const double lower = axes_[0].tau.front();
-  const double upper = axes_[0].tau.back();
-  for (int point = 0; point < count; ++point, index += Order, value += Order) {
-    const double at = std::clamp(x[point], lower, upper);  // a row of weight zero may lie anywhere
-    const int span = span_of(at);
-    const double* table = &spans_[span * (2 + Order * Order)];
-    const double u = (at - table[0]) * table[1] - 1;
-    double values[Order];
+  const double* spans = spans_.data();
+  find_spans(x, count, index);
+  for (int point = 0; point < count; ++point, value += Order) {
+    const double* table = spans + index[point] * (2 + Order * Order);
+    const double u = std::min(std::max((x[point] - table[0]) * table[1] - 1, -2.0), 2.0);
+    index[point] += offset;
+    const auto sum = [&](int first, auto load) {
+      auto total = load(table + 2 + (Order - 1) * Order + first);
+      KNOTWISE_UNROLL
+      for (int power = Order - 2; power >= 0; --power)
+        total = total * u + load(table + 2 + power * Order + first);
+      std::memcpy(value + first, &total, sizeof total);
+    };
     KNOTWISE_UNROLL
-    for (int i = 0; i < Order; ++i) values[i] = horner<Order>(table + 2 + i * Order, u);
-    KNOTWISE_UNROLL
-    for (int i = 0; i < Order; ++i) {
-      index[i] = offset + span + i;
-      value[i] = values[i];
-    }
+    for (int i = 0; i + 1 < Order; i += 2) sum(i, [](const double* at) { return load_pair(at); });
+    if (Order % 2 == 1) sum(Order - 1, [](const double* at) { return *at; });
   }
 }
 
@@ -131,8 +144,8 @@ void TermBasis::fill_inside(const Variable* at, int first, int count, int offset
   if (spans_.empty()) return fill(at, first, count, offset, block);
   block.width = width_;
   block.is_run = true;
-  block.index.resize(static_cast<std::size_t>(count) * width_);
-  block.value.resize(block.index.size());
+  block.index.resize(count);
+  block.value.resize(block.index.size() * width_);
   with_order(width_, [&](auto k) { fill_curve<k()>(at->x + first, count, offset, block); });
 }
 

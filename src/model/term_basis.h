@@ -10,7 +10,7 @@ namespace knotwise {
 // Some rows of a sparse matrix, each with `width` entries, of which the spare ones are zero.
 struct Block {
   int width = 0;
-  bool is_run = false;  // whether the indices of each row are consecutive
+  bool is_run = false;  // if so, the indices of a row are consecutive, and only its first is stored
   Indices index;
   Vector value;
 };
@@ -48,7 +48,7 @@ class TermBasis {
  private:
   void number_surface(const Smooth& smooth);
   void tabulate_spans();
-  int span_of(double x) const;
+  void find_spans(const double* x, int count, int* span) const;
   template <int Order>
   void fill_curve(const double* x, int count, int offset, Block& block) const;
   void fill_point(const std::array<Probe, 2>& probes, int* index, double* value) const;
@@ -62,8 +62,8 @@ class TermBasis {
   // it, and by variable of those, the term's own.
   std::array<std::vector<Columns>, 2> lines_;
   std::array<Indices, 2> variable_of_column_;
-  // For a curve: by span, its start, the slope of its Frame and its basis; and the first span in
-  // each of many equal stretches.
+  // For a curve: by span, its start, the slope of its Frame and its basis by power; and the first
+  // span in each of many equal stretches.
   Vector spans_;
   Indices first_span_;
   double stretches_per_unit_ = 0;
