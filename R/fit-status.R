@@ -18,7 +18,7 @@ statuses <- c(
   smooth = "a penalised spline on evenly spread knots did better than free knots",
   half_sites = "the search places at most one knot for every two distinct values, and more would have paid",
   max_sweeps = "moves were still paying when the search reached its limit on sweeps",
-  max_rounds = "the knots were still changing when the search reached its limit on rounds",
+  max_rounds = "the knots or the penalty were still changing when the search reached its limit on rounds",
   no_start = "the data hardly determine a fit on the starting knots, so no step could be tried",
   no_gain = "the knots that the search proposed next did not lower the deviance enough to be kept"
 )

@@ -14,6 +14,8 @@ constexpr int kMostRounds = 12;
 constexpr double kLeastPrice = 2;
 constexpr double kLeastPromise = 0.5;
 constexpr double kBrokenPromise = 3;
+// Lambda has settled when a round changes the degrees of freedom by less than this.
+constexpr double kSettledDf = 0.01;
 
 bool is_automatic(const Model& model, int term) {
   return model.terms[term]->placing() == TaskKind::kAutomatic;
@@ -82,6 +84,23 @@ double change_in_score(const Backfit& fit, const std::vector<Smooth>& smooths, d
          growth * (growth > 0 ? std::min(price, kLeastPrice) : std::max(price, kLeastPrice));
 }
 
+// On given knots only lambda is chosen, and it is followed until it suits its own working problem.
+void follow_lambdas(Backfit& fit, const Indices& terms) {
+  for (int rounds = 1; rounds < kMostRounds; ++rounds) {
+    const Round round = fit.search(terms, 0, fit.control.max_knots, true);
+    if (round.failure) return;
+    State found = fit.reweighting.fit(round.smooths, &round.guide, Precision::kRough);
+    if (found.failure) return;
+    const bool has_settled = std::all_of(terms.begin(), terms.end(), [&](int term) {
+      return std::abs(found.estimate.smooths[term].df - fit.state.estimate.smooths[term].df) <
+             kSettledDf;
+    });
+    fit.state = std::move(found);
+    if (has_settled) return;
+  }
+  for (const int term : terms) fit.state.estimate.smooths[term].status = Status::kMaxRounds;
+}
+
 // Why the rounds ended, unless they settled.
 Status search_again(Backfit& fit, const Indices& terms) {
   const Data& data = fit.model.data;
@@ -120,6 +139,12 @@ Status search_again(Backfit& fit, const Indices& terms) {
 void search_in_rounds(Backfit& fit, const Indices& terms) {
   search_first(fit, terms);
   if (fit.state.failure) return;
+  const auto chooses_only_lambda = [&](int term) {
+    return fit.model.terms[term]->placing() == TaskKind::kGiven &&
+           fit.model.terms[term]->chooses_lambda();
+  };
+  if (std::all_of(terms.begin(), terms.end(), chooses_only_lambda))
+    return follow_lambdas(fit, terms);
   const Status status = search_again(fit, terms);
   for (const int term : terms) {
     Status& own = fit.state.estimate.smooths[term].status;
