@@ -65,6 +65,24 @@ double Pieces::beyond(double x, int deriv, Extrapolation rule) const {
   return value == 0 ? 0 : value * std::pow(width(piece), -deriv);
 }
 
+// The points are located in step, so that no comparison waits for the one before.
+template <int Order, class Outside>
+void Pieces::evaluate_scattered(const double* x, double* values, Outside outside) const {
+  int found[kLanes] = {};
+  for (int left = size(); left > 1; left -= left / 2) {
+    const int half = left / 2;
+    KNOTWISE_UNROLL
+    for (int i = 0; i < kLanes; ++i) found[i] += half * (breaks_[found[i] + half] <= x[i] ? 1 : 0);
+  }
+  for (int i = 0; i < kLanes; ++i) {
+    if (x[i] >= breaks_.front() && x[i] <= breaks_.back()) {
+      values[i] = horner<Order>(coef(found[i]), (x[i] - from(found[i])) * (1 / width(found[i])));
+    } else {
+      values[i] = std::isnan(x[i]) ? x[i] : outside(x[i]);
+    }
+  }
+}
+
 template <int Order, class Outside>
 void Pieces::evaluate_run(const double* x, std::ptrdiff_t n, double* values,
                           Outside outside) const {
@@ -77,6 +95,11 @@ void Pieces::evaluate_run(const double* x, std::ptrdiff_t n, double* values,
       continue;
     }
     const bool in_next = piece + 1 < size() && ((x[i] >= to(piece)) & (x[i] < to(piece + 1)));
+    if (!in_next && i + kLanes <= n && !std::is_sorted(x + i, x + i + kLanes)) {
+      evaluate_scattered<Order>(x + i, values + i, outside);
+      i += kLanes;
+      continue;
+    }
     piece = in_next ? piece + 1 : locate(x[i]);
     const double left = from(piece);
     const double right = to(piece);

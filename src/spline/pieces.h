@@ -31,7 +31,11 @@ class Pieces {
   Vector antiderivative(const Vector& x) const;
 
  private:
+  static constexpr int kLanes = 32;  // enough searches at once to hide the wait for each
+
   int locate(double x) const;
+  template <int Order, class Outside>
+  void evaluate_scattered(const double* x, double* values, Outside outside) const;
   double beyond(double x, int deriv, Extrapolation rule) const;
   template <int Order, class Outside>
   void evaluate_run(const double* x, std::ptrdiff_t n, double* values, Outside outside) const;
