@@ -9,18 +9,18 @@ new_task <- function(kind, start = NULL, count = 0L, tol = 0, norm = "rms", gcv 
 # The core's raw report. `specs` has, for each term, a spec for each degree on offer: see term_specs()
 # and surface_spec(). There is a fit unless has_failed().
 run_core <- function(model, specs, control, scale = NULL) {
-  cpp_fit_model(core_model(model, specs, scale), core_control(control))
+  cpp_fit_model(core_model(model, specs, control$threads, scale), core_control(control))
 }
 
 has_failed <- function(report) report$failure$kind != "none"
 
 # A robust loss keeps any `scale` that is given.
-core_model <- function(model, specs, scale = NULL) {
+core_model <- function(model, specs, threads, scale = NULL) {
   rows <- model[c("y", "weights", "offset", "covariates")]
   if (is.matrix(model$y) && !is_whole_grid(model, specs[[1]][[1]]$x)) {
     rows[c("y", "weights")] <- without_holes(model$y, model$weights)
     places <- crossings(specs[[1]][[1]]$x)
-    specs[[1]][[1]][c("x", "order")] <- list(places, lapply(places, cpp_order, usable_threads()))
+    specs[[1]][[1]][c("x", "order")] <- list(places, lapply(places, cpp_order, usable_threads(threads)))
   }
   c(rows, list(specs = specs, loss = core_loss(model, scale)))
 }

@@ -52,7 +52,7 @@ fit_geds <- function(formula, data, degree = 1:3, beta = 0.5, alpha_exit = 0.9, 
   sites <- count_sites(spline, model$weights)
   degrees <- term_degrees(degree, new_task("automatic"), sites$resolved, spline$axis)
   spec <- plain_spec(spline$x, spline$order, spline$axis, term_boundary(boundary, sites$range, spline$axis))
-  stage <- cpp_geds_stage_a(core_model(model, list(list(spec))), settings, core_control(control))
+  stage <- cpp_geds_stage_a(core_model(model, list(list(spec)), control$threads), settings, core_control(control))
   fit <- geds_stage_b(model, spec, stage, degrees, minimax, control, call)
   warn_of_limits(fit$status, control)
   if (fit$status == "rule") warn_of_structure(fit, settings)
@@ -98,8 +98,7 @@ geds_stage_b <- function(model, spec, stage, degrees, minimax, control, call) {
 
 # Neighbouring residuals of a good fit are hardly correlated.
 warn_of_structure <- function(fit, settings) {
-  eta <- evaluate_spline(fit, fit$x) + (fit$offset %||% 0)
-  rows <- describe_rows(fit, eta)
+  rows <- describe_rows(fit, own_eta(fit))
   residual <- (sqrt(rows$weight) * rows$residual)[fit$order %||% TRUE]
   correlation <- sum(residual[-1] * residual[-length(residual)]) / sum(residual^2)
   if (isTRUE(correlation > max(0.5, 4 / sqrt(length(residual))))) {

@@ -38,12 +38,12 @@ read_response <- function(values, name, rows) {
 }
 
 # One spline's variable: its values, the order that sorts them (NULL if they are), and its axis.
-read_variable <- function(values, name, rows) {
+read_variable <- function(values, name, rows, threads = NULL) {
   axis <- new_axis(values, name)
   x <- from_axis(values, axis)
   extent <- check_size(x, name, rows)
   check_width(extent[1:2], paste0("`", name, "`"))
-  list(x = x, order = if (extent[3] == 0) cpp_order(x, usable_threads()), axis = axis)
+  list(x = x, order = if (extent[3] == 0) cpp_order(x, usable_threads(threads)), axis = axis)
 }
 
 # A width of 0 is left to the caller, who can say what is missing.

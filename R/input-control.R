@@ -18,8 +18,9 @@
 #' @param criterion What an automatic fit asks of each knot, as a fall in the residual sum of
 #'   squares in units of the variance of the noise: `"bic"` 1.5 log(N), `"aic"` 4, `"gcv"` about 6
 #'   (three parameters a knot), or a positive number of your own.
-#' @param threads The most threads to use. The result does not depend on it. `NULL` is
-#'   `getOption("knotwise.threads")`, which also governs the sorting of the rows and [predict()].
+#' @param threads The most threads to use, in the fit and in its methods.
+#'   The result does not depend on it. `NULL` is
+#'   `getOption("knotwise.threads")`, which also governs the evaluation of other splines.
 #'   Without that option it is 2; or 1 in a forked worker, or if the environment variable
 #'   `OMP_NUM_THREADS` or `OMP_THREAD_LIMIT` is 1.
 #' @param progress Whether a search that takes over a second shows its progress. `NULL` is `TRUE`
@@ -69,7 +70,7 @@ core_control <- function(control) {
     jacobian = control$jacobian,
     criterion = if (numeric_criterion) "given" else control$criterion,
     knot_cost = if (numeric_criterion) control$criterion else 0,
-    threads = usable_threads(control$threads %||% default_threads()),
+    threads = usable_threads(control$threads),
     progress = control$progress %||% interactive()
   )
 }

@@ -30,7 +30,7 @@ read_input <- function(call, caller, arguments, layout_of = curve_layout) {
   frame <- read_frame(layout$terms, data, if (given("weights")) extra("weights"))
   if (given("subset")) frame <- subset_frame(frame, extra("subset"))
   frame <- drop_missing(frame, if (given("na.action")) value("na.action") else getOption("na.action"))
-  columns_of(frame, layout, data)
+  columns_of(frame, layout, data, arguments$control$threads)
 }
 
 # The names of the two arguments that hold x and y, which by position are `formula` and `data`.
@@ -102,7 +102,7 @@ drop_missing <- function(frame, na.action) {
   frame
 }
 
-columns_of <- function(frame, layout, data) {
+columns_of <- function(frame, layout, data, threads) {
   if (nrow(frame) == 0) abort("data", "There are no rows to fit. Check `data`, `subset` and missing values.")
   if (nrow(frame) > limits$rows) abort("limit", "There are over ", limits$rows, " rows. Thin them.")
   delayedAssign("rows", row.names(frame))
@@ -113,7 +113,7 @@ columns_of <- function(frame, layout, data) {
   weights <- check_weights(frame[["(weights)"]], rows)
   linear <- read_covariates(frame, layout$linear, rows)
   splines <- lapply(layout$splines, function(spline) {
-    c(read_variable(frame[[spline$column]], spline$name, rows), spline)
+    c(read_variable(frame[[spline$column]], spline$name, rows, threads), spline)
   })
   c(
     list(

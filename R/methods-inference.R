@@ -14,8 +14,9 @@ ask_covariance <- function(fit, ask) {
     own <- unclass(term)[c("coefficients", "df", "search_df")]
     c(own, list(margins = margins_of(term), turn = term[["turn"]] %||% -1L))
   })
-  answer <- ask(core_model(fit, specs_of_fit(fit)), list(
-    smooths = smooths, aliased = which(fit$aliased) - 1L, origin = fit$origin, threads = usable_threads(fit$control$threads),
+  threads <- threads_of(fit)
+  answer <- ask(core_model(fit, specs_of_fit(fit), threads), list(
+    smooths = smooths, aliased = which(fit$aliased) - 1L, origin = fit$origin, threads = threads,
     dispersion = if (is.finite(dispersion)) dispersion else 0, eta = if (!is.null(fit$family)) own_eta(fit)
   ))
   if (is.null(answer)) {

@@ -115,16 +115,14 @@ own_points <- function(fit) {
   )
 }
 
-evaluate_term <- function(term, x, points, deriv, extrapolate) {
-  if (is_surface(term)) {
-    evaluate_surface(term, x, isTRUE(points$grid), deriv, extrapolate)
-  } else {
-    evaluate_spline(term, x, deriv, extrapolate)
-  }
-}
-
 linear_predictor <- function(fit, points, deriv = 0L, extrapolate = "linear") {
-  parts <- Map(evaluate_term, fit$smooths, points$x, MoreArgs = list(points, deriv, extrapolate))
+  parts <- Map(function(term, x) {
+    if (is_surface(term)) {
+      evaluate_surface(term, x, isTRUE(points$grid), deriv, extrapolate)
+    } else {
+      evaluate_spline(term, x, deriv, extrapolate, threads_of(fit))
+    }
+  }, fit$smooths, points$x)
   if (all(deriv == 0) && length(fit$slopes) > 0) parts <- c(parts, list(drop(points$covariates %*% fit$slopes)))
   if (all(deriv == 0) && !is.null(points$offset)) parts <- c(parts, list(points$offset))
   Reduce(`+`, parts)
@@ -176,7 +174,7 @@ with_limits <- function(fit, se, object, query) {
 
 # One free() term as predict() and plot() show it: the first with the covariates at their origin.
 term_values <- function(fit, term, x, query) {
-  values <- evaluate_spline(fit$smooths[[term]], x, query$deriv, query$extrapolate)
+  values <- evaluate_spline(fit$smooths[[term]], x, query$deriv, query$extrapolate, threads_of(fit))
   if (term == 1 && query$deriv == 0) values + sum(fit$origin * fit$slopes) else values
 }
 

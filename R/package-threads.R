@@ -7,7 +7,12 @@ process <- new.env(parent = emptyenv())
 }
 
 # `threads` is what the user asked for, if anything.
-usable_threads <- function(threads = default_threads()) threads %||% default_threads()
+usable_threads <- function(threads = NULL) threads %||% default_threads()
+
+threads_of <- function(fit) {
+  asked <- if (is.list(fit[["control"]])) fit$control$threads
+  usable_threads(if (!is.null(asked)) check_count(asked, "threads", 1, limits$threads))
+}
 
 default_threads <- function() {
   chosen <- getOption("knotwise.threads")

@@ -63,11 +63,11 @@ mask_outside <- function(x, boundary, axis, extrapolate) {
   replace(x, outside, NA)
 }
 
-evaluate_spline <- function(curve, x, deriv = 0L, extrapolate = "linear") {
+evaluate_spline <- function(curve, x, deriv = 0L, extrapolate = "linear", threads = usable_threads()) {
   x <- mask_outside(x, curve$boundary, curve$axis, extrapolate)
   # The pieces of a very long spline outgrow the cache, so it is walked once, along sorted points.
   if (length(curve$knots) < 20000) {
-    return(cpp_evaluate(curve, x, deriv, extrapolate, usable_threads()))
+    return(cpp_evaluate(curve, x, deriv, extrapolate, threads))
   }
   if (!anyNA(x) && !is.unsorted(x)) {
     return(cpp_evaluate_sorted(curve, x, deriv, extrapolate))

@@ -12,7 +12,7 @@ read_surface <- function(call, caller, arguments, family) {
   }
   first <- value("formula")
   if (is.matrix(first)) {
-    return(read_matrix(first, value, names(call), family))
+    return(read_matrix(first, value, names(call), family, arguments$control$threads))
   }
   if (!inherits(first, "formula")) {
     fix <- if (is.data.frame(first)) " The data come second; for a table of heights, use as.matrix()." else ""
@@ -38,7 +38,7 @@ surface_layout <- function(formula, data, family) {
 }
 
 # `value` gives an argument of the call, or NULL.
-read_matrix <- function(z, value, given, family) {
+read_matrix <- function(z, value, given, family, threads) {
   for (name in intersect(c("data", "subset"), given)) {
     abort("argument", "A matrix takes no `", name, "`. Name its axes, as in fit_surface(Z, x = , y = ).")
   }
@@ -48,7 +48,7 @@ read_matrix <- function(z, value, given, family) {
   z <- unclass(z)
   if (!is.double(z)) storage.mode(z) <- "double"
   check_holes(z, value("na.action") %||% getOption("na.action"))
-  variables <- lapply(1:2, function(side) matrix_axis(value(c("x", "y")[side]), side, dim(z)[side]))
+  variables <- lapply(1:2, function(side) matrix_axis(value(c("x", "y")[side]), side, dim(z)[side], threads))
   weights <- matrix_weights(value("weights"), z)
   formula <- stats::as.formula("z ~ x + y", baseenv())
   model <- new_model(list(
@@ -80,9 +80,9 @@ without_holes <- function(z, weights) {
   list(y = replace(y, holes, y[!holes][1]), weights = as.vector(weights %||% 1) * !holes)
 }
 
-matrix_axis <- function(values, side, size) {
+matrix_axis <- function(values, side, size, threads) {
   name <- c("x", "y")[side]
-  variable <- read_variable(values %||% seq_len(size), name, NULL)
+  variable <- read_variable(values %||% seq_len(size), name, NULL, threads)
   if (length(variable$x) != size) {
     unit <- c("row", "column")[side]
     abort(

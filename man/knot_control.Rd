@@ -41,8 +41,9 @@ no shape constraint is active.}
 squares in units of the variance of the noise: \code{"bic"} 1.5 log(N), \code{"aic"} 4, \code{"gcv"} about 6
 (three parameters a knot), or a positive number of your own.}
 
-\item{threads}{The most threads to use. The result does not depend on it. \code{NULL} is
-\code{getOption("knotwise.threads")}, which also governs the sorting of the rows and \code{\link[=predict]{predict()}}.
+\item{threads}{The most threads to use, in the fit and in its methods.
+The result does not depend on it. \code{NULL} is
+\code{getOption("knotwise.threads")}, which also governs the evaluation of other splines.
 Without that option it is 2; or 1 in a forked worker, or if the environment variable
 \code{OMP_NUM_THREADS} or \code{OMP_THREAD_LIMIT} is 1.}
 

@@ -93,9 +93,7 @@ SurfaceOffer surface_offer_from(const Rcpp::List& spec) {
     offer.degree[side] = field<int>(margin, "degree");
     offer.lower[side] = boundary.at(0);
     offer.upper[side] = boundary.at(1);
-    const AxisTask kind =
-        asked.kind == TaskKind::kOptimize ? AxisTask::kOptimize : static_cast<AxisTask>(asked.kind);
-    task.axes[side] = {kind, field<Vector>(margin, "knots"), asked.start.value_or(Vector()),
+    task.axes[side] = {asked.kind, field<Vector>(margin, "knots"), asked.start.value_or(Vector()),
                        asked.count, field<double>(margin, "lambda")};
     task.shape.slope[side] = field<int>(margin, "slope");
   }

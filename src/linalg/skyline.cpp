@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "base/interrupt.h"
 #include "linalg/border.h"
 
 namespace knotwise {
@@ -10,6 +11,8 @@ namespace {
 
 // From this many rows on, a border repays the copying that work in blocks takes.
 constexpr int kWideBorder = 32;
+// A row this long takes so many operations that a check for an interrupt is free beside them.
+constexpr int kWideBand = 128;
 
 }  // namespace
 
@@ -98,6 +101,7 @@ int Skyline::factor_rows(int end, PivotRule& rule) {
   for (int i = 0; i < end; ++i) {
     double* current = row(i);
     const int from = first_[i];
+    if (i - from >= kWideBand) allow_interrupt();
     for (int j = from + 1; j < i; ++j) {
       const double* earlier = row(j);
       double entry = current[j];
@@ -183,6 +187,7 @@ void Skyline::invert_rows(int end, Skyline& inverse) const {
   for (int j = end - 1; j >= 0; --j) {
     below.erase(std::remove_if(below.begin(), below.end(), [&](int i) { return first_[i] > j; }),
                 below.end());
+    if (length(below) >= kWideBand) allow_interrupt();
     double diagonal = row(j)[j];
     for (const int i : below) {
       double entry = 0;

@@ -10,6 +10,9 @@ namespace {
 
 // A pivot below this share of its diagonal entry leaves a variance no digits.
 constexpr double kLeastPivot = 1e-14;
+// Means at an edge can have weights that are lost in the rounding of the others. They are then
+// raised until they count, but to less than this share of the mean weight.
+constexpr double kMostFloor = 1e-5;
 constexpr int kPointsAtOnce = 1024;
 
 }  // namespace
@@ -24,8 +27,17 @@ Covariance::Covariance(const Model& model, FittedModel fitted, int threads)
   const double total = sum_of_weights(fitted_.weights, model.data.size);
   std::vector<Smooth> eased = fitted_.smooths;
   do {
-    exists_ = factor(eased, threads);
+    exists_ = factor(eased, fitted_.weights, threads);
   } while (!exists_ && ease_penalty(model, total, eased));
+  const Data& data = model.data;
+  for (double share = kLeastPivot; !exists_ && fitted_.weights != data.w && share < kMostFloor;
+       share *= 100) {
+    const double least = share * total / sum_of_weights(data.w, data.size);
+    Vector floored(data.size);
+    for (int row = 0; row < data.size; ++row)
+      floored[row] = fitted_.weights[row] + least * data.weight(row);
+    exists_ = factor(eased, floored.data(), threads);
+  }
   if (!exists_) return;
   inverse_ = system_.inverse_band();
   for (const int variable : held_) inverse_.at(variable, variable) = 0;
@@ -45,17 +57,17 @@ void Covariance::add_knot_priors(int term, Skyline& information) const {
   }
 }
 
-bool Covariance::factor(const std::vector<Smooth>& smooths, int threads) {
+bool Covariance::factor(const std::vector<Smooth>& smooths, const double* weights, int threads) {
   std::vector<Skyline> blocks;
   double scale = 0;
   for (int term = 0; term < length(smooths); ++term) {
-    blocks.push_back(model_.terms[term]->information(smooths[term], fitted_.weights, threads));
+    blocks.push_back(model_.terms[term]->information(smooths[term], weights, threads));
     add_knot_priors(term, blocks.back());
     for (const double coef : smooths[term].coef) scale = std::max(scale, std::abs(coef));
   }
   Skyline matrix = design_.matrix_of(blocks);
   Vector no_rhs;
-  design_.add_products(fitted_.weights, nullptr, false, matrix, no_rhs);
+  design_.add_products(weights, nullptr, false, matrix, no_rhs);
   means_ = design_.means(matrix);
   held_ = design_.spare_levels(means_);
   for (const int column : fitted_.aliased) held_.push_back(design_.intercept() + 1 + column);

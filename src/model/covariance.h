@@ -63,7 +63,7 @@ class Covariance {
   };
 
   void list_parameters();
-  bool factor(const std::vector<Smooth>& smooths, int threads);
+  bool factor(const std::vector<Smooth>& smooths, const double* weights, int threads);
   void add_knot_priors(int term, Skyline& information) const;
   Shift shift_of(const std::vector<bool>& terms, bool at_zero) const;
   void apply(Vector& values) const;

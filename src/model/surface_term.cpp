@@ -50,13 +50,13 @@ Failure failure_of(const SurfaceReport& report, const SurfaceTask& task, const S
     if (report.undetermined[side] >= 0)
       return {Kind::kUndetermined, 0, side, report.undetermined[side], {}};
   }
-  if (report.status == Status::kNoRoom && task.axes[0].task == AxisTask::kOptimize)
+  if (report.status == Status::kNoRoom && task.axes[0].task == TaskKind::kOptimize)
     return {Kind::kSpacing, 0, -1, -1, {}};
   if (report.fit.outcome == Outcome::kSingular) return {Kind::kUndetermined, 0, -1, -1, {}};
   if (report.fit.outcome == Outcome::kInfeasible) return {Kind::kShape, 0, -1, -1, {}};
   for (int side = 0; side < 2; ++side) {
     const AxisRequest& axis = task.axes[side];
-    if (axis.task == AxisTask::kCount && length(smooth.axes[side].placed) != axis.count)
+    if (axis.task == TaskKind::kCount && length(smooth.axes[side].placed) != axis.count)
       return {Kind::kCount, 0, side, -1, {}};
   }
   return {};
@@ -148,13 +148,13 @@ SurfaceTerm::SurfaceTerm(const Data& data, const Variable& x, const Variable& y,
 }
 
 TaskKind SurfaceTerm::placing() const {
-  const auto asks = [&](AxisTask task) {
+  const auto asks = [&](TaskKind task) {
     return offer_.task.axes[0].task == task || offer_.task.axes[1].task == task;
   };
-  if (asks(AxisTask::kOptimize)) return TaskKind::kOptimize;
-  return asks(AxisTask::kAutomatic)
+  if (asks(TaskKind::kOptimize)) return TaskKind::kOptimize;
+  return asks(TaskKind::kAutomatic)
              ? TaskKind::kAutomatic
-             : (asks(AxisTask::kCount) ? TaskKind::kCount : TaskKind::kGiven);
+             : (asks(TaskKind::kCount) ? TaskKind::kCount : TaskKind::kGiven);
 }
 
 bool SurfaceTerm::needs_search() const {
@@ -246,7 +246,7 @@ Proposal SurfaceTerm::move(const Smooth& from, const TermData& response,
   SurfaceTask task = offer_.task;
   task.smoothing = Smoothing::kGiven;
   for (int side = 0; side < 2; ++side) {
-    task.axes[side].task = AxisTask::kOptimize;
+    task.axes[side].task = TaskKind::kOptimize;
     task.axes[side].start = from.axes[side].placed_values();
     task.axes[side].lambda = from.axes[side].lambda;
   }

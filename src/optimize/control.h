@@ -9,6 +9,9 @@
 
 namespace knotwise {
 
+// What is asked of the knots.
+enum class TaskKind { kGiven, kAutomatic, kCount, kTolerance, kOptimize };
+
 enum class Criterion { kBic, kAic, kGcv, kGiven };
 
 struct Control {

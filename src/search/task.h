@@ -10,9 +10,6 @@
 
 namespace knotwise {
 
-// R/fit-core.R names these, in this order.
-enum class TaskKind { kGiven, kAutomatic, kCount, kTolerance, kOptimize };
-
 struct Task {
   TaskKind kind = TaskKind::kGiven;
   std::optional<Vector> start;  // placed knots to go on from

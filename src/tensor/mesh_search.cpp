@@ -99,13 +99,13 @@ int MeshSearch::most(int axis) const {
 }
 
 bool MeshSearch::is_searched(int axis) const {
-  return axes_[axis].task == AxisTask::kAutomatic || axes_[axis].task == AxisTask::kCount;
+  return axes_[axis].task == TaskKind::kAutomatic || axes_[axis].task == TaskKind::kCount;
 }
 
 // An axis that needs a knot at nearly every site has features that its sites do not resolve. Moving
 // those knots could only trade them for swings between the sites, so they stay evenly spread.
 bool MeshSearch::is_full(int axis) const {
-  return axes_[axis].task == AxisTask::kAutomatic && room(axis) >= kLeastFullRoom &&
+  return axes_[axis].task == TaskKind::kAutomatic && room(axis) >= kLeastFullRoom &&
          count(axis) > kFullShare * room(axis);
 }
 
@@ -151,7 +151,7 @@ void MeshSearch::spread(double share) {
     const int plenty = static_cast<int>(std::clamp<double>(
         by_data, 0, std::min({(room(axis) + 1) / 2, most_, kMostStartingKnots})));
     const int wanted = axes_[axis].count;
-    lay(axis, axes_[axis].task == AxisTask::kCount
+    lay(axis, axes_[axis].task == TaskKind::kCount
                   ? std::min(std::max(plenty, wanted + wanted / 4), room(axis))
                   : plenty);
   }
@@ -186,7 +186,7 @@ void MeshSearch::refine_start() {
     for (int axis = 0; axis < 2; ++axis) {
       const int before = count(axis);
       const int wanted = std::min(2 * before, most(axis));
-      if (axes_[axis].task != AxisTask::kAutomatic || wanted < kLeastGrowth * before + 1) continue;
+      if (axes_[axis].task != TaskKind::kAutomatic || wanted < kLeastGrowth * before + 1) continue;
       control_.pulse(count());
       const Vector coarse = mesh[axis].tau;
       const double goal = rss_ - price(axis) * (wanted - before);
@@ -230,7 +230,7 @@ Status MeshSearch::visit(int axis, Work&& work) {
 
 void MeshSearch::thin(int axis, KnotSearch& search, double share) {
   const int wanted = axes_[axis].count;
-  if (axes_[axis].task == AxisTask::kAutomatic) return search.thin(share * price(axis));
+  if (axes_[axis].task == TaskKind::kAutomatic) return search.thin(share * price(axis));
   // A counted axis loses up to half of its knots, however dear, but keeps some to spare.
   const int goal = std::max(wanted + wanted / 2 + 2, search.count() / 2);
   double limit = share * price(axis);
@@ -241,7 +241,7 @@ void MeshSearch::thin(int axis, KnotSearch& search, double share) {
 void MeshSearch::improve(int axis, KnotSearch& search) {
   const double worth = price(axis);
   const Stopping brief{kBriefSteps, control_.tolerance, kBriefGain * worth, kInfinity, &control_};
-  if (axes_[axis].task == AxisTask::kCount) {
+  if (axes_[axis].task == TaskKind::kCount) {
     if (search.resize(axes_[axis].count) && is_affordable(axis)) search.exchange();
     search.polish(brief);
   } else if (is_affordable(axis)) {
@@ -297,7 +297,7 @@ Status MeshSearch::take_turns() {
 // Cuts an automatic axis back to max_knots, and records any limit on its knots that binds.
 void MeshSearch::keep_limits() {
   for (int axis = 0; axis < 2; ++axis) {
-    if (axes_[axis].task != AxisTask::kAutomatic) continue;
+    if (axes_[axis].task != TaskKind::kAutomatic) continue;
     if (count(axis) > control_.max_knots) {
       visit(axis, [&](KnotSearch& knots) { knots.resize(control_.max_knots); });
       status = Status::kMaxKnots;

@@ -7,11 +7,8 @@
 
 namespace knotwise {
 
-// R/surface-core.R names these, in this order.
-enum class AxisTask { kGiven, kAutomatic, kCount, kOptimize };
-
 struct AxisRequest {
-  AxisTask task = AxisTask::kGiven;
+  TaskKind task = TaskKind::kGiven;
   Vector fixed;  // sorted knots that stay
   Vector start;  // for kOptimize: the others
   int count = 0;

@@ -45,7 +45,7 @@ class SurfaceRun {
     if (task_.smoothing != Smoothing::kGcv && std::max(bare[0], bare[1]) >= 0) {
       return {search_.mesh, {}, Status::kNothingToMove, 0, bare};
     }
-    const bool searched = asks(AxisTask::kAutomatic) || asks(AxisTask::kCount);
+    const bool searched = asks(TaskKind::kAutomatic) || asks(TaskKind::kCount);
     if (searched) search_knots();
     const Status found = search_.status;
     if (task_.smoothing != Smoothing::kGiven) settle_penalties(search_.mesh);
@@ -54,7 +54,7 @@ class SurfaceRun {
 
     CellFitter shaped(field_, task_.shape);
     Fitter& last = task_.shape.empty() ? fitter_ : shaped;
-    const bool rough = asks(AxisTask::kAutomatic) || (searched && !task_.shape.empty());
+    const bool rough = asks(TaskKind::kAutomatic) || (searched && !task_.shape.empty());
     if (!smooth) search_.polish(last, rough ? kRoughPolish : 0);
     if (task_.smoothing >= Smoothing::kIfNeeded && search_.count() > 0 && is_plain(search_.mesh)) {
       if (!is_steady(fitter_.fit(search_.mesh))) choose_penalties(fitter_, noise_, search_.mesh);
@@ -70,7 +70,7 @@ class SurfaceRun {
   static bool is_steady(const SurfaceFit& fit) {
     return fit.solved() && fit.inflation <= kMostInflation;
   }
-  bool asks(AxisTask task) const {
+  bool asks(TaskKind task) const {
     return task_.axes[0].task == task || task_.axes[1].task == task;
   }
 
@@ -79,7 +79,7 @@ class SurfaceRun {
     if (found == Status::kMaxKnots) return found;
     if (polished == Status::kMaxIter) return polished;
     if (found == Status::kMaxRounds || found == Status::kMaxSweeps) return found;
-    return asks(AxisTask::kAutomatic) ? found : polished;
+    return asks(TaskKind::kAutomatic) ? found : polished;
   }
 
   MeshSearch new_search() const {
@@ -123,7 +123,7 @@ class SurfaceRun {
   double merit(const MeshSearch& search) {
     for (int axis = 0; axis < 2; ++axis) {
       const AxisRequest& request = task_.axes[axis];
-      if (request.task == AxisTask::kCount && search.count(axis) != request.count) return kInfinity;
+      if (request.task == TaskKind::kCount && search.count(axis) != request.count) return kInfinity;
     }
     Mesh mesh = search.mesh;
     settle_penalties(mesh);

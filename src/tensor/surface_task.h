@@ -7,7 +7,6 @@
 
 namespace knotwise {
 
-// R/surface-core.R names these, in this order.
 enum class Smoothing {
   kGiven,
   kGcv,

@@ -56,7 +56,7 @@ random_model <- function(seed) {
   c(list(formula, data, family = family, weights = data$w), knots)
 }
 
-# The penalised deviance of a model's fit and of the same fit without knots, with what else was seen.
+# A model's fit, its deviance, that of the same degrees and penalties without knots, and the kinds of its warnings.
 measure_model <- function(arguments) {
   warned <- character()
   fit <- withCallingHandlers(do.call(fit_spline, arguments), knotwise_warning = function(cause) {
@@ -69,8 +69,5 @@ measure_model <- function(arguments) {
   others <- c(attr(fit$linear$terms, "term.labels"), if (!is.null(fit$offset)) "offset(log(t))")
   data <- arguments[[2]]
   bare <- quietly(fit_spline(reformulate(c(terms, others), "y"), data, n_knots = 0, family = family(fit), weights = data$w))
-  list(
-    fit = fit, deviance = deviance(fit), bare = deviance(bare), warned = warned,
-    by_family = sum(family(fit)$dev.resids(data$y, fitted(fit), data$w))
-  )
+  list(fit = fit, deviance = deviance(fit), bare = deviance(bare), warned = warned)
 }

@@ -49,7 +49,8 @@ test_that("no random model is refused, or ends above its own fit without knots",
   skip_if_not_installed("MASS")
   faults <- vapply(seq_len(as.integer(Sys.getenv("KNOTWISE_RANDOM_CASES", "150"))), function(seed) {
     found <- measure_model(random_model(seed))
-    if (found$deviance <= found$bare * (1 + 1e-6) + 1e-6 && all(is.finite(fitted(found$fit)))) 0L else seed
+    link <- predict(found$fit, type = "link", se.fit = TRUE)
+    if (found$deviance <= found$bare * (1 + 1e-6) + 1e-6 && all(is.finite(c(link$fit, link$se.fit)))) 0L else seed
   }, 0L)
   expect_identical(faults[faults > 0], integer())
 })

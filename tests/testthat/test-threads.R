@@ -32,6 +32,22 @@ test_that("a fit of shuffled rows with ties, and its values, do not depend on th
   expect_identical(results[[2]], results[[1]])
 })
 
+test_that("a fit that asks for one thread, and its methods, never turn to the default", {
+  set.seed(1)
+  data <- data.frame(x = runif(300), z = runif(300), y = rpois(300, 5))
+  saved <- options(knotwise.threads = "not to be read")
+  on.exit(options(saved))
+  one <- knot_control(threads = 1)
+  fits <- list(
+    fit_spline(y ~ free(x) + free(z), data, family = poisson, control = one),
+    fit_geds(y ~ x, data, family = poisson, control = one),
+    fit_surface(y ~ x + z, data, family = poisson, control = one),
+    fit_surface(matrix(data$y, 20), x = 20:1, family = poisson, control = one)
+  )
+  for (fit in fits) expect_true(all(is.finite(c(predict(fit, se.fit = TRUE)$se.fit, anova(fit)[[2]]))))
+  expect_refusal(fit_spline(y ~ x, data), "argument", "knotwise.threads")
+})
+
 test_that("a forked child can first load the package after its parent has used OpenMP", {
   skip_on_cran()
   skip_on_os("windows")
