@@ -10,10 +10,10 @@ namespace {
 
 using Propose = std::function<Proposal(int term, const TermData& response)>;
 
-double weighted_squares(const WorkingProblem& problem) {
+double weighted_squares(const Vector& values, const double* weights) {
   double sum = 0;
-  for (int row = 0; row < length(problem.weight); ++row)
-    sum += problem.weight[row] * square(problem.residual[row]);
+  for (int row = 0; row < length(values); ++row)
+    sum += (weights == nullptr ? 1 : weights[row]) * square(values[row]);
   return sum;
 }
 
@@ -28,9 +28,8 @@ Round sweep(const Backfit& fit, const Indices& terms, WorkingProblem& problem,
             const Propose& propose) {
   const Model& model = fit.model;
   const Estimate& estimate = fit.state.estimate;
-  const double* weights =
-      fit.objective.loss().is_quadratic() ? model.data.w : problem.weight.data();
-  const double before = weighted_squares(problem);
+  const double* weights = problem.weight.empty() ? model.data.w : problem.weight.data();
+  const double before = weighted_squares(problem.residual, weights);
   double after = before;
   Round round;
   round.smooths = estimate.smooths;
@@ -65,7 +64,7 @@ Round on_working_problem(const Backfit& fit, int caution, bool plainly, Work wor
   fit.objective.working_problem(fit.state.at, kCautions[caution], problem);
   Guide guide = fit.objective.loss().is_quadratic() ? Guide() : guide_from(fit.state.at, problem);
   const Data& data = fit.model.data;
-  for (int row = 0; (plainly || caution == kLastCaution) && row < data.size; ++row)
+  for (int row = 0; (plainly || caution == kLastCaution) && row < length(problem.weight); ++row)
     problem.weight[row] = data.weight(row);
   Round round = work(problem);
   round.guide = std::move(guide);

@@ -46,15 +46,13 @@ double sum_of_weights(const double* weights, int size);
 // depend on the order in which they came, and that variable is read straight through.
 class SortedData {
  public:
-  explicit SortedData(const Data& data);
+  SortedData(const Data& data, int threads);
   SortedData(const SortedData&) = delete;
   SortedData& operator=(const SortedData&) = delete;
 
   const Data& data() const { return data_; }
 
  private:
-  const double* rearranged(const double* values, const int* order);
-
   Data data_;
   std::vector<Vector> columns_;
   std::vector<Indices> orders_;

@@ -99,7 +99,7 @@ ModelFit fit_model(const Data& data, const MakeTerms& make_terms, const Loss& lo
     if (terms.size() == 1) return fit_directly(data, *terms[0], control);
   }
   std::optional<SortedData> sorted;
-  if (!loss.is_foreign()) sorted.emplace(data);
+  if (!loss.is_foreign()) sorted.emplace(data, control.threads);
   const Data& rows = sorted ? sorted->data() : data;
   const Model model(rows, make_terms(rows));
   const Objective objective(model.data, loss, control.threads);

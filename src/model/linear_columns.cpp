@@ -108,17 +108,18 @@ Column sparse_from(const Vector& values) {
   return column;
 }
 
+// Without the first column, which is all ones.
 Block by_rows(const std::vector<Column>& columns, int rows) {
   Indices entries(rows, 0);
-  for (const Column& column : columns) {
-    for (const int row : column.rows) ++entries[row];
+  for (int index = 1; index < length(columns); ++index) {
+    for (const int row : columns[index].rows) ++entries[row];
   }
   Block block;
   const std::size_t width = block.width = *std::max_element(entries.begin(), entries.end());
   block.index.assign(width * rows, 0);
   block.value.assign(width * rows, 0.0);
   std::fill(entries.begin(), entries.end(), 0);
-  for (int index = 0; index < length(columns); ++index) {
+  for (int index = 1; index < length(columns); ++index) {
     const Column& column = columns[index];
     for (int at = 0; at < length(column.rows); ++at) {
       const std::size_t place = column.rows[at] * width + entries[column.rows[at]]++;
@@ -161,20 +162,28 @@ LinearColumns::LinearColumns(const Data& data, bool has_intercept) {
         recipe[part] -= multiples[earlier] * recipes_[earlier][part];
     }
     const bool is_lost = may_mix && squares_of(data, values.data()) <= rounding;
-    columns.push_back(is_lost ? Column() : sparse_from(values));
+    columns.push_back(is_lost || (index == 0 && !may_mix) ? Column() : sparse_from(values));
     recipes_.push_back(std::move(recipe));
   }
   rows_ = by_rows(columns, data.size);
 }
 
 void LinearColumns::fill(int first, int count, int offset, Block& block) const {
-  const std::ptrdiff_t width = block.width = rows_.width;
+  const std::size_t stored = rows_.width;
+  block.width = rows_.width + 1;
   block.is_run = false;
-  block.value.assign(rows_.value.begin() + first * width,
-                     rows_.value.begin() + (first + count) * width);
-  block.index.resize(block.value.size());
-  for (std::ptrdiff_t at = 0; at < count * width; ++at)
-    block.index[at] = offset + rows_.index[first * width + at];
+  block.index.resize(count * (stored + 1));
+  block.value.resize(block.index.size());
+  int* index = block.index.data();
+  double* value = block.value.data();
+  for (std::size_t at = first * stored; count > 0; --count) {
+    *index++ = offset;
+    *value++ = 1;
+    for (const std::size_t end = at + stored; at < end; ++at) {
+      *index++ = offset + rows_.index[at];
+      *value++ = rows_.value[at];
+    }
+  }
 }
 
 Vector LinearColumns::coefficients_of(const double* variables) const {

@@ -26,7 +26,7 @@ class LinearColumns {
  private:
   // By column: what has been added to it, as multiples of 1 and the earlier covariates.
   std::vector<Vector> recipes_;
-  Block rows_;
+  Block rows_;  // of the covariates
 };
 
 }  // namespace knotwise

@@ -130,6 +130,11 @@ double Objective::temper_weights(int first, int size, const Standing& at, double
 
 void Objective::working_problem(const Standing& at, double caution, WorkingProblem& problem) const {
   problem.residual.resize(data_.size);
+  if (loss_.is_quadratic()) {
+    for (int row = 0; row < data_.size; ++row)
+      problem.residual[row] = data_.weight(row) > 0 ? at.score[row] / data_.weight(row) : 0;
+    return;
+  }
   problem.weight.resize(data_.size);
   const Chunks chunks(data_.size);
   Vector totals(chunks.count(), 0.0);

@@ -9,7 +9,7 @@ namespace knotwise {
 // What a search for knots fits in place of the loss.
 struct WorkingProblem {
   Vector residual;
-  Vector weight;
+  Vector weight;  // empty for least squares, which keeps the prior weights
 };
 
 // The linear predictors `from` + `share` * `direction`.

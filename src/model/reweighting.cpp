@@ -129,6 +129,11 @@ State Reweighting::fit(std::vector<Smooth> smooths, const Guide* guide, Precisio
   }
   state.system->measure_roughness(state.estimate);
   state.system->describe(state.estimate, scale_of(state.at));
+  // Least squares goes on from its scores alone, and the memory of the rest is better used again.
+  if (is_quadratic) {
+    state.at.eta = Vector();
+    state.at.weight = Vector();
+  }
   return state;
 }
 
