@@ -97,7 +97,7 @@ warn_of_report <- function(report, model, specs, control) {
   }
   if (report$swings) {
     warn(
-      "conditioning", "Between the points the fitted `", model$response, "` swings far beyond the data. ",
+      "conditioning", "Where there are no points, the fitted `", model$response, "` swings far beyond the data. ",
       "Use fewer knots, or give `lambda` > 0."
     )
   }
@@ -118,7 +118,7 @@ warn_of_convergence <- function(convergence, response) {
       "Drop or merge that group, or give `lambda` > 0 or fewer knots."
     )
   } else if (convergence != "converged") {
-    warn("convergence", convergences[[convergence]], ". Try fewer knots, or with a family another link.")
+    warn("convergence", convergences[[convergence]], ". Try another link, or a simpler model.")
   }
 }
 

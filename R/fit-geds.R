@@ -9,10 +9,12 @@
 #' point. If stage A stops while the residuals still show clear structure, a warning says so.
 #'
 #' @inheritParams fit_spline
+#' @param formula A formula such as `y ~ x`, or the x values.
 #' @param degree Whole numbers from 1 to 5. The one with the least deviance is returned.
 #' @param beta A number from 0 to 1: the weight of a run's mean residual, against that of its width.
 #' @param alpha_exit,q The `"ratio"` rule stops when the last `q` knots (a whole number) have left
-#'   more than the share `alpha_exit` of the deviance, and drops those knots.
+#'   more than the share `alpha_exit` of the deviance, and drops those knots. For counts and
+#'   proportions it also stops when they have gained under 2 each, as noise alone would.
 #' @param stop The stopping rule: that ratio, or the first minimum of GCV or of Stein's risk
 #'   estimate that stands for two more knots.
 #' @param placement The knots of stage B: running means of the linear knots (`"average"`), or those
@@ -52,7 +54,9 @@ fit_geds <- function(formula, data, degree = 1:3, beta = 0.5, alpha_exit = 0.9, 
   sites <- count_sites(spline, model$weights)
   degrees <- term_degrees(degree, new_task("automatic"), sites$resolved, spline$axis)
   spec <- plain_spec(spline$x, spline$order, spline$axis, term_boundary(boundary, sites$range, spline$axis))
-  stage <- cpp_geds_stage_a(core_model(model, list(list(spec)), control$threads), settings, core_control(control))
+  core <- core_model(model, list(list(spec)), control$threads)
+  settings$least_gain <- 2 * max(core$loss$dispersion, core$loss$least_dispersion)
+  stage <- cpp_geds_stage_a(core, settings, core_control(control))
   fit <- geds_stage_b(model, spec, stage, degrees, minimax, control, call)
   warn_of_limits(fit$status, control)
   if (fit$status == "rule") warn_of_structure(fit, settings)

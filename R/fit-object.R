@@ -11,7 +11,8 @@ new_fit <- function(report, smooths, model, control, call) {
   fit <- c(model[model_fields], list(
     deviance = report$deviance, roughness = sum(vapply(report$smooths, `[[`, 0, "roughness")),
     scale = if (model$loss == "huber") report$scale, converged = report$convergence == "converged",
-    convergence = report$convergence, slopes = stats::setNames(report$slopes, colnames(model$covariates)),
+    convergence = report$convergence, at_edge = report$at_edge,
+    slopes = stats::setNames(report$slopes, colnames(model$covariates)),
     aliased = report$aliased, origin = covariate_origin(model), parameters = used, rows = count_rows(model),
     control = control, call = call
   ))
@@ -102,8 +103,8 @@ upgrade_curves <- function(fit) {
     replace(curve, "format_version", format_version)
   })
   fit$smooths <- NULL
-  fit[c("convergence", "aliased", "origin", "rows")] <- list(
-    if (isTRUE(fit$converged)) "converged" else "unknown", logical(length(fit$slopes)), covariate_origin(fit),
+  fit[c("convergence", "at_edge", "aliased", "origin", "rows")] <- list(
+    if (isTRUE(fit$converged)) "converged" else "unknown", FALSE, logical(length(fit$slopes)), covariate_origin(fit),
     count_rows(fit)
   )
   with_smooths(fit, smooths)
@@ -121,7 +122,7 @@ upgrade_surface <- function(fit) {
   added <- list(
     y = fit$z, trials = NULL, family = NULL, loss = "squared", offset = NULL, covariates = matrix(0, length(fit$z), 0),
     linear = NULL, roughness = NA_real_, scale = NULL, converged = TRUE, convergence = "converged", slopes = numeric(),
-    aliased = logical(), origin = numeric()
+    at_edge = FALSE, aliased = logical(), origin = numeric()
   )
   with_smooths(c(fit[setdiff(names(fit), c(own, "z", "places"))], added), list(term))
 }

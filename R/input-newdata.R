@@ -15,7 +15,7 @@ read_covariates <- function(frame, labels, rows) {
   }
   design <- with_context(
     stats::model.matrix(terms, structure(frame, terms = terms)), "data", "Cannot code the linear terms",
-    "Drop any factor that has a single level."
+    "Drop a factor that has a single level; make an ordered one with very many levels plain."
   )
   # Row names are made only when they are read, which is slow.
   dimnames(design) <- list(NULL, colnames(design))

@@ -73,7 +73,8 @@ critical_value <- function(fit, level) {
 #' @param knots Whether the placed knots are to follow the coefficients in the matrix.
 #' @param ... Not used; for `confint()`, anything here is an error.
 #' @return A matrix, with `NA` for a column that was dropped as a repeat of others. A surface's
-#'   coefficients come in the order of `c(coef(fit))`. For dates or times, `confint(fit, "knots")` is a data frame in their class.
+#'   coefficients come in the order of `c(coef(fit))`. For one curve in dates or times,
+#'   `confint(fit, "knots")` is a data frame in their class; with more variables they count in days or seconds.
 #' @examples
 #' set.seed(1)
 #' x <- runif(200)

@@ -126,7 +126,12 @@ formula.knotwise_fit <- function(x, ...) x$formula
 model.matrix.knotwise_fit <- function(object, ...) {
   check_no_dots(...)
   object <- check_fit(object, "object")
-  blocks <- lapply(smooths_of(object), function(curve) cpp_basis(curve, curve$x))
+  blocks <- lapply(smooths_of(object), function(term) {
+    margins <- margins_of(term)
+    x <- lapply(margins, `[[`, "x")
+    bases <- Map(cpp_basis, margins, if (is.matrix(object$y)) crossings(x) else x)
+    Reduce(function(first, second) do.call(cbind, lapply(asplit(second, 2), function(line) first * c(line))), bases)
+  })
   design <- do.call(cbind, c(unname(blocks), list(object$covariates)))
   colnames(design) <- coefficient_names(object)
   design

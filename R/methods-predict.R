@@ -159,11 +159,20 @@ to_response <- function(result, family) {
   apply_family <- function(fun, eta) replace(eta, TRUE, fun(as.vector(eta)))
   if (!is.null(result$se)) {
     result$se <- result$se * abs(apply_family(family$mu.eta, result$fit))
-    ends <- list(apply_family(family$linkinv, result$lwr), apply_family(family$linkinv, result$upr))
-    result[c("lwr", "upr")] <- list(do.call(pmin, ends), do.call(pmax, ends))
+    ends <- lapply(result[c("lwr", "upr")], function(end) apply_family(family$linkinv, within_link(end, result$fit, family)))
+    result[c("lwr", "upr")] <- list(pmin(ends$lwr, ends$upr), pmax(ends$lwr, ends$upr))
   }
   result$fit <- apply_family(family$linkinv, result$fit)
   result
+}
+
+# A link that is a power of the mean ends at 0, so an interval's end stays on the side of its `fit`.
+within_link <- function(end, fit, family) {
+  if (!grepl("^(inverse|sqrt|1/mu\\^2|mu\\^)", family$link)) {
+    return(end)
+  }
+  crossed <- which(end * fit < 0)
+  replace(end, crossed, 0 * fit[crossed])
 }
 
 with_limits <- function(fit, se, object, query) {

@@ -18,7 +18,6 @@ read_surface <- function(call, caller, arguments, family) {
     fix <- if (is.data.frame(first)) " The data come second; for a table of heights, use as.matrix()." else ""
     refuse("formula", "a formula such as z ~ x + y, or a matrix", first, fix)
   }
-  family <- check_family(family)
   input <- read_input(call, caller, arguments, function(formula, data) surface_layout(formula, data, family))
   list(model = new_model(input, family, "squared"), variables = input$splines)
 }
@@ -30,7 +29,7 @@ surface_layout <- function(formula, data, family) {
   bare_offset <- is.null(family) && !is.null(attr(terms, "offset"))
   if (!crossed || bare_offset || any(vapply(variables, is_marker, TRUE))) {
     abort(
-      "formula", "A surface has two variables, no free(), and an offset only with a `family`, but the formula is `",
+      "formula", "A surface has two variables, no free(), and an offset only if `family` is given, but the formula is `",
       deparse1(formula), "`. Write it as z ~ x + y."
     )
   }

@@ -69,6 +69,9 @@ update.knotwise_surface <- update.knotwise_fit
 print.knotwise_surface <- print.knotwise_fit
 
 #' @export
+model.matrix.knotwise_surface <- model.matrix.knotwise_fit
+
+#' @export
 vcov.knotwise_surface <- vcov.knotwise_fit
 
 #' @export

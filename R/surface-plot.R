@@ -28,7 +28,8 @@ plot.knotwise_surface <- function(x, which = c("image", "contour", "perspective"
   on_link <- !is.null(fit$family) && (any(deriv > 0) || !is.null(fit$offset))
   if (!on_link) heights <- mean_of(fit, heights)
   label <- fit$response
-  if (on_link) label <- paste0(fit$family$link, "(", label, ")", if (!is.null(fit$offset)) " less the offset")
+  if (on_link) label <- paste0(fit$family$link, "(", label, ")")
+  if (!is.null(fit$offset)) label <- paste(label, "less the offset")
   if (any(deriv > 0)) label <- paste0("derivative (", toString(deriv), ") of ", label)
   if (which == "perspective") {
     draw_perspective(places, heights, label, ...)

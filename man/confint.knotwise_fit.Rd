@@ -23,7 +23,8 @@ numbers of some coefficients, or the names of some knots.}
 }
 \value{
 A matrix, with \code{NA} for a column that was dropped as a repeat of others. A surface's
-coefficients come in the order of \code{c(coef(fit))}. For dates or times, \code{confint(fit, "knots")} is a data frame in their class.
+coefficients come in the order of \code{c(coef(fit))}. For one curve in dates or times,
+\code{confint(fit, "knots")} is a data frame in their class; with more variables they count in days or seconds.
 }
 \description{
 Both come from the model linearised in its coefficients and its placed knots, under the

@@ -25,7 +25,7 @@ fit_geds(
 )
 }
 \arguments{
-\item{formula}{A formula such as \code{y ~ x}, or one with \code{\link[=free]{free()}} terms; or the x values.}
+\item{formula}{A formula such as \code{y ~ x}, or the x values.}
 
 \item{data}{A data frame; or, after the x values, the y values.}
 
@@ -34,7 +34,8 @@ fit_geds(
 \item{beta}{A number from 0 to 1: the weight of a run's mean residual, against that of its width.}
 
 \item{alpha_exit, q}{The \code{"ratio"} rule stops when the last \code{q} knots (a whole number) have left
-more than the share \code{alpha_exit} of the deviance, and drops those knots.}
+more than the share \code{alpha_exit} of the deviance, and drops those knots. For counts and
+proportions it also stops when they have gained under 2 each, as noise alone would.}
 
 \item{stop}{The stopping rule: that ratio, or the first minimum of GCV or of Stein's risk
 estimate that stands for two more knots.}

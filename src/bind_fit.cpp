@@ -103,11 +103,11 @@ Rcpp::List cpp_fit_model(const Rcpp::List& model, const Rcpp::List& settings) {
   for (int term = 0; term < smooths.size(); ++term) smooths[term] = smooth_list(fit.smooths[term]);
   Rcpp::LogicalVector aliased(fit.slopes.size());
   for (const int column : fit.aliased) aliased[column] = 1;
-  return Rcpp::List::create(Named("smooths") = smooths, Named("slopes") = fit.slopes,
-                            Named("aliased") = aliased, Named("deviance") = fit.deviance,
-                            Named("scale") = fit.scale, Named("swings") = fit.swings,
-                            Named("convergence") = convergence_name(fit.convergence),
-                            Named("failure") = failure_list(fit.failure));
+  return Rcpp::List::create(
+      Named("smooths") = smooths, Named("slopes") = fit.slopes, Named("aliased") = aliased,
+      Named("deviance") = fit.deviance, Named("scale") = fit.scale, Named("at_edge") = fit.at_edge,
+      Named("swings") = fit.swings, Named("convergence") = convergence_name(fit.convergence),
+      Named("failure") = failure_list(fit.failure));
 }
 
 // Each row's `deviance`, `score` and `weight` under a loss, as in LossRows.
@@ -137,7 +137,8 @@ Rcpp::List cpp_geds_stage_a(const Rcpp::List& model, const Rcpp::List& geds,
       {field<double>(geds, "beta"), field<double>(geds, "alpha_exit"), field<int>(geds, "q"),
        named<GedsStop>(
            geds, "stop",
-           {{"ratio", GedsStop::kRatio}, {"gcv", GedsStop::kGcv}, {"sure", GedsStop::kSure}})},
+           {{"ratio", GedsStop::kRatio}, {"gcv", GedsStop::kGcv}, {"sure", GedsStop::kSure}}),
+       field<double>(geds, "least_gain")},
       control);
   return Rcpp::List::create(Named("inserted") = stage.inserted, Named("deviance") = stage.deviance,
                             Named("kept") = stage.kept,

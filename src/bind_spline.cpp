@@ -76,12 +76,13 @@ Rcpp::NumericMatrix cpp_extrema(const Rcpp::List& spline) {
 
 // [[Rcpp::export(rng = false)]]
 Rcpp::NumericMatrix cpp_basis(const Rcpp::List& spline, const Rcpp::NumericVector& x) {
-  const knotwise::Spline curve = spline_from(spline);
-  Rcpp::NumericMatrix basis(static_cast<int>(x.size()), knotwise::length(curve.coef));
+  const int degree = field<int>(spline, "degree");
+  const Vector tau = knotwise::tau_from(spline);
+  Rcpp::NumericMatrix basis(static_cast<int>(x.size()), knotwise::count_coef(tau, degree));
   for (int row = 0; row < basis.nrow(); ++row) {
-    const int span = knotwise::find_span(curve.tau, curve.degree, x[row]);
-    const auto values = knotwise::basis_values(curve.tau, curve.degree, span, x[row], 0);
-    for (int i = 0; i <= curve.degree; ++i) basis(row, span + i) = values[i];
+    const int span = knotwise::find_span(tau, degree, x[row]);
+    const auto values = knotwise::basis_values(tau, degree, span, x[row], 0);
+    for (int i = 0; i <= degree; ++i) basis(row, span + i) = values[i];
   }
   return basis;
 }

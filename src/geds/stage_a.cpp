@@ -126,8 +126,9 @@ int knots_at_exit(const Vector& deviance, const GedsSettings& settings, double r
   const int count = length(deviance) - 1;
   if (settings.stop == GedsStop::kRatio) {  // (10)
     const int earlier = count - settings.q;
-    return earlier >= 0 && deviance[count] >= settings.alpha_exit * deviance[earlier] ? earlier
-                                                                                      : -1;
+    if (earlier < 0) return -1;
+    const bool is_noise = deviance[earlier] - deviance[count] < settings.q * settings.least_gain;
+    return is_noise || deviance[count] >= settings.alpha_exit * deviance[earlier] ? earlier : -1;
   }
   const auto score = [&](int knots) {
     if (settings.stop == GedsStop::kSure)

@@ -41,6 +41,8 @@ struct GedsSettings {
   double alpha_exit = 0;
   int q = 0;
   GedsStop stop = GedsStop::kRatio;
+  // The ratio rule also stops at knots that each take less than this off the deviance.
+  double least_gain = 0;
 };
 
 struct StageA {

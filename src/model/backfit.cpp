@@ -61,7 +61,13 @@ Round sweep(const Backfit& fit, const Indices& terms, WorkingProblem& problem,
 template <class Work>
 Round on_working_problem(const Backfit& fit, int caution, bool plainly, Work work) {
   WorkingProblem& problem = fit.working;
-  fit.objective.working_problem(fit.state.at, kCautions[caution], problem);
+  if (caution == kAtResponses) {
+    Guide ends = guide_from(fit.objective, fit.objective.saturated());
+    for (int row = 0; row < length(ends.eta); ++row) ends.eta[row] -= fit.state.at.eta[row];
+    problem = {std::move(ends.eta), std::move(ends.weight)};
+  } else {
+    fit.objective.working_problem(fit.state.at, kCautions[caution], problem);
+  }
   Guide guide = fit.objective.loss().is_quadratic() ? Guide() : guide_from(fit.state.at, problem);
   const Data& data = fit.model.data;
   for (int row = 0; (plainly || caution == kLastCaution) && row < length(problem.weight); ++row)

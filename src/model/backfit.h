@@ -12,6 +12,10 @@ namespace knotwise {
 constexpr std::array<double, 4> kCautions = {1e-2, 1, 1e2, 1e2};
 constexpr int kLastCaution = kCautions.size() - 1;
 
+// In place of a caution: the working problem is that of the responses themselves, and not of the
+// fit.
+constexpr int kAtResponses = -1;
+
 // New knots for some terms, and what the working problem says of them.
 struct Round {
   std::vector<Smooth> smooths;

@@ -52,6 +52,10 @@ class Edges {
   // rises when a mean leaves the edge, so such a row pays `caution` units for coming all the way
   // back. Nor may a barrier pin the search.
   double tamed_weight(int row, double eta, double weight, double caution) const;
+  // The sign of the way to the edge at which a row is tethered; 0 if it is not.
+  double heading(int row) const {
+    return side_.empty() || !edges_[side_[row]].is_tethered ? 0 : edges_[side_[row]].heading;
+  }
   // Whether every row is at an edge and fitted there, so that only the tethers hold the fit.
   bool hold_all(const Vector& eta) const;
 

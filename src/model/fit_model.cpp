@@ -4,16 +4,13 @@
 #include <cmath>
 #include <optional>
 
-#include "base/interrupt.h"
 #include "model/overshoot.h"
 #include "model/polish_rounds.h"
 #include "model/search_rounds.h"
+#include "model/separation.h"
 
 namespace knotwise {
 namespace {
-
-// Rows whose weight is under this share of that of the least response are at the edge.
-constexpr double kAtEdge = 1e-6;
 
 // For least squares, the working problem of a lone term is the model itself.
 ModelFit fit_directly(const Data& data, const Term& term, const Control& control) {
@@ -39,11 +36,12 @@ void fit_given(Backfit& fit) {
   if (!found.failure || !terms[found.failure.term]->needs_search()) fit.state = std::move(found);
 }
 
-// Means at an edge are held so faintly that they end wherever the steps left them. Starting afresh
-// makes those, too, depend on the knots alone.
+// Means at an edge are held so faintly that they end wherever the steps left them, and a loss that
+// is not convex may have several minima. Starting afresh makes the fit depend on the knots alone.
 void refit_afresh(Backfit& fit) {
   const State& state = fit.state;
-  if (state.at.edge_cost == 0 && state.convergence == Convergence::kConverged) return;
+  const bool is_unique = state.at.edge_cost == 0 && fit.objective.loss().is_convex();
+  if (is_unique && state.convergence == Convergence::kConverged) return;
   State fresh = fit.reweighting.fit(state.estimate.smooths, nullptr, Precision::kRough);
   if (fresh.failure) return;
   fit.reweighting.converge(fresh);
@@ -61,6 +59,7 @@ bool needs_polish(TaskKind placing, const Loss& loss) {
 State fit_terms(const Model& model, const Objective& objective, const Dispersion& dispersion,
                 const Control& control) {
   Backfit fit(model, objective, dispersion, control);
+  if (fit.state.failure) return std::move(fit.state);
   fit_given(fit);
   const Indices searched =
       terms_where(model, [&](int term) { return model.terms[term]->needs_search(); });
@@ -75,19 +74,6 @@ State fit_terms(const Model& model, const Objective& objective, const Dispersion
   fit.reweighting.converge(fit.state);
   if (!searched.empty() || !moved.empty()) refit_afresh(fit);
   return std::move(fit.state);
-}
-
-// Zeros along a stretch of a curve are ordinary. A group or a whole sample of them is not.
-bool is_separated(const Model& model, const Objective& objective, const State& state) {
-  if (!objective.edges().has_tethers()) return false;
-  if (objective.edges().hold_all(state.at.eta)) return true;
-  const Indices& aliased = state.system->aliased();
-  for (int column = 1; column < model.linear.size(); ++column) {
-    allow_interrupt();
-    if (std::binary_search(aliased.begin(), aliased.end(), column)) continue;
-    if (state.system->weight_behind(column) < kAtEdge * objective.edges().unit()) return true;
-  }
-  return false;
 }
 
 }  // namespace
@@ -108,8 +94,10 @@ ModelFit fit_model(const Data& data, const MakeTerms& make_terms, const Loss& lo
   ModelFit fit;
   fit.failure = state.failure;
   if (!fit.failure) {
+    const Separation separation = separation_of(model, objective, state);
     fit.convergence =
-        is_separated(model, objective, state) ? Convergence::kSeparated : state.convergence;
+        separation == Separation::kComplete ? Convergence::kSeparated : state.convergence;
+    fit.at_edge = separation == Separation::kStretch;
     fit.deviance = state.at.deviance;
     fit.scale = state.at.scale;
     fit.swings = overshoot_of(model, loss, state, Against::kLargestResponse) > 0;

@@ -12,8 +12,9 @@ struct ModelFit {
   Vector slopes;
   Indices aliased;  // the covariates that repeat other columns; their slopes are zero
   double deviance = 0;
-  double scale = 0;     // of a robust loss
-  bool swings = false;  // whether the mean goes far beyond the responses between two points
+  double scale = 0;      // of a robust loss
+  bool at_edge = false;  // whether some means lie at an edge along a stretch
+  bool swings = false;   // whether the mean goes far beyond the responses between two points
   Convergence convergence = Convergence::kConverged;
   Failure failure;  // if set, `smooths` holds only the knots at fault
 };

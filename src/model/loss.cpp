@@ -187,6 +187,24 @@ void FamilyLoss::describe_counts(const LossRows& rows) const {
   }
 }
 
+bool FamilyLoss::is_convex() const {
+  switch (variance_) {
+    case Variance::kMean:
+      return link_ == Link::kLog || link_ == Link::kIdentity || link_ == Link::kSqrt;
+    case Variance::kBinomial:
+      return link_ != Link::kCauchit;
+    case Variance::kSquare:
+      return link_ == Link::kLog || link_ == Link::kInverse;
+    case Variance::kCube:
+      return link_ == Link::kInverseSquare || link_ == Link::kInverse;
+    case Variance::kNegativeBinomial:
+      return link_ == Link::kLog;
+    case Variance::kConstant:
+      break;
+  }
+  return link_ == Link::kIdentity;
+}
+
 void FamilyLoss::link(double* values, int size) const {
   for (int row = 0; row < size; ++row) values[row] = linear_predictor(link_, values[row]);
 }

@@ -38,6 +38,8 @@ class Loss {
   // Least squares, which one solve minimises.
   virtual bool is_quadratic() const { return false; }
   virtual bool is_robust() const { return false; }
+  // Whether the deviance has only one minimum.
+  virtual bool is_convex() const { return false; }
   bool is_family() const { return !is_quadratic() && !is_robust(); }
   // The user's own code, which must get all rows at once, in their order, on the calling thread.
   virtual bool is_foreign() const { return false; }
@@ -54,6 +56,7 @@ class HuberLoss : public Loss {
   void describe(const LossRows& rows, double scale) const override;
   double scale_of(const Data& data, const Vector& eta) const override;
   bool is_robust() const override { return true; }
+  bool is_convex() const override { return true; }
 
  private:
   double fixed_;
@@ -79,6 +82,7 @@ class FamilyLoss : public Loss {
 
   void describe(const LossRows& rows, double scale) const override;
   void link(double* values, int size) const override;
+  bool is_convex() const override;
   bool is_quadratic() const override {
     return variance_ == Variance::kConstant && link_ == Link::kIdentity;
   }

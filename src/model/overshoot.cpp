@@ -4,11 +4,14 @@
 #include <cmath>
 
 #include "spline/roots.h"
+#include "tensor/evaluate.h"
 
 namespace knotwise {
 namespace {
 
 constexpr double kAllowedFactor = 3;
+// A surface is looked at on so many steps along each axis.
+constexpr int kLines = 64;
 
 double larger(double a, double b) { return std::abs(b) > std::abs(a) ? b : a; }
 
@@ -50,6 +53,31 @@ double overshoot_at(const Extremum& turn, const Pieces& curve, const Observation
   return std::max(overshoot, 0.0);
 }
 
+// Of the highest point on a grid, over the highest at the rows.
+double surface_overshoot(const Term& term, const Smooth& smooth, const Data& data, const Loss& loss,
+                         const Vector& eta, double largest) {
+  const double ceiling = loss.link_of(kAllowedFactor * largest);
+  const double allowed = ceiling - loss.link_of(largest);
+  if (!std::isfinite(allowed) || allowed == 0) return 0;
+  std::array<Vector, 2> lines;
+  for (int side = 0; side < 2; ++side) {
+    const Vector& tau = smooth.axes[side].tau;
+    for (int line = 0; line <= kLines; ++line)
+      lines[side].push_back(tau.front() + (tau.back() - tau.front()) * line / kLines);
+  }
+  Vector grid(lines[0].size() * lines[1].size());
+  evaluate_grid(smooth.probers(), smooth.coef.data(), lines[0], lines[1], grid.data());
+  Vector heights(data.size, 0.0);
+  add_term(term, smooth, 1, 1, heights);
+  const auto is_lower = [&](double a, double b) { return a / allowed < b / allowed; };
+  int top = -1;
+  for (int row = 0; row < data.size; ++row) {
+    if (data.weight(row) > 0 && (top < 0 || is_lower(heights[top], heights[row]))) top = row;
+  }
+  const double rise = *std::max_element(grid.begin(), grid.end(), is_lower) - heights[top];
+  return std::max(std::min(rise / allowed - 1, (eta[top] + rise - ceiling) / allowed), 0.0);
+}
+
 }  // namespace
 
 double overshoot_of(const Model& model, const Loss& loss, const State& state, Against against) {
@@ -68,7 +96,13 @@ double overshoot_of(const Model& model, const Loss& loss, const State& state, Ag
   double overshoot = 0;
   for (int term = 0; term < length(model.terms); ++term) {
     const Smooth& smooth = state.estimate.smooths[term];
-    if (smooth.axes.size() > 1) continue;
+    if (smooth.axes.size() > 1) {
+      // An empty corner is no fault of the knots, so it is reported but not held against them.
+      if (against == Against::kLargestResponse)
+        overshoot = std::max(overshoot, surface_overshoot(*model.terms[term], smooth, data, loss,
+                                                          state.at.eta, largest));
+      continue;
+    }
     const Variable& variable = model.terms[term]->variables()[0];
     const Observations rows{variable.x, data.y, data.w, variable.order, data.size};
     const Pieces curve({smooth.axes[0].degree, smooth.axes[0].tau, smooth.coef});

@@ -11,7 +11,7 @@ namespace knotwise {
 
 enum class Against { kMeanResponse, kLargestResponse };
 
-// The greatest overshoot of the fit's curves, in multiples of the rise that is allowed on the scale
+// The greatest overshoot of the fit's terms, in multiples of the rise that is allowed on the scale
 // of the link; 0 if there is none, or the family bounds the mean anyway.
 double overshoot_of(const Model& model, const Loss& loss, const State& state,
                     Against against = Against::kMeanResponse);

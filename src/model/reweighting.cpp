@@ -12,6 +12,10 @@ constexpr int kMostSteps = 300;
 constexpr int kMostHalvings = 100;
 constexpr int kMostGuidedHalvings = 4;
 constexpr int kMostDoublings = 6;
+// A step that gains less than the first share of its promise is too long, and one that gains more
+// than the second is too short, as for a mean on its way to the edge.
+constexpr double kPoorShare = 0.5;
+constexpr double kRichShare = 1.2;
 // Steps that promise less than these shares of the objective end a pilot, a rough fit and a
 // full one.
 constexpr double kPilotShare = 1e-3;
@@ -51,8 +55,21 @@ Reweighting::Reweighting(const Model& model, const Objective& objective, bool fr
     : model_(model), objective_(objective), pilot_(constant()) {
   if (objective.edges().has_barriers()) inside_ = pilot_;
   if (from_constant) return;
-  State polynomial = fit(pilot_.estimate.smooths, nullptr, Precision::kPilot);
+  const Precision precision = objective.loss().is_convex() ? Precision::kPilot : Precision::kRough;
+  State polynomial = fit(pilot_.estimate.smooths, nullptr, precision);
+  if (polynomial.failure.kind == Failure::Kind::kCollinear) pilot_.failure = check_lines();
   if (!polynomial.failure) pilot_ = std::move(polynomial);
+}
+
+// Terms whose straight lines repeat each other cannot be told apart on any knots.
+Failure Reweighting::check_lines() const {
+  std::vector<Smooth> lines = pilot_.estimate.smooths;
+  for (Smooth& smooth : lines) {
+    if (smooth.is_penalised()) return {};  // a penalty on the slope would tell them apart
+    for (Axis& axis : smooth.axes)
+      axis = axis_on({}, {}, axis.tau.front(), axis.tau.back(), std::min(axis.degree, 1), 0);
+  }
+  return JointSystem(model_, lines, objective_.threads()).identify(1, nullptr);
 }
 
 // Where the link bounds the linear predictor, the offsets may need the level higher or lower.
@@ -112,6 +129,7 @@ State Reweighting::fit(std::vector<Smooth> smooths, const Guide* guide, Precisio
   const bool is_quadratic = objective_.loss().is_quadratic();
   const State& base = objective_.edges().has_barriers() ? inside_ : pilot_;
   Guide own;
+  const bool may_leap = guide == nullptr && !objective_.loss().is_convex();
   if (guide == nullptr && !is_quadratic) {
     own = guide_from(objective_, objective_.saturated());
     guide = &own;
@@ -120,6 +138,9 @@ State Reweighting::fit(std::vector<Smooth> smooths, const Guide* guide, Precisio
   state.estimate.smooths = std::move(smooths);
   start(base, is_quadratic ? nullptr : guide, state);
   if (state.failure) return state;
+  // Where there may be several minima, the responses themselves may point to a lower one.
+  State rival = may_leap ? leap(*guide, state) : State();
+  if (rival.at.deviance < kInfinity) descend(precision, keep_scale, rival);
   // One step has solved least squares, unless it lost digits or the fit is nearly exact.
   if (is_quadratic && state.system->is_well_conditioned() &&
       state.at.deviance > 1e-8 * base.at.deviance) {
@@ -128,6 +149,7 @@ State Reweighting::fit(std::vector<Smooth> smooths, const Guide* guide, Precisio
     descend(precision, keep_scale, state);
   }
   state.system->measure_roughness(state.estimate);
+  if (rival.objective() < state.objective() * (1 - kRoughShare)) state = std::move(rival);
   state.system->describe(state.estimate, scale_of(state.at));
   // Least squares goes on from its scores alone, and the memory of the rest is better used again.
   if (is_quadratic) {
@@ -186,6 +208,21 @@ void Reweighting::jump(const Step& step, State& state) const {
   state.system->measure_roughness(state.estimate);
 }
 
+// Goes as near to the guide's end as the family allows, uphill or not.
+State Reweighting::leap(const Guide& guide, const State& from) const {
+  State start = from;
+  start.system = std::make_shared<JointSystem>(*from.system);
+  Step step;
+  if (aim(guide, start, step)) return {};
+  for (int halvings = 0; halvings <= kMostGuidedHalvings; ++halvings) {
+    State found = start;
+    jump(step, found);
+    if (found.at.deviance < kInfinity) return found;
+    for (double& change : step.change) change /= 2;
+  }
+  return {};
+}
+
 // Leaves a valid point that meets the shapes.
 void Reweighting::enter(const Guide& guide, State& state) const {
   Step step;
@@ -224,8 +261,6 @@ void Reweighting::take(const Step& step, double share, Estimate& estimate,
 }
 
 // Goes as much of the way as lowers the objective, and returns by how much; -1 if none of it does.
-// A mean on its way to the edge moves by a constant factor a step, so there the step may be
-// doubled.
 double Reweighting::advance(const Step& step, int most_halvings, State& state) const {
   const Design& design = state.system->design();
   design.multiply(step.change, direction_);
@@ -247,14 +282,18 @@ double Reweighting::advance(const Step& step, int most_halvings, State& state) c
     share /= halvings < kMostGuidedHalvings ? 2 : 8;
     gain = gain_at(share, trial);
   }
-  const bool may_double =
-      share == 1 && !step.is_constrained && step.promised > rounding && gain > 1.2 * step.promised;
+  // The parabola through what the whole step promised and what it gave shows a better length.
+  const bool is_whole = share == 1 && step.promised > rounding;
+  const double ratio = gain / step.promised;
+  const double stretch =
+      ratio < kPoorShare ? 1 / (2 - ratio) : (ratio > kRichShare && !step.is_constrained ? 2 : 1);
   Standing further;
-  for (int doublings = 0; may_double && doublings < kMostDoublings; ++doublings) {
-    const double more = gain_at(2 * share, further);
+  for (int tries = 0; is_whole && stretch != 1 && tries < (stretch > 1 ? kMostDoublings : 1);
+       ++tries) {
+    const double more = gain_at(stretch * share, further);
     if (!(more > gain)) break;
     gain = more;
-    share *= 2;
+    share *= stretch;
     std::swap(trial, further);
   }
   take(step, share, state.estimate, design);
@@ -308,7 +347,9 @@ void Reweighting::descend(Precision precision, bool keep_scale, State& state) co
       const bool is_near = step.promised <= negligible + 1e-7 * objective + rounding / kEpsilon;
       return stop(is_near ? Convergence::kConverged : Convergence::kNoDescent);
     }
-    const bool is_unresolved = gain == 0 && steps > 0 && !objective_.loss().is_robust();
+    const bool is_unresolved = step.promised < kUnresolved * objective &&
+                               (gain == 0 || steps > kMostSteps / 2) && steps > 0 &&
+                               !objective_.loss().is_robust();
     if (is_steady && (step.promised <= negligible || is_unresolved))
       return stop(Convergence::kConverged);
   }

@@ -60,9 +60,11 @@ class Reweighting {
 
  private:
   State constant() const;
+  Failure check_lines() const;
   void evaluate(State& state) const;
   Failure aim(const Guide& guide, const State& from, Step& step) const;
   void jump(const Step& step, State& state) const;
+  State leap(const Guide& guide, const State& from) const;
   void enter(const Guide& guide, State& state) const;
   void start(const State& base, const Guide* guide, State& state) const;
   void descend(Precision precision, bool keep_scale, State& state) const;

@@ -46,9 +46,24 @@ State fit_first_round(const Backfit& fit, const Indices& terms, int caution) {
   }
 }
 
+// In units of the variance. A degree of freedom is priced in favour of the change, since the search
+// has judged it already: this is only to catch what the working problem got wrong.
+double change_in_score(const Backfit& fit, const std::vector<Smooth>& smooths, double misfit,
+                       double variance, double price) {
+  double growth = 0;
+  for (int term = 0; term < length(fit.model.terms); ++term) {
+    const Smooth& old = fit.state.estimate.smooths[term];
+    const Smooth& smooth = smooths[term];
+    if (!fit.model.terms[term]->chooses_lambda()) misfit += smooth.roughness - old.roughness;
+    growth += smooth.df + smooth.placed() - old.df - old.placed();
+  }
+  return misfit / variance +
+         growth * (growth > 0 ? std::min(price, kLeastPrice) : std::max(price, kLeastPrice));
+}
+
 // The pilot is not what was asked for, so the first knots are kept that admit a fit, that were
 // truly searched for and that do not swing; failing that, those that come nearest.
-void search_first(Backfit& fit, const Indices& terms) {
+State open_at_pilot(const Backfit& fit, const Indices& terms) {
   State best;
   std::pair<double, bool> least_fault;
   for (int caution = 0; caution <= (fit.objective.loss().is_family() ? kLastCaution : 0);
@@ -66,22 +81,28 @@ void search_first(Backfit& fit, const Indices& terms) {
     best = std::move(found);
     if (fault.first == 0 && !is_stuck) break;
   }
-  fit.state = std::move(best);
+  return best;
 }
 
-// In units of the variance. A degree of freedom is priced in favour of the change, since the search
-// has judged it already: this is only to catch what the working problem got wrong.
-double change_in_score(const Backfit& fit, const std::vector<Smooth>& smooths, double misfit,
-                       double variance, double price) {
-  double growth = 0;
-  for (int term = 0; term < length(fit.model.terms); ++term) {
-    const Smooth& old = fit.state.estimate.smooths[term];
-    const Smooth& smooth = smooths[term];
-    if (!fit.model.terms[term]->chooses_lambda()) misfit += smooth.roughness - old.roughness;
-    growth += smooth.df + smooth.placed() - old.df - old.placed();
-  }
-  return misfit / variance +
-         growth * (growth > 0 ? std::min(price, kLeastPrice) : std::max(price, kLeastPrice));
+// Far from the pilot, responses that are all valid means may be the better guide.
+void open(Backfit& fit, const Indices& terms) {
+  State best = open_at_pilot(fit, terms);
+  const bool may_follow_responses = fit.objective.loss().is_family() &&
+                                    !fit.objective.edges().has_tethers() &&
+                                    !fit.objective.edges().has_barriers();
+  State other =
+      may_follow_responses && !best.failure ? fit_first_round(fit, terms, kAtResponses) : State();
+  fit.state = std::move(best);
+  if (other.system == nullptr || other.failure || fit.swings_more(other)) return;
+  const double rows = count_used(fit.model.data.w, fit.model.data.size);
+  const double variance = fit.dispersion.known > 0
+                              ? fit.dispersion.known
+                              : std::max(std::min(other.at.deviance, fit.state.at.deviance) / rows,
+                                         fit.dispersion.least + 1e-300);
+  const double price = knot_cost(fit.control, rows, 0) / 2;
+  if (change_in_score(fit, other.estimate.smooths, other.at.total() - fit.state.at.total(),
+                      variance, price) < -price)
+    fit.state = std::move(other);
 }
 
 // On given knots only lambda is chosen, and it is followed until it suits its own working problem.
@@ -137,7 +158,7 @@ Status search_again(Backfit& fit, const Indices& terms) {
 }  // namespace
 
 void search_in_rounds(Backfit& fit, const Indices& terms) {
-  search_first(fit, terms);
+  open(fit, terms);
   if (fit.state.failure) return;
   const auto chooses_only_lambda = [&](int term) {
     return fit.model.terms[term]->placing() == TaskKind::kGiven &&

@@ -210,10 +210,7 @@ Proposal SurfaceTerm::run(SurfaceTask task, const TermData& response,
 
 // From the residuals: moments give it only to 1e-15 of the total sum of squares.
 double SurfaceTerm::rss_of(const Smooth& smooth, const TermData& response) const {
-  const auto prober = [&](int side) {
-    return Prober(smooth.axes[side].tau, smooth.axes[side].degree, 0, Extrapolation::kLinear);
-  };
-  const Probers probers{prober(0), prober(1)};
+  const Probers probers = smooth.probers();
   const Variable& x = variables()[0];
   const Variable& y = variables()[1];
   Vector values(rows_);

@@ -6,6 +6,7 @@
 
 #include "model/data.h"
 #include "search/task.h"
+#include "spline/probe.h"
 
 namespace knotwise {
 
@@ -45,6 +46,11 @@ struct Smooth {
   double error = 0;      // under a tolerance
   bool sparse = false;   // whether cells with too few points have no penalty to hold them
 
+  // Of a surface, for its values.
+  std::array<Prober, 2> probers() const {
+    return {Prober(axes[0].tau, axes[0].degree, 0, Extrapolation::kLinear),
+            Prober(axes[1].tau, axes[1].degree, 0, Extrapolation::kLinear)};
+  }
   bool is_penalised() const { return axes[0].lambda > 0 || axes.back().lambda > 0; }
   int size() const { return axes[0].size() * (axes.size() > 1 ? axes[1].size() : 1); }
   int placed() const {
