@@ -10,6 +10,12 @@ constexpr double kMostDamping = 1e12;
 constexpr double kLeastDamping = 1e-8;
 // Up to here a step is taken to show what the undamped one could gain.
 constexpr double kLightDamping = 100;
+// With more gaps than this closing at once, springs take a third of the time of the exact step.
+constexpr int kMostExactRows = 24;
+// A spring's stiffness, over that of the knots which it holds apart.
+constexpr double kStiffness = 1e3;
+// Holding some gaps open may close others, so springs are added this many times at most.
+constexpr int kSpringPasses = 6;
 // A pivot below this share of its diagonal entry is rounding, and calls for more damping.
 constexpr double kStepPivot = 1e-14;
 // So many steps that gain under a hundredth of the variance of the noise are as good as none.
@@ -82,6 +88,7 @@ Descent GaussNewton::minimize(Vector& tau, const Indices& free, double objective
 // little effect stays near, to the share of its room that the step takes.
 void GaussNewton::prepare(const Vector& tau, const Indices& free, double objective, Stride stride) {
   model_.linearize(free, system_);
+  shape_rows_ = system_.constraints.size();
   spacing_.add_rows(tau, free, system_.knot_variables, stride == Stride::kCautious ? 0.5 : 1,
                     system_.constraints);
   const double variance = objective / model_.observations();
@@ -93,17 +100,61 @@ void GaussNewton::prepare(const Vector& tau, const Indices& free, double objecti
   }
 }
 
-bool GaussNewton::find_step(double damping) {
+bool GaussNewton::factor_and_solve(double damping) {
   damped_ = system_.matrix;
+  step_ = system_.rhs;
   for (int i = 0; i < length(resistance_); ++i) {
     const int variable = system_.knot_variables[i];
     damped_.at(variable, variable) += damping * resistance_[i];
   }
+  const Constraints& rows = system_.constraints;
+  for (const int row : stiff_rows_) {
+    double weight = 0;
+    for (int i = 0; i < rows.count(row); ++i) {
+      weight = std::max(weight, kStiffness * damped_.at(rows.index(row)[i], rows.index(row)[i]));
+    }
+    damped_.add_outer(rows.index(row), rows.value(row), rows.count(row), weight);
+    for (int i = 0; i < rows.count(row); ++i) {
+      step_[rows.index(row)[i]] += weight * rows.limit(row).bound * rows.value(row)[i];
+    }
+  }
   factors_ = damped_;
   if (factors_.factor(kStepPivot) >= 0) return false;
-  step_ = system_.rhs;
   factors_.solve(step_.data());
-  return program_.solve(damped_, factors_, system_.constraints, system_.active, step_);
+  return true;
+}
+
+// Holds the gaps that the step would close by stiff springs, which keeps the system banded.
+// take_step() removes what little they give way.
+bool GaussNewton::stiffen_violated_rows(double damping) {
+  const Constraints& rows = system_.constraints;
+  std::vector<char> stiff(rows.size(), 0);
+  for (int pass = 0; pass < kSpringPasses; ++pass) {
+    const int before = length(stiff_rows_);
+    for (int row = 0; row < rows.size(); ++row) {
+      if (stiff[row] != 0 || rows.shortfall(row, step_) <= rows.limit(row).tolerance) continue;
+      stiff[row] = 1;
+      stiff_rows_.push_back(row);
+    }
+    if (length(stiff_rows_) == before) break;
+    if (!factor_and_solve(damping)) return false;
+  }
+  return true;
+}
+
+bool GaussNewton::find_step(double damping) {
+  stiff_rows_.clear();
+  if (!factor_and_solve(damping)) return false;
+  const Constraints& rows = system_.constraints;
+  if (shape_rows_ == 0 && !spacing_.is_relative()) {
+    int violated = 0;
+    for (int row = 0; row < rows.size(); ++row) {
+      violated += rows.shortfall(row, step_) > rows.limit(row).tolerance ? 1 : 0;
+    }
+    if (violated == 0) return true;
+    if (violated > kMostExactRows) return stiffen_violated_rows(damping);
+  }
+  return program_.solve(damped_, factors_, rows, system_.active, step_);
 }
 
 double GaussNewton::predicted_gain() const {

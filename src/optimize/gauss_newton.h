@@ -40,13 +40,17 @@ class GaussNewton {
  private:
   void prepare(const Vector& tau, const Indices& free, double objective, Stride stride);
   bool find_step(double damping);
+  bool factor_and_solve(double damping);
+  bool stiffen_violated_rows(double damping);
   double predicted_gain() const;
   double take_step(const Vector& tau, const Indices& free);
 
   KnotModel& model_;
   const Spacing& spacing_;
   StepSystem system_;
+  int shape_rows_ = 0;
   Vector resistance_;  // by free knot: the damping, per unit
+  Indices stiff_rows_;
   Skyline damped_;
   Skyline factors_;
   QuadraticProgram program_;
