@@ -213,16 +213,24 @@ double SurfaceTerm::rss_of(const Smooth& smooth, const TermData& response) const
   const Probers probers = smooth.probers();
   const Variable& x = variables()[0];
   const Variable& y = variables()[1];
-  Vector values(rows_);
-  if (is_crossed_) {
-    evaluate_grid(probers, smooth.coef.data(), {x.x, x.x + x.size}, {y.x, y.x + y.size},
-                  values.data());
-  } else {
-    evaluate_points(probers, smooth.coef.data(), x.x, y.x, rows_, values.data());
-  }
+  // A grid goes by blocks of lines, so that it needs no second copy of the heights.
+  constexpr int kLinesPerBlock = 64;
+  const int block = is_crossed_ ? x.size * std::min(y.size, kLinesPerBlock) : rows_;
+  Vector values(block);
   double rss = 0;
-  for (int row = 0; row < rows_; ++row) {
-    rss += (response.w == nullptr ? 1 : response.w[row]) * square(response.y[row] - values[row]);
+  for (int first = 0, count = 0; first < rows_; first += count) {
+    count = std::min(block, rows_ - first);
+    if (is_crossed_) {
+      const double* lines = y.x + first / x.size;
+      evaluate_grid(probers, smooth.coef.data(), {x.x, x.x + x.size},
+                    {lines, lines + count / x.size}, values.data());
+    } else {
+      evaluate_points(probers, smooth.coef.data(), x.x, y.x, rows_, values.data());
+    }
+    for (int row = first; row < first + count; ++row) {
+      const double weight = response.w == nullptr ? 1 : response.w[row];
+      rss += weight * square(response.y[row] - values[row - first]);
+    }
   }
   return rss;
 }

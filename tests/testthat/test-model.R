@@ -191,3 +191,37 @@ test_that("a model does not depend on the threads or the order of its rows", {
   rows <- data[!duplicated(data$a) & !duplicated(data$b), ]
   expect_identical(fit(rows[sample(nrow(rows)), ], 2), fit(rows, 1))
 })
+
+test_that("a stretch of zeros is noted in print, and outcomes that a curve splits exactly are warned of", {
+  x <- 1:40
+  stretch <- expect_silent(fit_spline(x, c(rep(0:1, 10), rep(0, 20)), family = binomial, degree = 1, knots = 21))
+  expect_true(stretch$at_edge)
+  expect_output(print(stretch), "edge")
+  expect_warning(fit_spline(am ~ wt, mtcars, family = binomial, n_knots = 2), class = "knotwise_warning_separation")
+  plain <- expect_silent(fit_spline(ulcer ~ thickness, MASS::Melanoma, family = binomial("cloglog"), degree = 1, n_knots = 0))
+  peer <- suppressWarnings(glm(ulcer ~ thickness, binomial("cloglog"), MASS::Melanoma, control = list(maxit = 200)))
+  expect_lte(deviance(plain), deviance(peer) + 1e-6)
+})
+
+test_that("a loss with several minima ends at the lowest that a general optimiser finds", {
+  fit <- fit_spline(brain ~ body, MASS::Animals, family = Gamma("identity"), degree = 1, n_knots = 0)
+  loss <- function(p) with(MASS::Animals, sum(Gamma()$dev.resids(brain, exp(p[1]) + exp(p[2]) * body, 1)))
+  lowest <- min(apply(expand.grid(c(0, 3, 6), c(-6, -2, 2)), 1, function(start) optim(start, loss)$value))
+  expect_equal(deviance(fit), lowest, tolerance = 1e-4)
+})
+
+test_that("GeDS stops on proportions where a knot gains less than noise would", {
+  fit <- fit_geds(cbind(Menarche, Total - Menarche) ~ Age, MASS::menarche, family = binomial)
+  expect_lte(length(knots(fit)), 3)
+})
+
+test_that("an interval that crosses the pole of the link is open at that end", {
+  fit <- fit_spline(GAG ~ Age, MASS::GAGurine, family = inverse.gaussian, knots = c(1, 5, 14, 16))
+  band <- predict(fit, 17.67, interval = "confidence", level = 1 - 1e-12)
+  expect_true(band[, "lwr"] > 0 && band[, "lwr"] < band[, "fit"])
+  expect_identical(band[[1, "upr"]], Inf)
+})
+
+test_that("two free terms of one variable are refused", {
+  expect_error(fit_spline(medv ~ free(rm) + free(twice), transform(MASS::Boston, twice = 2 * rm)), class = "knotwise_error")
+})

@@ -72,3 +72,15 @@ test_that("a matrix with holes has the figures of its long form", {
     expect_identical(which(is.na(simulate(wide)[[1]])), c(7L, 100L))
   }
 })
+
+test_that("the model matrix of a surface gives its fitted values", {
+  fit <- fit_surface(volcano, n_knots = 2:3)
+  expect_equal(c(model.matrix(fit) %*% c(coef(fit))), c(fitted(fit)))
+})
+
+test_that("the deviance of a grid of many lines is the sum of its squared residuals", {
+  set.seed(1)
+  heights <- outer(1:9, sin(1:150 / 20)) + rnorm(1350)
+  fit <- fit_surface(heights, knots = list(5, c(50, 100)))
+  expect_equal(deviance(fit), sum(residuals(fit)^2))
+})
