@@ -9,10 +9,31 @@
 #' neighbours is taken for noise; two or more together can earn knots. If a penalised spline on evenly spread knots
 #' promises less error, as on very smooth data, that is returned, and `print()` shows its `lambda`.
 #' Give `lambda = 0` to rule this out. The search uses no random numbers, but it is a local one: it
-#' does not promise the best knots of all.
+#' does not promise the best knots of all. It places at most one knot for every two distinct values.
 #'
 #' However the knots were chosen, the result is the exact fit on them: fitting again with
 #' `knots = knots(fit)`, `degree = fit$degree` and `lambda = fit$lambda` gives the same curve.
+#'
+#' @section Families and covariates:
+#' No fit has a larger penalised deviance than the same model without knots, unless a shape forces it.
+#' Where counts are zero over a stretch, or outcomes all the same, the fitted mean comes very close to
+#' that edge and `print()` says so; standard errors on the scale of the link mean little there. A
+#' warning of separation is for a fit that splits the outcomes exactly, or a group that is all at an edge.
+#'
+#' A covariate that repeats other columns is dropped with a message, and its coefficient is `NA`, as in
+#' [lm()]. Families that estimate parameters of their own, such as `mgcv::betar()`, are refused.
+#' Under Huber's loss the knots are placed with the outliers set aside; [optimize_knots()] then moves
+#' them under the loss itself.
+#'
+#' @section Status:
+#' The field `status` says why work on the knots stopped.
+#'
+#' ```{r, echo = FALSE, results = "asis"}
+#' cat("| Status | Meaning |", "|---|---|", sprintf("| `\"%s\"` | %s |", names(statuses), statuses), sep = "\n")
+#' ```
+#'
+#' The field `convergence` is about the coefficients: `"converged"`, `"separated"`, or, with a warning
+#' that they stopped short, `"max_steps"`, `"no_descent"` or `"solver_failed"`.
 #'
 #' @param formula A formula such as `y ~ x`, or one with [free()] terms; or the x values.
 #' @param data A data frame; or, after the x values, the y values.
@@ -38,9 +59,9 @@
 #' @param x,y Vectors to use in place of a formula. x can hold numbers, dates or times.
 #' @return A `knotwise_fit`, which is also a `knotwise_spline`. See [predict.knotwise_fit()],
 #'   [plot.knotwise_fit()], [fitted.knotwise_fit()], [confint.knotwise_fit()] and [spline_pieces()].
-#'   Its fields `degree`, `lambda`, `status` (why the search stopped) and `roughness` (the penalty,
-#'   times `lambda`) may be read directly; in a
-#'   model with several terms, each element of `smooths` has the first three.
+#'   Its fields `degree`, `lambda`, `status`, `convergence` and `roughness` (the penalty, times
+#'   `lambda`) may be read directly. Each element of `smooths`, one for each spline term, has the first
+#'   three; a model with several terms has them only there.
 #' @references Schütze, T. (1997). *Diskrete Quadratmittelapproximation durch Splines mit freien
 #'   Knoten.* Dissertation, Technische Universität Dresden.
 #' @examples

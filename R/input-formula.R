@@ -4,7 +4,8 @@
 #' beside other such terms, linear terms, factors and offsets. A lone `y ~ x` needs no marker.
 #'
 #' The first `free()` term carries the intercept. The others average to zero over the data, so
-#' their level cannot be bounded or pinned.
+#' their level cannot be bounded or pinned. Where the zero of a covariate lies has no effect on a
+#' prediction or its standard error, nor on the curves that `plot()` shows.
 #'
 #' @param x The variable: numbers, dates or times.
 #' @param ... Any of `degree`, `knots`, `n_knots`, `shape`, `lambda`, `penalty_order`, `penalty`

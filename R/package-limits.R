@@ -7,7 +7,7 @@
 #' | Rows | 2,000,000,000 |
 #' | Degree | 0 to 7 on given knots, 1 to 5 where knots are placed |
 #' | Knots of a fitted curve | 100,000 given or counted; `max_knots` in a search |
-#' | Parameters, for [vcov()], for a model with several terms, or for the standard errors of a surface | 10,000 |
+#' | Parameters, for [vcov()], for a model with several terms, or for a surface's standard errors | 10,000 |
 #' | Range of x | between 1e-40 and 1e40 wide |
 #' | Size of y and of the weights | at most 1e100; y that varies, by at least 1e-100 |
 #' | Pieces of [approx_adaptive()] | 100,000 |
@@ -36,7 +36,7 @@
 #' | `degree` | The degree was lowered |
 #' | `convergence`, `separation` | A fit did not settle, or its likelihood has no maximum |
 #' | `function` | The function to be approximated failed, or returned something unusable |
-#' | `conditioning` | A curve or a surface swings between its points, or loses its digits |
+#' | `conditioning` | A curve, a surface or a mean swings between its points, or a curve loses its digits |
 #' | `structure` | [fit_geds()] stopped with structure left in the residuals |
 #'
 #' Notes, such as that of a dropped knot or column, are messages of class `knotwise_message`.

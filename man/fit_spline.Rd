@@ -69,9 +69,9 @@ replaces the integral by the sum of Schütze (1997, 2.10).}
 \value{
 A \code{knotwise_fit}, which is also a \code{knotwise_spline}. See \code{\link[=predict.knotwise_fit]{predict.knotwise_fit()}},
 \code{\link[=plot.knotwise_fit]{plot.knotwise_fit()}}, \code{\link[=fitted.knotwise_fit]{fitted.knotwise_fit()}}, \code{\link[=confint.knotwise_fit]{confint.knotwise_fit()}} and \code{\link[=spline_pieces]{spline_pieces()}}.
-Its fields \code{degree}, \code{lambda}, \code{status} (why the search stopped) and \code{roughness} (the penalty,
-times \code{lambda}) may be read directly; in a
-model with several terms, each element of \code{smooths} has the first three.
+Its fields \code{degree}, \code{lambda}, \code{status}, \code{convergence} and \code{roughness} (the penalty, times
+\code{lambda}) may be read directly. Each element of \code{smooths}, one for each spline term, has the first
+three; a model with several terms has them only there.
 }
 \description{
 With no other argument, chooses how many knots to use and where to put them. Knots gather at
@@ -84,11 +84,55 @@ allowance for noise whose variance changes along x. A single point that sticks o
 neighbours is taken for noise; two or more together can earn knots. If a penalised spline on evenly spread knots
 promises less error, as on very smooth data, that is returned, and \code{print()} shows its \code{lambda}.
 Give \code{lambda = 0} to rule this out. The search uses no random numbers, but it is a local one: it
-does not promise the best knots of all.
+does not promise the best knots of all. It places at most one knot for every two distinct values.
 
 However the knots were chosen, the result is the exact fit on them: fitting again with
 \code{knots = knots(fit)}, \code{degree = fit$degree} and \code{lambda = fit$lambda} gives the same curve.
 }
+\section{Families and covariates}{
+
+No fit has a larger penalised deviance than the same model without knots, unless a shape forces it.
+Where counts are zero over a stretch, or outcomes all the same, the fitted mean comes very close to
+that edge and \code{print()} says so; standard errors on the scale of the link mean little there. A
+warning of separation is for a fit that splits the outcomes exactly, or a group that is all at an edge.
+
+A covariate that repeats other columns is dropped with a message, and its coefficient is \code{NA}, as in
+\code{\link[=lm]{lm()}}. Families that estimate parameters of their own, such as \code{mgcv::betar()}, are refused.
+Under Huber's loss the knots are placed with the outliers set aside; \code{\link[=optimize_knots]{optimize_knots()}} then moves
+them under the loss itself.
+}
+
+\section{Status}{
+
+The field \code{status} says why work on the knots stopped.\tabular{ll}{
+   Status \tab Meaning \cr
+   \code{"given"} \tab the knots were given \cr
+   \code{"exact"} \tab the fit is exact \cr
+   \code{"gradient"} \tab converged: no step promises a gain \cr
+   \code{"step"} \tab converged: the knots no longer move \cr
+   \code{"change"} \tab converged: the objective no longer changes \cr
+   \code{"slow"} \tab further gains were negligible beside the noise \cr
+   \code{"stalled"} \tab no step lowers the objective, as at a kink or a guard \cr
+   \code{"max_iter"} \tab reached max_iter \cr
+   \code{"max_knots"} \tab reached max_knots \cr
+   \code{"settled"} \tab no insertion or removal improves the criterion \cr
+   \code{"tolerance"} \tab tol is met \cr
+   \code{"out_of_reach"} \tab tol is out of reach \cr
+   \code{"rule"} \tab the stopping rule was met \cr
+   \code{"no_room"} \tab there is no room for another knot \cr
+   \code{"smooth"} \tab a penalised spline on evenly spread knots did better than free knots \cr
+   \code{"half_sites"} \tab the search places at most one knot for every two distinct values, and more would have paid \cr
+   \code{"max_sweeps"} \tab moves were still paying when the search reached its limit on sweeps \cr
+   \code{"max_rounds"} \tab the knots or the penalty were still changing when the search reached its limit on rounds \cr
+   \code{"no_start"} \tab the data hardly determine a fit on the starting knots, so no step could be tried \cr
+   \code{"no_gain"} \tab the knots that the search proposed next did not lower the deviance enough to be kept \cr
+}
+
+
+The field \code{convergence} is about the coefficients: \code{"converged"}, \code{"separated"}, or, with a warning
+that they stopped short, \code{"max_steps"}, \code{"no_descent"} or \code{"solver_failed"}.
+}
+
 \examples{
 fit <- fit_spline(intensity ~ angle, BaFe2As2)
 fit

@@ -21,7 +21,8 @@ beside other such terms, linear terms, factors and offsets. A lone \code{y ~ x} 
 }
 \details{
 The first \code{free()} term carries the intercept. The others average to zero over the data, so
-their level cannot be bounded or pinned.
+their level cannot be bounded or pinned. Where the zero of a covariate lies has no effect on a
+prediction or its standard error, nor on the curves that \code{plot()} shows.
 }
 \examples{
 fit <- fit_spline(Ozone ~ free(Temp, shape = "increasing") + free(Wind) + Solar.R, airquality)

@@ -12,7 +12,7 @@ Sizes beyond these limits are refused before anything is allocated.
    Rows \tab 2,000,000,000 \cr
    Degree \tab 0 to 7 on given knots, 1 to 5 where knots are placed \cr
    Knots of a fitted curve \tab 100,000 given or counted; \code{max_knots} in a search \cr
-   Parameters, for \code{\link[=vcov]{vcov()}}, for a model with several terms, or for the standard errors of a surface \tab 10,000 \cr
+   Parameters, for \code{\link[=vcov]{vcov()}}, for a model with several terms, or for a surface's standard errors \tab 10,000 \cr
    Range of x \tab between 1e-40 and 1e40 wide \cr
    Size of y and of the weights \tab at most 1e100; y that varies, by at least 1e-100 \cr
    Pieces of \code{\link[=approx_adaptive]{approx_adaptive()}} \tab 100,000 \cr
@@ -42,7 +42,7 @@ subclass that ends in one of these words, as in \code{knotwise_error_argument}.\
    \code{degree} \tab The degree was lowered \cr
    \code{convergence}, \code{separation} \tab A fit did not settle, or its likelihood has no maximum \cr
    \code{function} \tab The function to be approximated failed, or returned something unusable \cr
-   \code{conditioning} \tab A curve or a surface swings between its points, or loses its digits \cr
+   \code{conditioning} \tab A curve, a surface or a mean swings between its points, or a curve loses its digits \cr
    \code{structure} \tab \code{\link[=fit_geds]{fit_geds()}} stopped with structure left in the residuals \cr
 }
 

@@ -108,6 +108,7 @@ std::vector<Variable> variables_from(SEXP x, SEXP order) {
     return {{doubles_or_null(x, Rf_xlength(x)), Rf_isNull(order) ? nullptr : INTEGER(order),
              Rf_length(x)}};
   std::vector<Variable> variables;
+  variables.reserve(Rf_length(x));
   for (int side = 0; side < Rf_length(x); ++side) {
     variables.push_back(
         variables_from(VECTOR_ELT(x, side), Rf_isNull(order) ? order : VECTOR_ELT(order, side))

@@ -1,7 +1,7 @@
 # Runs every benchmark on the installed package, each in a process of its own.
 # Run with: Rscript inst/bench/run-all.R
 
-for (name in c("accuracy", "uncertainty", "speed", "scaling", "models", "surfaces", "approximation")) {
+for (name in c("accuracy", "uncertainty", "speed", "scaling", "models", "engine", "shapes", "surfaces", "approximation")) {
   cat("\n==", name, "==\n")
   script <- system.file("bench", paste0(name, ".R"), package = "knotwise", mustWork = TRUE)
   if (system2(file.path(R.home("bin"), "Rscript"), shQuote(script)) != 0) stop("The benchmark ", name, " failed.")

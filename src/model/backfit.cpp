@@ -33,7 +33,7 @@ Round sweep(const Backfit& fit, const Indices& terms, WorkingProblem& problem,
   double after = before;
   Round round;
   round.smooths = estimate.smooths;
-  Vector& y = fit.response;
+  Vector& y = fit.partial;
   y.resize(model.data.size);
   for (const int term : terms) {
     const bool has_level = model.terms[term]->bounds_level() && fit.state.system != nullptr;

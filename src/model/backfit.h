@@ -50,7 +50,7 @@ struct Backfit {
   State state;
   // Kept from round to round only for their memory.
   mutable WorkingProblem working;
-  mutable Vector response;
+  mutable Vector partial;  // the response of the term whose turn it is
 };
 
 // The numbers of the terms that pass a test.
