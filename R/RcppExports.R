@@ -65,6 +65,10 @@ cpp_order <- function(x, threads) {
     .Call(`_knotwise_cpp_order`, x, threads)
 }
 
+cpp_without_first_column <- function(matrix) {
+    .Call(`_knotwise_cpp_without_first_column`, matrix)
+}
+
 cpp_fit_model <- function(model, settings) {
     .Call(`_knotwise_cpp_fit_model`, model, settings)
 }

@@ -17,9 +17,8 @@ read_covariates <- function(frame, labels, rows) {
     stats::model.matrix(terms, structure(frame, terms = terms)), "data", "Cannot code the linear terms",
     "Drop a factor that has a single level; make an ordered one with very many levels plain."
   )
-  # Row names are made only when they are read, which is slow.
-  dimnames(design) <- list(NULL, colnames(design))
-  covariates <- design[, -1, drop = FALSE]
+  covariates <- cpp_without_first_column(design)
+  dimnames(covariates) <- list(NULL, colnames(design)[-1])
   if (!isTRUE(max(abs(cpp_scan(covariates)[1:2])) <= limits$magnitude)) {
     for (name in colnames(covariates)) check_size(covariates[, name], name, rows)
   }

@@ -30,3 +30,11 @@ Rcpp::IntegerVector cpp_order(const Rcpp::NumericVector& x, int threads) {
   order_rows(x.begin(), length(x), threads, order.begin());
   return order;
 }
+
+// In R this takes two copies of a model matrix, or else spells out its row names.
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericMatrix cpp_without_first_column(const Rcpp::NumericMatrix& matrix) {
+  Rcpp::NumericMatrix rest = Rcpp::no_init(matrix.nrow(), matrix.ncol() - 1);
+  std::copy(matrix.begin() + matrix.nrow(), matrix.end(), rest.begin());
+  return rest;
+}

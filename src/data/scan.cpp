@@ -13,6 +13,8 @@ constexpr double kResolution = 1e-6;
 int count_apart(const Observations& rows, double gap, int most) {
   int count = 0;
   for (int position = 0; position < rows.size && count < most;) {
+    if (rows.order != nullptr && position + kRowsAhead < rows.size)
+      __builtin_prefetch(rows.x + rows.row_at(position + kRowsAhead));
     if (rows.weight_at(position) == 0) {
       ++position;
     } else {

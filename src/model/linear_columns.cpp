@@ -130,14 +130,57 @@ Block by_rows(const std::vector<Column>& columns, int rows) {
   return block;
 }
 
+// The same for columns of zeros and ones, each less its commoner value, which goes to `commoner`.
+Block indicators_by_rows(const Covariates& covariates, int rows, Vector& commoner) {
+  Block block;
+  {
+    Indices entries(rows, 0);
+    for (int index = 0; index < covariates.count; ++index) {
+      allow_interrupt();
+      const double* column = covariates.column(index);
+      const double usual = std::count(column, column + rows, 1.0) > rows / 2 ? 1 : 0;
+      for (int row = 0; row < rows; ++row) entries[row] += column[row] != usual;
+      commoner.push_back(usual);
+    }
+    block.width = *std::max_element(entries.begin(), entries.end());
+  }
+  const std::size_t width = block.width;
+  // Zeros come at random, so the loop never branches, and writes past the last entry of a row.
+  block.index.assign(width * rows + 1, 0);
+  block.value.assign(width * rows + 1, 0.0);
+  for (int row = 0; row < rows; ++row) {
+    allow_interrupt_at(row);
+    const int source = covariates.order == nullptr ? row : covariates.order[row] - 1;
+    std::size_t place = row * width;
+    for (int index = 0; index < covariates.count; ++index) {
+      const double value = covariates.column(index)[source] - commoner[index];
+      block.index[place] = value != 0 ? index + 1 : 0;
+      block.value[place] = value;
+      place += value != 0;
+    }
+  }
+  return block;
+}
+
 }  // namespace
 
 LinearColumns::LinearColumns(const Data& data, bool has_intercept) {
   if (!has_intercept) return;
   const Covariates& covariates = data.covariates;
   // Columns of zeros and ones are either dependent or far from it.
-  const bool may_mix = !std::all_of(covariates.values, covariates.column(covariates.count),
-                                    [](double value) { return value * value == value; });
+  if (!std::all_of(covariates.values, covariates.column(covariates.count),
+                   [](double value) { return value * value == value; })) {
+    separate(data);
+    return;
+  }
+  Vector commoner;
+  rows_ = indicators_by_rows(covariates, data.size, commoner);
+  recipes_.emplace_back();
+  for (const double value : commoner) recipes_.push_back({-value});
+}
+
+void LinearColumns::separate(const Data& data) {
+  const Covariates& covariates = data.covariates;
   Separator separator(data);
   std::vector<Column> columns;
   Vector values(data.size, 1.0);
@@ -150,10 +193,10 @@ LinearColumns::LinearColumns(const Data& data, bool has_intercept) {
         values[row] = column[covariates.order == nullptr ? row : covariates.order[row] - 1];
       recipe = {-centre_of(data, values)};
     }
-    const double rounding = may_mix ? kRounding * squares_of(data, values.data()) : 0;
+    const double rounding = kRounding * squares_of(data, values.data());
     for (int row = 0; index > 0 && recipe[0] != 0 && row < data.size; ++row)
       values[row] += recipe[0];
-    const Vector multiples = may_mix ? separator.add(columns, rounding, values) : Vector();
+    const Vector multiples = separator.add(columns, rounding, values);
     for (int earlier = 0; earlier < length(multiples); ++earlier) {
       if (multiples[earlier] == 0) continue;
       recipe.resize(index, 0.0);
@@ -161,8 +204,8 @@ LinearColumns::LinearColumns(const Data& data, bool has_intercept) {
       for (int part = 0; part < length(recipes_[earlier]); ++part)
         recipe[part] -= multiples[earlier] * recipes_[earlier][part];
     }
-    const bool is_lost = may_mix && squares_of(data, values.data()) <= rounding;
-    columns.push_back(is_lost || (index == 0 && !may_mix) ? Column() : sparse_from(values));
+    const bool is_lost = squares_of(data, values.data()) <= rounding;
+    columns.push_back(is_lost ? Column() : sparse_from(values));
     recipes_.push_back(std::move(recipe));
   }
   rows_ = by_rows(columns, data.size);

@@ -1,8 +1,9 @@
 // The intercept and the covariates of a model, in a form that costs the normal equations no digits.
 //
-// A covariate is taken about its mean, unless it is mostly zero. One that is then still nearly a
-// sum of earlier ones, such as a time within a group or the square of a year, is replaced by what
-// they leave of it. The *variables* are the coefficients of the columns so made.
+// A covariate is taken about its mean, unless it is mostly zero; the columns of factors alone,
+// about their commoner value. One that is then still nearly a sum of earlier ones, such as a time
+// within a group or the square of a year, is replaced by what they leave of it. The *variables* are
+// the coefficients of the columns so made.
 #ifndef KNOTWISE_MODEL_LINEAR_COLUMNS_H_
 #define KNOTWISE_MODEL_LINEAR_COLUMNS_H_
 
@@ -24,6 +25,8 @@ class LinearColumns {
   Vector in_variables(const Vector& weights) const;
 
  private:
+  void separate(const Data& data);
+
   // By column: what has been added to it, as multiples of 1 and the earlier covariates.
   std::vector<Vector> recipes_;
   Block rows_;  // of the covariates

@@ -31,6 +31,12 @@ constexpr double kLeastBarrier = 1e-9;
 
 double sum_of(const Vector& values) { return std::accumulate(values.begin(), values.end(), 0.0); }
 
+// Least squares goes on from its scores alone, and the memory of the rest is better used again.
+void keep_scores_alone(Standing& at) {
+  at.eta = Vector();
+  at.weight = Vector();
+}
+
 }  // namespace
 
 double State::objective() const {
@@ -55,6 +61,7 @@ Reweighting::Reweighting(const Model& model, const Objective& objective, bool fr
     : model_(model), objective_(objective), pilot_(constant()) {
   if (objective.edges().has_barriers()) inside_ = pilot_;
   if (from_constant) return;
+  if (objective.loss().is_quadratic()) keep_scores_alone(pilot_.at);
   const Precision precision = objective.loss().is_convex() ? Precision::kPilot : Precision::kRough;
   State polynomial = fit(pilot_.estimate.smooths, nullptr, precision);
   if (polynomial.failure.kind == Failure::Kind::kCollinear) pilot_.failure = check_lines();
@@ -151,11 +158,7 @@ State Reweighting::fit(std::vector<Smooth> smooths, const Guide* guide, Precisio
   state.system->measure_roughness(state.estimate);
   if (rival.objective() < state.objective() * (1 - kRoughShare)) state = std::move(rival);
   state.system->describe(state.estimate, scale_of(state.at));
-  // Least squares goes on from its scores alone, and the memory of the rest is better used again.
-  if (is_quadratic) {
-    state.at.eta = Vector();
-    state.at.weight = Vector();
-  }
+  if (is_quadratic) keep_scores_alone(state.at);
   return state;
 }
 
