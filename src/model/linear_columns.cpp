@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "base/interrupt.h"
+#include "data/observations.h"
 
 namespace knotwise {
 namespace {
@@ -138,21 +139,26 @@ Block indicators_by_rows(const Covariates& covariates, int rows, Vector& commone
     for (int index = 0; index < covariates.count; ++index) {
       allow_interrupt();
       const double* column = covariates.column(index);
-      const double usual = std::count(column, column + rows, 1.0) > rows / 2 ? 1 : 0;
+      const double usual = 2 * dot(column, column, rows) > rows ? 1 : 0;
       for (int row = 0; row < rows; ++row) entries[row] += column[row] != usual;
       commoner.push_back(usual);
     }
     block.width = *std::max_element(entries.begin(), entries.end());
   }
   const std::size_t width = block.width;
+  const auto source_of = [&](int row) {
+    return covariates.order == nullptr ? row : covariates.order[row] - 1;
+  };
   // Zeros come at random, so the loop never branches, and writes past the last entry of a row.
   block.index.assign(width * rows + 1, 0);
   block.value.assign(width * rows + 1, 0.0);
   for (int row = 0; row < rows; ++row) {
     allow_interrupt_at(row);
-    const int source = covariates.order == nullptr ? row : covariates.order[row] - 1;
+    const int source = source_of(row);
+    const int ahead = source_of(row + std::min(kRowsAhead, rows - 1 - row));
     std::size_t place = row * width;
     for (int index = 0; index < covariates.count; ++index) {
+      __builtin_prefetch(covariates.column(index) + ahead);
       const double value = covariates.column(index)[source] - commoner[index];
       block.index[place] = value != 0 ? index + 1 : 0;
       block.value[place] = value;
