@@ -70,7 +70,7 @@ covariate_origin <- function(model) {
     return(origin)
   }
   uses <- attr(model$linear$terms, "factors") > 0
-  is_number <- !sub("^`(.*)`$", "\\1", rownames(uses)) %in% names(model$linear$contrasts)
+  is_number <- !variable_names(model$linear$terms) %in% names(model$linear$contrasts)
   involving <- function(variables) colSums(uses[variables, , drop = FALSE]) > 0
   beside_numbers <- rowSums(uses[, involving(is_number), drop = FALSE]) > 0
   for (column in which(involving(beside_numbers)[model$linear$assign])) {

@@ -13,11 +13,13 @@ read_covariates <- function(frame, labels, rows) {
       frame[[column]] <- droplevels(values)
     }
   }
+  cells <- factor_cells(terms, frame)
   design <- with_context(
-    stats::model.matrix(terms, structure(frame, terms = terms)), "data", "Cannot code the linear terms",
+    stats::model.matrix(terms, structure(cells$frame %||% frame, terms = terms)), "data", "Cannot code the linear terms",
     "Drop a factor that has a single level; make an ordered one with very many levels plain."
   )
   covariates <- cpp_without_first_column(design)
+  if (!is.null(cells)) covariates <- covariates[cells$of_row, , drop = FALSE]
   dimnames(covariates) <- list(NULL, colnames(design)[-1])
   if (!isTRUE(max(abs(cpp_scan(covariates)[1:2])) <= limits$magnitude)) {
     for (name in colnames(covariates)) check_size(covariates[, name], name, rows)
@@ -27,6 +29,21 @@ read_covariates <- function(frame, labels, rows) {
     levels = stats::.getXlevels(terms, frame)
   ))
 }
+
+# Linear terms of factors alone need coding only once for each combination of their levels. This gives
+# a `frame` of those and the one `of_row`; or NULL if there are other variables, or more combinations than rows.
+factor_cells <- function(terms, frame) {
+  factors <- unclass(frame)[variable_names(terms)]
+  if (!all(vapply(factors, is.factor, TRUE)) || prod(vapply(factors, nlevels, 0)) > nrow(frame)) {
+    return(NULL)
+  }
+  every_level <- lapply(factors, function(values) structure(seq_len(nlevels(values)), levels = levels(values), class = class(values)))
+  of_row <- Reduce(function(values, later) as.integer(values) + nlevels(values) * (as.integer(later) - 1L), factors, right = TRUE)
+  list(frame = expand.grid(every_level, KEEP.OUT.ATTRS = FALSE), of_row = of_row)
+}
+
+# As the columns of a model frame have them.
+variable_names <- function(terms) sub("^`([^`]*)`$", "\\1", rownames(attr(terms, "factors")))
 
 # The terms and the formula, cut loose from their environment. Of that they keep only the constants
 # and local functions that they name, so a saved fit drags nothing else along. `variables` are the

@@ -225,3 +225,17 @@ test_that("an interval that crosses the pole of the link is open at that end", {
 test_that("two free terms of one variable are refused", {
   expect_error(fit_spline(medv ~ free(rm) + free(twice), transform(MASS::Boston, twice = 2 * rm)), class = "knotwise_error")
 })
+
+test_that("factors alone are coded as lm() codes them", {
+  set.seed(1)
+  data <- data.frame(
+    x = runif(200), y = rnorm(200), g = factor(sample(c("a", "b", NA), 200, TRUE), exclude = NULL),
+    `a b` = ordered(sample(3, 200, TRUE)), k = sample(2, 200, TRUE, c(1, 9)), check.names = FALSE
+  )
+  for (linear in c("g * `a b` + factor(k)", "factor(k) + g")) {
+    fit <- fit_spline(reformulate(c("free(x, degree = 1, n_knots = 0)", linear), "y"), data)
+    peer <- lm(reformulate(c("x", linear), "y"), data)
+    expect_equal(coef(fit)[-(1:2)], coef(peer)[-(1:2)])
+    expect_equal(predict(fit, data), fitted(peer), ignore_attr = TRUE)
+  }
+})
