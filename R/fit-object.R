@@ -23,7 +23,8 @@ with_smooths <- function(fit, smooths) {
   names(smooths) <- term_names(smooths)
   fit$format_version <- format_version
   if (length(smooths) > 1 || ncol(fit$covariates) > 0) {
-    return(structure(c(list(smooths = smooths), fit), class = c("knotwise_additive", "knotwise_fit", "knotwise_spline")))
+    classes <- c("knotwise_additive", "knotwise_fit", "knotwise_spline")
+    return(structure(c(list(smooths = smooths), fit), class = classes))
   }
   term <- smooths[[1]]
   smooths[[1]][term_data] <- NULL

@@ -26,6 +26,9 @@ statuses <- c(
 # The statuses of work that stopped before it had finished.
 unfinished <- c("max_iter", "max_knots", "out_of_reach", "half_sites", "max_sweeps", "max_rounds", "no_start")
 
+# The statuses of knots that were last moved to a local optimum.
+polished <- c("gradient", "step", "change", "slow", "stalled", "settled", "half_sites", "max_sweeps", "max_rounds")
+
 # Why the reweighting stopped, if not because it had converged. A fit of format 1 does not say.
 convergences <- c(
   max_steps = "The reweighting reached its limit on steps before it had converged",

@@ -47,7 +47,8 @@ known_dispersion <- function(family) {
     return(0)
   }
   stated <- family[["dispersion"]]
-  if (is_number(stated) && stated > 0) stated else as.double(grepl("^(poisson|binomial|Negative Binomial)", family$family))
+  is_fixed <- grepl("^(poisson|binomial|Negative Binomial)", family$family)
+  if (is_number(stated) && stated > 0) stated else as.double(is_fixed)
 }
 
 # Runs the family's own `initialize`, which checks y and turns successes and failures into shares.

@@ -15,7 +15,8 @@ read_covariates <- function(frame, labels, rows) {
   }
   cells <- factor_cells(terms, frame)
   design <- with_context(
-    stats::model.matrix(terms, structure(cells$frame %||% frame, terms = terms)), "data", "Cannot code the linear terms",
+    stats::model.matrix(terms, structure(cells$frame %||% frame, terms = terms)),
+    "data", "Cannot code the linear terms",
     "Drop a factor that has a single level; make an ordered one with very many levels plain."
   )
   covariates <- cpp_without_first_column(design)
@@ -37,9 +38,11 @@ factor_cells <- function(terms, frame) {
   if (!all(vapply(factors, is.factor, TRUE)) || prod(vapply(factors, nlevels, 0)) > nrow(frame)) {
     return(NULL)
   }
-  every_level <- lapply(factors, function(values) structure(seq_len(nlevels(values)), levels = levels(values), class = class(values)))
-  of_row <- Reduce(function(values, later) as.integer(values) + nlevels(values) * (as.integer(later) - 1L), factors, right = TRUE)
-  list(frame = expand.grid(every_level, KEEP.OUT.ATTRS = FALSE), of_row = of_row)
+  every_level <- lapply(factors, function(values) {
+    structure(seq_len(nlevels(values)), levels = levels(values), class = class(values))
+  })
+  cross <- function(values, later) as.integer(values) + nlevels(values) * (as.integer(later) - 1L)
+  list(frame = expand.grid(every_level, KEEP.OUT.ATTRS = FALSE), of_row = Reduce(cross, factors, right = TRUE))
 }
 
 # As the columns of a model frame have them.

@@ -41,7 +41,7 @@ widen_over_gaps <- function(table, curve) {
 # A profile refits the curve dozens of times for each knot, from knots that must be at an optimum.
 can_profile <- function(fit) {
   is_one_curve(fit) && is_least_squares(fit) && sum(fit$placed) <= 10 && isTRUE(sigma(fit) > 0) &&
-    fit$status %in% c("gradient", "step", "change", "slow", "stalled", "settled", "half_sites", "max_sweeps", "max_rounds") &&
+    fit$status %in% polished &&
     fit$lambda == 0
 }
 

@@ -159,7 +159,9 @@ to_response <- function(result, family) {
   apply_family <- function(fun, eta) replace(eta, TRUE, fun(as.vector(eta)))
   if (!is.null(result$se)) {
     result$se <- result$se * abs(apply_family(family$mu.eta, result$fit))
-    ends <- lapply(result[c("lwr", "upr")], function(end) apply_family(family$linkinv, within_link(end, result$fit, family)))
+    ends <- lapply(result[c("lwr", "upr")], function(end) {
+      apply_family(family$linkinv, within_link(end, result$fit, family))
+    })
     result[c("lwr", "upr")] <- list(pmin(ends$lwr, ends$upr), pmax(ends$lwr, ends$upr))
   }
   result$fit <- apply_family(family$linkinv, result$fit)

@@ -28,7 +28,9 @@ fit_heading <- function(fit) {
       if (fit$loss == "huber") ", Huber loss"
     ),
     if (is.null(surface)) unlist(lapply(fit$smooths, curve_lines), use.names = FALSE) else surface_lines(surface),
-    if (any(fit$aliased)) paste("Dropped, as constant or a repeat of other terms:", toString(names(fit$slopes)[fit$aliased])),
+    if (any(fit$aliased)) {
+      paste("Dropped, as constant or a repeat of other terms:", toString(names(fit$slopes)[fit$aliased]))
+    },
     paste0(measure, " on ", figure(df.residual(fit)), " degrees of freedom"),
     if (isTRUE(fit$at_edge)) {
       "Along a stretch the mean is at the edge of its range, where coefficients and standard errors mean little"

@@ -29,8 +29,8 @@ surface_layout <- function(formula, data, family) {
   bare_offset <- is.null(family) && !is.null(attr(terms, "offset"))
   if (!crossed || bare_offset || any(vapply(variables, is_marker, TRUE))) {
     abort(
-      "formula", "A surface has two variables, no free(), and an offset only if `family` is given, but the formula is `",
-      deparse1(formula), "`. Write it as z ~ x + y."
+      "formula", "A surface has two variables, no free(), and an offset only if `family` is given, ",
+      "but the formula is `", deparse1(formula), "`. Write it as z ~ x + y."
     )
   }
   new_layout(terms, terms, lapply(variables, function(variable) list(variable = variable)), character())

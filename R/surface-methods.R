@@ -108,7 +108,9 @@ coef.knotwise_surface <- function(object, ...) object$coefficients
 as.function.knotwise_surface <- function(x, ...) {
   check_no_dots(...)
   fit <- check_terms(x)
-  if (!is.null(fit$offset)) abort("formula", "This surface has an offset, which a function of x and y lacks. Use predict().")
+  if (!is.null(fit$offset)) {
+    abort("formula", "This surface has an offset, which a function of x and y lacks. Use predict().")
+  }
   # Without its family, the surface is on the scale of the link.
   data <- c(term_data, "y", "weights", "trials", "covariates", "family", "na.action", "call", "control")
   surface_function(structure(unclass(fit)[setdiff(names(fit), data)], class = class(fit)))
@@ -166,5 +168,6 @@ surface_lines <- function(surface) {
     )
     c(curve_title(margin), paste0("  ", paste(c(knots_line(margin), details), collapse = "; ")))
   }, margins_of(surface), surface$method, surface$slope)
-  c(unlist(axes, use.names = FALSE), if (surface$status %in% unfinished) paste("Unfinished:", statuses[[surface$status]]))
+  caveat <- if (surface$status %in% unfinished) paste("Unfinished:", statuses[[surface$status]])
+  c(unlist(axes, use.names = FALSE), caveat)
 }

@@ -61,7 +61,7 @@ surface_points <- function(object, newdata, grid) {
     return(replace(points, "x", list(list(points$x))))
   }
   if (!is.null(attr(object$terms, "offset"))) {
-    abort("argument", "`grid` = TRUE has no place for the offset of this fit. Give a data frame, as from expand.grid().")
+    abort("argument", "`grid` = TRUE has no place for this fit's offset. Give a data frame, as from expand.grid().")
   }
   list(x = list(grid_places(object, newdata)), grid = TRUE)
 }

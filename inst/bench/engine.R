@@ -11,11 +11,13 @@ beside_bam <- function(rows = 3e5) {
     data$y <- responses[[family]]
     own <- function() fit_spline(y ~ free(x) + free(z) + free(u) + g, data, family = family)
     peer <- function() {
-      mgcv::bam(y ~ s(x, k = 20, bs = "cr") + s(z, k = 20, bs = "cr") + s(u, k = 20, bs = "cr") + g, family, data, discrete = TRUE)
+      formula <- y ~ s(x, k = 20, bs = "cr") + s(z, k = 20, bs = "cr") + s(u, k = 20, bs = "cr") + g
+      mgcv::bam(formula, family, data, discrete = TRUE)
     }
     error <- function(fit) mean((predict(fit, data, type = "link") - truth)^2)
     times <- c(seconds(own), seconds(peer))
-    c(seconds = times[1], bam = times[2], times_faster = times[2] / times[1], mse = error(own()), bam_mse = error(peer()))
+    errors <- c(mse = error(own()), bam_mse = error(peer()))
+    c(seconds = times[1], bam = times[2], times_faster = times[2] / times[1], errors)
   }, numeric(5))
   show("Three curves and a factor, 3e5 rows", t(figures))
 }
@@ -27,7 +29,10 @@ poisson_curve <- function(rows = 3e5) {
   measured <- truth + rnorm(rows, sd = 0.3)
   counts <- rpois(rows, exp(truth))
   times <- c(seconds(function() fit_spline(x, measured)), seconds(function() fit_spline(x, counts, family = poisson)))
-  say("\nOne curve, 3e5 sorted rows: Gaussian %.1f ms, Poisson %.0f ms, %.1f times", 1e3 * times[1], 1e3 * times[2], times[2] / times[1])
+  say(
+    "\nOne curve, 3e5 sorted rows: Gaussian %.1f ms, Poisson %.0f ms, %.1f times",
+    1e3 * times[1], 1e3 * times[2], times[2] / times[1]
+  )
 }
 
 unsorted_rows <- function(rows = 1e7) {

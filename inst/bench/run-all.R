@@ -1,7 +1,8 @@
 # Runs every benchmark on the installed package, each in a process of its own.
 # Run with: Rscript inst/bench/run-all.R
 
-for (name in c("accuracy", "uncertainty", "speed", "scaling", "models", "engine", "shapes", "surfaces", "approximation")) {
+all <- c("accuracy", "uncertainty", "speed", "scaling", "models", "engine", "shapes", "surfaces", "approximation")
+for (name in all) {
   cat("\n==", name, "==\n")
   script <- system.file("bench", paste0(name, ".R"), package = "knotwise", mustWork = TRUE)
   if (system2(file.path(R.home("bin"), "Rscript"), shQuote(script)) != 0) stop("The benchmark ", name, " failed.")

@@ -5,7 +5,8 @@ random_pattern <- function(u) {
   centre <- runif(2, 0.1, 0.9)
   wave <- function(at, width) exp(-((u - at) / width)^2)
   pick(
-    0 * u + 0.5, u, u^4, wave(centre[1], 0.1), wave(centre[1], 0.02), pmax(wave(centre[1], 0.03), wave(centre[2], 0.02)),
+    0 * u + 0.5, u, u^4, wave(centre[1], 0.1), wave(centre[1], 0.02),
+    pmax(wave(centre[1], 0.03), wave(centre[2], 0.02)),
     1 * (u > centre[1]), (1 + sin(9 * u)) / 2, abs(u - centre[1])
   )
 }
@@ -13,7 +14,8 @@ random_pattern <- function(u) {
 random_family <- function() {
   pick(
     poisson(), poisson(), quasipoisson(), quasipoisson(), poisson("sqrt"), poisson("identity"), binomial(), binomial(),
-    quasibinomial(), binomial("probit"), binomial("cloglog"), binomial("cauchit"), binomial("log"), Gamma(), Gamma("log"),
+    quasibinomial(), binomial("probit"), binomial("cloglog"), binomial("cauchit"), binomial("log"),
+    Gamma(), Gamma("log"),
     Gamma("identity"), inverse.gaussian(), inverse.gaussian("log"), gaussian(), gaussian("log"), gaussian("inverse"),
     quasi("log", "mu^2"), quasi(power(1 / 3), "mu"), MASS::negative.binomial(2)
   )
@@ -41,7 +43,9 @@ random_response <- function(family, level) {
 random_model <- function(seed) {
   set.seed(seed)
   n <- pick(20, 40, 100, 200, 500)
-  data <- data.frame(x = pick(even(n), runif(n), runif(n)^2), u = runif(n), z = rnorm(n), g = gl(3, 1, n), t = runif(n, 1, 2))
+  data <- data.frame(
+    x = pick(even(n), runif(n), runif(n)^2), u = runif(n), z = rnorm(n), g = gl(3, 1, n), t = runif(n, 1, 2)
+  )
   family <- random_family()
   formula <- pick(
     y ~ x, y ~ x, y ~ x, y ~ free(x) + g, y ~ free(x) + z, y ~ free(x) + free(u), y ~ free(x) + free(u) + g,
@@ -68,6 +72,8 @@ measure_model <- function(arguments) {
   }, "")
   others <- c(attr(fit$linear$terms, "term.labels"), if (!is.null(fit$offset)) "offset(log(t))")
   data <- arguments[[2]]
-  bare <- quietly(fit_spline(reformulate(c(terms, others), "y"), data, n_knots = 0, family = family(fit), weights = data$w))
+  bare <- quietly(
+    fit_spline(reformulate(c(terms, others), "y"), data, n_knots = 0, family = family(fit), weights = data$w)
+  )
   list(fit = fit, deviance = deviance(fit), bare = deviance(bare), warned = warned)
 }

@@ -144,7 +144,7 @@ test_that("formulas that are unclear show the one to write", {
   expect_refusal(fit_spline(~x, data), "formula", "has no response")
   expect_refusal(fit_spline(size ~ 1, data), "formula", "has no x")
   expect_refusal(fit_spline(size ~ free(x, nknots = 2), data), "argument", "Did you mean `n_knots`")
-  expect_refusal(fit_spline(size ~ free(x) + free(2 * x), data), "data", "do not determine the term `free\\(I\\(2 \\* x")
+  expect_refusal(fit_spline(size ~ free(x) + free(2 * x), data), "data", "determine the term `free\\(I\\(2 \\* x")
   expect_refusal(fit_spline(size ~ free(x) + free(z, shape = "nonnegative"), data), "shape", "averages to zero")
   expect_refusal(
     fit_spline(size ~ free(x) + free(z, shape = list("increasing", shape_pin(0, -1, 1))), data), "shape",

@@ -163,9 +163,8 @@ test_that("a given jump stays a jump", {
 test_that("a vast lambda gives the limiting line in any model", {
   data <- transform(peak_data(), z = rnorm(200), k = rpois(200, exp(f)))
   fit <- fit_spline(k ~ free(x, knots = 1:9 / 10, lambda = 1e30) + z, data, family = poisson)
-  expect_equal(predict(fit, se.fit = TRUE)[1:2], predict(glm(k ~ x + z, poisson, data), type = "response", se.fit = TRUE)[1:2],
-    tolerance = 1e-3, ignore_attr = TRUE
-  )
+  line <- predict(glm(k ~ x + z, poisson, data), type = "response", se.fit = TRUE)
+  expect_equal(predict(fit, se.fit = TRUE)[1:2], line[1:2], tolerance = 1e-3, ignore_attr = TRUE)
 })
 
 test_that("the band of the inverse gives the standard errors of the whole matrix", {
@@ -198,8 +197,9 @@ test_that("a stretch of zeros is noted in print, and outcomes that a curve split
   expect_true(stretch$at_edge)
   expect_output(print(stretch), "edge")
   expect_warning(fit_spline(am ~ wt, mtcars, family = binomial, n_knots = 2), class = "knotwise_warning_separation")
-  plain <- expect_silent(fit_spline(ulcer ~ thickness, MASS::Melanoma, family = binomial("cloglog"), degree = 1, n_knots = 0))
-  peer <- suppressWarnings(glm(ulcer ~ thickness, binomial("cloglog"), MASS::Melanoma, control = list(maxit = 200)))
+  cloglog <- binomial("cloglog")
+  plain <- expect_silent(fit_spline(ulcer ~ thickness, MASS::Melanoma, family = cloglog, degree = 1, n_knots = 0))
+  peer <- suppressWarnings(glm(ulcer ~ thickness, cloglog, MASS::Melanoma, control = list(maxit = 200)))
   expect_lte(deviance(plain), deviance(peer) + 1e-6)
 })
 
@@ -223,7 +223,8 @@ test_that("an interval that crosses the pole of the link is open at that end", {
 })
 
 test_that("two free terms of one variable are refused", {
-  expect_error(fit_spline(medv ~ free(rm) + free(twice), transform(MASS::Boston, twice = 2 * rm)), class = "knotwise_error")
+  data <- transform(MASS::Boston, twice = 2 * rm)
+  expect_refusal(fit_spline(medv ~ free(rm) + free(twice), data), "data", "repeats other terms")
 })
 
 test_that("factors alone are coded as lm() codes them", {

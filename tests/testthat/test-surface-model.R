@@ -46,7 +46,9 @@ test_that("knots are found for counts and for proportions, under a shape too", {
   expect_lt(mean((predict(counts, type = "link") - truth - 2)^2), 0.02)
   again <- update(counts, knots = knots(counts), lambda = counts$lambda)
   expect_equal(coef(again), coef(counts), tolerance = 1e-6)
-  shares <- fit_surface(cbind(wins, 10 - wins) ~ x + y, data, n_knots = c(4, 0), shape = "increasing", family = binomial)
+  shares <- fit_surface(cbind(wins, 10 - wins) ~ x + y, data,
+    n_knots = c(4, 0), shape = "increasing", family = binomial
+  )
   expect_lt(mean((fitted(shares) - plogis(truth))^2), 0.001)
   expect_gte(min(diff(coef(shares)), diff(t(coef(shares)))), 0)
   expect_lte(deviance(optimize_knots(shares)), deviance(shares))
@@ -63,7 +65,8 @@ test_that("a matrix with holes has the figures of its long form", {
   for (family in list(gaussian(), poisson())) {
     wide <- fit_surface(heights, knots = list(10, 7), family = family)
     rows <- fit_surface(z ~ x + y, long, knots = list(10, 7), family = family, na.action = na.exclude)
-    for (method in list(vcov, glance, function(fit) as.matrix(anova(fit)), function(fit) c(residuals(fit, "pearson")))) {
+    pearson <- function(fit) c(residuals(fit, "pearson"))
+    for (method in list(vcov, glance, function(fit) as.matrix(anova(fit)), pearson)) {
       expect_equal(method(wide), method(rows), tolerance = 1e-6)
     }
     expect_equal(na.omit(augment(wide, interval = "confidence")), augment(rows, interval = "confidence"),
