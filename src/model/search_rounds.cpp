@@ -127,6 +127,7 @@ Status search_again(Backfit& fit, const Indices& terms) {
   const Data& data = fit.model.data;
   // A degree of freedom costs half a knot.
   const double price = knot_cost(fit.control, count_used(data.w, data.size), 0) / 2;
+  Vector earlier;  // the deviances of the fits before the present one
   for (int rounds = 1, caution = 0; rounds < kMostRounds; ++rounds) {
     const Round round = fit.search(terms, caution, fit.control.max_knots, true);
     const auto change_for = [&](double misfit, const std::vector<Smooth>& smooths) {
@@ -142,10 +143,17 @@ Status search_again(Backfit& fit, const Indices& terms) {
     const double misfit = is_sound ? found.at.total() - fit.state.at.total() : kInfinity;
     const double change = is_sound ? change_for(misfit, found.estimate.smooths) : kInfinity;
     const double broken_by = (misfit - round.promised) / round.variance;
-    // Huber's loss charges for the outliers that the search has ignored, so it cannot judge.
+    // Huber's loss charges for the outliers that the search has ignored, so it judges only when the
+    // rounds have come full circle.
+    const bool has_circled =
+        is_sound && is_robust && std::any_of(earlier.begin(), earlier.end(), [&](double total) {
+          return std::abs(found.at.total() - total) < price * round.variance;
+        });
+    if (has_circled && change >= 0) return Status::kNoBetterMove;
     if (change < 0 || (is_sound && is_robust)) {
+      earlier.push_back(fit.state.at.total());
       fit.state = std::move(found);
-      if (std::abs(change) < price) return Status::kNoBetterMove;
+      if (has_circled || std::abs(change) < price) return Status::kNoBetterMove;
     } else if (std::min(change, broken_by) < kBrokenPromise) {
       return Status::kNoBetterMove;
     } else if (!fit.can_retry(caution++)) {

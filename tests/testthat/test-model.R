@@ -240,3 +240,14 @@ test_that("factors alone are coded as lm() codes them", {
     expect_equal(predict(fit, data), fitted(peer), ignore_attr = TRUE)
   }
 })
+
+test_that("robust rounds that go in a circle end as settled", {
+  x <- even(2048)
+  signal <- 4 * sin(4 * pi * x) - sign(x - 0.3) - sign(0.72 - x)
+  status <- vapply(1:40, function(seed) {
+    set.seed(seed)
+    y <- 7 * signal / sd(signal) + rnorm(2048) + rbinom(2048, 1, 0.04) * runif(2048, -50, 50)
+    fit_spline(x, y, loss = "huber")$status
+  }, "")
+  expect_false(any(status == "max_rounds"))
+})
