@@ -65,8 +65,8 @@ cpp_order <- function(x, threads) {
     .Call(`_knotwise_cpp_order`, x, threads)
 }
 
-cpp_without_first_column <- function(matrix) {
-    .Call(`_knotwise_cpp_without_first_column`, matrix)
+cpp_trim <- function(values, head, tail) {
+    .Call(`_knotwise_cpp_trim`, values, head, tail)
 }
 
 cpp_fit_model <- function(model, settings) {

@@ -56,7 +56,7 @@ local_spline <- function(table, degree, smooth) {
   span <- cpp_scan(table$y)[1:2]
   coefficients <- (if (smooth) cpp_quasi else cpp_lagrange)(table$x, table$y, degree)
   if (!all_finite(coefficients)) refuse_crowded(table)
-  knots <- if (size > 2) table$x[2:(size - 1)] else numeric()
+  knots <- cpp_trim(table$x, 1L, 1L)
   curve <- new_spline(
     if (copies > 1) rep(knots, each = copies) else knots, coefficients, degree, table$boundary,
     table$axis, "y",

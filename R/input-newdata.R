@@ -19,7 +19,8 @@ read_covariates <- function(frame, labels, rows) {
     "data", "Cannot code the linear terms",
     "Drop a factor that has a single level; make an ordered one with very many levels plain."
   )
-  covariates <- cpp_without_first_column(design)
+  covariates <- cpp_trim(design, nrow(design), 0L)
+  dim(covariates) <- dim(design) - 0:1
   if (!is.null(cells)) covariates <- covariates[cells$of_row, , drop = FALSE]
   dimnames(covariates) <- list(NULL, colnames(design)[-1])
   if (!isTRUE(max(abs(cpp_scan(covariates)[1:2])) <= limits$magnitude)) {

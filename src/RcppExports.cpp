@@ -196,13 +196,15 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_without_first_column
-Rcpp::NumericMatrix cpp_without_first_column(const Rcpp::NumericMatrix& matrix);
-RcppExport SEXP _knotwise_cpp_without_first_column(SEXP matrixSEXP) {
+// cpp_trim
+Rcpp::NumericVector cpp_trim(const Rcpp::NumericVector& values, int head, int tail);
+RcppExport SEXP _knotwise_cpp_trim(SEXP valuesSEXP, SEXP headSEXP, SEXP tailSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type matrix(matrixSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_without_first_column(matrix));
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type values(valuesSEXP);
+    Rcpp::traits::input_parameter< int >::type head(headSEXP);
+    Rcpp::traits::input_parameter< int >::type tail(tailSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_trim(values, head, tail));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -379,7 +381,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_knotwise_cpp_count_sites", (DL_FUNC) &_knotwise_cpp_count_sites, 2},
     {"_knotwise_cpp_scan", (DL_FUNC) &_knotwise_cpp_scan, 1},
     {"_knotwise_cpp_order", (DL_FUNC) &_knotwise_cpp_order, 2},
-    {"_knotwise_cpp_without_first_column", (DL_FUNC) &_knotwise_cpp_without_first_column, 1},
+    {"_knotwise_cpp_trim", (DL_FUNC) &_knotwise_cpp_trim, 3},
     {"_knotwise_cpp_fit_model", (DL_FUNC) &_knotwise_cpp_fit_model, 2},
     {"_knotwise_cpp_describe_rows", (DL_FUNC) &_knotwise_cpp_describe_rows, 4},
     {"_knotwise_cpp_geds_stage_a", (DL_FUNC) &_knotwise_cpp_geds_stage_a, 3},

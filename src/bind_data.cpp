@@ -31,10 +31,12 @@ Rcpp::IntegerVector cpp_order(const Rcpp::NumericVector& x, int threads) {
   return order;
 }
 
-// In R this takes two copies of a model matrix, or else spells out its row names.
+// All but so many values at each end, without attributes. R would build an index or a second copy.
 // [[Rcpp::export(rng = false)]]
-Rcpp::NumericMatrix cpp_without_first_column(const Rcpp::NumericMatrix& matrix) {
-  Rcpp::NumericMatrix rest = Rcpp::no_init(matrix.nrow(), matrix.ncol() - 1);
-  std::copy(matrix.begin() + matrix.nrow(), matrix.end(), rest.begin());
+Rcpp::NumericVector cpp_trim(const Rcpp::NumericVector& values, int head, int tail) {
+  if (std::min(head, tail) < 0 || values.size() - head < tail)
+    throw std::invalid_argument("there are too few values to trim");
+  Rcpp::NumericVector rest = Rcpp::no_init(values.size() - head - tail);
+  std::copy(values.begin() + head, values.end() - tail, rest.begin());
   return rest;
 }

@@ -50,7 +50,9 @@ test_that("no random model is refused, or ends above its own fit without knots",
   faults <- vapply(seq_len(as.integer(Sys.getenv("KNOTWISE_RANDOM_CASES", "150"))), function(seed) {
     found <- measure_model(random_model(seed))
     link <- predict(found$fit, type = "link", se.fit = TRUE)
-    if (found$deviance <= found$bare * (1 + 1e-6) + 1e-6 && all(is.finite(c(link$fit, link$se.fit)))) 0L else seed
+    # As in lm(), a fit that leaves no degrees of freedom has no standard errors.
+    figures <- c(link$fit, if (df.residual(found$fit) > 0) link$se.fit)
+    if (found$deviance <= found$bare * (1 + 1e-6) + 1e-6 && all(is.finite(figures))) 0L else seed
   }, 0L)
   expect_identical(faults[faults > 0], integer())
 })
