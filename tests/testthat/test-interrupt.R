@@ -36,3 +36,17 @@ test_that("a signal in a long search is an interrupt", {
   })
   expect_identical(printed, "interrupt")
 })
+
+test_that("a search for 1,000 knots under a shape can be stopped", {
+  skip_on_cran()
+  printed <- in_fresh_r({
+    x <- seq_len(2e4)
+    y <- sin(x / 500) + rnorm(2e4, sd = 0.1)
+    invisible(knotwise::fit_spline(1:9, 1:9))
+    setTimeLimit(elapsed = 0.5, transient = TRUE)
+    outcome <- tryCatch(class(knotwise::fit_spline(x, y, n_knots = 1000, shape = "unimodal")), error = conditionMessage)
+    setTimeLimit()
+    writeLines(format(grepl(gettext("reached elapsed time limit", domain = "R"), outcome, fixed = TRUE)))
+  })
+  expect_identical(printed, "TRUE")
+})

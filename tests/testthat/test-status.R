@@ -59,3 +59,27 @@ test_that("a reduction ends for a tolerance whose square underflows", {
     expect_equal(predict(reduced, 15), 2)
   }
 })
+
+test_that("reweighting that stops short gives its true reason, and no separation", {
+  set.seed(1)
+  x <- even(100)
+  y <- rpois(100, exp(2 + sin(6 * x)))
+  best <- fitted(fit_spline(x, y, knots = 0.5, family = poisson))
+  reason <- function(...) {
+    family <- modifyList(poisson(), list(family = "faulty", link = "own", ...))
+    expect_warning(fit <- fit_spline(x, y, knots = 0.5, family = family), class = "knotwise_warning_convergence")
+    fit$convergence
+  }
+  expect_identical(reason(mu.eta = function(eta) 1e4 * exp(eta)), "max_steps")
+  expect_identical(reason(variance = function(mu) mu^3), "no_descent")
+  is_late <- function(mu) length(mu) == 100 && max(abs(mu - best)) < 0.01
+  expect_identical(reason(variance = function(mu) if (is_late(mu)) mu * Inf else mu), "solver_failed")
+})
+
+test_that("a summary says why it has no standard errors", {
+  set.seed(1)
+  x <- even(100)
+  fit <- fit_spline(x, noise(100), knots = 1:9 / 10, weights = rep(1, 100))
+  fit$weights[x > 0.2 & x < 0.8] <- 0
+  expect_output(print(summary(fit)), "no standard errors: the data do not determine")
+})
