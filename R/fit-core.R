@@ -12,6 +12,8 @@ run_core <- function(model, specs, control, scale = NULL) {
   cpp_fit_model(core_model(model, specs, control$threads, scale), core_control(control))
 }
 
+is_curve_spec <- function(spec) is.null(spec[["margins"]])
+
 has_failed <- function(report) report$failure$kind != "none"
 
 # A robust loss keeps any `scale` that is given.

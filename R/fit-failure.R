@@ -13,7 +13,7 @@ check_report <- function(report, model, specs) {
   knots <- smooth$axes[[side]]$knots
   switch(failure$kind,
     undetermined = if (failure$axis == 0) refuse_cells(spec) else refuse_knots(knots, failure$coefficient, margin),
-    collinear = if (is.null(spec[["margins"]])) refuse_term(spec) else refuse_cells(spec),
+    collinear = if (is_curve_spec(spec)) refuse_term(spec) else refuse_cells(spec),
     shape = refuse_term_shape(spec, failure$conflict),
     tolerance = abort(
       "tolerance", "`tol` = ", format(spec$task$tol), " is out of reach: rows with the same ", spec$axis$name,
@@ -68,7 +68,7 @@ refuse_cells <- function(spec) {
 }
 
 refuse_term_shape <- function(spec, conflict) {
-  if (is.null(spec[["margins"]])) refuse_shape(spec$shape, conflict, spec$task$kind == "given")
+  if (is_curve_spec(spec)) refuse_shape(spec$shape, conflict, spec$task$kind == "given")
   abort("shape", "`shape` could not be met on these knots. Use fewer, or give `lambda` > 0.")
 }
 

@@ -76,9 +76,15 @@ mean_of <- function(model, eta) {
 # Each row's `deviance`, working `weight` and working `residual`, about a linear predictor with its
 # offset. `scale` is that of Huber's loss, which without one is least squares.
 describe_rows <- function(model, eta, scale = NULL) {
-  rows <- cpp_describe_rows(core_loss(model, scale), model$y, NULL, eta)
-  residual <- if (is.null(model$family)) as.vector(model$y - eta) else rows$score / rows$weight
-  if (!is.null(model$weights)) rows <- cpp_describe_rows(core_loss(model, scale), model$y, model$weights, eta)
+  loss <- core_loss(model, scale)
+  rows <- cpp_describe_rows(loss, model$y, model$weights, eta)
+  residual <- if (is.null(model$family)) {
+    as.vector(model$y - eta)
+  } else {
+    # A row of weight zero has a working residual too.
+    unweighted <- if (is.null(model$weights)) rows else cpp_describe_rows(loss, model$y, NULL, eta)
+    unweighted$score / unweighted$weight
+  }
   parts <- list(deviance = rows$deviance, weight = rows$weight, residual = residual)
   lapply(parts, function(part) structure(replace(part, is.na(model$y), NA), dim = dim(model$y)))
 }

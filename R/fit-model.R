@@ -36,7 +36,7 @@ count_rows <- function(model) {
 
 fit_model <- function(model, specs, control, call) {
   is_direct <- is_one_curve(model) && is_least_squares(model)
-  if (!is_direct && is.null(specs[[1]][[1]][["margins"]])) check_model_specs(model, lapply(specs, `[[`, 1))
+  if (!is_direct && is_curve_spec(specs[[1]][[1]])) check_model_specs(model, lapply(specs, `[[`, 1))
   report <- check_report(run_core(model, specs, control), model, specs)
   warn_of_report(report, model, specs, control)
   fit <- new_fit(report, terms_from(report, model, specs), model, control, call)
@@ -76,7 +76,7 @@ check_parameter_count <- function(count) {
 terms_from <- function(report, model, specs) {
   Map(function(smooth, offers) {
     spec <- offers[[smooth$offer]]
-    if (is.null(spec[["margins"]])) curve_from(smooth, spec, model$response) else surface_from(smooth, spec)
+    if (is_curve_spec(spec)) curve_from(smooth, spec, model$response) else surface_from(smooth, spec)
   }, report$smooths, specs)
 }
 

@@ -63,6 +63,12 @@ margins_of <- function(term) {
 
 all_margins <- function(fit) do.call(c, lapply(unname(smooths_of(fit)), function(term) unname(margins_of(term))))
 
+# The variable of each of `margins`, with a value for each row of the fit, or each cell of its matrix.
+variables_by_row <- function(fit, margins = all_margins(fit)) {
+  x <- lapply(margins, `[[`, "x")
+  if (is.matrix(fit$y)) crossings(x) else x
+}
+
 # The place from which each linear column's effect is measured: its mean if it has to do with a number,
 # whose zero is arbitrary, and else the reference level of its factors.
 covariate_origin <- function(model) {

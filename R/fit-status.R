@@ -26,6 +26,8 @@ statuses <- c(
 # The statuses of work that stopped before it had finished.
 unfinished <- c("max_iter", "max_knots", "out_of_reach", "half_sites", "max_sweeps", "max_rounds", "no_start")
 
+unfinished_line <- function(status) if (status %in% unfinished) paste("Unfinished:", statuses[[status]])
+
 # The statuses of knots that were last moved to a local optimum.
 polished <- c("gradient", "step", "change", "slow", "stalled", "settled", "half_sites", "max_sweeps", "max_rounds")
 

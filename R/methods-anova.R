@@ -44,11 +44,8 @@ anova.knotwise_fit <- function(object, ..., test = NULL) {
 
 # The residual degrees of freedom and the deviance of a constant, or of `straight` lines, under the loss of `fit`.
 linear_deviance <- function(fit, straight) {
-  x <- lapply(all_margins(fit), `[[`, "x")
-  if (is.matrix(fit$y)) {
-    x <- crossings(x)
-    fit[c("y", "weights")] <- without_holes(fit$y, fit$weights)
-  }
+  x <- variables_by_row(fit)
+  if (is.matrix(fit$y)) fit[c("y", "weights")] <- without_holes(fit$y, fit$weights)
   # A curve of degree 0 with no knots is the intercept.
   level <- plain_spec(as.double(seq_along(fit$y)), NULL, NULL, c(1, length(fit$y)), 0L)
   fit$covariates <- if (straight) do.call(cbind, c(x, list(fit$covariates))) else matrix(0, length(fit$y), 0)

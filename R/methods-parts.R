@@ -128,8 +128,7 @@ model.matrix.knotwise_fit <- function(object, ...) {
   object <- check_fit(object, "object")
   blocks <- lapply(smooths_of(object), function(term) {
     margins <- margins_of(term)
-    x <- lapply(margins, `[[`, "x")
-    bases <- Map(cpp_basis, margins, if (is.matrix(object$y)) crossings(x) else x)
+    bases <- Map(cpp_basis, margins, variables_by_row(object, margins))
     Reduce(function(first, second) do.call(cbind, lapply(asplit(second, 2), function(line) first * c(line))), bases)
   })
   design <- do.call(cbind, c(unname(blocks), list(object$covariates)))

@@ -46,7 +46,7 @@ curve_lines <- function(curve) {
       paste0("Penalty: lambda = ", format(curve$lambda, digits = 5), " on derivative ", curve$penalty_order)
     },
     if (length(curve$shape) > 0) paste("Shape:", paste(shape_labels(curve$shape), collapse = ", ")),
-    if (curve$status %in% unfinished) paste("Unfinished:", statuses[[curve$status]])
+    unfinished_line(curve$status)
   )
   c(curve_title(curve), paste0("  ", details))
 }

@@ -86,9 +86,8 @@ augment.knotwise_fit <- function(x, data = NULL, newdata = NULL, se_fit = FALSE,
 
 own_frame <- function(fit) {
   margins <- all_margins(fit)
-  x <- lapply(margins, `[[`, "x")
   axes <- lapply(margins, `[[`, "axis")
-  columns <- c(list(as.vector(fit$y)), Map(to_axis, if (is.matrix(fit$y)) crossings(x) else x, axes))
+  columns <- c(list(as.vector(fit$y)), Map(to_axis, variables_by_row(fit, margins), axes))
   names(columns) <- c(fit$response, vapply(axes, `[[`, "", "name"))
   data.frame(columns, fit$covariates, check.names = FALSE)
 }

@@ -168,6 +168,5 @@ surface_lines <- function(surface) {
     )
     c(curve_title(margin), paste0("  ", paste(c(knots_line(margin), details), collapse = "; ")))
   }, margins_of(surface), surface$method, surface$slope)
-  caveat <- if (surface$status %in% unfinished) paste("Unfinished:", statuses[[surface$status]])
-  c(unlist(axes, use.names = FALSE), caveat)
+  c(unlist(axes, use.names = FALSE), unfinished_line(surface$status))
 }

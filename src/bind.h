@@ -29,6 +29,17 @@ inline Spline spline_from(const Rcpp::List& object) {
   return spline;
 }
 
+// The value that goes with a name. Enums cross from R by name.
+template <class Value>
+Value named(const Rcpp::List& list, const char* name,
+            std::initializer_list<std::pair<const char*, Value>> choices) {
+  const auto given = field<std::string>(list, name);
+  for (const auto& [word, value] : choices) {
+    if (given == word) return value;
+  }
+  throw std::invalid_argument("the core knows no " + std::string(name) + " called " + given);
+}
+
 // R applies "na" and "error" itself, to the points.
 inline Extrapolation extrapolation_from(const std::string& name) {
   if (name == "constant") return Extrapolation::kConstant;

@@ -36,11 +36,11 @@ approx::Target target_from(const Rcpp::Function& sample, const Rcpp::List& reque
           field<double>(request, "tol")};
 }
 
-approx::Scheme scheme_from(const std::string& name) {
-  if (name == "balance") return approx::Scheme::kBalance;
-  if (name == "merge") return approx::Scheme::kMerge;
-  if (name == "dyadic") return approx::Scheme::kDyadic;
-  throw std::invalid_argument("there is no method called " + name);
+approx::Scheme scheme_from(const Rcpp::List& request) {
+  using approx::Scheme;
+  return knotwise::named<Scheme>(
+      request, "method",
+      {{"balance", Scheme::kBalance}, {"merge", Scheme::kMerge}, {"dyadic", Scheme::kDyadic}});
 }
 
 // The status if `tol` is missed. When every piece that can be halved has reached it, the excess
@@ -124,9 +124,9 @@ Rcpp::List cpp_approximate(const Rcpp::Function& sample, const Rcpp::List& reque
   knotwise::Pulse pulse;
   approx::Target target = target_from(sample, request);
   const int degree = field<int>(request, "degree");
-  const auto result = approx::approximate(
-      target, {scheme_from(field<std::string>(request, "method")), degree,
-               field<int>(request, "pieces"), piece_limit, field<double>(request, "tol")});
+  const auto result =
+      approx::approximate(target, {scheme_from(request), degree, field<int>(request, "pieces"),
+                                   piece_limit, field<double>(request, "tol")});
   return Rcpp::List::create(
       Rcpp::Named("knots") = knotwise::interior_knots(result.spline.tau, degree),
       Rcpp::Named("coefficients") = result.spline.coef,

@@ -1,5 +1,5 @@
 // Bindings for the uncertainty of a fit. `model` comes from core_model() in R, and `fitted` from
-// core_fitted(). All give NULL if the data do not determine the model.
+// ask_covariance(). All give NULL if the data do not determine the model.
 #include "bind_terms.h"
 #include "model/covariance.h"
 #include "model/objective.h"

@@ -25,17 +25,6 @@ inline Observations observations_from(const Rcpp::List& term, SEXP y, SEXP weigh
           static_cast<int>(size)};
 }
 
-// The value that goes with a name. Enums cross from R by name.
-template <class Value>
-Value named(const Rcpp::List& list, const char* name,
-            std::initializer_list<std::pair<const char*, Value>> choices) {
-  const auto given = field<std::string>(list, name);
-  for (const auto& [word, value] : choices) {
-    if (given == word) return value;
-  }
-  throw std::invalid_argument("the core knows no " + std::string(name) + " called " + given);
-}
-
 // `settings` comes from core_control() in R. `pulse` must outlive the result.
 inline Control control_from(const Rcpp::List& settings, Pulse& pulse) {
   return {field<double>(settings, "min_gap"),
