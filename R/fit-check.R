@@ -31,12 +31,21 @@ check_terms <- function(fit) {
   }
   is_curves <- !inherits(fit, "knotwise_surface")
   for (term in smooths) if (is_curves) check_spline(term) else check_surface(term)
+  for (term in smooths) check_stored_noise(term)
   check_stored_linear(fit)
   if (!inherits(fit[["terms"]], "terms")) damaged("terms")
   columns <- fit[["columns"]]
   if (!all_finite(columns) || length(columns) != length(smooths) + !is_curves || any(columns < 2)) damaged("columns")
   if (!is.null(fit$family) && !inherits(fit$family, "family")) damaged("family")
   fit
+}
+
+check_stored_noise <- function(term) {
+  if (!is_number(term[["correlation"]]) || abs(term$correlation) >= 1) damaged("correlation")
+  noise <- term[["noise"]]
+  if (!identical(lapply(noise, class), lapply(plain_noise, class)) || any(lengths(noise) != 1) || anyNA(noise)) {
+    damaged("noise")
+  }
 }
 
 check_stored_linear <- function(fit) {

@@ -1,9 +1,13 @@
 # The one call that fits a model, and the lists that the core reads.
 
-# What the core is to do about the knots. `start` holds placed knots to go on from.
+# What the core is to do about the knots. `start` holds placed knots to go on from. A `correlation` of
+# NULL is to be estimated, and `may_vary` is of the variance.
 new_task <- function(kind, start = NULL, count = 0L, tol = 0, norm = "rms", gcv = FALSE,
-                     may_smooth = FALSE) {
-  list(kind = kind, start = start, count = count, tol = tol, norm = norm, gcv = gcv, may_smooth = may_smooth)
+                     may_smooth = FALSE, correlation = NULL, may_vary = TRUE) {
+  list(
+    kind = kind, start = start, count = count, tol = tol, norm = norm, gcv = gcv, may_smooth = may_smooth,
+    correlation = correlation, may_vary = may_vary
+  )
 }
 
 # The core's raw report. `specs` has, for each term, a spec for each degree on offer: see term_specs()

@@ -94,6 +94,6 @@ curve_from <- function(smooth, spec, response) {
     placed = found$placed, lambda = found$lambda, penalty_order = spec$penalty_order,
     penalty = spec$penalty, shape = spec$shape, turn = smooth$turn, active = smooth$active,
     df = smooth$df, search_df = smooth$search_df, status = smooth$status, iterations = smooth$iterations,
-    path = smooth$path, x = spec$x, order = spec$order
+    path = smooth$path, correlation = smooth$correlation, noise = smooth$noise, x = spec$x, order = spec$order
   )
 }

@@ -24,7 +24,7 @@ with_smooths <- function(fit, smooths) {
   fit$format_version <- format_version
   if (length(smooths) > 1 || ncol(fit$covariates) > 0) {
     classes <- c("knotwise_additive", "knotwise_fit", "knotwise_spline")
-    return(structure(c(list(smooths = smooths), fit), class = classes))
+    return(structure(c(list(smooths = smooths, correlation = smooths[[1]]$correlation), fit), class = classes))
   }
   term <- smooths[[1]]
   smooths[[1]][term_data] <- NULL
@@ -90,13 +90,27 @@ covariate_origin <- function(model) {
 # Any saved fit, in the present format.
 upgrade_fit <- function(fit) {
   check_format(fit)
-  if (fit$format_version >= 2) {
+  if (fit$format_version == format_version) {
     return(fit)
   }
   with_context(
-    if (inherits(fit, "knotwise_surface")) upgrade_surface(unclass(fit)) else upgrade_curves(unclass(fit)),
+    upgrade_noise(if (fit$format_version == 1) upgrade_layout(fit) else fit),
     "object", "This saved result is damaged", "Fit it again."
   )
+}
+
+upgrade_layout <- function(fit) {
+  if (inherits(fit, "knotwise_surface")) upgrade_surface(unclass(fit)) else upgrade_curves(unclass(fit))
+}
+
+# Before format 3, the noise was taken to be independent, and nothing was kept of it.
+upgrade_noise <- function(fit) {
+  smooths <- lapply(smooths_of(fit), function(term) {
+    if (!is_surface(term)) term$format_version <- format_version
+    term[c("correlation", "noise")] <- list(0, plain_noise)
+    term
+  })
+  with_smooths(unclass(fit)[setdiff(names(fit), c("smooths", "correlation"))], smooths)
 }
 
 # In format 1 a fit of one curve had no `smooths`, and was that curve.
@@ -106,8 +120,7 @@ upgrade_curves <- function(fit) {
     "penalty_order", "penalty", "shape", "turn", "active", "df", "search_df", "status", "iterations", "path", term_data
   )
   smooths <- lapply(fit[["smooths"]] %||% list(fit), function(curve) {
-    curve <- structure(unclass(curve)[own], class = "knotwise_spline")
-    replace(curve, "format_version", format_version)
+    structure(unclass(curve)[own], class = "knotwise_spline")
   })
   fit$smooths <- NULL
   fit[c("convergence", "at_edge", "aliased", "origin", "rows")] <- list(

@@ -77,15 +77,15 @@ fit_spline <- function(formula, data, ..., degree = 3, knots = NULL, n_knots = N
                        norm = c("rms", "max"), shape = NULL, lambda = NULL, penalty_order = 2,
                        penalty = c("exact", "discrete"), family = stats::gaussian(),
                        loss = c("squared", "huber"), boundary = NULL, control = knot_control(),
-                       weights, subset, na.action, x, y) {
+                       weights, subset, na.action, x, y, correlation = NULL,
+                       variance = c("auto", "constant")) {
   check_no_dots(...)
   call <- named_call(match.call(), "fit_spline")
   if (!missing(control)) control <- check_control(control)
   input <- read_input(call, parent.frame(), environment())
   model <- new_model(input, if (!missing(family)) family, check_choice(loss, "loss"))
   options <- mget(term_options, environment())
-  specs <- lapply(input$splines, term_specs, options, model$weights)
-  fit_model(model, specs, control, call)
+  fit_model(model, model_specs(input$splines, options, model$weights), control, call)
 }
 
 # The call to keep in a result. do.call() and its like put the whole function where its name was.

@@ -1,8 +1,29 @@
 # From the user's options for one spline term to the checked description that the core reads.
 
 term_options <- c(
-  "degree", "knots", "n_knots", "tol", "norm", "shape", "lambda", "penalty_order", "penalty", "boundary"
+  "degree", "knots", "n_knots", "tol", "norm", "shape", "lambda", "penalty_order", "penalty", "boundary",
+  "correlation", "variance"
 )
+
+# The specs of all terms. Errors are correlated along the variable of the first, if at all.
+model_specs <- function(splines, options, weights) {
+  for (spline in splines[-1]) {
+    if (isTRUE(check_correlation(spline$options$correlation) != 0)) {
+      abort(
+        "argument", "`correlation` = ", spline$options$correlation, " is given for free(", spline$axis$name,
+        "), but errors can be correlated only along the first free() term. Put that term first."
+      )
+    }
+  }
+  Map(function(spline, is_first) {
+    if (!is_first) spline$options$correlation <- 0
+    term_specs(spline, options, weights)
+  }, splines, seq_along(splines) == 1)
+}
+
+check_correlation <- function(correlation) {
+  if (!is.null(correlation)) check_number(correlation, "correlation", -1, 1, open = TRUE)
+}
 
 # A spec for each degree on offer. A spec has the variable (`x`, `order`, `axis`), `degree`, the
 # fixed `knots`, `boundary`, `lambda`, `penalty_order`, `penalty`, `shape` and the `task`.
@@ -12,6 +33,8 @@ term_specs <- function(spline, options, weights) {
   sites <- count_sites(spline, weights)
   boundary <- term_boundary(options$boundary, sites$range, axis)
   task <- term_task(options)
+  task["correlation"] <- list(check_correlation(options$correlation))
+  task$may_vary <- check_choice(options$variance, "variance", c("auto", "constant")) == "auto"
   lambda <- if (is.numeric(options$lambda)) as.double(options$lambda) else 0
   smoothed <- lambda > 0 || task$gcv
   degrees <- term_degrees(options$degree, task, if (smoothed) Inf else sites$resolved, axis)
@@ -30,7 +53,7 @@ term_specs <- function(spline, options, weights) {
   lapply(degrees, function(degree) {
     spec <- plain_spec(spline$x, spline$order, axis, boundary, degree, knots)
     spec$shape <- check_shape(options$shape, axis, boundary, degree, spans)
-    # Spans mean nothing on the evenly spread knots of the penalised rival.
+    # Spans mean nothing on the evenly spread knots of a penalised spline.
     task$may_smooth <- task$may_smooth && !any(vapply(spec$shape, `[[`, 0L, "last_span") > 0)
     spec[c("lambda", "penalty_order", "penalty", "task")] <- list(lambda, min(penalty_order, degree), penalty, task)
     spec
@@ -121,7 +144,7 @@ check_room <- function(task, room, sites, axis) {
 # The spec that fits a finished curve again, with the knots `fixed` staying and the rest as a start.
 spec_of_curve <- function(curve, kind, fixed = numeric(), ...) {
   own <- c("x", "order", "axis", "degree", "boundary", "lambda", "penalty_order", "penalty", "shape", "turn")
-  c(unclass(curve)[own], knots_to_redo(curve, kind, fixed, ...))
+  c(unclass(curve)[own], knots_to_redo(curve, kind, fixed, correlation = curve$correlation, ...))
 }
 
 # A repeated knot marks a corner or a jump, which parting its copies would destroy, so it stays too.

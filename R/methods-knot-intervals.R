@@ -29,10 +29,12 @@ knot_limits <- function(fit, names, level, tails) {
   limits
 }
 
+# Knots that are closer than the points around them make a jump, even if one of those lies between them.
 widen_over_gaps <- function(table, curve) {
   x <- curve$x[curve$order %||% TRUE]
   gap <- findInterval(curve$knots, x, all.inside = TRUE)
-  shared <- gap %in% gap[duplicated(gap)]
+  nearest <- pmin(diff(c(-Inf, curve$knots)), diff(c(curve$knots, Inf)))
+  shared <- nearest < x[gap + 1] - x[gap]
   table$lower <- pmax(ifelse(shared, pmin(table$lower, x[gap]), table$lower), curve$boundary[1])
   table$upper <- pmin(ifelse(shared, pmax(table$upper, x[gap + 1]), table$upper), curve$boundary[2])
   table

@@ -32,6 +32,7 @@ fit_heading <- function(fit) {
       paste("Dropped, as constant or a repeat of other terms:", toString(names(fit$slopes)[fit$aliased]))
     },
     paste0(measure, " on ", figure(df.residual(fit)), " degrees of freedom"),
+    noise_lines(fit),
     if (isTRUE(fit$at_edge)) {
       "Along a stretch the mean is at the edge of its range, where coefficients and standard errors mean little"
     },

@@ -25,7 +25,9 @@ fit_spline(
   subset,
   na.action,
   x,
-  y
+  y,
+  correlation = NULL,
+  variance = c("auto", "constant")
 )
 }
 \arguments{

@@ -70,6 +70,13 @@ Rcpp::NumericMatrix conditions_table(const std::vector<Condition>& conditions) {
   return table;
 }
 
+Rcpp::List noise_list(const Noise& noise) {
+  return Rcpp::List::create(Named("spread_ratio") = noise.spread_ratio,
+                            Named("wild_above") = noise.wild_above,
+                            Named("wild_below") = noise.wild_below, Named("copies") = noise.copies,
+                            Named("ambiguous") = noise.is_ambiguous, Named("uneven") = noise.is_uneven, Named("bridged") = noise.is_bridged);
+}
+
 Rcpp::List smooth_list(const Smooth& smooth) {
   Rcpp::List axes(smooth.axes.size());
   for (int side = 0; side < axes.size(); ++side) {
@@ -86,7 +93,8 @@ Rcpp::List smooth_list(const Smooth& smooth) {
       Named("status") = status_name(smooth.status), Named("iterations") = smooth.iterations,
       Named("path") = path_list(smooth.path.knots, smooth.path.objective),
       Named("search_df") = smooth.search_df, Named("error") = smooth.error,
-      Named("sparse") = smooth.sparse);
+      Named("sparse") = smooth.sparse, Named("correlation") = smooth.noise.correlation,
+ Named("noise") = noise_list(smooth.noise));
 }
 
 }  // namespace

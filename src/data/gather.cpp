@@ -17,6 +17,7 @@ struct Stretch {
   int rows = 0;
   double scatter = 0;
   bool weighted = false;  // whether the weights of its sites are written; if not, they are 1
+  std::vector<Tie> ties{};
 };
 
 // No run of ties is cut.
@@ -60,7 +61,11 @@ Stretch merge_rows(const Observations& rows, Stretch stretch, const Gathered& si
     stretch.weighted = true;
     const double deviation = rows.y[row] - y[site];
     const double share = weight / (w[site] + weight);
-    stretch.scatter += w[site] * share * square(deviation);
+    const double scatter = w[site] * share * square(deviation);
+    if (stretch.ties.empty() || stretch.ties.back().site != site) stretch.ties.push_back({site});
+    ++stretch.ties.back().rows;
+    stretch.ties.back().scatter += scatter;
+    stretch.scatter += scatter;
     y[site] += share * deviation;
     w[site] += weight;
   }
@@ -80,6 +85,8 @@ void append(const Stretch& stretch, Gathered& sites) {
   } else if (sites.w != nullptr) {
     std::fill_n(&sites.w[sites.size], stretch.size, 1.0);
   }
+  for (const Tie& tie : stretch.ties)
+    sites.ties.push_back({sites.size + tie.site, tie.rows, tie.scatter});
   sites.size += stretch.size;
   sites.rows += stretch.rows;
   sites.scatter += stretch.scatter;
@@ -89,7 +96,7 @@ void append(const Stretch& stretch, Gathered& sites) {
 
 Gathered gather_sites(const Observations& rows, int threads) {
   Gathered sites{make_buffer<double>(rows.size), make_buffer<double>(rows.size),
-                 make_buffer<double>(rows.size)};
+                 make_buffer<double>(rows.size), {}};
   std::vector<Stretch> stretches = cut_into_stretches(rows);
   for_each_task(length(stretches), threads_worth_using(rows.size, threads),
                 [&](int index) { stretches[index] = merge_rows(rows, stretches[index], sites); });

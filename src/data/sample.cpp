@@ -50,7 +50,34 @@ Sample::Sample(const Observations& rows, int degree, int threads)
       w_(rows.w) {
   if (!is_ready(rows)) gather(rows);
   if (size_ < 2) throw std::invalid_argument("a fit needs two distinct x with positive weight");
+  sum_moments();
+}
 
+Sample::Sample(const Sample& original, const SiteView& view)
+    : order_(original.order_),
+      threads_(original.threads_),
+      size_(view.size),
+      rows_(view.size),
+      x_(view.x != nullptr ? view.x : original.x_ + view.first),
+      y_(original.y_ + view.first),
+      w_(original.w_ != nullptr ? original.w_ + view.first : nullptr) {
+  if (view.factors != nullptr) {
+    own_.w = make_buffer<double>(size_);
+    for (int site = 0; site < size_; ++site) own_.w[site] = weight(site) * view.factors[site];
+    w_ = own_.w.get();
+  }
+  for (Tie tie : original.ties()) {
+    tie.site -= view.first;
+    if (!view.with_ties || tie.site < 0 || tie.site >= size_) continue;
+    if (view.factors != nullptr) tie.scatter *= view.factors[tie.site];
+    own_.ties.push_back(tie);
+    rows_ += tie.rows - 1;
+    scatter_ += tie.scatter;
+  }
+  sum_moments();
+}
+
+void Sample::sum_moments() {
   centre_ = rough_mean(*this);
   leaf_bits_ = size_ > (1 << 16) ? 7 : 5;
   with_order(order_, [&](auto k) { build_tree<k()>(); });
@@ -58,6 +85,12 @@ Sample::Sample(const Observations& rows, int degree, int threads)
   moments(0, size_, Frame(x_[0], x_[size_ - 1]), all);
   total_weight_ = all[0];
   total_squares_ = all[square_sum_at(order_)];
+}
+
+int Sample::rows_at(int site) const {
+  const auto tie = std::partition_point(ties().begin(), ties().end(),
+                                        [&](const Tie& other) { return other.site < site; });
+  return tie != ties().end() && tie->site == site ? tie->rows : 1;
 }
 
 double Sample::spread() const {

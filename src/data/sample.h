@@ -7,11 +7,22 @@
 
 namespace knotwise {
 
+// Some of the sites of a sample, as another sample.
+struct SiteView {
+  int first = 0;
+  int size = 0;
+  const double* x = nullptr;        // if not null, other places for them, in the same order
+  const double* factors = nullptr;  // if not null, of their weights
+  bool with_ties = true;            // if not, each site is one row
+};
+
 // Rows with the same x become one site, with their total weight and mean y; rows of weight zero
 // are left out. Data that need neither, nor sorting, are not copied.
 class Sample {
  public:
   Sample(const Observations& rows, int degree, int threads);
+  // `original` and the view's `x` must outlive this.
+  Sample(const Sample& original, const SiteView& view);
   Sample(const Sample&) = delete;
   Sample& operator=(const Sample&) = delete;
 
@@ -26,6 +37,8 @@ class Sample {
   int rows() const { return rows_; }
   // The sum of squares of tied rows about their sites, which no curve can lower.
   double scatter() const { return scatter_; }
+  const std::vector<Tie>& ties() const { return own_.ties; }
+  int rows_at(int site) const;
   // The rows that count as evidence: exact copies do not.
   int observations() const { return scatter_ > 0 ? rows_ : size_; }
   // The level that is taken off y in all moments, and so off all coefficients in the core.
@@ -40,6 +53,7 @@ class Sample {
 
  private:
   void gather(const Observations& rows);
+  void sum_moments();
   template <int Order>
   void build_tree();
   template <int Order>

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <memory>
 
-#include "select/noise.h"
+#include "select/rough.h"
 #include "solve/residuals.h"
 
 namespace knotwise {

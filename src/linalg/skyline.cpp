@@ -49,6 +49,14 @@ void Skyline::add_outer(const int* index, const double* value, int count, double
   }
 }
 
+void Skyline::isolate(int variable) {
+  std::fill(row(variable) + first(variable), row(variable) + variable, 0.0);
+  for (int i = variable + 1; i < size(); ++i) {
+    if (first(i) <= variable) row(i)[variable] = 0;
+  }
+  at(variable, variable) = 1;
+}
+
 void Skyline::add(const Skyline& other, double weight) {
   for (std::size_t i = 0; i < values_.size(); ++i) values_[i] += weight * other.values_[i];
 }
@@ -117,6 +125,20 @@ int Skyline::factor_rows(int end, PivotRule& rule) {
     if (!rule.invert(i, pivot, current[i])) return i;
   }
   return -1;
+}
+
+// A logarithm is dear, so the pivots are multiplied for as long as that is safe.
+double Skyline::log_determinant() const {
+  constexpr double kSafe = 1e100;
+  double sum = 0;
+  double product = 1;
+  for (int i = 0; i < size(); ++i) {
+    product *= row(i)[i];
+    if (product < kSafe && product > 1 / kSafe) continue;
+    sum += std::log(product);
+    product = 1;
+  }
+  return -(sum + std::log(product));
 }
 
 void Skyline::forward(double* x) const {

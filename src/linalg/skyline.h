@@ -34,6 +34,8 @@ class Skyline {
 
   // Adds weight * v v' for the sparse vector v, whose indices must be distinct.
   void add_outer(const int* index, const double* value, int count, double weight);
+  // Cuts a variable loose from all others, so that it stays at zero if its right-hand side is.
+  void isolate(int variable);
   // These two need `other` to have the same envelope.
   void add(const Skyline& other, double weight);
   double trace_of_product(const Skyline& other) const;
@@ -54,6 +56,7 @@ class Skyline {
   // variable may have been dropped.
   double factored_form(Vector x) const;
   void factored_times(double* x) const;
+  double log_determinant() const;
   double smallest_pivot_ratio() const { return smallest_ratio_; }
   // The entries of the inverse within the envelope (Takahashi's recurrence).
   Skyline inverse_band() const;

@@ -23,6 +23,15 @@ bool needs_anchor(const Model& model, const Loss& loss) {
          !terms_where(model, [&](int term) { return model.terms[term]->needs_search(); }).empty();
 }
 
+// The degrees of freedom of all but one term, without the level that they share with it.
+double spent_beside(const Model& model, const std::vector<Smooth>& smooths, int term) {
+  double spent = model.data.covariates.count;
+  for (int other = 0; other < length(smooths); ++other) {
+    if (other != term) spent += std::max(smooths[other].df - 1, 0.0) + smooths[other].placed();
+  }
+  return spent;
+}
+
 // One pass over the terms. Each sees the residuals that those before it have left.
 Round sweep(const Backfit& fit, const Indices& terms, WorkingProblem& problem,
             const Propose& propose) {
@@ -40,7 +49,9 @@ Round sweep(const Backfit& fit, const Indices& terms, WorkingProblem& problem,
     const double level = has_level ? fit.state.system->gain_of_first(estimate) : 0;
     for (int row = 0; row < length(y); ++row) y[row] = level + problem.residual[row];
     add_term(*model.terms[term], estimate.smooths[term], 1, fit.control.threads, y);
-    Proposal proposal = propose(term, {y.data(), weights, fit.dispersion});
+    Dispersion dispersion = fit.dispersion;
+    dispersion.spent = spent_beside(model, round.smooths, term);
+    Proposal proposal = propose(term, {y.data(), weights, dispersion});
     round.smooths[term] = std::move(proposal.smooth);
     round.failure = proposal.failure;
     round.failure.term = term;
@@ -108,7 +119,7 @@ Round Backfit::search(const Indices& terms, int caution, int most, bool has_fit)
       Vector w = problem.weight;
       mute_outliers({variable.x, response.y, response.w, variable.order, variable.size},
                     problem.residual.data(), has_fit, y.data(), w.data());
-      return model.terms[term]->search({y.data(), w.data(), dispersion}, limited);
+      return model.terms[term]->search({y.data(), w.data(), response.dispersion}, limited);
     });
   });
 }

@@ -71,7 +71,7 @@ bool Covariance::factor(const std::vector<Smooth>& smooths, const double* weight
   means_ = design_.means(matrix);
   held_ = design_.spare_levels(means_);
   for (const int column : fitted_.aliased) held_.push_back(design_.intercept() + 1 + column);
-  for (const int variable : held_) isolate(variable, matrix);
+  for (const int variable : held_) matrix.isolate(variable);
 
   const Constraints rows =
       design_.shape(smooths, design_.level_of_first(means_), 0, scale > 0 ? scale : 1, held_).rows;

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "search/smooth_rival.h"
 #include "solve/smoothing.h"
 
 namespace knotwise {
@@ -97,10 +96,13 @@ Proposal CurveTerm::run(int offer, const Task& task, double lambda, const TermDa
   request.problem.penalty.lambda = lambda;
   Report report = run_task(rows, request, task);
   Placement& placement = report.placement;
-  Proposal proposal{{}, report.fit.rss, failure_of(report, task)};
+  Proposal proposal{{}, report.fit.rss, failure_of(report, task), report.score};
   Smooth& smooth = proposal.smooth;
   smooth.axes = {{asked.degree, placement.tau, placement.lambda, {}}};
-  if (placement.status != Status::kSmoothWins) mark_placed(asked.fixed, smooth.axes[0]);
+  Vector unplaced = asked.fixed;
+  unplaced.insert(unplaced.end(), placement.laid.begin(), placement.laid.end());
+  std::sort(unplaced.begin(), unplaced.end());
+  if (placement.status != Status::kSmoothWins) mark_placed(unplaced, smooth.axes[0]);
   smooth.coef = std::move(report.fit.coef);
   smooth.offer = offer;
   smooth.turn = report.fit.solution.turn;
@@ -110,7 +112,11 @@ Proposal CurveTerm::run(int offer, const Task& task, double lambda, const TermDa
   smooth.status = placement.status;
   smooth.iterations = placement.iterations;
   smooth.path = std::move(placement.path);
-  smooth.search_df = kDfPerDoubtfulKnot * placement.doubt;
+  // Correlated noise is as much larger on the scale of the curve as a long mean of it is.
+  const double size = smooth.df + smooth.placed();
+  const double searched = task.kind == TaskKind::kAutomatic ? smooth.placed() : 0;
+  smooth.search_df = (size + searched) * long_run(std::max(report.noise.correlation, 0.0)) - size;
+  smooth.noise = report.noise;
   smooth.error = report.error;
   return proposal;
 }
@@ -119,33 +125,28 @@ Proposal CurveTerm::search(const TermData& response, const Control& control) con
   std::vector<Proposal> proposals;
   for (int offer = 0; offer < length(offers_); ++offer) {
     Task task = offers_[offer].task;
-    task.automatic.dispersion = response.dispersion.known;
-    task.automatic.least_variance = response.dispersion.least;
+    task.automatic.dispersion = response.dispersion;
     proposals.push_back(run(offer, task, offers_[offer].penalty.lambda, response, control));
   }
   return std::move(proposals[offers_.size() == 1 ? 0 : best_offer(proposals, response, control)]);
 }
 
-// The degree that the criterion prefers, with a coefficient costing half a knot.
 int CurveTerm::best_offer(const std::vector<Proposal>& proposals, const TermData& response,
                           const Control& control) const {
-  const double rows = count_used(response.w, variables()[0].size);
-  const double cost = knot_cost(control, rows, proposals[0].smooth.df);
-  double rounding = std::numeric_limits<double>::min();
-  for (const Proposal& proposal : proposals) {
-    const Vector& coef = proposal.smooth.coef;
-    rounding = std::max(rounding, 1e-20 * dot(coef.data(), coef.data(), length(coef)));
-  }
+  const Sample sample(rows_of(response.y, response.w), 0, control.threads);
+  const Score judge(control, sample.observations(), response.dispersion, sample.total_squares());
   // Of those that miss a tolerance, the nearest is best.
   const auto score = [&](const Proposal& proposal) -> std::pair<double, double> {
+    const Smooth& smooth = proposal.smooth;
     if (proposal.failure) return {kInfinity, 0};
-    const double size = proposal.smooth.df + proposal.smooth.placed();
     if (placing() == TaskKind::kTolerance)
-      return {std::max(proposal.smooth.error, offers_[0].task.tolerance), size};
-    const double known = response.dispersion.known;
-    const double misfit =
-        known > 0 ? proposal.rss / known : rows * std::log(proposal.rss + rounding);
-    return {misfit + size * cost / 2, 0};
+      return {std::max(smooth.error, offers_[0].task.tolerance), smooth.df + smooth.placed()};
+    if (placing() == TaskKind::kAutomatic && !offers_[0].task.gcv) return {proposal.score, 0};
+    Evidence evidence;
+    evidence.objective = proposal.rss;
+    evidence.unpenalised = smooth.df;
+    evidence.freedom = {smooth.placed(), smooth.placed()};
+    return {judge(evidence), 0};
   };
   const auto best =
       std::min_element(proposals.begin(), proposals.end(),

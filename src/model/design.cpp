@@ -236,14 +236,6 @@ Skyline zero_like(const Skyline& matrix) {
   return zero;
 }
 
-void isolate(int variable, Skyline& matrix) {
-  std::fill(matrix.row(variable) + matrix.first(variable), matrix.row(variable) + variable, 0.0);
-  for (int i = variable + 1; i < matrix.size(); ++i) {
-    if (matrix.first(i) <= variable) matrix.row(i)[variable] = 0;
-  }
-  matrix.at(variable, variable) = 1;
-}
-
 void add_term(const Term& term, const Smooth& smooth, double factor, int threads, Vector& values) {
   const TermBasis basis(smooth, false);
   Vector variables = basis.variables_of(smooth.coef);

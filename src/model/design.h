@@ -68,9 +68,6 @@ class Design {
 
 Skyline zero_like(const Skyline& matrix);
 
-// Cuts a variable loose from all others, so that it stays at zero if its right-hand side is.
-void isolate(int variable, Skyline& matrix);
-
 // Adds `factor` times a term, at the model's rows, to `values`.
 void add_term(const Term& term, const Smooth& smooth, double factor, int threads, Vector& values);
 

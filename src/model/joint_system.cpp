@@ -46,7 +46,7 @@ void JointSystem::combine() {
   matrix_.add(penalty_, 1);
   held_ = design_.spare_levels(design_.means(products_));
   for (const int column : aliased_) held_.push_back(design_.intercept() + column);
-  for (const int variable : held_) isolate(variable, matrix_);
+  for (const int variable : held_) matrix_.isolate(variable);
 }
 
 Failure JointSystem::identify(double unit, const double* score) {

@@ -4,18 +4,10 @@
 #include <cmath>
 
 #include "model/overshoot.h"
+#include "select/constants.h"
 
 namespace knotwise {
 namespace {
-
-constexpr int kMostRounds = 12;
-// In units of the variance of the noise: the least that a degree of freedom must gain, as in
-// Mallows' Cp; the least promise that is worth a fit; and by how much the deviance may miss one.
-constexpr double kLeastPrice = 2;
-constexpr double kLeastPromise = 0.5;
-constexpr double kBrokenPromise = 3;
-// Lambda has settled when a round changes the degrees of freedom by less than this.
-constexpr double kSettledDf = 0.01;
 
 bool is_automatic(const Model& model, int term) {
   return model.terms[term]->placing() == TaskKind::kAutomatic;
@@ -58,7 +50,7 @@ double change_in_score(const Backfit& fit, const std::vector<Smooth>& smooths, d
     growth += smooth.df + smooth.placed() - old.df - old.placed();
   }
   return misfit / variance +
-         growth * (growth > 0 ? std::min(price, kLeastPrice) : std::max(price, kLeastPrice));
+         growth * (growth > 0 ? std::min(price, kLeastDfPrice) : std::max(price, kLeastDfPrice));
 }
 
 // The pilot is not what was asked for, so the first knots are kept that admit a fit, that were
@@ -99,7 +91,7 @@ void open(Backfit& fit, const Indices& terms) {
                               ? fit.dispersion.known
                               : std::max(std::min(other.at.deviance, fit.state.at.deviance) / rows,
                                          fit.dispersion.least + 1e-300);
-  const double price = knot_cost(fit.control, rows, 0) / 2;
+  const double price = Score(fit.control, rows).knot_cost(0) / 2;
   if (change_in_score(fit, other.estimate.smooths, other.at.total() - fit.state.at.total(),
                       variance, price) < -price)
     fit.state = std::move(other);
@@ -107,7 +99,7 @@ void open(Backfit& fit, const Indices& terms) {
 
 // On given knots only lambda is chosen, and it is followed until it suits its own working problem.
 void follow_lambdas(Backfit& fit, const Indices& terms) {
-  for (int rounds = 1; rounds < kMostRounds; ++rounds) {
+  for (int rounds = 1; rounds < kMostTermRounds; ++rounds) {
     const Round round = fit.search(terms, 0, fit.control.max_knots, true);
     if (round.failure) return;
     State found = fit.reweighting.fit(round.smooths, &round.guide, Precision::kRough);
@@ -126,9 +118,9 @@ void follow_lambdas(Backfit& fit, const Indices& terms) {
 Status search_again(Backfit& fit, const Indices& terms) {
   const Data& data = fit.model.data;
   // A degree of freedom costs half a knot.
-  const double price = knot_cost(fit.control, count_used(data.w, data.size), 0) / 2;
+  const double price = Score(fit.control, count_used(data.w, data.size)).knot_cost(0) / 2;
   Vector earlier;  // the deviances of the fits before the present one
-  for (int rounds = 1, caution = 0; rounds < kMostRounds; ++rounds) {
+  for (int rounds = 1, caution = 0; rounds < kMostTermRounds; ++rounds) {
     const Round round = fit.search(terms, caution, fit.control.max_knots, true);
     const auto change_for = [&](double misfit, const std::vector<Smooth>& smooths) {
       return change_in_score(fit, smooths, misfit, round.variance, price);

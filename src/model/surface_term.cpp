@@ -1,8 +1,10 @@
 #include "model/surface_term.h"
 
 #include <algorithm>
+#include <cmath>
 
 #include "model/term_basis.h"
+#include "select/constants.h"
 #include "tensor/cell_fitter.h"
 #include "tensor/evaluate.h"
 #include "tensor/grid_fitter.h"
@@ -182,8 +184,7 @@ Proposal SurfaceTerm::run(SurfaceTask task, const TermData& response,
     fitter = std::make_unique<CellFitter>(field, SurfaceShape());
   }
   for (AxisRequest& axis : task.axes) axis.lambda /= density_;
-  task.dispersion = response.dispersion.known;
-  task.least_variance = response.dispersion.least;
+  task.dispersion = response.dispersion;
   const SurfaceReport report = run_surface(*fitter, task, control);
 
   Proposal proposal;
@@ -235,7 +236,66 @@ double SurfaceTerm::rss_of(const Smooth& smooth, const TermData& response) const
   return rss;
 }
 
+// The factors are by row.
+NoiseFit SurfaceTerm::tails_of(const Smooth& smooth, const TermData& response) const {
+  Vector values(rows_);
+  evaluate_points(smooth.probers(), smooth.coef.data(), variables()[0].x, variables()[1].x, rows_,
+                  values.data());
+  Vector residuals;
+  Indices rows;
+  for (int row = 0; row < rows_; ++row) {
+    const double weight = response.w == nullptr ? 1 : response.w[row];
+    if (weight == 0) continue;
+    rows.push_back(row);
+    residuals.push_back(std::sqrt(weight) * (response.y[row] - values[row]));
+  }
+  const double rounding = kExactShare * square(Range(response.y, rows_).width());
+  NoiseFit learnt = learn_tails(residuals, std::max(response.dispersion.floor(), rounding));
+  if (learnt.factors.empty()) return learnt;
+  values.assign(rows_, 1.0);
+  for (int at = 0; at < length(rows); ++at) values[rows[at]] = learnt.factors[at];
+  learnt.factors = std::move(values);
+  return learnt;
+}
+
+// As for a curve, wild rows earn no knots, and the fit on the knots is the plain one.
+Proposal SurfaceTerm::run_robustly(const TermData& response, const Control& control) const {
+  Proposal first = run(offer_.task, response, control);
+  if (first.failure) return first;
+  // Free knots may have hidden an outlier, which a penalised surface shows.
+  SurfaceTask task = offer_.task;
+  task.smoothing = Smoothing::kOnly;
+  Proposal guide = first.smooth.placed() > 0 ? run(task, response, control) : first;
+  Smooth chosen = guide.failure ? first.smooth : guide.smooth;
+  Noise noise;
+  for (int round = 0; round < kMostRelearnings; ++round) {
+    NoiseFit learnt = tails_of(chosen, response);
+    if (learnt.factors.empty()) return first;
+    noise = learnt.noise;
+    Vector& weights = learnt.factors;
+    for (int row = 0; response.w != nullptr && row < rows_; ++row) weights[row] *= response.w[row];
+    Proposal again = run(offer_.task, {response.y, weights.data(), response.dispersion}, control);
+    if (again.failure) return first;
+    chosen = std::move(again.smooth);
+  }
+  task.smoothing = offer_.task.smoothing;
+  for (int side = 0; side < 2; ++side) {
+    task.axes[side].task = TaskKind::kGiven;
+    task.axes[side].fixed = interior_knots(chosen.axes[side].tau, chosen.axes[side].degree);
+  }
+  Proposal plain = run(task, response, control);
+  if (plain.failure) return first;
+  for (int side = 0; side < 2; ++side) plain.smooth.axes[side].placed = chosen.axes[side].placed;
+  plain.smooth.status = chosen.status;
+  plain.smooth.iterations = chosen.iterations;
+  plain.smooth.noise = noise;
+  return plain;
+}
+
 Proposal SurfaceTerm::search(const TermData& response, const Control& control) const {
+  // Weights would cost a grid its speed and its size.
+  const bool is_grid = fills_grid_ && response.w == nullptr;
+  if (placing() == TaskKind::kAutomatic && !is_grid) return run_robustly(response, control);
   // Whether given knots need a penalty is a matter of where the rows are, and not of their means.
   if (placing() == TaskKind::kGiven && offer_.task.smoothing == Smoothing::kIfNeeded &&
       response.w != prior_) {

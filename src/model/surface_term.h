@@ -44,6 +44,8 @@ class SurfaceTerm : public Term {
   class View;
 
   Proposal run(SurfaceTask task, const TermData& response, const Control& control) const;
+  Proposal run_robustly(const TermData& response, const Control& control) const;
+  NoiseFit tails_of(const Smooth& smooth, const TermData& response) const;
   double rss_of(const Smooth& smooth, const TermData& response) const;
 
   SurfaceOffer offer_;

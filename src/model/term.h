@@ -6,6 +6,8 @@
 
 #include "model/data.h"
 #include "search/task.h"
+#include "select/noise.h"
+#include "select/score.h"
 #include "spline/probe.h"
 
 namespace knotwise {
@@ -43,6 +45,7 @@ struct Smooth {
   int iterations = 0;
   Path path;
   double search_df = 0;  // the error that the choice of their number adds
+  Noise noise;
   double error = 0;      // under a tolerance
   bool sparse = false;   // whether cells with too few points have no penalty to hold them
 
@@ -80,12 +83,6 @@ struct Failure {
   explicit operator bool() const { return kind != Kind::kNone; }
 };
 
-// What is known of the variance of a response of unit weight.
-struct Dispersion {
-  double known = 0;  // 0 if it must be estimated
-  double least = 0;  // a floor for that estimate
-};
-
 // A weighted least-squares problem for one term.
 struct TermData {
   const double* y = nullptr;
@@ -98,6 +95,7 @@ struct Proposal {
   Smooth smooth;
   double rss = 0;
   Failure failure;
+  double score = kInfinity;  // of an automatic choice
 };
 
 // However little the data say of a knot, it lies between its neighbours. Its prior has the

@@ -4,18 +4,19 @@
 #include <cmath>
 #include <numeric>
 
+#include "select/constants.h"
+
 namespace knotwise {
 
 Spacing::Spacing(const Sites& sites, const Control& control)
     : sites_(sites), ratio_(control.min_ratio) {
   Vector gaps;
-  for (int site = 1; site < sites.size; site += sites.size / 500 + 1) {
+  for (int site = 1; site < sites.size; site += sites.size / kSampledGaps + 1) {
     gaps.push_back(sites.x[site] - sites.x[site - 1]);
   }
   std::sort(gaps.begin(), gaps.end());
   typical_gap_ = gaps[gaps.size() / 2];
-  // By default the knots that make a jump fit between two neighbouring points, nearly anywhere.
-  gap_ = control.min_gap >= 0 ? control.min_gap : gaps[gaps.size() / 10] / 16;
+  gap_ = control.min_gap >= 0 ? control.min_gap : kSpacingShare * gaps[gaps.size() / 10];
   const double first = sites.x[0];
   const double last = sites.x[sites.size - 1];
   gap_ = std::max({gap_, 1e-6 * gaps[gaps.size() / 10], 1e-12 * (last - first),

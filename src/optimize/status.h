@@ -50,7 +50,7 @@ struct Placement {
   Status status = Status::kNothingToMove;
   int iterations = 0;
   Path path;
-  double doubt = 0;  // of an automatic fit: the sum over its knots of their price over their worth
+  Vector laid;  // those that the design called for, and that were not estimated
 };
 
 }  // namespace knotwise

@@ -2,261 +2,204 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstdio>
 
-#include "search/smooth_rival.h"
-#include "select/noise.h"
-#include "select/strays.h"
+#include "search/priced.h"
+#include "search/uneven.h"
+#include "select/constants.h"
+#include "select/rough.h"
 
 namespace knotwise {
 namespace {
 
-// The price and the knots adjust to each other for at most so many rounds; two or three are usual.
-constexpr int kMostPricings = 12;
-// Prices within this share of each other keep nearly the same knots.
-constexpr double kSamePrice = 0.03;
-// Each set of weights for changing noise costs a whole search.
-constexpr int kMostReweightings = 4;
-
-struct FreeFit {
-  Placement placement;
-  Vector placed;
-  Solution solution;  // solved unless the search found no fit
-  double variance = 0;
-  double price = 0;
-  double swing = 0;  // the guard's charge
-};
-
-// A request with other weights by site, which must outlive it. Only the choice of knots sees such
-// weights; the fit on those knots has the user's own.
-struct Reweighted {
-  Reweighted(const Request& original, const Vector& weights)
-      : sample({original.sample().x(), original.sample().y(), weights.data(), nullptr,
-                length(weights)},
-               original.degree(), original.sample().threads()),
-        request(original) {
-    request.problem.sample = &sample;
-  }
-
-  Sample sample;
-  Request request;
-};
-
-class Pricing {
+// The data have two views: plain, and *evened* by the weights that the noise calls for. The evened
+// one finds the free knots, as outliers and loud stretches do not distract it. But it is biased
+// where the noise is skewed, so the knots must win in both.
+class Chooser {
  public:
-  Pricing(const Request& request, const Automatic& options, double resolution)
-      : request_(request),
-        dispersion_(options.dispersion),
-        least_variance_(options.least_variance),
-        resolution_(resolution) {}
+  Chooser(const Request& request, const Automatic& options)
+      : request_(request), options_(options), plain_(request, options.dispersion) {}
 
-  double parameters(int count) const {
-    return request_.problem.order() + length(request_.fixed) + 2.0 * count;
-  }
-  double variance(double objective, int count) const {
-    if (dispersion_ > 0) return dispersion_;
-    const double observations = request_.sample().observations();
-    // The search has fitted some noise too: about one more degree of freedom a knot.
-    const double left = std::max(observations - parameters(count) - count, observations / 4);
-    return std::max(objective / left, least_variance_);
-  }
-  double price(double variance, int count) const {
-    const double cost =
-        knot_cost(request_.control, request_.sample().observations(), parameters(count));
-    return std::max(cost * variance, 100 * resolution_);
+  Choice choose() {
+    search();
+    Choice choice{{finished_.placement, {}}, learnt_.noise};
+    if (!finished_.is_solved()) return choice;
+    Candidate best = winner({options_.noise.correlation.value_or(0)});
+    if (!options_.noise.correlation && learnt_.may_be_correlated) try_correlation(best, choice.noise);
+    if (best.score == kInfinity) return choice;
+    if (best.is_smooth()) settle(best);
+    best.placement.path = finished_.placement.path;
+    choice.noise.correlation = best.evidence.correlation;
+    choice.winner = std::move(best);
+    return choice;
   }
 
  private:
+  const Request& evened() const { return view_ ? view_->request : request_; }
+
+  // The knots show the noise, and the noise the knots.
+  void search() {
+    const Sample& sample = request_.sample();
+    const Dispersion& dispersion = options_.dispersion;
+    free_ = search_at_price(request_.untangled(), dispersion, 1, nullptr);
+    for (int round = 0; round < kMostRelearnings && free_.is_solved(); ++round) {
+      if (is_exact(free_, evened().sample())) break;
+      for (double& coef : free_.solution.coef) coef += evened().sample().centre() - sample.centre();
+      learnt_ = learn_noise(sample, free_.solution, options_.noise, dispersion.floor());
+      if (kTest3) std::printf("round %d placed %d ratio %.2f wild %.3f %.3f worth %.1f\n", round, length(free_.placed), learnt_.noise.spread_ratio, learnt_.noise.wild_above, learnt_.noise.wild_below, learnt_.worth);
+      if (learnt_.factors.empty() && !view_) break;
+      if (!view_) unevened_ = free_;
+      view_.emplace(request_, learnt_.factors);
+      free_ = search_at_price(evened().untangled(), dispersion, 1, nullptr);
+    }
+    finished_ = finish_search(evened(), dispersion, 1, free_);
+  }
+
+  // A first-order penalty pulls towards a constant, which is no rival for a broken line.
+  bool may_smooth() const { return options_.may_smooth && request_.degree() > 1; }
+
+  double margin() const { return may_smooth() ? kFreeMargin : 0; }
+
+  // Correlated noise imitates features, so ever dearer knots are tried, up to what it calls for.
+  Candidate best_free(Correlations correlations) const {
+    Candidate best = plain_.judge(finished_.placement, margin(), correlations);
+    PricedFit dearer = free_;
+    double reach = long_run(best.evidence.correlation);
+    for (int step = 1; std::pow(kDearnessStep, step - 1) < reach && !dearer.placed.empty(); ++step) {
+      const double dearness = std::pow(kDearnessStep, step);
+      const Vector before = dearer.placed;
+      dearer = search_at_price(evened().untangled(), options_.dispersion, dearness, &before);
+      if (dearer.placed.size() == before.size()) continue;
+      const PricedFit done = finish_search(evened(), options_.dispersion, dearness, dearer);
+      Candidate found = plain_.judge(done.placement, margin(), correlations);
+      reach = long_run(found.evidence.correlation);
+      if (found.score < best.score) best = std::move(found);
+    }
+    return best;
+  }
+
+  Candidate rival(const Contest& contest, Correlations correlations) const {
+    return may_smooth() ? contest.smooth(length(finished_.placed), correlations)
+                        : contest.bare(0, correlations);
+  }
+
+  // The weights were learnt about the free knots, so the rival may name wild sites of its own.
+  bool wins_when_evened(const Candidate& free) const {
+    const Contest contest(evened(), options_.dispersion);
+    const Correlations found{free.evidence.correlation};
+    Candidate other = rival(contest, found);
+    Problem problem = evened().untangled().problem;
+    problem.penalty.lambda = other.placement.lambda;
+    Solution solution;
+    if (other.score == kInfinity || !Solver(problem).solve(other.placement.tau, nullptr, solution))
+      return true;
+    const double wild = wild_squares(*problem.sample, solution, finished_.variance, learnt_.worth);
+    other.evidence.objective *= 1 - wild / solution.objective;
+    // They are wild against that variance, so it cannot be estimated afresh.
+    const double rows = problem.sample->observations();
+    const double ratio = std::max((solution.objective - wild) / rows / finished_.variance, 1.0);
+    const double relieved = contest.score()(other.evidence) + rows * (ratio - 1 - std::log(ratio));
+    return contest.again(free).score < std::min(other.score, relieved);
+  }
+
+  Candidate winner(Correlations correlations) const {
+    Candidate free = best_free(correlations);
+    const bool is_polynomial = finished_.placed.empty() && is_exact(finished_, evened().sample());
+    if (is_polynomial || free.placement.status == Status::kMaxKnots) return free;
+    Candidate other = rival(plain_, correlations);
+    if (kTest3) std::printf("F %d %.1f rho %.2f; P %.1f df %.1f rho %.2f\n", free.evidence.freedom.knots, free.score, free.evidence.correlation, other.score, other.df, other.evidence.correlation);
+    if (other.score == kInfinity) return free;
+    if (free.score < other.score) return !view_ || wins_when_evened(free) ? free : other;
+    // Where the first search left misfit, evening takes that for noise and can lose the signal.
+    if (!view_ || !(plain_.judge(unevened_.placement, margin(), correlations).score < other.score))
+      return other;
+    free = plain_.judge(finish_search(request_, options_.dispersion, 1, unevened_).placement,
+                        margin(), correlations);
+    return free.score < other.score && wins_when_evened(free) ? free : other;
+  }
+
+  // The correlation must pay like a coefficient. At its limit it has only taken over the curve.
+  void try_correlation(Candidate& best, Noise& noise) const {
+    const int sites = request_.sample().size();
+    const double most = correlation_of(sites / kLeastStretches);
+    if (most < kNotableCorrelation) return;
+    Candidate correlated = winner({most, false});
+    const double correlation = correlated.evidence.correlation;
+    double lead = (best.score - correlated.score) / std::log(sites);
+    if (view_ && lead > 0) {
+      const Contest contest(evened(), options_.dispersion);
+      lead = std::min(lead, (contest.again(best).score - contest.again(correlated).score) / std::log(sites));
+    }
+    const bool is_at_limit = correlation > most - 1e-9;
+    noise.is_ambiguous = correlation > kNotableCorrelation && (is_at_limit ? lead > 1 : std::abs(lead - 1) < kDoubtfulLead);
+    if (lead > 1 && !is_at_limit) best = std::move(correlated);
+  }
+
+  // A site that the fit follows closely must not have won that by being wild, or loud. So such
+  // sites get the weights of the evened view, and lambda is chosen again.
+  void discount_influential(Candidate& smooth) const {
+    CurveFits fits(request_.problem, smooth.placement.tau);
+    Vector factors;
+    for (const int site : fits.influential_sites(smooth.placement.lambda, kHighLeverage)) {
+      const double factor = learnt_.factors[site] / learnt_.usual_factor;
+      if (factor >= 1) continue;
+      factors.resize(learnt_.factors.size(), 1.0);
+      factors[site] = factor;
+    }
+    if (factors.empty()) return;
+    const ViewedRequest tamed(request_, factors);
+    const Candidate again = Contest(tamed.request, options_.dispersion)
+                                .smooth_on(smooth.placement.tau, 0, {smooth.evidence.correlation});
+    if (kTest3) std::printf("lambda %g -> %g\n", smooth.placement.lambda, again.placement.lambda);
+    smooth.placement.lambda = std::max(smooth.placement.lambda, again.placement.lambda);
+  }
+
+  // The fit will be the plain one, so it gets the lambda that brings it nearest to the fit under
+  // the correlation.
+  void settle(Candidate& smooth) const {
+    if (!learnt_.factors.empty()) discount_influential(smooth);
+    double& lambda = smooth.placement.lambda;
+    CurveFits fits(request_.problem, smooth.placement.tau);
+    const Vector aim = fits.coefficients(lambda, smooth.evidence.correlation);
+    if (smooth.evidence.correlation != 0 && !aim.empty())
+      lambda = fits.nearest_lambda([&](const Vector& coef) { return fits.distance(coef, aim); });
+    smooth.df = fits.size(lambda).df;
+    plain_.thin(smooth);
+  }
+
   const Request& request_;
-  double dispersion_;
-  double least_variance_;
-  double resolution_;
+  const Automatic& options_;
+  Contest plain_;
+  NoiseFit learnt_;
+  std::optional<ViewedRequest> view_;
+  PricedFit unevened_;  // the first search, if there were more
+  PricedFit free_;      // without any shape or discrete penalty
+  PricedFit finished_;  // with them, and polished
 };
 
-bool is_same_price(double price, double earlier) {
-  return std::abs(price - earlier) < kSamePrice * earlier;
-}
-
-// Why the rounds at the prices `tried` ended, with `price` next. A price that has come round again
-// would only repeat states that the criterion cannot tell apart.
-Status pricing_status(const KnotSearch& search, const Vector& tried, double price) {
-  const auto is_next = [&](double earlier) { return is_same_price(price, earlier); };
-  if (std::none_of(tried.begin(), tried.end(), is_next)) return Status::kMaxRounds;
-  return search.ran_out() ? Status::kMaxSweeps : Status::kNoBetterMove;
-}
-
-// Prunes a generous start, then lets the price and the knots adjust to each other.
-FreeFit search_freely(const Request& request, const Automatic& options, const Vector* start) {
-  CurveSearch curve(request);
-  KnotSearch& search = curve.knots();
-  const Pricing pricing(request, options, curve.resolution());
-  const int most = std::min(request.control.max_knots + 1, (request.room() + 1) / 2);
-  FreeFit fit;
-  Path& path = fit.placement.path;
-  fit.variance = options.dispersion > 0 ? options.dispersion
-                                        : std::max(curve.variance(), options.least_variance);
-  fit.price = pricing.price(fit.variance, 0);
-  const double seed_price = std::max(0.5 * fit.price, std::min(6 * fit.variance, fit.price));
-  const bool started =
-      start != nullptr ? curve.start(*start) : curve.start_from_seeds(seed_price, 4 * most + 8);
-  fit.placement.tau = search.tau();
-  fit.solution.outcome = Outcome::kSingular;
-  fit.placement.status = Status::kNoFitAtStart;
-  if (!started) return fit;
-
-  const auto reprice = [&] {
-    const double objective = search.objective();
-    path.add(search.count(), objective);
-    if (objective == kInfinity) return;
-    fit.variance = pricing.variance(curve.solution().objective, search.count());
-    fit.price = pricing.price(fit.variance, search.count());
-  };
-  if (start != nullptr) {
-    reprice();
-  } else {
-    path.add(search.count(), search.objective());
+Choice choose(const Request& request, const Automatic& options) {
+  Choice choice = Chooser(request, options).choose();
+  if (!options.may_smooth) return choice;
+  const Contest contest(request, options.dispersion);
+  if (const std::optional<SiteView> core = core_of(request)) {
+    const CoreRequest inner(request, *core);
+    Choice bridged = Chooser(inner.request, options).choose();
+    bridged.winner = bridge(contest, inner.request, std::move(bridged.winner));
+    bridged.noise.is_bridged = true;
+    if (bridged.winner.score < choice.winner.score) choice = std::move(bridged);
   }
-  for (const double share : {0.1, 0.2, 0.4}) search.thin(share * fit.price);
-  for (double price = fit.price; search.count() > most + most / 4 + 2 && price < 1e300;
-       price *= 2) {
-    search.thin(price, most);
-  }
-  Vector tried;
-  do {
-    tried.push_back(fit.price);
-    search.settle(fit.price, most);
-    if (search.count() > most) search.resize(most);
-    reprice();
-  } while (length(tried) < kMostPricings && !is_same_price(fit.price, tried.back()));
-  for (const KnotSearch::Note& note : search.state().notes) {
-    if (note.removal_cost > 0) fit.placement.doubt += std::min(fit.price / note.removal_cost, 1.0);
-  }
-  const bool capped = search.count() > request.control.max_knots;
-  if (capped) search.resize(request.control.max_knots);
-  fit.placement.status = capped ? Status::kMaxKnots : pricing_status(search, tried, fit.price);
-  fit.placement.tau = search.tau();
-  fit.placed = curve.placed();
-  const double objective = search.objective();
-  if (objective == kInfinity) return fit;
-  fit.solution = curve.solution();
-  fit.swing = objective - fit.solution.objective;
-  if (!capped && search.count() >= most && most < request.room() && search.wants_more(fit.price)) {
-    fit.placement.status = Status::kHalfTheSites;
-  }
-  return fit;
-}
-
-// Where the data go against the shape, its misfit raises the price of a knot. A coarse fit shows by
-// how much, so that the many knots that would only be removed again are never solved for under it.
-Vector knots_worth_constraining(const Request& request, Automatic options, const FreeFit& free) {
-  constexpr int kCoarse = 40;
-  if (length(free.placed) <= 2 * kCoarse || options.dispersion > 0) return free.placed;
-  Vector few;
-  for (int i = 0; i < kCoarse; ++i)
-    few.push_back(free.placed[(2 * i + 1) * free.placed.size() / (2 * kCoarse)]);
-  const Request simple = request.untangled();
-  CurveSearch shaped(request);
-  CurveSearch plain(simple);
-  if (!shaped.start(few) || !plain.start(few)) return free.placed;
-  const double misfit = shaped.solution().objective - plain.solution().objective;
-  options.dispersion = free.variance + misfit / request.sample().observations();
-  if (misfit < plain.solution().objective / 2) return free.placed;
-  return search_freely(simple, options, &free.placed).placed;
-}
-
-// Brings in the shape and the discrete penalty, polishes the knots and lets the rival compete.
-Placement finish(const Request& request, const Automatic& options, FreeFit free) {
-  if (request.is_entangled()) {
-    const Vector start = knots_worth_constraining(request, options, free);
-    free = search_freely(request, options, &start);
-  }
-  Placement& placement = free.placement;
-  placement.lambda = request.problem.penalty.lambda;
-  if (free.solution.outcome != Outcome::kSolved) return placement;
-  const Status status = placement.status;
-  const int placed = length(free.placed);
-  const bool noise_free =
-      free.solution.objective + free.swing <= 1e-9 * request.sample().total_squares();
-  const double negligible =
-      noise_free && placed < 50 ? 0 : free.price * std::sqrt(placed + 1) / 100;
-  optimize_placement(request, placement, negligible);
-  if (placement.status != Status::kMaxIter || status == Status::kMaxKnots)
-    placement.status = status;
-  if (!options.may_smooth || request.degree() == 1 || noise_free || status == Status::kMaxKnots)
-    return placement;
-
-  const double rss =
-      std::min(free.solution.objective, placement.path.objective.back()) + free.swing;
-  const Vector rival = rival_knots(request,
-                                   {rss, placed, placement.doubt, length(free.solution.active),
-                                    std::max(free.variance, 1e-12 * rss)},
-                                   options.dispersion);
-  if (!rival.empty()) {
-    placement.tau = rival;
-    placement.doubt = 0;
-    placement.status = Status::kSmoothWins;
-  }
-  return placement;
-}
-
-Placement choose(const Request& request, const Automatic& options) {
-  FreeFit free = search_freely(request.untangled(), options, nullptr);
-  const bool may_reweight = options.dispersion == 0 && free.solution.outcome == Outcome::kSolved &&
-                            request.problem.penalty.lambda == 0;
-  const Sample& sample = request.sample();
-  Vector weights = may_reweight ? equalizing_weights(sample, free.solution) : Vector();
-  if (weights.empty()) return finish(request, options, std::move(free));
-
-  // A fit that has chased the noise hides some of it, so the weights are taken again until the
-  // knots stop falling.
-  for (int round = 1;; ++round) {
-    const Reweighted evened(request, weights);
-    const Request& reweighted = evened.request;
-    const int before = length(free.placed);
-    free = search_freely(reweighted.untangled(), options, nullptr);
-    Solution refit;
-    const bool falling = round == 1 || length(free.placed) < before;
-    const bool again =
-        falling && round < kMostReweightings &&
-        Solver(request.untangled().problem).solve(free.placement.tau, nullptr, refit);
-    Vector next = again ? equalizing_weights(sample, refit) : Vector();
-    if (next.empty()) {
-      Placement placement = finish(reweighted, options, std::move(free));
-      if (falling && round == kMostReweightings && placement.status == Status::kNoBetterMove) {
-        placement.status = Status::kMaxRounds;
-      }
-      return placement;
-    }
-    weights = std::move(next);
-  }
+  choice.noise.is_uneven = follow_ranks(contest, options.dispersion, choice.winner);
+  return choice;
 }
 
 }  // namespace
 
-double knot_cost(const Control& control, double observations, double parameters) {
-  switch (control.criterion) {
-    case Criterion::kBic:
-      return 1.5 * std::log(observations);
-    case Criterion::kAic:
-      return 4;
-    // GCV that charges three parameters a knot.
-    case Criterion::kGcv:
-      return 6 * std::max(observations - parameters, 1.0) /
-             std::max(observations - 1.5 * parameters, 1.0);
-    case Criterion::kGiven:
-      break;
-  }
-  return control.knot_cost;
-}
-
-Placement place_automatically(const Request& request, const Automatic& options) {
-  const Vector weights =
-      options.dispersion == 0 ? weights_against_strays(request.sample()) : Vector();
-  Placement placement = weights.empty() ? choose(request, options)
-                                        : choose(Reweighted(request, weights).request, options);
-  if (placement.status == Status::kSmoothWins) {
-    placement.lambda = rival_lambda(request, placement.path.knots.back(), options.dispersion);
-  }
-  return placement;
+Choice place_automatically(const Request& request, const Automatic& options) {
+  if (!has_copies(request.sample())) return choose(request, options);
+  const ViewedRequest once(request, SiteView{0, request.sample().size(), nullptr, nullptr, false});
+  Choice choice = choose(once.request, options);
+  choice.noise.copies = true;
+  return choice;
 }
 
 }  // namespace knotwise

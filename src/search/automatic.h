@@ -1,22 +1,25 @@
-// Knots in the number and the places that a criterion chooses.
+// The automatic fit of a curve: free knots, no knots, and a penalised spline on evenly spread knots
+// compete by one score, under one model of the noise.
 #ifndef KNOTWISE_SEARCH_AUTOMATIC_H_
 #define KNOTWISE_SEARCH_AUTOMATIC_H_
 
-#include "search/curve_search.h"
+#include "search/contest.h"
+#include "select/noise.h"
 
 namespace knotwise {
 
 struct Automatic {
-  double dispersion = 0;      // the variance at unit weight, if it is known
-  bool may_smooth = false;    // whether a penalised spline on quantile knots may win instead
-  double least_variance = 0;  // a floor for the estimate of an unknown dispersion
+  Dispersion dispersion;
+  NoiseOptions noise;
+  bool may_smooth = false;  // whether lambda is to be chosen too
 };
 
-// What a knot must take off the RSS to be kept, in units of the variance of the noise, in a fit
-// that has `parameters` so far.
-double knot_cost(const Control& control, double observations, double parameters);
+struct Choice {
+  Candidate winner;
+  Noise noise;
+};
 
-Placement place_automatically(const Request& request, const Automatic& options);
+Choice place_automatically(const Request& request, const Automatic& options);
 
 }  // namespace knotwise
 

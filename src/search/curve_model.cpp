@@ -28,7 +28,9 @@ CurveModel::CurveModel(const Problem& problem, const Control& control, double va
 
 double CurveModel::evaluate(const Vector& tau) {
   if (!solver_.solve(tau, has_current_ ? &current_ : nullptr, trial_)) return kInfinity;
-  return trial_.objective + (guard_ ? std::max(guard_->cost(trial_) - forgiven_, 0.0) : 0);
+  const double risk = variance_ > 0 ? variance_ * (*ends_)(trial_) : 0;
+  const double swing = guard_ ? std::max(guard_->cost(trial_) - forgiven_, 0.0) : 0;
+  return trial_.objective + risk + swing;
 }
 
 void CurveModel::accept() {

@@ -6,6 +6,7 @@
 
 #include "optimize/control.h"
 #include "optimize/knot_model.h"
+#include "select/ends.h"
 #include "select/swing.h"
 #include "solve/chain.h"
 
@@ -25,6 +26,12 @@ class CurveModel : public KnotModel {
   Slice focus(const Vector& tau, int first, int last) override;
   void commit(int begin, int width) override;
 
+  // From now on, charges for the risk at the ends too, under noise of this variance.
+  void mind_the_ends(double variance) {
+    ends_.emplace(*solver_.problem().sample);
+    variance_ = variance;
+  }
+
   const Solution& current() const { return current_; }
   const Solution& trial() const { return trial_; }
   // Stops charging for as much swing as the current state has.
@@ -36,6 +43,8 @@ class CurveModel : public KnotModel {
   Solver solver_;
   Jacobian jacobian_;
   std::optional<SwingGuard> guard_;
+  std::optional<EndRisk> ends_;
+  double variance_ = 0;
   double forgiven_ = 0;
   bool local_;
   // Under a shape: the coefficients of the whole curve, which hold the ends of a slice in place.

@@ -5,7 +5,8 @@
 #include <memory>
 
 #include "search/seed.h"
-#include "select/noise.h"
+#include "select/constants.h"
+#include "select/rough.h"
 
 namespace knotwise {
 namespace {
@@ -60,6 +61,17 @@ Request Request::untangled() const {
   simple.problem.shape.clear();
   simple.problem.penalty.discrete = false;
   return simple;
+}
+
+ViewedRequest::ViewedRequest(const Request& original, const SiteView& view)
+    : sample(original.sample(), view), request(original) {
+  request.problem.sample = &sample;
+}
+
+ViewedRequest::ViewedRequest(const Request& original, const Vector& factors)
+    : ViewedRequest(original, SiteView{0, original.sample().size(), nullptr,
+                                       factors.empty() ? nullptr : factors.data()}) {
+  request.problem.penalty.lambda *= sample.total_weight() / original.sample().total_weight();
 }
 
 CurveSearch::CurveSearch(const Request& request)
@@ -119,17 +131,17 @@ bool CurveSearch::drop_undetermined(Vector& wanted) {
 }
 
 bool CurveSearch::start_from_seeds(double price, int most) {
-  price = std::max(price, 100 * resolution());
+  price = std::max(price, kLeastPriceOverRounding * resolution());
   Vector seeds = seed_knots(request_.sample(), variance_, price);
-  while (length(seeds) > std::max(most, 3)) {
-    price *= 4;
+  while (length(seeds) > std::max(most, kSeedsPerPiece)) {
+    price *= kSeedsPerKnot;
     seeds = seed_knots(request_.sample(), variance_, price);
   }
   return start(seeds);
 }
 
 void optimize_placement(const Request& request, Placement& placement, double negligible,
-                        Stride stride) {
+                        Stride stride, double end_variance) {
   const Control& control = request.control;
   const Spacing spacing(request.sites(), control);
   const Indices free = free_knots(placement.tau, request.degree(), request.fixed);
@@ -144,7 +156,8 @@ void optimize_placement(const Request& request, Placement& placement, double neg
     return;
   }
   model->forgive_current_swing();
-  const double objective = model->current().objective;
+  if (end_variance > 0) model->mind_the_ends(end_variance);
+  const double objective = end_variance > 0 ? model->evaluate(tau) : model->current().objective;
   placement.path.add(length(free), objective);
   const Stopping stopping{control.max_iter, control.tolerance, negligible, kInfinity,
                           &control,         &placement.path,   stride};

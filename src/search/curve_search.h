@@ -26,6 +26,16 @@ struct Request {
   Request untangled() const;
 };
 
+// A request on some view of its sites. The original must outlive this.
+struct ViewedRequest {
+  ViewedRequest(const Request& original, const SiteView& view);
+  // All sites, with their weights times any `factors`. A given lambda keeps its strength.
+  ViewedRequest(const Request& original, const Vector& factors);
+
+  Sample sample;
+  Request request;
+};
+
 class CurveSearch {
  public:
   explicit CurveSearch(const Request& request);
@@ -35,6 +45,8 @@ class CurveSearch {
   double resolution() const { return model_.resolution(); }
   double variance() const { return variance_; }
   Vector placed() const;
+  // As for CurveModel. It takes effect at the next start.
+  void mind_the_ends(double variance) { model_.mind_the_ends(variance); }
 
   // Starts from the `wanted` knots, less any that the data do not determine, and with more if the
   // shape needs them. False if no fit is found; the knots then show why.
@@ -54,9 +66,9 @@ class CurveSearch {
 
 // Variable projection on all knots of `placement` but the fixed ones, to the control's tolerance
 // or until a step gains less than `negligible`. The objective never rises, unless the start breaks
-// the spacing rules.
+// the spacing rules. With an `end_variance`, it includes the risk at the ends.
 void optimize_placement(const Request& request, Placement& placement, double negligible = 0,
-                        Stride stride = Stride::kCautious);
+                        Stride stride = Stride::kCautious, double end_variance = 0);
 
 }  // namespace knotwise
 

@@ -4,19 +4,9 @@
 #include <cmath>
 
 #include "base/interrupt.h"
+#include "select/constants.h"
 
 namespace knotwise {
-namespace {
-
-// A window frees this many knots to either side of the one in question.
-constexpr int kReach = 2;
-constexpr int kMostWindowSteps = 8;
-// A move is optimised until a step gains less than this share of the price of a knot.
-constexpr double kPrecision = 0.02;
-constexpr int kInsertionPlaces = 3;
-constexpr int kMostSweeps = 30;
-
-}  // namespace
 
 KnotSearch::KnotSearch(KnotModel& model, const Spacing& spacing, const Control& control, int degree,
                        Vector fixed)
@@ -65,7 +55,7 @@ void KnotSearch::thin(double price, int fewest) {
 }
 
 void KnotSearch::settle(double price, int most) {
-  precision_ = kPrecision * price;
+  precision_ = kMovePrecision * price;
   Rule rule;
   rule.remove_below = price;
   rule.most = most;
@@ -81,7 +71,7 @@ void KnotSearch::settle(double price, int most) {
 bool KnotSearch::wants_more(double price) {
   const State before = state_;
   Rule rule;
-  rule.insert_above = (1 + kPrecision) * price;
+  rule.insert_above = (1 + kMovePrecision) * price;
   rule.most = count() + 1;
   const bool inserted = sweep(rule) > 0;
   restore(before);
@@ -99,7 +89,7 @@ bool KnotSearch::remove_groups(double price) {
          ++last) {
       const double beside = std::min(tau[first] - tau[first - 1], tau[last + 1] - tau[last]);
       const bool at_end = first == degree_ + 1 || last + 1 == count_coef(tau, degree_);
-      const double room = at_end ? (tau[last + 1] - tau[first - 1]) / 3 : beside;
+      const double room = at_end ? kEndGroupShare * (tau[last + 1] - tau[first - 1]) : beside;
       if (last == first || tau[last] - tau[first] >= room) continue;
       control_.pulse(count());
       open(first - 1, last + 1);
@@ -140,7 +130,7 @@ double KnotSearch::threshold(int moves, bool removing) const {
 
 bool KnotSearch::resize(int count) {
   const bool removing = count < this->count();
-  precision_ = kPrecision / 10 * objective() / (this->count() + 1);
+  precision_ = kMovePrecision / 10 * objective() / (this->count() + 1);
   for (int idle = 0; this->count() != count;) {
     const int before = this->count();
     const int moves = std::max(std::min(std::abs(count - before) / 2, before / 5), 1);
@@ -151,7 +141,7 @@ bool KnotSearch::resize(int count) {
     sweep(rule);
     const double cost = threshold(moves, removing);
     if (cost == kInfinity) return false;
-    precision_ = std::min(precision_, kPrecision * std::abs(cost));
+    precision_ = std::min(precision_, kMovePrecision * std::abs(cost));
     rule.survey = false;
     (removing ? rule.remove_below : rule.insert_above) = removing ? cost : -cost;
     sweep(rule);
@@ -186,7 +176,7 @@ bool KnotSearch::exchange() {
 bool KnotSearch::remove(int index) {
   Rule rule;
   rule.remove_below = kInfinity;
-  open(index - kReach, index + kReach);
+  open(index - kWindowReach, index + kWindowReach);
   return window_.objective < kInfinity && try_removal(index, rule);
 }
 
@@ -209,7 +199,7 @@ bool KnotSearch::visit(int index, const Rule& rule) {
                                                      : note.insertion_gain > rule.insert_above);
   if (!removal && !insertion) return false;
   control_.pulse(count());
-  open(index - kReach, index + kReach);
+  open(index - kWindowReach, index + kWindowReach);
   if (window_.objective == kInfinity) return false;
   if (!note.relaxed) relax();
   state_.notes[index].relaxed = true;
@@ -219,7 +209,7 @@ bool KnotSearch::visit(int index, const Rule& rule) {
 void KnotSearch::relax() {
   const double before = window_.objective;
   optimize(window_, kInfinity);
-  const bool matters = before - window_.objective > precision_ / (2 * kPrecision);
+  const bool matters = before - window_.objective > precision_ / (2 * kMovePrecision);
   if (window_.objective < before) keep(window_, matters);
 }
 

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "select/constants.h"
+
 namespace knotwise {
 namespace {
 
@@ -36,10 +38,10 @@ class Partition {
     const int size = last - first;
     const double rss = size > order_ ? piece_rss(first, last) : 0;
     const std::size_t mark = ends.size();
-    if (size >= 6 && rss > price_ && may_hide_feature(size, rss)) {
+    if (size >= kShortestCut && rss > price_ && may_hide_feature(size, rss)) {
       // Cuts at powers of two fall on the nodes of the sample's tree.
       int left = size / 2;
-      if (size > 64) left = 1 << std::ilogb(size / 1.5);
+      if (2 * size > kLongPiece) left = 1 << std::ilogb(size / 1.5);
       const double apart = split(first, first + left, ends) + split(first + left, last, ends);
       if (apart < rss + price_) return apart;
     }
@@ -55,10 +57,9 @@ class Partition {
     return with_order(order_, [&](auto k) { return polynomial_rss<k()>(moments); });
   }
 
-  // A long run's noise can cover any feature. A short run's RSS must stand out from it.
   bool may_hide_feature(int size, double rss) const {
     const double spare = size - order_;
-    return size > 128 || rss > variance_ * (spare + 1.5 * std::sqrt(2 * spare));
+    return size > kLongPiece || rss > variance_ * (spare + kPieceExcess * std::sqrt(2 * spare));
   }
 
   const Sample& sample_;
@@ -77,7 +78,7 @@ Vector seed_knots(const Sample& sample, double variance, double price) {
   int first = 0;
   for (const int last : ends) {
     const int size = last - first;
-    const int parts = std::clamp(size / 2, 1, 3);
+    const int parts = std::clamp(size / 2, 1, kSeedsPerPiece);
     for (int part = 1; part <= parts; ++part) {
       const int site = first + static_cast<int>(static_cast<double>(size) * part / parts);
       if (site >= 2 && site <= sites.size - 2) knots.push_back(sites.before(site));
@@ -100,6 +101,35 @@ Vector quantile_knots(const Sites& sites, int degree, int count) {
     double sum = 0;
     for (int i = 0; i < degree; ++i) sum += picked(knot + i);
     knots.push_back(sites.x[0] + sum / degree);
+  }
+  return knots;
+}
+
+// A gap that would get more than one knot gets just one, and the others share the rest.
+Vector spread_knots(const Sites& sites, int count) {
+  const int gaps = std::clamp(kGapsPerKnot * count, 1, sites.size - 1);
+  const auto end_of = [&](int gap) {
+    return sites.x[static_cast<long long>(sites.size - 1) * gap / gaps];
+  };
+  Vector mass(gaps);
+  double total = 0;
+  for (int gap = 0; gap < gaps; ++gap) {
+    mass[gap] = std::pow((end_of(gap + 1) - end_of(gap)) / (end_of(gaps) - end_of(0)), kGapPower);
+    total += mass[gap];
+  }
+  Vector sorted = mass;
+  std::sort(sorted.rbegin(), sorted.rend());
+  int full = 0;
+  while (full < count && sorted[full] > total / (count + 1 - full)) total -= sorted[full++];
+  const double share = total / (count + 1 - full);
+  Vector knots;
+  double sum = 0;
+  for (int gap = 0; gap < gaps && length(knots) < count; ++gap) {
+    const double step = std::min(mass[gap] / share, 1.0);
+    sum += step;
+    const double beyond = sum - (length(knots) + 1);
+    const double width = end_of(gap + 1) - end_of(gap);
+    if (beyond > -1e-9) knots.push_back(end_of(gap + 1) - std::max(beyond, 0.0) / step * width);
   }
   return knots;
 }

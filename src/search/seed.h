@@ -17,6 +17,9 @@ Vector seed_knots(const Sample& sample, double variance, double price);
 // sites.size - degree - 1 of them interpolate.
 Vector quantile_knots(const Sites& sites, int degree, int count);
 
+// Knots for a penalised spline: between even in x and even in the sites, and at most one to a gap.
+Vector spread_knots(const Sites& sites, int count);
+
 // The clamped knot vector of the sorted `fixed` knots and those `wanted` ones that have room.
 Vector merge_knots(const Vector& wanted, const Vector& fixed, const Spacing& spacing, double lower,
                    double upper, int degree);

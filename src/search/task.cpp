@@ -4,7 +4,7 @@
 #include <utility>
 
 #include "search/counted.h"
-#include "select/lambda.h"
+#include "select/curve_fits.h"
 
 namespace knotwise {
 namespace {
@@ -74,7 +74,6 @@ Placement reduce_from(const Request& request, const Task& task, ErrorMeter& mete
 }
 
 Placement place(const Request& request, const Task& task, std::optional<ErrorMeter>& meter) {
-  if (task.kind == TaskKind::kAutomatic) return place_automatically(request, task.automatic);
   if (task.kind == TaskKind::kCount) return place_count(request, task.count);
   Placement start = as_they_are(request, task.start.value_or(Vector()));
   if (meter) return reduce_from(request, task, *meter, start);
@@ -96,10 +95,19 @@ Report run_task(const Observations& rows, Request request, const Task& task) {
     }
   }
   Placement& placement = report.placement;
-  placement = place(request, task, meter);
-  if (task.gcv)
-    placement.lambda =
-        choose_lambda(request.problem, placement.tau, {1, task.automatic.dispersion});
+  if (task.kind == TaskKind::kAutomatic) {
+    Choice choice = place_automatically(request, task.automatic);
+    placement = std::move(choice.winner.placement);
+    report.noise = choice.noise;
+    report.score = choice.winner.score;
+  } else {
+    placement = place(request, task, meter);
+    report.noise.correlation = task.automatic.noise.correlation.value_or(0);
+  }
+  if (task.gcv) {
+    const LambdaRule rule{long_run(report.noise.correlation), task.automatic.dispersion.known};
+    placement.lambda = cross_validated_lambda(request.problem, placement.tau, rule);
+  }
   request.problem.penalty.lambda = placement.lambda;
   report.fit = fit_on_knots(request.problem, placement.tau);
   if (meter && report.fit.solution.outcome == Outcome::kSolved) {

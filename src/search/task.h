@@ -23,6 +23,8 @@ struct Task {
 struct Report {
   Placement placement;
   Fit fit;
+  Noise noise;
+  double score = kInfinity;  // of an automatic fit
   // For a tolerance: the error of the fit or, if there is none, the least that any fit could have.
   double error = 0;
 };

@@ -4,7 +4,6 @@
 #include <cmath>
 
 #include "base/interrupt.h"
-#include "solve/smoothing.h"
 
 namespace knotwise {
 namespace {
@@ -13,15 +12,6 @@ namespace {
 constexpr double kLeastResidualDf = 1e-3;
 // Times the degrees of freedom, the score of a fit that leaves none: behind all that do.
 constexpr double kSaturatedScore = 1e290;
-
-// A curve's fits are cheap, so every decade is tried: from hardly any penalty to kDecadesBeyond
-// past the one that smooths over all the spans.
-constexpr int kFirstDecade = -7;
-constexpr int kDecadesBeyond = 4;
-// Shares below which rounding decides: of a score, of a diagonal entry, of the sum of squares.
-constexpr double kScoreRounding = 1e-9;
-constexpr double kLeastPivot = 1e-10;
-constexpr double kRssRounding = 1e-14;
 
 // A fit with no more degrees of freedom than this beyond the null space may pass for the limit.
 constexpr double kMostExcessDf = 0.01;
@@ -52,7 +42,7 @@ class Compass {
     tried_.push_back(lambdas);
     allow_interrupt();
     const double score = score_(lambdas);
-    if (!(score < lowest_ * (1 - scan_.least_gain))) return false;
+    if (!(score < lowest_ * (lowest_ > 0 ? 1 - scan_.least_gain : 1))) return false;
     lowest_ = score;
     best_ = place;
     return true;
@@ -84,38 +74,6 @@ class Compass {
   std::vector<Lambdas> tried_;
   Decades best_{};
   double lowest_ = kInfinity;
-};
-
-// The fits of a curve on one set of knots, from normal equations that are assembled once.
-class LambdaPath {
- public:
-  LambdaPath(Problem problem, const Vector& tau) {
-    Penalty unit = problem.penalty;
-    unit.lambda = 1;
-    problem.penalty.lambda = 0;
-    Solver(problem).assemble(tau, nullptr, data_);
-    roughness_ = penalty_matrix(unit, data_);
-  }
-
-  double balance() const { return balancing_lambda(data_.factors, roughness_); }
-
-  FitSize fit(double lambda) {
-    factors_ = data_.factors;
-    factors_.add(roughness_, lambda);
-    if (factors_.factor(kLeastPivot) >= 0) return {};
-    coef_ = data_.rhs;
-    factors_.solve(coef_.data());
-    const double objective = data_.constant - dot(data_.rhs.data(), coef_.data(), length(coef_));
-    const double rss = objective - lambda * roughness_.quadratic_form(coef_);
-    return {std::max(rss, kRssRounding * data_.constant),
-            factors_.inverse_band().trace_of_product(data_.factors)};
-  }
-
- private:
-  Solution data_;
-  Skyline roughness_;
-  Skyline factors_;
-  Vector coef_;
 };
 
 }  // namespace
@@ -157,27 +115,16 @@ double workable_lambda(const Skyline& data, const Skyline& roughness, double lam
   return excess < kMostExcessDf && excess * pivot < kDecade * kEpsilon ? milder : lambda;
 }
 
-Lambdas search_lambdas(const std::function<FitSize(const Lambdas&)>& fit, double observations,
-                       const LambdaScan& scan, const LambdaRule& rule) {
-  Compass compass(
-      [&](const Lambdas& lambdas) { return prediction_error(fit(lambdas), observations, rule); },
-      scan);
+Lambdas search_lambdas(const std::function<double(const Lambdas&)>& score, const LambdaScan& scan,
+                       int most_halvings) {
+  Compass compass(score, scan);
   for (int decades = scan.first; decades <= scan.last; decades += scan.stride) {
     compass.improves({static_cast<double>(decades), static_cast<double>(decades)});
   }
-  for (int halvings = 0; halvings <= rule.halvings; ++halvings) {
+  for (int halvings = 0; halvings <= most_halvings; ++halvings) {
     compass.descend(std::ldexp(scan.stride, -halvings));
   }
   return compass.best();
-}
-
-double choose_lambda(const Problem& problem, const Vector& tau, const LambdaRule& rule) {
-  LambdaPath path(problem, tau);
-  const int smooths_all = static_cast<int>(2 * problem.penalty.order * std::log10(length(tau)));
-  const LambdaScan scan{
-      {path.balance(), 0}, kFirstDecade, smooths_all + kDecadesBeyond, 1, kScoreRounding};
-  return search_lambdas([&](const Lambdas& lambdas) { return path.fit(lambdas[0]); },
-                        problem.sample->observations(), scan, rule)[0];
 }
 
 }  // namespace knotwise

@@ -9,14 +9,9 @@
 
 namespace knotwise {
 
-// Plain GCV now and then all but interpolates; counting each degree of freedom a little extra
-// stops that at little cost (Kim and Gu 2004).
-constexpr double kDfInflation = 1.2;
-
 struct LambdaRule {
   double df_inflation = 1;
   double dispersion = 0;      // the variance of the noise at unit weight; 0 if unknown
-  int halvings = 10;          // of the stride of the scan, around the best
   double least_variance = 0;  // a floor under an unknown variance
 };
 
@@ -55,12 +50,9 @@ struct LambdaScan {
   double least_gain = 0;  // the share by which the score must fall for a step to be taken
 };
 
-// The lambdas of least prediction_error(), or the balance if no fit succeeds.
-Lambdas search_lambdas(const std::function<FitSize(const Lambdas&)>& fit, double observations,
-                       const LambdaScan& scan, const LambdaRule& rule);
-
-// The best lambda for a curve on the knots `tau`, leaving the shape aside.
-double choose_lambda(const Problem& problem, const Vector& tau, const LambdaRule& rule);
+// The lambdas of least score, or the balance if none is finite. The stride is halved so many times.
+Lambdas search_lambdas(const std::function<double(const Lambdas&)>& score, const LambdaScan& scan,
+                       int most_halvings);
 
 }  // namespace knotwise
 

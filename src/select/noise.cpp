@@ -2,139 +2,157 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
+
+#include "select/constants.h"
+#include "select/survey.h"
+#include "select/variance.h"
+#include "solve/residuals.h"
 
 namespace knotwise {
 namespace {
 
-// The divided difference over `count` sites, squared and scaled to the variance at unit weight.
-double squared_difference(const Sample& sample, int first, int count) {
-  const double* x = sample.x() + first;
-  const double* y = sample.y() + first;
-  const double unit = 1 / (x[count - 1] - x[0]);
-  double difference = 0;
-  double variance = 0;
-  for (int i = 0; i < count; ++i) {
-    double product = 1;
-    for (int j = 0; j < count; ++j) product *= j == i ? 1 : (x[i] - x[j]) * unit;
-    difference += (y[i] - y[0]) / product;
-    variance += 1 / (square(product) * sample.weight(first + i));
+// The variance and the tails, each learnt in turn given the other.
+class Learner {
+ public:
+  // A `worth` that is given stays.
+  Learner(const std::vector<Reading>& readings, int bins, bool may_vary, double least_variance,
+          std::optional<double> worth = {})
+      : readings_(readings), least_variance_(least_variance), variances_(bins, kInfinity) {
+    // Every other turn is under a constant variance, which keeps a cluster of outliers from passing
+    // for a loud stretch.
+    for (int turn = 0; turn <= kLearningTurns; ++turn)
+      learn_variances(may_vary && turn > 0 && turn % 2 == 0);
+    for (int turn = 0; !worth && turn <= kLearningTurns + 1; ++turn) learn_worth();
+    worth_ = worth.value_or(worth_);
+    learn_variances(may_vary);
   }
-  const double scaled = square(difference) / variance;
-  return std::isfinite(scaled) ? scaled : 0;
-}
 
-double quantile(Vector& values, double share) {
-  const auto at = values.begin() + static_cast<int>(share * (length(values) - 1));
-  std::nth_element(values.begin(), at, values.end());
-  return *at;
-}
+  double worth() const { return worth_; }
+  double least() const { return *std::min_element(variances_.begin(), variances_.end()); }
+  double mean() const { return std::accumulate(variances_.begin(), variances_.end(), 0.0) / length(variances_); }
+  double greatest() const { return *std::max_element(variances_.begin(), variances_.end()); }
 
-// The mean weighted squared residual in each of `bins` runs of equally many sites.
-Vector binned_variances(const Sample& sample, const Solution& solution, int bins) {
-  Vector variances(bins, 0.0);
-  const double per_bin = static_cast<double>(sample.size()) / bins;
-  for (int bin = 0, span = 0; bin < bins; ++bin) {
-    const int first = static_cast<int>(bin * per_bin);
-    const int last = bin + 1 == bins ? sample.size() : static_cast<int>((bin + 1) * per_bin);
-    for (int site = first; site < last;) {
-      while (solution.first_site[span + 1] <= site) ++span;
-      const int end = std::min(last, solution.first_site[span + 1]);
-      double moments[moment_count(kMaxOrder)];
-      sample.moments(site, end, Frame(solution.from(span), solution.to(span)), moments);
-      const int order = solution.order;
-      const Polynomial piece = solution.piece(span);
-      double squares = moments[square_sum_at(order)];
-      for (int a = 0; a < order; ++a) {
-        squares += piece[a] * (dot(moments + a, piece.data(), order) -
-                               2 * moments[response_moments_at(order) + a]);
-      }
-      // Each span uses up about two residuals, for a coefficient and a knot.
-      const int sites = solution.first_site[span + 1] - solution.first_site[span];
-      variances[bin] += std::max(squares, 0.0) / std::max(1 - 2.0 / sites, 0.5);
-      site = end;
-    }
-    variances[bin] /= last - first;
+  double variance(const Reading& reading) const {
+    const int last = length(variances_) - 1;
+    const double place = std::clamp(reading.place * (last + 1) - 0.5, 0.0, 1.0 * last);
+    const int bin = static_cast<int>(place);
+    return variances_[bin] +
+           (place - bin) * (variances_[std::min(bin + 1, last)] - variances_[bin]);
   }
-  return variances;
-}
 
-// A moving mean whose weights fall by `decay` a bin. With `without_own`, of the other bins only.
-Vector smooth(const Vector& values, double decay, bool without_own) {
-  const int bins = length(values);
-  Vector sums = without_own ? Vector(bins, 0.0) : values;
-  Vector masses(bins, without_own ? 0 : 1);
-  for (const int heading : {1, -1}) {
+  // How many times a site's squares exceed their worth. Its departure counts only from neighbours
+  // that are not wild about their own line, as they are where the signal is rough.
+  double excess(const Reading& reading) const {
+    const double own = variance(reading);
+    const double rough = square(reading.roughness);
+    const double hidden = rough > worth_ * own ? 0 : square(reading.departure) / std::max(own, rough);
+    return std::max((square(reading.residual) + reading.scatter) / own / allowance(reading),
+                    hidden / worth_);
+  }
+
+  // The squares that wild sites hold beyond their worth.
+  double surplus(const std::vector<Reading>& readings) const {
     double sum = 0;
-    double mass = 0;
-    for (int step = 0, bin = heading > 0 ? 0 : bins - 1; step < bins; ++step, bin += heading) {
-      sums[bin] += sum;
-      masses[bin] += mass;
-      sum = decay * (sum + values[bin]);
-      mass = decay * (mass + 1);
-    }
+    for (const Reading& reading : readings) sum += std::max(excess(reading) - 1, 0.0) * worth_;
+    return sum;
   }
-  for (int bin = 0; bin < bins; ++bin) sums[bin] /= masses[bin];
-  return sums;
-}
 
-// Twice the negative normal log-likelihood, per site, of each bin under the others' variance.
-double held_out_misfit(const Vector& variances, double decay) {
-  const Vector expected = smooth(variances, decay, true);
-  double misfit = 0;
-  for (int bin = 0; bin < length(variances); ++bin) {
-    misfit += std::log(expected[bin]) + variances[bin] / expected[bin];
+ private:
+  // Each further row at a site may add twice its expected square.
+  double allowance(const Reading& reading) const { return worth_ + 2 * (reading.rows - 1); }
+
+  void learn_variances(bool may_vary) {
+    Bins bins{Vector(variances_.size(), 0.0), Vector(variances_.size(), 0.0)};
+    for (const Reading& reading : readings_) {
+      bins.squares[reading.bin] += std::min(square(reading.innovation) + reading.scatter,
+                                            allowance(reading) * variances_[reading.bin]);
+      bins.df[reading.bin] += reading.df;
+    }
+    variances_ = variances_of(std::move(bins), may_vary);
+    for (double& variance : variances_) variance = std::max({variance, least_variance_, 1e-300});
   }
-  return misfit / length(variances);
+
+  void learn_worth() {
+    double wild = 1;
+    for (const Reading& reading : readings_) wild += excess(reading) > 1 ? 1 : 0;
+    worth_ = std::max(2 * std::log(length(readings_) / wild), kLeastWorth);
+  }
+
+  const std::vector<Reading>& readings_;
+  double least_variance_;
+  Vector variances_;
+  double worth_ = kLeastWorth;
+};
+
+// Gives the site of a reading its factor, and counts it if it is wild.
+void weigh(const Reading& reading, const Learner& learner, bool has_tails, double least,
+             NoiseFit& fit) {
+  const double excess = has_tails ? std::max(learner.excess(reading), 1.0) : 1;
+  fit.factors[reading.site] = std::max(least / learner.variance(reading) / excess, kLeastFactor);
+  const double side = std::abs(reading.departure) > std::abs(reading.residual) ? reading.departure
+                                                                               : reading.residual;
+  if (excess > 1)
+    (side > 0 ? fit.noise.wild_above : fit.noise.wild_below) += 1.0 / length(fit.factors);
 }
 
 }  // namespace
 
-double rough_variance(const Sample& sample) {
-  const int replicates = sample.observations() - sample.size();
-  if (replicates >= std::min(sample.size(), 30)) return sample.scatter() / replicates;
-  const int count = std::min(sample.size(), 5);
-  Vector squares;
-  for (int first = 0; first + count <= sample.size(); first += sample.size() / 1500 + 1) {
-    squares.push_back(squared_difference(sample, first, count));
-  }
-  // The median of a chi-squared variable is 0.455. The upper decile, at half its weight, steps in
-  // for data that are mostly one repeated value.
-  return std::max(quantile(squares, 0.5) / 0.455, quantile(squares, 0.9) / (4 * 2.706));
+NoiseFit learn_noise(const Sample& sample, const Solution& curve, const NoiseOptions& options,
+                     double least_variance) {
+  NoiseFit fit;
+  const Survey plain(sample, curve, 0);
+  fit.may_be_correlated = plain.may_be_correlated();
+  if (sample.size() < kLeastBins || sample.observations() < kLeastRowsToLearn) return fit;
+  // The residuals alone show how heavy the tails are, and so how long a run of outliers can be.
+  fit.worth = Learner(plain.readings(), plain.bins(), options.may_vary, least_variance).worth();
+  const double heaviness = std::max(2 * std::log(length(plain.readings())) / fit.worth - 1, 0.0);
+  const Survey survey(sample, curve, static_cast<int>(kLeastNeighbours + kWidening * heaviness));
+  const Learner learner(survey.readings(), survey.bins(), options.may_vary, least_variance,
+                        fit.worth);
+  const double least = learner.least();
+  fit.noise.spread_ratio = std::sqrt(learner.greatest() / least);
+  const bool has_tails =
+      learner.surplus(survey.readings()) + learner.surplus(survey.hidden()) > kChanceSurplus;
+  if (!has_tails && fit.noise.spread_ratio == 1) return fit;
+
+  fit.factors.resize(sample.size());
+  fit.usual_factor = least / learner.mean();
+  survey.read_all([&](const Reading& reading) { weigh(reading, learner, has_tails, least, fit); });
+  return fit;
 }
 
-Vector equalizing_weights(const Sample& sample, const Solution& solution) {
-  const int sites = sample.size();
-  const int bins = std::min(sites / 5, 200);
-  if (bins < 6) return {};
-  Vector variances = binned_variances(sample, solution, bins);
-  double mean = 0;
-  for (const double variance : variances) mean += variance / bins;
-  if (!(mean * sites > 1e-10 * sample.total_squares())) return {};
-  // No stretch, however quiet, is trusted over 500 times more than the average.
-  for (double& variance : variances) variance = variance / mean + 0.002;
+NoiseFit learn_tails(const Vector& residuals, double least_variance) {
+  NoiseFit fit;
+  if (length(residuals) < kLeastRowsToLearn) return fit;
+  const auto reading_at = [&](int row) {
+    Reading reading;
+    reading.site = row;
+    reading.residual = reading.innovation = residuals[row];
+    return reading;
+  };
+  std::vector<Reading> readings;
+  const int stride = length(residuals) / (kMostBins * kMostReadInBin) + 1;
+  for (int row = 0; row < length(residuals); row += stride) readings.push_back(reading_at(row));
+  const Learner learner(readings, 1, false, least_variance);
+  fit.worth = learner.worth();
+  if (learner.surplus(readings) <= kChanceSurplus) return fit;
+  fit.factors.resize(residuals.size());
+  for (int row = 0; row < length(residuals); ++row)
+    weigh(reading_at(row), learner, true, learner.least(), fit);
+  return fit;
+}
 
-  // A changing variance must win by more than chance could, and by enough to matter.
-  double best_decay = 1;
-  double best = held_out_misfit(variances, 1) - std::max(10.0 / sites, 0.02);
-  for (double reach = 0.75; reach < bins / 2.0; reach *= 2) {
-    const double decay = std::exp(-1 / reach);
-    const double misfit = held_out_misfit(variances, decay);
-    if (misfit < best) {
-      best = misfit;
-      best_decay = decay;
-    }
+// Beyond its worth, a site costs only the logarithm of its excess, for its own variance.
+double wild_squares(const Sample& sample, const Solution& curve, double variance, double worth) {
+  Vector residuals(sample.size());
+  site_residuals(sample, curve, residuals.data());
+  double sum = 0;
+  for (int site = 0; site < sample.size(); ++site) {
+    const double squares = square(residuals[site]) * sample.weight(site) / variance;
+    if (squares > worth) sum += squares - worth - std::log(squares / worth);
   }
-  if (best_decay == 1) return {};
-  variances = smooth(variances, best_decay, false);
-  Vector weights(sites);
-  for (int site = 0; site < sites; ++site) {
-    const double place = std::clamp((site + 0.5) * bins / sites - 0.5, 0.0, bins - 1.0);
-    const int bin = std::min(static_cast<int>(place), bins - 2);
-    const double share = place - bin;
-    weights[site] =
-        sample.weight(site) / ((1 - share) * variances[bin] + share * variances[bin + 1]);
-  }
-  return weights;
+  return sum * variance;
 }
 
 }  // namespace knotwise

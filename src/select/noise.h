@@ -1,18 +1,56 @@
-// Estimates of the noise, which set the price of a knot.
+// The one model of the noise about a fit.
+//
+// Its variance may change along x. A share of the sites may be *wild*: far out in a heavy tail, or
+// plain outliers. Naming such a site costs twice the logarithm of its rarity, so fitting it can be
+// *worth* no more than that, however far out it lies. Rows at one site may be copies, and
+// neighbours may be correlated. All this steers the choice of knots and lambda; the fit on them is
+// the plain one.
 #ifndef KNOTWISE_SELECT_NOISE_H_
 #define KNOTWISE_SELECT_NOISE_H_
+
+#include <optional>
 
 #include "solve/solver.h"
 
 namespace knotwise {
 
-// The variance at unit weight before anything is fitted: from replicates if there are enough, or
-// else from a robust scale of high-order differences, which peaks and jumps hardly disturb.
-double rough_variance(const Sample& sample);
+// What the user says of the noise.
+struct NoiseOptions {
+  std::optional<double> correlation;
+  bool may_vary = true;
+};
 
-// Weights by site that even out a variance that changes along x, judged by the residuals of a fit
-// to the whole sample. They include the sample's own. Empty if one variance will do.
-Vector equalizing_weights(const Sample& sample, const Solution& solution);
+// What was found, of the noise and of the design.
+struct Noise {
+  double spread_ratio = 1;  // the greatest standard deviation along x over the least
+  double wild_above = 0;    // the shares of the sites that are wild, on either side of the fit
+  double wild_below = 0;
+  bool copies = false;
+  double correlation = 0;
+  bool is_ambiguous = false;  // whether another split into curve and correlated noise does as well
+  bool is_uneven = false;     // whether the curve would be much simpler in the ranks of x
+  bool is_bridged = false;    // whether it runs straight to a few far sites
+};
+
+struct NoiseFit {
+  Noise noise;
+  // By site, for the weights: they even out the variance, and bring each wild site down to its
+  // worth. Empty if the noise needs neither.
+  Vector factors;
+  double usual_factor = 1;   // that of a site with the mean variance
+  double worth = kInfinity;  // in units of the variance
+  bool may_be_correlated = false;
+};
+
+// From the residuals of a curve on the sites of `sample`, fitted under any weights.
+NoiseFit learn_noise(const Sample& sample, const Solution& curve, const NoiseOptions& options,
+                     double least_variance);
+
+// From weighted residuals in no order, which can show only their tails.
+NoiseFit learn_tails(const Vector& residuals, double least_variance);
+
+// How much of the squares of `curve` would go if its own wild sites were brought down to `worth`.
+double wild_squares(const Sample& sample, const Solution& curve, double variance, double worth);
 
 }  // namespace knotwise
 

@@ -3,21 +3,10 @@
 #include <algorithm>
 #include <cmath>
 
+#include "select/constants.h"
+
 namespace knotwise {
 namespace {
-
-// The running median takes this many rows to either side, and so withstands that many outliers.
-constexpr int kReach = 3;
-// Normal noise goes beyond this many standard deviations once in 16,000 rows.
-constexpr double kFar = 4;
-// The running median cuts the tip off a real peak, which shows in its falling away this many rows
-// to both sides. The tip may be `kTip` times as high as that fall.
-constexpr int kFlank = 5;
-constexpr double kTip = 3;
-// A guess is taken to miss by at least this many standard deviations, and by at most `kWidest`
-// times the range of the curve.
-constexpr double kLeastDoubt = 30;
-constexpr double kWidest = 10;
 
 double spread_about(Vector values, double centre) {
   for (double& value : values) value = std::abs(value - centre);
@@ -26,9 +15,9 @@ double spread_about(Vector values, double centre) {
 
 Vector running_median(const Vector& values) {
   const int size = length(values);
-  const int reach = std::min(kReach, (size - 1) / 2);
+  const int reach = std::min(kMedianReach, (size - 1) / 2);
   Vector result(size);
-  double window[2 * kReach + 1];
+  double window[2 * kMedianReach + 1];
   for (int at = 0; at < size; ++at) {
     std::copy_n(&values[std::clamp(at, reach, size - 1 - reach) - reach], 2 * reach + 1, window);
     std::nth_element(window, window + reach, window + 2 * reach + 1);
@@ -89,7 +78,7 @@ void mute_outliers(const Observations& rows, const double* residuals, bool has_f
   for (int at = 0; at < length(level); ++at) {
     const double departure = level[at] - local[at];
     const double tip =
-        kTip * std::max(flank_height(local, at, departure > 0 ? 1 : -1) - 2 * noise[at], 0.0);
+        kTip * std::max(flank_height(local, at, departure > 0 ? 1 : -1) - kFlankNoise * noise[at], 0.0);
     const bool far = std::abs(departure) > kFar * noise[at] + tip &&
                      (!has_fit || std::abs(residual[at]) > kFar * noise[at]);
     (far ? suspect : sound).push_back(at);

@@ -3,11 +3,10 @@
 #include <algorithm>
 #include <cmath>
 
+#include "select/constants.h"
+
 namespace knotwise {
 namespace {
-
-// An overshoot costs as much as residuals of that size at this many sites.
-constexpr double kSeverity = 10;
 
 // The curve at x, searching for the span from `span` on. Beyond the spans, the value at their end.
 double value_near(const Solution& solution, int span, double x) {
@@ -40,7 +39,7 @@ double SwingGuard::cost(const Solution& solution) const {
     const double fall = coef[index] - coef[index + 1];
     if (rise * fall > 0) cost += square(overshoot(solution, index, rise > 0 ? 1 : -1));
   }
-  return kSeverity * mean_weight_ * cost;
+  return kSwingSeverity * mean_weight_ * cost;
 }
 
 // With `sign` -1 the peak is a trough, and all heights are mirrored.
@@ -56,14 +55,14 @@ double SwingGuard::overshoot(const Solution& solution, int index, double sign) c
   const int left = right - 1;
   if (left < 0 || right == size) return 0;
   const double gap = x[right] - x[left];
-  if (gap < (solution.tau[index + solution.order] - solution.tau[index]) / 50) return 0;
+  if (gap < kLeastSwingGap * (solution.tau[index + solution.order] - solution.tau[index])) return 0;
 
   const auto height = [&](int site) {
     return sign * (sample_.y()[std::clamp(site, 0, size - 1)] - sample_.centre());
   };
   const double flank = std::min(height(left) - height(left - 2), height(right) - height(right + 2));
-  const double allowed = noise_ + std::max(flank, 0.0) / 4 +
-                         sample_.spread() * std::min(6 * gap / (x[size - 1] - x[0]), 0.5);
+  const double allowed = noise_ + kFlankShare * std::max(flank, 0.0) +
+                         sample_.spread() * std::min(kGapRise * gap / (x[size - 1] - x[0]), kMostGapRise);
   double base = std::max(height(left), height(right));
   if (sign * solution.coef[index] <= base + allowed) return 0;
   const int span = index - degree / 2;

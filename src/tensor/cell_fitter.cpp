@@ -97,6 +97,7 @@ void CellFitter::measure(const CellSolution& solution, SurfaceFit& fit) const {
   const Skyline inverse = solution.factors.inverse_band();
   fit.roughness = penalty.quadratic_form(solution.coef);
   fit.rss = solution.objective - fit.roughness;
+  fit.log_det = solution.factors.log_determinant();
   fit.active = length(solution.active);
   const bool is_held = fit.active > 0 && penalty.trace_of_product(penalty) > 0;
   fit.df = inverse.size() - fit.active -

@@ -151,6 +151,7 @@ Vector Grid::project(int axis, const Held& other) const {
 
 Scatter::Scatter(const Margin& x, const Margin& y, const ScatteredRows& rows) : Field(x, y) {
   summarize(rows.z, rows.w, rows.size);
+  range_.emplace(rows.z, rows.size);
   for (int axis = 0; axis < 2; ++axis) {
     allow_interrupt();
     Indices& begin = begin_[axis];

@@ -5,6 +5,9 @@
 #ifndef KNOTWISE_TENSOR_FIELD_H_
 #define KNOTWISE_TENSOR_FIELD_H_
 
+#include <optional>
+
+#include "select/score.h"
 #include "tensor/margin.h"
 
 namespace knotwise {
@@ -70,11 +73,16 @@ class Field {
   // A sum of squares, or a gain in one, that is too near to rounding to act on.
   double negligible() const;
 
+  // That of the responses, if there can be parts without data.
+  const std::optional<Range>& range() const { return range_; }
+
   // Adds the moments of a strip to `cells`, which has a cell for each span of the other axis.
   virtual void add_strip(const Strip& strip, const Held& other, double* cells) const = 0;
 
  protected:
   void summarize(const double* z, const double* w, std::size_t size);
+
+  std::optional<Range> range_;
 
  private:
   std::array<const Margin*, 2> margins_;

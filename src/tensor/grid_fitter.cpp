@@ -19,6 +19,8 @@ SurfaceFit GridFitter::fit(const Mesh& mesh) {
     fit.df *= mesh[axis].lambda > 0 ? basis.factors.inverse_band().trace_of_product(grams[axis])
                                     : basis.size();
   }
+  for (int axis = 0; axis < 2; ++axis)
+    fit.log_det += axes[1 - axis].basis.size() * axes[axis].basis.factors.log_determinant();
   if (projected_on_[0] != mesh[0].tau || projected_on_[1] != mesh[1].tau) project(axes[0], axes[1]);
   fit.coef = solve_both(axes[0].basis.factors, axes[1].basis.factors, products_);
   const Vector explained = multiply_both(grams[0], grams[1], fit.coef);

@@ -3,38 +3,11 @@
 #include <algorithm>
 #include <cmath>
 
-#include "search/automatic.h"
+#include "select/constants.h"
 #include "search/seed.h"
 
 namespace knotwise {
 namespace {
-
-// A round gives each axis a turn. Most searches are steady after two or three.
-constexpr int kMostRounds = 8;
-// A search starts with no more knots on an axis than this. It doubles them while that pays, unless
-// the limits would let them grow by less than kLeastGrowth.
-constexpr int kMostStartingKnots = 48;
-constexpr double kLeastGrowth = 1.4;
-// An axis may have up to this multiple of its usual limit, if the other has few coefficients.
-constexpr double kMostBorrowing = 4;
-// An axis is full above this share of its room. With under kLeastFullRoom it nearly is from the
-// start.
-constexpr double kFullShare = 0.9;
-constexpr int kLeastFullRoom = 4;
-// Local moves refit the surface many times for each knot. Beyond these operations for one refit a
-// knot, the search only prunes and optimises. On a grid a refit takes kGridWork a coefficient.
-constexpr double kMostWork = 4e6;
-constexpr double kGridWork = 30;
-// The shares of their price at which knots are first thinned: the cheapest go first on both axes,
-// so that neither axis is pruned against the other's surplus.
-constexpr std::array<double, 4> kThinningShares{0.3, 0.6, 0.8, 1.0};
-// Doubling a limit this often takes it from rounding to more than any knot is worth.
-constexpr int kMostDoublings = 100;
-// Within a round, knots move for this many steps, or until one gains this share of a knot's price.
-constexpr int kBriefSteps = 20;
-constexpr double kBriefGain = 0.05;
-// A turn of both axes that gains less than this share of the variance of the noise ends a polish.
-constexpr double kLeastTurnGain = 1e-3;
 
 double objective_of(const SurfaceFit& fit) {
   return fit.solved() ? fit.rss + fit.roughness : kInfinity;
@@ -52,7 +25,7 @@ Status weaker(Status first, Status second) {
 }  // namespace
 
 MeshSearch::MeshSearch(Fitter& fitter, std::array<AxisRequest, 2> axes, const Control& control,
-                       const NoiseLevel& noise, int most)
+                       const Dispersion& noise, int most)
     : fitter_(fitter),
       axes_(std::move(axes)),
       control_(control),
@@ -121,11 +94,10 @@ bool MeshSearch::is_affordable(int axis) const {
 double MeshSearch::price(int axis) const {
   const Field& field = fitter_.field();
   const double cost =
-      knot_cost(control_, field.observations(), static_cast<double>(size(0)) * size(1));
-  return std::max((cost + 2 * (size(1 - axis) - 1)) * variance_, field.negligible());
+      Score(control_, field.observations()).knot_cost(static_cast<double>(size(0)) * size(1));
+  return std::max((cost + kLeastDfPrice * (size(1 - axis) - 1)) * variance_, field.negligible());
 }
 
-// Spreads this many knots through the sites, or as many as the spacing rules allow.
 void MeshSearch::lay(int axis, int knots) {
   const Margin& margin = fitter_.field().margin(axis);
   const Vector& fixed = axes_[axis].fixed;
@@ -160,11 +132,10 @@ void MeshSearch::spread(double share) {
 bool MeshSearch::reprice(Fitter& fitter) {
   const SurfaceFit fit = fitter.fit(mesh);
   if (!fit.solved()) return false;
-  const double observations = fitter.field().observations();
   objective_ = objective_of(fit);
   rss_ = std::max(fit.rss, 0.0);
-  const double estimate = rss_ / std::max(observations - fit.df - 2 * count(), observations / 4);
-  variance_ = noise_.dispersion > 0 ? noise_.dispersion : std::max(estimate, noise_.least_variance);
+  variance_ = Score(control_, fitter.field().observations(), noise_)
+                  .variance(rss_, fit.df + (kKnotDf - 1) * count());
   return true;
 }
 
@@ -273,7 +244,7 @@ void MeshSearch::resume() {
 
 // Improves each axis in turn, until a round changes nothing that matters.
 Status MeshSearch::take_turns() {
-  for (int round = 0; round < kMostRounds; ++round) {
+  for (int round = 0; round < kMostAxisRounds; ++round) {
     const double before = rss_;
     const Mesh earlier = mesh;
     Status ending = Status::kNoBetterMove;

@@ -20,7 +20,7 @@ class MeshSearch {
   // An automatic axis gets at most `most` knots, or up to four times that if the other has few.
   // `control` must outlive this.
   MeshSearch(Fitter& fitter, std::array<AxisRequest, 2> axes, const Control& control,
-             const NoiseLevel& noise, int most);
+             const Dispersion& noise, int most);
 
   Mesh mesh;
   Status status = Status::kNothingToMove;
@@ -31,6 +31,8 @@ class MeshSearch {
   // Sets the knots to those given, and spreads others evenly through the data of each axis that is
   // to be searched, for about `share` coefficients an observation at most.
   void spread(double share);
+  // Spreads this many knots through the sites, or as many as the spacing rules allow.
+  void lay(int axis, int knots);
   // Prunes and moves the knots from spread(), under the penalties in `mesh`.
   void search();
   // Goes on from the knots that search() found, as after a change of the penalties.
@@ -50,7 +52,6 @@ class MeshSearch {
   bool is_full(int axis) const;
   bool is_affordable(int axis) const;
   double price(int axis) const;
-  void lay(int axis, int knots);
   bool reprice(Fitter& fitter);
   bool start();
   void refine_start();
@@ -68,7 +69,7 @@ class MeshSearch {
   Fitter& fitter_;
   std::array<AxisRequest, 2> axes_;
   const Control& control_;
-  NoiseLevel noise_;
+  Dispersion noise_;
   int most_;
   std::array<Spacing, 2> spacing_;
   std::array<bool, 2> full_{};

@@ -3,31 +3,15 @@
 #include <algorithm>
 #include <map>
 
+#include "select/constants.h"
+
 namespace knotwise {
-namespace {
 
-// The two penalties multiply, so rounding allows each half the decades that a curve's has. Fits are
-// dear, so the scan is coarse and ends at a quarter of a decade.
-constexpr int kScannedDecades = 4;
-constexpr int kStride = 2;
-constexpr int kHalvings = 3;
-// A step must gain this share of the variance of the noise.
-constexpr double kLeastGain = 0.01;
-
-LambdaRule rule_for(const NoiseLevel& noise) {
-  return {kDfInflation, noise.dispersion, kHalvings, noise.least_variance};
-}
-
-FitSize size_of(const Field& field, const SurfaceFit& fit, double spent) {
-  if (!fit.solved()) return {};
-  return {std::max(fit.rss, field.negligible()), fit.df, spent};
-}
-
-}  // namespace
-
-double surface_score(const Field& field, const NoiseLevel& noise, const SurfaceFit& fit,
+double surface_error(const Field& field, const Dispersion& noise, const SurfaceFit& fit,
                      double spent) {
-  return prediction_error(size_of(field, fit, spent), field.observations(), rule_for(noise));
+  if (!fit.solved()) return kInfinity;
+  return prediction_error({std::max(fit.rss, field.negligible()), fit.df, spent},
+                          field.observations(), {kDfInflation, noise.known, noise.least});
 }
 
 Lambdas balancing_lambdas(const Field& field, const Mesh& mesh) {
@@ -40,18 +24,19 @@ Lambdas balancing_lambdas(const Field& field, const Mesh& mesh) {
   return balance;
 }
 
-SurfaceFit choose_penalties(Fitter& fitter, const NoiseLevel& noise, Mesh& mesh) {
+SurfaceFit choose_penalties(Fitter& fitter, const SurfaceMeasure& measure, Mesh& mesh) {
   const Field& field = fitter.field();
   const auto penalized = [&](const Lambdas& lambdas) {
     return Mesh{{{mesh[0].tau, lambdas[0]}, {mesh[1].tau, lambdas[1]}}};
   };
   std::map<Lambdas, SurfaceFit> fits;
   const auto fit = [&](const Lambdas& lambdas) {
-    return size_of(field, fits[lambdas] = fitter.fit(penalized(lambdas)), 0);
+    const Mesh trial = penalized(lambdas);
+    return measure(trial, fits[lambdas] = fitter.fit(trial));
   };
-  const LambdaScan scan{balancing_lambdas(field, mesh), -kScannedDecades, kScannedDecades, kStride,
-                        kLeastGain / field.observations()};
-  const Lambdas best = search_lambdas(fit, field.observations(), scan, rule_for(noise));
+  const LambdaScan scan{balancing_lambdas(field, mesh), -kSurfaceDecades, kSurfaceDecades, kDecadeStride,
+                        kLeastPenaltyGain / field.observations()};
+  const Lambdas best = search_lambdas(fit, scan, kSurfaceHalvings);
   if (fits[best].solved()) mesh = penalized(best);
   return fits[best];
 }

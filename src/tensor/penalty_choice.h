@@ -7,22 +7,19 @@
 
 namespace knotwise {
 
-// What is known of the variance of the noise at unit weight.
-struct NoiseLevel {
-  double dispersion = 0;      // 0 if it is to be estimated
-  double least_variance = 0;  // a floor under that estimate
-};
-
 // prediction_error() of a fit that has `spent` degrees of freedom beside its own.
-double surface_score(const Field& field, const NoiseLevel& noise, const SurfaceFit& fit,
+double surface_error(const Field& field, const Dispersion& noise, const SurfaceFit& fit,
                      double spent);
 
 // The lambdas at which the data and each axis's penalty weigh the same on a typical coefficient.
 Lambdas balancing_lambdas(const Field& field, const Mesh& mesh);
 
-// Sets the penalties of `mesh` to the best for its knots, and returns the fit with them. If none
+// A positive figure, in proportion to the squared error that a fit promises.
+using SurfaceMeasure = std::function<double(const Mesh&, const SurfaceFit&)>;
+
+// Sets the penalties of `mesh` to those of least `measure`, and returns the fit with them. If none
 // admits a fit, `mesh` stays as it is.
-SurfaceFit choose_penalties(Fitter& fitter, const NoiseLevel& noise, Mesh& mesh);
+SurfaceFit choose_penalties(Fitter& fitter, const SurfaceMeasure& measure, Mesh& mesh);
 
 }  // namespace knotwise
 

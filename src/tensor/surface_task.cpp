@@ -1,33 +1,18 @@
 #include "tensor/surface_task.h"
 
 #include <algorithm>
+#include <cmath>
+#include <cstdio>
 
+#include "select/constants.h"
 #include "tensor/cell_fitter.h"
 #include "tensor/penalty_choice.h"
+#include "tensor/surface_score.h"
 
 namespace knotwise {
 namespace {
 
-// Up to this SurfaceFit::inflation, the cells hold enough data to do without a penalty.
-constexpr double kMostInflation = 300;
-// The share of the balancing penalty that keeps empty cells harmless during a search.
-constexpr double kLightPenalty = 1e-4;
-// Degrees of freedom: those that a placed knot uses, with the noise that its search has fitted,
-// and those that a penalty must save to be worth having.
-constexpr double kKnotDf = 3;
-constexpr double kPenaltyDf = 2;
-// Coefficients for each observation, at the start of a search and for penalised even knots.
-constexpr double kSearchShare = 0.4;
-constexpr double kRivalShare = 0.8;
-// A light penalty above this share of the residuals is divided by kLightening, this often at most.
-constexpr double kMostRoughnessShare = 0.1;
-constexpr double kLightening = 1000;
-constexpr int kMostLightenings = 3;
-// A penalty of this many times the field's resolution may be rounding alone.
-constexpr double kRoughnessRounding = 10;
-// Where noise has already chosen the knots, or steps are dear, a step of the last polish must gain
-// this share of its variance.
-constexpr double kRoughPolish = 0.5;
+constexpr double kGreatestExponent = 700;
 
 class SurfaceRun {
  public:
@@ -36,8 +21,9 @@ class SurfaceRun {
         field_(fitter.field()),
         task_(task),
         control_(control),
-        noise_{task.dispersion, task.least_variance},
-        search_(new_search()) {}
+        search_(new_search()) {
+    if (task.smoothing >= Smoothing::kIfBetter) score_.emplace(fitter, control, task.dispersion);
+  }
 
   SurfaceReport run() {
     // Only a penalty that was asked for may bridge given knots that have no data under them.
@@ -45,20 +31,33 @@ class SurfaceRun {
     if (task_.smoothing != Smoothing::kGcv && std::max(bare[0], bare[1]) >= 0) {
       return {search_.mesh, {}, Status::kNothingToMove, 0, bare};
     }
+    if (task_.smoothing == Smoothing::kOnly) {
+      const Mesh even = best_smooth().first;
+      return {even, fitter_.fit(even), Status::kSmoothWins};
+    }
     const bool searched = asks(TaskKind::kAutomatic) || asks(TaskKind::kCount);
     if (searched) search_knots();
     const Status found = search_.status;
     if (task_.smoothing != Smoothing::kGiven) settle_penalties(search_.mesh);
-    const bool smooth =
-        task_.smoothing == Smoothing::kIfBetter && found != Status::kMaxKnots && rival_wins();
+    const bool may_smooth = score_ && searched && found != Status::kMaxKnots && has_noise();
+    const auto [even, even_score] = may_smooth ? best_smooth() : std::pair(Mesh(), kInfinity);
+    const auto smooth_wins = [&] {
+      if (kTest3 && may_smooth) std::printf("F %d %d %.1f (lambda %g) P %d %.1f\n", search_.count(0), search_.count(1), figure(search_.mesh, freedom(search_)), search_.mesh[0].lambda, length(even[0].tau) - 8, even_score);
+      return even_score < kInfinity && even_score <= figure(search_.mesh, freedom(search_));
+    };
 
     CellFitter shaped(field_, task_.shape);
     Fitter& last = task_.shape.empty() ? fitter_ : shaped;
     const bool rough = asks(TaskKind::kAutomatic) || (searched && !task_.shape.empty());
-    if (!smooth) search_.polish(last, rough ? kRoughPolish : 0);
-    if (task_.smoothing >= Smoothing::kIfNeeded && search_.count() > 0 && is_plain(search_.mesh)) {
-      if (!is_steady(fitter_.fit(search_.mesh))) choose_penalties(fitter_, noise_, search_.mesh);
+    bool smooth = smooth_wins();
+    if (!smooth) {
+      search_.polish(last, rough ? kRoughPolish : 0);
+      if (task_.smoothing >= Smoothing::kIfNeeded && search_.count() > 0 && is_plain(search_.mesh) &&
+          !is_steady(fitter_.fit(search_.mesh)))
+        penalize(search_.mesh);
+      smooth = smooth_wins();
     }
+    if (smooth) search_.mesh = even;
     const Status status = smooth ? Status::kSmoothWins : overall(found, search_.status);
     SurfaceReport report{search_.mesh, last.fit(search_.mesh), status, search_.iterations};
     report.sparse = is_plain(report.mesh) && !is_steady(report.fit);
@@ -84,7 +83,7 @@ class SurfaceRun {
 
   MeshSearch new_search() const {
     const bool banded = !fitter_.is_separable() || !task_.shape.empty();
-    return {fitter_, task_.axes, control_, noise_,
+    return {fitter_, task_.axes, control_, task_.dispersion,
             banded ? task_.most_banded_knots : control_.max_knots + 1};
   }
 
@@ -119,7 +118,40 @@ class SurfaceRun {
     if (merit(held) <= merit(search_)) search_.adopt(held);
   }
 
-  // The score of the knots that a search found, with the penalties that they would get.
+  // Whether the search has left a fit, and more than rounding.
+  bool has_noise() {
+    const SurfaceFit fit = fitter_.fit(search_.mesh);
+    return fit.solved() && fit.rss > field_.negligible();
+  }
+
+  static Freedom freedom(const MeshSearch& search) {
+    return {search.count(), search.count(), search.count() > 0 ? kFreeMargin : 0};
+  }
+
+  // The score of a fully automatic fit. Where knots were given or counted, only penalties compete,
+  // and by the cross-validation that `lambda = "gcv"` names.
+  double figure(const Mesh& mesh, const SurfaceFit& fit, const Freedom& free) {
+    return score_ ? (*score_)(mesh, fit, free)
+                  : surface_error(field_, task_.dispersion, fit, kKnotDf * free.knots);
+  }
+  double figure(const Mesh& mesh, const Freedom& free) {
+    return figure(mesh, fitter_.fit(mesh), free);
+  }
+
+  // Gives the mesh its best penalties, and returns the figure of the fit with them.
+  double penalize(Mesh& mesh) {
+    double first = kInfinity;
+    const auto measure = [&](const Mesh& trial, const SurfaceFit& fit) {
+      const double value = figure(trial, fit, {});
+      if (!score_ || value == kInfinity) return value;
+      if (first == kInfinity) first = value;
+      return std::exp(std::min((value - first) / field_.observations(), kGreatestExponent));
+    };
+    const SurfaceFit fit = choose_penalties(fitter_, measure, mesh);
+    return figure(mesh, fit, {});
+  }
+
+  // The figure of the knots that a search found, with the penalties that they would get.
   double merit(const MeshSearch& search) {
     for (int axis = 0; axis < 2; ++axis) {
       const AxisRequest& request = task_.axes[axis];
@@ -127,7 +159,7 @@ class SurfaceRun {
     }
     Mesh mesh = search.mesh;
     settle_penalties(mesh);
-    return surface_score(field_, noise_, fitter_.fit(mesh), kKnotDf * search.count());
+    return figure(mesh, freedom(search));
   }
 
   // With little noise even a light penalty is much of the objective, and draws knots to itself.
@@ -149,32 +181,34 @@ class SurfaceRun {
     const bool exact = plain.rss <= field_.negligible();
     if (is_steady(plain) && (exact || task_.smoothing == Smoothing::kIfNeeded)) return;
     Mesh penalized = mesh;
-    const double score =
-        surface_score(field_, noise_, choose_penalties(fitter_, noise_, penalized), kPenaltyDf);
-    if (!is_steady(plain) || score < surface_score(field_, noise_, plain, 0)) mesh = penalized;
+    const double held = penalize(penalized);
+    if (!is_steady(plain) || held < figure(mesh, plain, {})) mesh = penalized;
   }
 
-  // Whether a penalised surface on even knots predicts better; if so it takes over.
-  bool rival_wins() {
-    if (search_.count() == 0) return false;
-    MeshSearch rival = new_search();
-    rival.spread(kRivalShare);
-    if (std::max(rival.count(0), rival.count(1)) > control_.max_knots) return false;
-    const double score =
-        surface_score(field_, noise_, choose_penalties(fitter_, noise_, rival.mesh), kPenaltyDf);
-    if (!(score <
-          surface_score(field_, noise_, fitter_.fit(search_.mesh), kKnotDf * search_.count())))
-      return false;
-    search_.mesh = rival.mesh;
-    return true;
+  // A penalised surface on even knots, with no more of them than make a difference, and its score.
+  std::pair<Mesh, double> best_smooth() {
+    MeshSearch even = new_search();
+    even.spread(kSmoothShare);
+    for (int axis = 0; axis < 2; ++axis) even.lay(axis, std::min(even.count(axis), control_.max_knots));
+    double lowest = penalize(even.mesh);
+    std::pair best{even.mesh, lowest};
+    while (even.count() > 0 && lowest < kInfinity) {
+      for (int axis = 0; axis < 2; ++axis)
+        even.lay(axis, even.count(axis) * (kFewerLinesPart - 1) / kFewerLinesPart);
+      const double score = figure(even.mesh, {});
+      if (!(score <= lowest + kLinesSlack)) break;
+      lowest = std::min(lowest, score);
+      best = {even.mesh, score};
+    }
+    return best;
   }
 
   Fitter& fitter_;
   const Field& field_;
   const SurfaceTask& task_;
   const Control& control_;
-  NoiseLevel noise_;
   MeshSearch search_;
+  std::optional<SurfaceScore> score_;  // of a fully automatic fit
 };
 
 }  // namespace

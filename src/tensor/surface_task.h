@@ -11,7 +11,8 @@ enum class Smoothing {
   kGiven,
   kGcv,
   kIfNeeded,  // none, unless empty cells leave the surface ill determined
-  kIfBetter,  // also if it predicts better, on the placed knots or on even ones
+  kIfBetter,  // also if it scores better, on the placed knots or on even ones
+  kOnly,      // on even knots, with no search for others
 };
 
 struct SurfaceTask {
@@ -19,10 +20,7 @@ struct SurfaceTask {
   Smoothing smoothing = Smoothing::kGiven;
   SurfaceShape shape;
   int most_banded_knots = 0;  // for an automatic axis, where the fit does not split by axis
-  // The variance of the noise at unit weight, if known; otherwise it is estimated, but never below
-  // `least_variance`. It sets the price of a knot and the score of a penalty.
-  double dispersion = 0;
-  double least_variance = 0;
+  Dispersion dispersion;
 };
 
 struct SurfaceReport {

@@ -1,6 +1,6 @@
 #include "tensor/table.h"
 
-#include <Eigen/Core>
+#include <Eigen/Eigenvalues>
 
 namespace knotwise {
 namespace {
@@ -50,6 +50,20 @@ Vector multiply_both(const Skyline& x, const Skyline& y, const Vector& table) {
 
 Vector solve_both(const Skyline& x, const Skyline& y, const Vector& table) {
   return along_both(x, y, table, solve_lines);
+}
+
+Vector relative_eigenvalues(const Skyline& matrix, const Skyline& factors) {
+  const std::size_t size = matrix.size();
+  Vector table(size * size, 0.0);
+  for (std::size_t i = 0; i < size; ++i) table[i * size + i] = 1;
+  const auto whitened = [&](Vector lines) {
+    for (std::size_t at = 0; at < lines.size(); at += size) factors.whiten(&lines[at]);
+    return transposed(lines, size);
+  };
+  table = whitened(whitened(multiply_lines(matrix, table)));
+  const Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> solver(as_matrix(table, matrix.size()),
+                                                              Eigen::EigenvaluesOnly);
+  return {solver.eigenvalues().data(), solver.eigenvalues().data() + size};
 }
 
 }  // namespace knotwise

@@ -1,0 +1,80 @@
+# What a fit has found out about its noise and its design, in plain words.
+
+# A term's field `noise` when nothing was found. The core's `Noise` describes the elements.
+plain_noise <- list(
+  spread_ratio = 1, wild_above = 0, wild_below = 0, copies = FALSE, ambiguous = FALSE, uneven = FALSE, bridged = FALSE
+)
+
+# Every term sees the same tails, so only the first speaks of them, and only under least squares: a
+# family has a skew and a variance of its own.
+noise_lines <- function(fit) {
+  first <- fit$smooths[[1]]
+  c(
+    if (is_least_squares(fit)) tails_line(first$noise),
+    if (!is_surface(first)) unlist(lapply(fit$smooths, curve_noise_lines, is.null(fit$family)), use.names = FALSE),
+    overdispersion_line(fit)
+  )
+}
+
+tails_line <- function(noise) {
+  wild <- noise$wild_above + noise$wild_below
+  if (wild == 0) {
+    return(NULL)
+  }
+  side <- if (noise$wild_above > 0.8 * wild) " above it" else if (noise$wild_below > 0.8 * wild) " below it"
+  paste0(
+    "Noise: ", format(100 * wild, digits = 2), "% of the points lie far from the fit",
+    if (!is.null(side)) paste0(", nearly all", side), "; they count in the mean, but earn no knots"
+  )
+}
+
+curve_noise_lines <- function(curve, is_gaussian) {
+  noise <- curve$noise
+  name <- curve$axis$name
+  c(
+    if (is_gaussian && noise$spread_ratio > 1) {
+      paste0(
+        "Noise: its size changes along ", name, ", by a factor of about ", format(signif(noise$spread_ratio, 2))
+      )
+    },
+    if (noise$copies) paste0("Noise: rows with the same ", name, " are copies, and count once in choosing the curve"),
+    if (curve$correlation != 0) {
+      paste0("Noise: neighbours in ", name, " have correlation ", format(curve$correlation, digits = 2))
+    },
+    if (noise$ambiguous) {
+      paste0(
+        "The data cannot tell slow changes along ", name, " from correlated noise. They are taken for ",
+        if (curve$correlation == 0) "signal" else "noise", "; set `correlation` to decide"
+      )
+    },
+    if (noise$bridged) paste0("A few values of ", name, " lie far from the rest, and the curve runs straight to them"),
+    if (noise$uneven) uneven_line(curve)
+  )
+}
+
+uneven_line <- function(curve) {
+  name <- curve$axis$name
+  lower <- curve$boundary[1]
+  scale <- if (lower > 0) paste0("log(", name, ")") else if (lower == 0) paste0("sqrt(", name, ")")
+  paste0(
+    "The values of ", name, " are spread very unevenly, and the curve would be simpler on another scale",
+    if (!is.null(scale)) paste(", such as", scale)
+  )
+}
+
+# Pearson's statistic must be half as large again as it should be, and beyond chance.
+overdispersion_line <- function(fit) {
+  df <- df.residual(fit)
+  if (known_dispersion(fit$family) == 0 || df < 1) {
+    return(NULL)
+  }
+  ratio <- sum(residuals(fit, type = "pearson")^2, na.rm = TRUE) / df
+  if (min(ratio, fit$deviance / df) < 1.5 || stats::pchisq(ratio * df, df, lower.tail = FALSE) > 0.001) {
+    return(NULL)
+  }
+  name <- fit$family$family
+  paste0(
+    "Noise: overdispersed, with ", format(ratio, digits = 2), " times the variance that the family allows, so the ",
+    "standard errors are too small", if (name %in% c("poisson", "binomial")) paste0(". Try family = quasi", name)
+  )
+}

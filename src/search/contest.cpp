@@ -1,0 +1,171 @@
+#include "search/contest.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "search/seed.h"
+#include "select/constants.h"
+#include "solve/fit.h"
+
+namespace knotwise {
+namespace {
+
+// Calls `score` on the way to its least value, in even steps of the logarithm of long_run().
+void try_correlations(Correlations correlations, int sites,
+                      const std::function<double(double)>& score) {
+  if (correlations.is_fixed) {
+    score(correlations.value);
+    return;
+  }
+  const auto at = [&](const Lambdas& place) {
+    const double share = std::log10(place[0]) / 2;
+    const bool is_within = share >= 0 && share < 1 + 1e-9;
+    return is_within ? score(correlation_of(std::pow(long_run(correlations.value), share)))
+                     : kInfinity;
+  };
+  // An estimate is good to the root of the number of sites.
+  search_lambdas(at, {{1, 0}, 0, 2, 1, 0}, 2 + static_cast<int>(std::log2(sites) / 2));
+}
+
+}  // namespace
+
+Contest::Contest(const Request& request, const Dispersion& dispersion)
+    : request_(request),
+      score_(request.control, request.sample().observations(), dispersion,
+             request.sample().total_squares()),
+      spacing_(request.sites(), request.control) {}
+
+Candidate Contest::best_of(Placement placement, Freedom freedom, Correlations correlations) const {
+  CurveFits fits(request_.problem, placement.tau);
+  const double given = placement.lambda;
+  Candidate best;
+  best.placement = std::move(placement);
+  LambdaScan scan = fits.scan();
+  scan.stride = kDecadeStride;
+  scan.least_gain = 0;
+  try_correlations(correlations, request_.sample().size(), [&](double correlation) {
+    double least = kInfinity;
+    const auto at = [&](const Lambdas& lambdas) {
+      Evidence evidence = fits.evidence(lambdas[0], correlation);
+      evidence.freedom = freedom;
+      const double score = score_(evidence);
+      least = std::min(least, score);
+      if (score < best.score) {
+        best.evidence = evidence;
+        best.score = score;
+        best.placement.lambda = lambdas[0];
+      }
+      return score;
+    };
+    if (!best.is_smooth()) return at({given, 0});
+    search_lambdas(at, scan, kLambdaHalvings);
+    return least;
+  });
+  if (best.score == kInfinity) return best;
+  if (best.is_smooth()) best.df = fits.size(best.placement.lambda).df;
+  if (!request_.problem.shape.empty()) charge_for_shape(best);
+  return best;
+}
+
+// A shape adds to the misfit, and saves the cost of the degrees of freedom that it takes away.
+void Contest::charge_for_shape(Candidate& candidate) const {
+  Problem problem = request_.problem;
+  problem.penalty.lambda = candidate.placement.lambda;
+  const Fit shaped = fit_on_knots(problem, candidate.placement.tau);
+  problem.shape.clear();
+  const Fit free = fit_on_knots(problem, candidate.placement.tau);
+  candidate.score = kInfinity;
+  if (shaped.coef.empty() || free.coef.empty()) return;
+  Evidence& evidence = candidate.evidence;
+  evidence.objective +=
+      (shaped.solution.objective - free.solution.objective) / long_run(evidence.correlation);
+  evidence.occam *= shaped.df / free.df;
+  evidence.unpenalised *= shaped.df / free.df;
+  candidate.score = score_(evidence);
+}
+
+Candidate Contest::judge(Placement placement, double margin, Correlations correlations) const {
+  Freedom freedom{0, 0, margin};
+  int before = -1;
+  for (const int knot : free_knots(placement.tau, request_.degree(), request_.fixed)) {
+    const int gap = request_.sites().below(placement.tau[knot]);
+    ++freedom.knots;
+    freedom.places += gap == before ? 0 : 1;
+    before = gap;
+  }
+  placement.lambda = request_.problem.penalty.lambda;
+  return best_of(std::move(placement), freedom, correlations);
+}
+
+Candidate Contest::bare(double margin, Correlations correlations) const {
+  Placement placement;
+  placement.tau =
+      clamped_knots(request_.fixed, request_.lower, request_.problem.upper, request_.degree());
+  placement.status = Status::kNoBetterMove;
+  return judge(std::move(placement), margin, correlations);
+}
+
+Candidate Contest::smooth_on(Vector tau, double margin, Correlations correlations) const {
+  Placement placement;
+  placement.tau = std::move(tau);
+  placement.status = Status::kSmoothWins;
+  return best_of(std::move(placement), {0, 0, margin}, correlations);
+}
+
+Candidate Contest::again(const Candidate& candidate) const {
+  Placement placement = candidate.placement;
+  placement.lambda = request_.problem.penalty.lambda;
+  return best_of(std::move(placement), candidate.evidence.freedom, {candidate.evidence.correlation});
+}
+
+Vector Contest::even_knots(int count) const {
+  return merge_knots(spread_knots(request_.sites(), count), {}, spacing_, request_.lower,
+                     request_.problem.upper, request_.degree());
+}
+
+Candidate Contest::smooth(int free, Correlations correlations) const {
+  int count = std::min({std::max(kSmoothKnotsPerFree * free, kSmoothKnots),
+                        request_.sample().size() - 2, request_.control.max_knots});
+  Candidate best = smooth_on(even_knots(count), 0, correlations);
+  while (best.score == kInfinity && count > 0) {
+    count /= 2;
+    best = smooth_on(even_knots(count), 0, correlations);
+  }
+  // Fewer knots than degrees of freedom smooth more sharply than the penalty, as suits a curve that
+  // is very smooth and has little noise.
+  const Correlations found{best.evidence.correlation};
+  double lowest = best.score + kFewKnotsMargin;
+  for (int few = static_cast<int>(best.df - 2); few > 0 && few < count;
+       few -= few / kFewerKnotsPart + 1) {
+    Candidate other = smooth_on(even_knots(few), kFewKnotsMargin, found);
+    if (other.score > lowest + kHopelessLead) break;
+    lowest = std::min(lowest, other.score);
+    if (other.score < best.score) best = std::move(other);
+  }
+  if (best.df > kNearlyLine) return best;
+  Candidate none = smooth_on(even_knots(0), 0, found);
+  return none.score < best.score + kAnyKnotsMargin ? none : best;
+}
+
+void Contest::thin(Candidate& smooth) const {
+  Problem problem = request_.problem;
+  problem.penalty.lambda = smooth.placement.lambda;
+  problem.precise = false;
+  Solver solver(problem);
+  Solution solution;
+  if (!solver.solve(smooth.placement.tau, nullptr, solution)) return;
+  const double variance = score_.variance(solution.objective, problem.penalty.order);
+  const double goal =
+      solution.objective + kThinningSlack * long_run(smooth.evidence.correlation) * variance;
+  const int most = count_interior(smooth.placement.tau, request_.degree());
+  for (int count = static_cast<int>(std::max(smooth.df - 2, 0.0)); count < most;
+       count += count / kMoreKnotsPart + 1) {
+    Vector tau = even_knots(count);
+    if (solver.solve(tau, nullptr, solution) && solution.objective <= goal) {
+      smooth.placement.tau = std::move(tau);
+      return;
+    }
+  }
+}
+
+}  // namespace knotwise

@@ -1,0 +1,29 @@
+// Candidates for designs that no one spline in x suits: a few sites far from the rest, and doses.
+#ifndef KNOTWISE_SEARCH_UNEVEN_H_
+#define KNOTWISE_SEARCH_UNEVEN_H_
+
+#include <optional>
+
+#include "search/contest.h"
+
+namespace knotwise {
+
+// All sites but a few that lie far beyond them, if there are such.
+std::optional<SiteView> core_of(const Request& request);
+
+// A request on the core alone. Towards the far sites, its boundary is just beyond its own.
+struct CoreRequest : ViewedRequest {
+  CoreRequest(const Request& whole, const SiteView& core);
+};
+
+// The curve that was chosen for the core, with a corner at its edge and a straight line from there.
+// Its score is that in the `whole` contest.
+Candidate bridge(const Contest& whole, const Request& core, Candidate chosen);
+
+// Whether the sites are uneven, and a penalised spline in their ranks clearly beats `best`. If they
+// are also few, `best` becomes the curve in x that comes nearest to it.
+bool follow_ranks(const Contest& contest, const Dispersion& dispersion, Candidate& best);
+
+}  // namespace knotwise
+
+#endif  // KNOTWISE_SEARCH_UNEVEN_H_

@@ -1,0 +1,78 @@
+#include "select/score.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "select/constants.h"
+
+namespace knotwise {
+namespace {
+
+// Costs are counted from a straight line, which REML leaves out.
+constexpr double kLine = 2;
+// Schwarz's price of a knot is this many times log N: a coefficient and a place.
+constexpr double kSchwarzKnot = 1.5;
+
+}  // namespace
+
+Range::Range(const double* values, int size) {
+  for (int i = 0; i < size; ++i) {
+    least = std::min(least, values[i]);
+    greatest = std::max(greatest, values[i]);
+  }
+}
+
+double Range::excursion(double value) const {
+  if (!(greatest > least)) return 0;
+  const double beyond = std::max(least - value, value - greatest) / width();
+  return std::max(beyond - kFreeExcursion, 0.0);
+}
+
+Score::Score(const Control& control, double observations, const Dispersion& dispersion,
+             double total_squares)
+    : control_(control),
+      observations_(observations),
+      available_(std::max(observations - dispersion.spent, kLeastResidualShare * observations)),
+      least_variance_(dispersion.floor()),
+      rounding_(kRoundingShare * total_squares + 1e-300) {}
+
+double Score::variance(double squares, double df) const {
+  return std::max(squares / std::max(available_ - df, kLeastResidualShare * observations_),
+                  least_variance_);
+}
+
+double Score::knot_cost(double parameters) const {
+  switch (control_.criterion) {
+    case Criterion::kBic:
+      return kSchwarzKnot * std::log(observations_);
+    case Criterion::kAic:
+      return 4;
+    case Criterion::kGcv:
+      return 2 * kKnotDf * std::max(observations_ - parameters, 1.0) /
+             std::max(observations_ - kKnotDf / 2 * parameters, 1.0);
+    case Criterion::kGiven:
+      break;
+  }
+  return control_.knot_cost;
+}
+
+// A penalty puts back into the objective what its coefficients have taken from the noise. For the
+// others that is done here.
+double Score::operator()(const Evidence& evidence) const {
+  if (!(evidence.objective < kInfinity)) return kInfinity;
+  const Freedom& freedom = evidence.freedom;
+  const double counted = std::max(available_ - kLine, 0.5);
+  const double scale = knot_cost(0) / (kSchwarzKnot * std::log(observations_));
+  const double used = std::min(scale, 1.0) * (evidence.unpenalised - kLine + freedom.knots);
+  const double left = std::max(counted - used, 0.5);
+  const double squares = std::max(evidence.objective, rounding_) * counted / left;
+  const double variance = std::max(squares / counted, least_variance_);
+  const double misfit =
+      squares / variance + counted * std::log(variance * (1 + evidence.excursion)) + evidence.whitening + evidence.risk;
+  const double unit = std::log(observations_ / long_run(evidence.correlation));
+  const double parameters = evidence.unpenalised - kLine + kPlaceShare * freedom.places;
+  const double costs = evidence.occam + std::max(unit, 1.0) * parameters + freedom.margin;
+  return misfit + scale * costs;
+}
+
+}  // namespace knotwise

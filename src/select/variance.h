@@ -1,0 +1,21 @@
+// The variance of the noise along x: an exponential trend, times a moving mean of what that leaves.
+#ifndef KNOTWISE_SELECT_VARIANCE_H_
+#define KNOTWISE_SELECT_VARIANCE_H_
+
+#include "base/basics.h"
+
+namespace knotwise {
+
+// Sums of squares and their degrees of freedom, by bin.
+struct Bins {
+  Vector squares;
+  Vector df;
+};
+
+// The variance of each bin, by the trend and the reach under which the other bins predict it best.
+// They are all the same unless `may_vary`, and unless a changing variance wins clearly.
+Vector variances_of(Bins bins, bool may_vary);
+
+}  // namespace knotwise
+
+#endif  // KNOTWISE_SELECT_VARIANCE_H_
