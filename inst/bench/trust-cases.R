@@ -133,3 +133,9 @@ case_errors <- function(case, method) {
     mean(family$dev.resids(draw$new$y, suppressMessages(suppressWarnings(method(draw, case))), 1))
   }, 0)
 }
+
+# The mean error over that of `peer`: of the root, if both predict real data by least squares.
+error_ratio <- function(case, peer = case_errors(case, by_gam), root = FALSE) {
+  ratio <- mean(case_errors(case, by_knotwise)) / mean(peer)
+  if (root && (is.null(case$family) || case$family$family == "gaussian")) sqrt(ratio) else ratio
+}

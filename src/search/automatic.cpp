@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstdio>
 
 #include "search/priced.h"
 #include "search/uneven.h"
@@ -46,7 +45,6 @@ class Chooser {
       if (is_exact(free_, evened().sample())) break;
       for (double& coef : free_.solution.coef) coef += evened().sample().centre() - sample.centre();
       learnt_ = learn_noise(sample, free_.solution, options_.noise, dispersion.floor());
-      if (kTest3) std::printf("round %d placed %d ratio %.2f wild %.3f %.3f worth %.1f\n", round, length(free_.placed), learnt_.noise.spread_ratio, learnt_.noise.wild_above, learnt_.noise.wild_below, learnt_.worth);
       if (learnt_.factors.empty() && !view_) break;
       if (!view_) unevened_ = free_;
       view_.emplace(request_, learnt_.factors);
@@ -107,7 +105,6 @@ class Chooser {
     const bool is_polynomial = finished_.placed.empty() && is_exact(finished_, evened().sample());
     if (is_polynomial || free.placement.status == Status::kMaxKnots) return free;
     Candidate other = rival(plain_, correlations);
-    if (kTest3) std::printf("F %d %.1f rho %.2f; P %.1f df %.1f rho %.2f\n", free.evidence.freedom.knots, free.score, free.evidence.correlation, other.score, other.df, other.evidence.correlation);
     if (other.score == kInfinity) return free;
     if (free.score < other.score) return !view_ || wins_when_evened(free) ? free : other;
     // Where the first search left misfit, evening takes that for noise and can lose the signal.
@@ -150,7 +147,6 @@ class Chooser {
     const ViewedRequest tamed(request_, factors);
     const Candidate again = Contest(tamed.request, options_.dispersion)
                                 .smooth_on(smooth.placement.tau, 0, {smooth.evidence.correlation});
-    if (kTest3) std::printf("lambda %g -> %g\n", smooth.placement.lambda, again.placement.lambda);
     smooth.placement.lambda = std::max(smooth.placement.lambda, again.placement.lambda);
   }
 

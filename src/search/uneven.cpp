@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
-#include <cstdio>
 
 #include "select/constants.h"
 #include "solve/fit.h"
@@ -137,7 +136,6 @@ bool follow_ranks(const Contest& contest, const Dispersion& dispersion, Candidat
   const Contest in_ranks(ranked.request, dispersion);
   const int count = std::min(sample.size() - 2, kSmoothKnots);
   const Candidate found = in_ranks.smooth_on(in_ranks.even_knots(count), 0, {best.evidence.correlation});
-  if (kTest3) std::printf("ranks %.1f df %.1f best %.1f\n", found.score, found.df, best.score);
   if (!(found.score < best.score)) return false;
   if (sample.size() > kMostDoses) return true;
 
@@ -148,7 +146,6 @@ bool follow_ranks(const Contest& contest, const Dispersion& dispersion, Candidat
   for (double& value : guide) value = value_at(tau, request.degree(), coef, value);
   const auto [smooth, smooth_miss] = follow(request, guide, 1);
   const auto [broken, broken_miss] = follow(request, guide, request.degree());
-  if (kTest3) std::printf("miss %g %g of %g\n", smooth_miss, broken_miss, sample.total_squares());
   if (std::min(smooth_miss, broken_miss) == kInfinity) return true;
   const double slack = kFollowingSlack * sample.total_squares();
   best = {smooth_miss <= broken_miss + slack ? smooth : broken, found.evidence, found.score};

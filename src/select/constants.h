@@ -137,7 +137,7 @@ constexpr int kEndGaps = 4;
 // The risk at the ends is priced afresh once the variance proves this many times smaller.
 constexpr double kOverstated = 4;
 // Where there are no data, a fit may go beyond the responses by this share of their range for free.
-KNOTWISE_TUNED(kFreeExcursion, 0.25);
+KNOTWISE_TUNED(kFreeExcursion, 0.05);
 // It is looked for at so many places in each span.
 constexpr int kProbes = 6;
 // A row with more say than this in its own fitted value cannot lower lambda by being noisy.
@@ -242,9 +242,6 @@ constexpr double kBrokenPromise = 3;
 // Lambda has settled when a round changes the degrees of freedom by less than this.
 constexpr double kSettledDf = 0.01;
 
-KNOTWISE_TUNED(kTest1, 1);
-KNOTWISE_TUNED(kTest2, 0);
-KNOTWISE_TUNED(kTest3, 0);
 // ---- Surfaces ----
 
 // The two penalties multiply, so rounding allows each half the decades that a curve's has. Fits are

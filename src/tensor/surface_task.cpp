@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstdio>
 
 #include "select/constants.h"
 #include "tensor/cell_fitter.h"
@@ -42,7 +41,6 @@ class SurfaceRun {
     const bool may_smooth = score_ && searched && found != Status::kMaxKnots && has_noise();
     const auto [even, even_score] = may_smooth ? best_smooth() : std::pair(Mesh(), kInfinity);
     const auto smooth_wins = [&] {
-      if (kTest3 && may_smooth) std::printf("F %d %d %.1f (lambda %g) P %d %.1f\n", search_.count(0), search_.count(1), figure(search_.mesh, freedom(search_)), search_.mesh[0].lambda, length(even[0].tau) - 8, even_score);
       return even_score < kInfinity && even_score <= figure(search_.mesh, freedom(search_));
     };
 

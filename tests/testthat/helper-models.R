@@ -75,5 +75,5 @@ measure_model <- function(arguments) {
   bare <- quietly(
     fit_spline(reformulate(c(terms, others), "y"), data, n_knots = 0, family = family(fit), weights = data$w)
   )
-  list(fit = fit, deviance = deviance(fit), bare = deviance(bare), warned = warned)
+  list(fit = fit, deviance = deviance(fit) + fit$roughness, bare = deviance(bare) + bare$roughness, warned = warned)
 }
