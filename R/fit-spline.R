@@ -4,15 +4,28 @@
 #' peaks, corners and jumps and stay away from the rest. Ask instead for a number of knots, for a
 #' tolerance, or give the knots yourself.
 #'
-#' The automatic fit keeps a knot if it pays for itself by the criterion of [knot_control()], with
-#' allowance for noise whose variance changes along x. A single point that sticks out from both its
-#' neighbours is taken for noise; two or more together can earn knots. If a penalised spline on evenly spread knots
-#' promises less error, as on very smooth data, that is returned, and `print()` shows its `lambda`.
-#' Give `lambda = 0` to rule this out. The search uses no random numbers, but it is a local one: it
-#' does not promise the best knots of all. It places at most one knot for every two distinct values.
+#' Free knots must earn their place. They compete, by the criterion of [knot_control()], with a
+#' penalised spline on evenly spread knots, which wins on most smooth or very noisy data; `print()` then
+#' shows its `lambda`. Give `lambda = 0` to rule it out; at degree 1 it does not compete. The search
+#' uses no random numbers, but it is a local one: it does not promise the best knots of all. It
+#' places at most one knot for every two distinct values.
 #'
 #' However the knots were chosen, the result is the exact fit on them: fitting again with
 #' `knots = knots(fit)`, `degree = fit$degree` and `lambda = fit$lambda` gives the same curve.
+#'
+#' @section The noise:
+#' The automatic fit learns its noise from the data, and `print()` says what it found: a variance that
+#' changes along x, heavy or skewed tails, correlation between neighbours, overdispersion, or copied rows.
+#' This steers the choice of the knots and `lambda`. The curve still estimates the mean, with every row
+#' at the weight that you gave it. One or two points that stick out from their neighbours are taken for
+#' noise, and so are longer runs where the tails are heavy.
+#'
+#' Slow changes and strongly correlated noise can look the same. Where they do, `print()` says so; give
+#' `correlation` to decide, such as 0 to follow every wiggle of a series. A positive correlation widens
+#' the standard errors of its curve by the root of (1 + `correlation`) / (1 - `correlation`).
+#'
+#' To as many as three values of x that lie far beyond the rest, the curve may run straight from a
+#' corner. On very unevenly spread x, `print()` may advise another scale.
 #'
 #' @section Families and covariates:
 #' No fit has a larger penalised deviance than the same model without knots, unless a shape forces it.
@@ -57,11 +70,17 @@
 #' @param control Settings from [knot_control()].
 #' @param weights,subset,na.action As for [lm()]. Weights are inversely proportional to variances.
 #' @param x,y Vectors to use in place of a formula. x can hold numbers, dates or times.
+#' @param correlation The correlation of the errors at neighbouring values of x, whatever their distance;
+#'   with several terms, of the first [free()] variable. A number between -1 and 1 fixes it, and 0 is
+#'   independence. With `NULL` an automatic fit estimates a positive one where the data clearly show
+#'   it, and any other fit takes 0.
+#' @param variance `"auto"` lets an automatic fit allow for noise whose size changes along x;
+#'   `"constant"` does not.
 #' @return A `knotwise_fit`, which is also a `knotwise_spline`. See [predict.knotwise_fit()],
 #'   [plot.knotwise_fit()], [fitted.knotwise_fit()], [confint.knotwise_fit()] and [spline_pieces()].
-#'   Its fields `degree`, `lambda`, `status`, `convergence` and `roughness` (the penalty, times
-#'   `lambda`) may be read directly. Each element of `smooths`, one for each spline term, has the first
-#'   three; a model with several terms has them only there.
+#'   Its fields `degree`, `lambda`, `status`, `correlation`, `convergence` and `roughness` (the penalty,
+#'   times `lambda`) may be read directly. Each element of `smooths`, one for each spline term, has the
+#'   first three; a model with several terms has them only there.
 #' @references Schütze, T. (1997). *Diskrete Quadratmittelapproximation durch Splines mit freien
 #'   Knoten.* Dissertation, Technische Universität Dresden.
 #' @examples
@@ -69,6 +88,7 @@
 #' fit
 #' plot(fit)
 #'
+#' fit_spline(time(Nile), Nile)
 #' knots(fit_spline(value ~ temperature, titanium, n_knots = 5))
 #' fit_spline(value ~ temperature, titanium, tol = 0.03, norm = "max")
 #' fit_spline(cars$speed, cars$dist, shape = c("increasing", "convex"))

@@ -8,8 +8,9 @@
 #' prediction or its standard error, nor on the curves that `plot()` shows.
 #'
 #' @param x The variable: numbers, dates or times.
-#' @param ... Any of `degree`, `knots`, `n_knots`, `shape`, `lambda`, `penalty_order`, `penalty`
-#'   and `boundary`, as in [fit_spline()], whose own values are the defaults for every term.
+#' @param ... Any of `degree`, `knots`, `n_knots`, `shape`, `lambda`, `penalty_order`, `penalty`,
+#'   `boundary` and `variance`, as in [fit_spline()], whose own values are the defaults for every term;
+#'   and in the first term `correlation`.
 #' @return `x`. The call has a meaning only inside a formula.
 #' @examples
 #' fit <- fit_spline(Ozone ~ free(Temp, shape = "increasing") + free(Wind) + Solar.R, airquality)

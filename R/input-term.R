@@ -37,7 +37,9 @@ term_specs <- function(spline, options, weights) {
   task$may_vary <- check_choice(options$variance, "variance", c("auto", "constant")) == "auto"
   lambda <- if (is.numeric(options$lambda)) as.double(options$lambda) else 0
   smoothed <- lambda > 0 || task$gcv
-  degrees <- term_degrees(options$degree, task, if (smoothed) Inf else sites$resolved, axis)
+  # Values that are all but equal, beside their range, bear a polynomial only under a penalty.
+  bearing <- if (smoothed) Inf else if (task$may_smooth) sites$count else sites$resolved
+  degrees <- term_degrees(options$degree, task, bearing, axis)
   knots <- check_knots(options$knots, boundary, min(degrees), axis)
   if (length(knots) > limits$knots) {
     abort("limit", "`knots` has ", length(knots), " values, beyond ", limits$knots, ". Thin them.")

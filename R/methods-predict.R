@@ -6,10 +6,12 @@
 #' They come from linearising the model in its coefficients *and its placed knots*, so they allow
 #' for the knots having been estimated. They are pointwise, and assume that
 #'
-#' * the errors are independent, with a variance that is constant once `weights` and the `family`
-#'   are allowed for. If it is not, the band is too wide in some places and too narrow in others;
-#' * the spline can follow the true curve. An automatic fit widens its band for knots that only just
-#'   paid their way, but a feature too faint to earn any knot is outside it;
+#' * the errors have a variance that is constant once `weights` and the `family` are allowed for.
+#'   If it is not, the band is too wide in some places and too narrow in others;
+#' * they are independent, unless the fit has a `correlation`. That widens the band of its curve as it
+#'   would that of a long mean, which is too much at a narrow feature;
+#' * the spline can follow the true curve. An automatic fit widens its band for the choice of its
+#'   knots, but a feature too faint to earn any is outside it;
 #' * a penalty acts as a prior, as in Wahba's (1983) intervals;
 #' * shape constraints that are active in the fit hold with equality. The band is then narrow, even
 #'   of no width, along a flat stretch or at a pin.

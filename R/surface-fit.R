@@ -12,10 +12,13 @@
 #' 1), summed over the lines through the distinct values of y; `lambda[2]` does the same across. A
 #' mixed term in their product keeps the fit on a grid separable (Schütze 1997, 4.3b).
 #'
-#' `lambda = NULL` means no penalty, with two exceptions, in which it is chosen by generalised
-#' cross-validation and shown by `print()`: when cells between the knots hold too few points to
-#' determine the surface well, and when a fully automatic fit predicts better with one, be it on
-#' the placed knots or on evenly spread ones.
+#' `lambda = NULL` means no penalty, with two exceptions, which `print()` shows. A fully automatic
+#' fit lets penalised surfaces compete, on the placed knots and on evenly spread ones, by the score
+#' that curves use. Any other fit gets a penalty, by generalised cross-validation, if cells between
+#' the knots hold too few points to determine it well.
+#'
+#' Off a complete grid, an automatic fit spends no knots on outliers, and a fully automatic one is
+#' charged for leaving the range of the data in the parts that have none.
 #'
 #' Fitting again with `knots = knots(fit)`, `degree = fit$degree` and `lambda = fit$lambda` gives
 #' the same surface.

@@ -67,13 +67,21 @@ replaces the integral by the sum of Schütze (1997, 2.10).}
 \item{weights, subset, na.action}{As for \code{\link[=lm]{lm()}}. Weights are inversely proportional to variances.}
 
 \item{x, y}{Vectors to use in place of a formula. x can hold numbers, dates or times.}
+
+\item{correlation}{The correlation of the errors at neighbouring values of x, whatever their distance;
+with several terms, of the first \code{\link[=free]{free()}} variable. A number between -1 and 1 fixes it, and 0 is
+independence. With \code{NULL} an automatic fit estimates a positive one where the data clearly show
+it, and any other fit takes 0.}
+
+\item{variance}{\code{"auto"} lets an automatic fit allow for noise whose size changes along x;
+\code{"constant"} does not.}
 }
 \value{
 A \code{knotwise_fit}, which is also a \code{knotwise_spline}. See \code{\link[=predict.knotwise_fit]{predict.knotwise_fit()}},
 \code{\link[=plot.knotwise_fit]{plot.knotwise_fit()}}, \code{\link[=fitted.knotwise_fit]{fitted.knotwise_fit()}}, \code{\link[=confint.knotwise_fit]{confint.knotwise_fit()}} and \code{\link[=spline_pieces]{spline_pieces()}}.
-Its fields \code{degree}, \code{lambda}, \code{status}, \code{convergence} and \code{roughness} (the penalty, times
-\code{lambda}) may be read directly. Each element of \code{smooths}, one for each spline term, has the first
-three; a model with several terms has them only there.
+Its fields \code{degree}, \code{lambda}, \code{status}, \code{correlation}, \code{convergence} and \code{roughness} (the penalty,
+times \code{lambda}) may be read directly. Each element of \code{smooths}, one for each spline term, has the
+first three; a model with several terms has them only there.
 }
 \description{
 With no other argument, chooses how many knots to use and where to put them. Knots gather at
@@ -81,16 +89,31 @@ peaks, corners and jumps and stay away from the rest. Ask instead for a number o
 tolerance, or give the knots yourself.
 }
 \details{
-The automatic fit keeps a knot if it pays for itself by the criterion of \code{\link[=knot_control]{knot_control()}}, with
-allowance for noise whose variance changes along x. A single point that sticks out from both its
-neighbours is taken for noise; two or more together can earn knots. If a penalised spline on evenly spread knots
-promises less error, as on very smooth data, that is returned, and \code{print()} shows its \code{lambda}.
-Give \code{lambda = 0} to rule this out. The search uses no random numbers, but it is a local one: it
-does not promise the best knots of all. It places at most one knot for every two distinct values.
+Free knots must earn their place. They compete, by the criterion of \code{\link[=knot_control]{knot_control()}}, with a
+penalised spline on evenly spread knots, which wins on most smooth or very noisy data; \code{print()} then
+shows its \code{lambda}. Give \code{lambda = 0} to rule it out; at degree 1 it does not compete. The search
+uses no random numbers, but it is a local one: it does not promise the best knots of all. It
+places at most one knot for every two distinct values.
 
 However the knots were chosen, the result is the exact fit on them: fitting again with
 \code{knots = knots(fit)}, \code{degree = fit$degree} and \code{lambda = fit$lambda} gives the same curve.
 }
+\section{The noise}{
+
+The automatic fit learns its noise from the data, and \code{print()} says what it found: a variance that
+changes along x, heavy or skewed tails, correlation between neighbours, overdispersion, or copied rows.
+This steers the choice of the knots and \code{lambda}. The curve still estimates the mean, with every row
+at the weight that you gave it. One or two points that stick out from their neighbours are taken for
+noise, and so are longer runs where the tails are heavy.
+
+Slow changes and strongly correlated noise can look the same. Where they do, \code{print()} says so; give
+\code{correlation} to decide, such as 0 to follow every wiggle of a series. A positive correlation widens
+the standard errors of its curve by the root of (1 + \code{correlation}) / (1 - \code{correlation}).
+
+To as many as three values of x that lie far beyond the rest, the curve may run straight from a
+corner. On very unevenly spread x, \code{print()} may advise another scale.
+}
+
 \section{Families and covariates}{
 
 No fit has a larger penalised deviance than the same model without knots, unless a shape forces it.
@@ -140,6 +163,7 @@ fit <- fit_spline(intensity ~ angle, BaFe2As2)
 fit
 plot(fit)
 
+fit_spline(time(Nile), Nile)
 knots(fit_spline(value ~ temperature, titanium, n_knots = 5))
 fit_spline(value ~ temperature, titanium, tol = 0.03, norm = "max")
 fit_spline(cars$speed, cars$dist, shape = c("increasing", "convex"))

@@ -76,10 +76,13 @@ variables (or \code{x} and \code{y}). A single value serves both axes.
 1), summed over the lines through the distinct values of y; \code{lambda[2]} does the same across. A
 mixed term in their product keeps the fit on a grid separable (Schütze 1997, 4.3b).
 
-\code{lambda = NULL} means no penalty, with two exceptions, in which it is chosen by generalised
-cross-validation and shown by \code{print()}: when cells between the knots hold too few points to
-determine the surface well, and when a fully automatic fit predicts better with one, be it on
-the placed knots or on evenly spread ones.
+\code{lambda = NULL} means no penalty, with two exceptions, which \code{print()} shows. A fully automatic
+fit lets penalised surfaces compete, on the placed knots and on evenly spread ones, by the score
+that curves use. Any other fit gets a penalty, by generalised cross-validation, if cells between
+the knots hold too few points to determine it well.
+
+Off a complete grid, an automatic fit spends no knots on outliers, and a fully automatic one is
+charged for leaving the range of the data in the parts that have none.
 
 Fitting again with \code{knots = knots(fit)}, \code{degree = fit$degree} and \code{lambda = fit$lambda} gives
 the same surface.

@@ -9,8 +9,9 @@ free(x, ...)
 \arguments{
 \item{x}{The variable: numbers, dates or times.}
 
-\item{...}{Any of \code{degree}, \code{knots}, \code{n_knots}, \code{shape}, \code{lambda}, \code{penalty_order}, \code{penalty}
-and \code{boundary}, as in \code{\link[=fit_spline]{fit_spline()}}, whose own values are the defaults for every term.}
+\item{...}{Any of \code{degree}, \code{knots}, \code{n_knots}, \code{shape}, \code{lambda}, \code{penalty_order}, \code{penalty},
+\code{boundary} and \code{variance}, as in \code{\link[=fit_spline]{fit_spline()}}, whose own values are the defaults for every term;
+and in the first term \code{correlation}.}
 }
 \value{
 \code{x}. The call has a meaning only inside a formula.

@@ -39,7 +39,8 @@ no shape constraint is active.}
 
 \item{criterion}{What an automatic fit asks of each knot, as a fall in the residual sum of
 squares in units of the variance of the noise: \code{"bic"} 1.5 log(N), \code{"aic"} 4, \code{"gcv"} about 6
-(three parameters a knot), or a positive number of your own.}
+(three parameters a knot), or a positive number of your own. The cost of every other candidate,
+such as a penalised spline or a higher degree, is scaled in proportion.}
 
 \item{threads}{The most threads to use, in the fit and in its methods.
 The result does not depend on it. \code{NULL} is

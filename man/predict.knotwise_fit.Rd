@@ -60,10 +60,12 @@ Gives the fitted curve or a derivative, shaped as by \code{\link[=predict.lm]{pr
 They come from linearising the model in its coefficients \emph{and its placed knots}, so they allow
 for the knots having been estimated. They are pointwise, and assume that
 \itemize{
-\item the errors are independent, with a variance that is constant once \code{weights} and the \code{family}
-are allowed for. If it is not, the band is too wide in some places and too narrow in others;
-\item the spline can follow the true curve. An automatic fit widens its band for knots that only just
-paid their way, but a feature too faint to earn any knot is outside it;
+\item the errors have a variance that is constant once \code{weights} and the \code{family} are allowed for.
+If it is not, the band is too wide in some places and too narrow in others;
+\item they are independent, unless the fit has a \code{correlation}. That widens the band of its curve as it
+would that of a long mean, which is too much at a narrow feature;
+\item the spline can follow the true curve. An automatic fit widens its band for the choice of its
+knots, but a feature too faint to earn any is outside it;
 \item a penalty acts as a prior, as in Wahba's (1983) intervals;
 \item shape constraints that are active in the fit hold with equality. The band is then narrow, even
 of no width, along a flat stretch or at a pin.

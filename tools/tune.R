@@ -29,11 +29,15 @@ measure <- function(groups) {
 }
 
 # The constants are read when the package is loaded, so each setting has a process of its own.
-measure_with <- function(setting, groups) {
-  parallel::mccollect(parallel::mcparallel({
-    if (length(setting) > 0) do.call(Sys.setenv, as.list(setting))
-    measure(groups)
-  }))[[1]]
+measure_with <- function(setting, cases) {
+  arguments <- c("tools/tune.R", "--measure", cases)
+  shown <- system2(file.path(R.home("bin"), "Rscript"), arguments, TRUE, env = c(setting, paste0("R_LIBS=", library)))
+  eval(str2lang(paste(shown, collapse = "")))
+}
+
+if (identical(commandArgs(TRUE)[1], "--measure")) {
+  dput(measure(readRDS(commandArgs(TRUE)[2])))
+  quit()
 }
 
 library <- tempfile()
@@ -44,14 +48,14 @@ install <- c("CMD", "INSTALL", "--preclean", "--clean", "-l", library, ".")
 if (system2(file.path(R.home("bin"), "R"), install, FALSE, FALSE, env = paste0("R_MAKEVARS_USER=", flags)) != 0) {
   stop("The package did not install.")
 }
-.libPaths(c(library, .libPaths()))
+cases <- tempfile()
+saveRDS(tuning_cases(), cases)
 
 lines <- grep("^KNOTWISE_TUNED", readLines("src/select/constants.h"), value = TRUE)
 tuned <- stats::setNames(as.double(sub(".*, (.*)\\);", "\\1", lines)), sub(".*\\((\\w+),.*", "\\1", lines))
 if (length(commandArgs(TRUE)) > 0) tuned <- tuned[commandArgs(TRUE)]
-values <- rep(tuned, each = 2) * c(0.5, 2)
-settings <- c(list(NULL), lapply(seq_along(values), function(at) values[at]))
-table <- do.call(rbind, parallel::mclapply(settings, measure_with, tuning_cases()))
-rownames(table) <- c("as they are", paste(names(values), "=", values))
+settings <- c("KNOTWISE_TUNING=none", paste0(rep(names(tuned), each = 2), "=", rep(tuned, each = 2) * c(0.5, 2)))
+table <- do.call(rbind, parallel::mclapply(settings, measure_with, cases))
+rownames(table) <- c("as they are", settings[-1])
 options(width = 170)
 print(round(table, 3))

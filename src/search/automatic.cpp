@@ -22,7 +22,6 @@ class Chooser {
   Choice choose() {
     search();
     Choice choice{{finished_.placement, {}}, learnt_.noise};
-    if (!finished_.is_solved()) return choice;
     Candidate best = winner({options_.noise.correlation.value_or(0)});
     if (!options_.noise.correlation && learnt_.may_be_correlated) try_correlation(best, choice.noise);
     if (best.score == kInfinity) return choice;
@@ -101,6 +100,7 @@ class Chooser {
   }
 
   Candidate winner(Correlations correlations) const {
+    if (!finished_.is_solved()) return rival(plain_, correlations);
     Candidate free = best_free(correlations);
     const bool is_polynomial = finished_.placed.empty() && is_exact(finished_, evened().sample());
     if (is_polynomial || free.placement.status == Status::kMaxKnots) return free;
@@ -182,7 +182,10 @@ Choice choose(const Request& request, const Automatic& options) {
     Choice bridged = Chooser(inner.request, options).choose();
     bridged.winner = bridge(contest, inner.request, std::move(bridged.winner));
     bridged.noise.is_bridged = true;
-    if (bridged.winner.score < choice.winner.score) choice = std::move(bridged);
+    // A far site can confirm a line, but says nothing of where the core bends.
+    const bool has_knots = count_interior(choice.winner.placement.tau, request.degree()) > 0;
+    if (bridged.winner.score < (has_knots ? kInfinity : choice.winner.score))
+      choice = std::move(bridged);
   }
   choice.noise.is_uneven = follow_ranks(contest, options.dispersion, choice.winner);
   return choice;

@@ -48,13 +48,54 @@ std::pair<Placement, double> follow(const Request& request, const Vector& guide,
   placement.status = Status::kSmoothWins;
   const auto miss = [&](const Vector& coef) { return miss_of(sample, guide, placement.tau, coef); };
   CurveFits fits(request.problem, placement.tau);
-  // Corners leave the penalty nothing to do but straighten the pieces, the longest included.
+  // With a corner at every site, the penalty has only to straighten the pieces. It is firm enough
+  // for the longest, and mild enough for the shortest, halfway between their two balances.
   const double range = sample.x()[sample.size() - 1] - sample.x()[0];
-  const double firm = kBridgePenalty * sample.total_weight() * std::pow(range, 2 * request.problem.penalty.order - 1);
+  const double longest = kBridgePenalty * sample.total_weight() *
+                         std::pow(range, 2 * request.problem.penalty.order - 1);
+  placement.lambda = copies == 1 ? fits.nearest_lambda(miss)
+                                 : std::sqrt(longest) * std::sqrt(fits.scan().balance[0]);
   Problem problem = request.problem;
-  problem.penalty.lambda = placement.lambda = copies == 1 ? fits.nearest_lambda(miss) : std::sqrt(firm) * std::sqrt(fits.scan().balance[0]);
+  problem.penalty.lambda = placement.lambda;
   const Fit fit = fit_on_knots(problem, placement.tau);
   return {placement, fit.coef.empty() ? kInfinity : miss(fit.coef)};
+}
+
+// A penalty that adds next to nothing to the objective of a curve that had none.
+double harmless_lambda(const Request& request, const Vector& tau) {
+  CurveFits fits(request.problem, tau);
+  const double plain = fits.evidence(0, 0).objective;
+  const double harmless = kHarmlessShare * plain / request.sample().observations() +
+                          kExactShare * request.sample().total_squares();
+  double lambda = kBridgePenalty * fits.scan().balance[0];
+  for (int step = 0; step < kBridgeDecades && fits.evidence(lambda, 0).objective > plain + harmless; ++step)
+    lambda /= 10;
+  return lambda;
+}
+
+// A corner at the edge of the core. On a span as wide as the gap, the penalty would be lost in the
+// rounding of a site's weight, so each far site gets a span so short that the two weigh the same.
+Vector bridge_knots(const Request& whole, const Request& core, double lambda) {
+  const Sample& sample = whole.sample();
+  const double* x = sample.x();
+  Vector knots;
+  if (core.lower > whole.lower) knots.insert(knots.end(), whole.degree(), core.lower);
+  if (core.problem.upper < whole.problem.upper)
+    knots.insert(knots.end(), whole.degree(), core.problem.upper);
+  const auto enclose = [&](int site) {
+    const double power = 1.0 / (2 * whole.problem.penalty.order - 1);
+    const double reach = std::pow(lambda / sample.weight(site), power);
+    const double left = site > 0 ? x[site - 1] : whole.lower;
+    const double right = site + 1 < sample.size() ? x[site + 1] : whole.problem.upper;
+    for (const double room : {left - x[site], right - x[site]}) {
+      const double knot = x[site] + std::copysign(std::min(reach, std::abs(room) / 3), room);
+      if (knot != x[site]) knots.push_back(knot);
+    }
+  };
+  const int first = whole.sites().below(core.sample().x()[0]);
+  for (int site = 0; site < first; ++site) enclose(site);
+  for (int site = first + core.sample().size(); site < sample.size(); ++site) enclose(site);
+  return knots;
 }
 
 }  // namespace
@@ -84,41 +125,30 @@ CoreRequest::CoreRequest(const Request& whole, const SiteView& core) : ViewedReq
     request.problem.upper = x[core.size - 1] + margin;
 }
 
-// On a span as wide as the gap, the penalty would be lost in the rounding of a site's weight. So
-// each far site lies in a span of its own, so short that the two weigh the same.
 Candidate bridge(const Contest& whole, const Request& core, Candidate chosen) {
   if (chosen.score == kInfinity) return chosen;
   const Request& request = whole.request();
-  const Sample& sample = request.sample();
-  const int degree = request.degree();
   Placement& placement = chosen.placement;
-  if (placement.lambda == 0)
-    placement.lambda = kBridgePenalty * CurveFits(core.problem, placement.tau).scan().balance[0];
-  Vector knots;
-  if (core.lower > request.lower) knots.insert(knots.end(), degree, core.lower);
-  if (core.problem.upper < request.problem.upper) knots.insert(knots.end(), degree, core.problem.upper);
-  const double* x = sample.x();
-  const int first = request.sites().below(core.sample().x()[0]);
-  for (int site = 0; site < sample.size(); ++site) {
-    if (site == first) site += core.sample().size();
-    if (site == sample.size()) break;
-    const double power = 1.0 / (2 * request.problem.penalty.order - 1);
-    const double reach = std::pow(placement.lambda / sample.weight(site), power);
-    const double left = site > 0 ? x[site - 1] : request.lower;
-    const double right = site + 1 < sample.size() ? x[site + 1] : request.problem.upper;
-    if (left < x[site]) knots.push_back(x[site] - std::min(reach, (x[site] - left) / 3));
-    if (right > x[site]) knots.push_back(x[site] + std::min(reach, (right - x[site]) / 3));
-  }
-  placement.laid = knots;
-  for (const double knot : interior_knots(placement.tau, degree)) knots.push_back(knot);
-  std::sort(knots.begin(), knots.end());
-  placement.tau = clamped_knots(knots, request.lower, request.problem.upper, degree);
-  chosen.evidence.objective += sample.scatter() - core.sample().scatter();
-  chosen.evidence.unpenalised += sample.size() - core.sample().size();
+  const Vector inner = interior_knots(placement.tau, request.degree());
+  chosen.evidence.objective += request.sample().scatter() - core.sample().scatter();
+  chosen.evidence.unpenalised += request.sample().size() - core.sample().size();
+  chosen.score = kInfinity;
   Problem problem = request.problem;
-  problem.penalty.lambda = placement.lambda;
-  const bool has_fit = !fit_on_knots(problem, placement.tau).coef.empty();
-  chosen.score = has_fit ? whole.score()(chosen.evidence) : kInfinity;
+  double& lambda = problem.penalty.lambda;
+  lambda = placement.lambda > 0 ? placement.lambda : harmless_lambda(core, placement.tau);
+  // The fainter the penalty, the shorter the gap that it can bridge in working precision.
+  for (int attempt = 0; attempt < kBridgeDecades; ++attempt) {
+    placement.lambda = lambda;
+    Vector knots = placement.laid = bridge_knots(request, core, lambda);
+    knots.insert(knots.end(), inner.begin(), inner.end());
+    std::sort(knots.begin(), knots.end());
+    placement.tau = clamped_knots(knots, request.lower, problem.upper, request.degree());
+    if (!fit_on_knots(problem, placement.tau).coef.empty()) {
+      chosen.score = whole.score()(chosen.evidence);
+      break;
+    }
+    lambda *= 10;
+  }
   return chosen;
 }
 

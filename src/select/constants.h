@@ -147,7 +147,10 @@ KNOTWISE_TUNED(kHighLeverage, 0.25);
 constexpr double kFarGap = 5;
 constexpr int kMostFarSites = 3;
 // An unpenalised curve gets this share of the balancing penalty, only to keep its bridge straight.
+// It gets up to so many decades less, until that adds only kHarmlessShare of the variance.
 constexpr double kBridgePenalty = 1e-6;
+constexpr int kBridgeDecades = 12;
+constexpr double kHarmlessShare = 0.01;
 // A design is uneven if half of its sites lie within this share of its range from one end.
 constexpr double kUnevenShare = 0.2;
 // Up to this many such sites are doses or sampling times, and a curve in their ranks guides the fit.
