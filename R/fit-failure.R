@@ -98,7 +98,7 @@ warn_of_report <- function(report, model, specs, control) {
   if (report$swings) {
     warn(
       "conditioning", "Where there are no points, the fitted `", model$response, "` swings far beyond the data. ",
-      "Use fewer knots, or give `lambda` > 0."
+      "Use fewer knots, or give a larger `lambda`."
     )
   }
   if (any(report$aliased)) {

@@ -11,7 +11,8 @@
 #' places at most one knot for every two distinct values.
 #'
 #' However the knots were chosen, the result is the exact fit on them: fitting again with
-#' `knots = knots(fit)`, `degree = fit$degree` and `lambda = fit$lambda` gives the same curve.
+#' `knots = knots(fit)`, `degree = fit$degree` and `lambda = fit$lambda` gives the same curve. Add
+#' `correlation = fit$correlation` to keep that in the standard errors.
 #'
 #' @section The noise:
 #' The automatic fit learns its noise from the data, and `print()` says what it found: a variance that
@@ -24,8 +25,8 @@
 #' `correlation` to decide, such as 0 to follow every wiggle of a series. A positive correlation widens
 #' the standard errors of its curve by the root of (1 + `correlation`) / (1 - `correlation`).
 #'
-#' To as many as three values of x that lie far beyond the rest, the curve may run straight from a
-#' corner. On very unevenly spread x, `print()` may advise another scale.
+#' To as many as three values of x that lie far beyond the rest, the curve may run in straight
+#' lines. On very unevenly spread x, `print()` may advise another scale.
 #'
 #' @section Families and covariates:
 #' No fit has a larger penalised deviance than the same model without knots, unless a shape forces it.

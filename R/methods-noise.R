@@ -24,7 +24,7 @@ tails_line <- function(noise) {
   side <- if (noise$wild_above > 0.8 * wild) " above it" else if (noise$wild_below > 0.8 * wild) " below it"
   paste0(
     "Noise: ", format(100 * wild, digits = 2), "% of the points lie far from the fit",
-    if (!is.null(side)) paste0(", nearly all", side), "; they count in the mean, but earn no knots"
+    if (!is.null(side)) paste0(", nearly all", side), "; they count in the mean, but less in choosing knots"
   )
 }
 
@@ -37,9 +37,10 @@ curve_noise_lines <- function(curve, is_gaussian) {
         "Noise: its size changes along ", name, ", by a factor of about ", format(signif(noise$spread_ratio, 2))
       )
     },
-    if (noise$copies) paste0("Noise: rows with the same ", name, " are copies, and count once in choosing the curve"),
+    if (noise$copies) paste0("Noise: rows at the same ", name, " are copies, and count once in choosing the curve"),
     if (curve$correlation != 0) {
-      paste0("Noise: neighbours in ", name, " have correlation ", format(curve$correlation, digits = 2))
+      digits <- 2 + floor(-log10(1 - abs(curve$correlation)))
+      paste0("Noise: neighbours in ", name, " have correlation ", format(curve$correlation, digits = min(digits, 15)))
     },
     if (noise$ambiguous) {
       paste0(

@@ -162,7 +162,7 @@ surface_lines <- function(surface) {
     optimize = "optimised knots"
   )
   axes <- Map(function(margin, method, slope) {
-    margin$method <- if (surface$status == "smooth") "evenly spread knots" else methods[[method]]
+    margin$method <- if (surface$status == "smooth") "automatic penalty" else methods[[method]]
     details <- c(
       if (margin$lambda > 0) paste("lambda", format(margin$lambda, digits = 5)), if (slope != 0) slope_names[slope + 2]
     )

@@ -96,7 +96,8 @@ uses no random numbers, but it is a local one: it does not promise the best knot
 places at most one knot for every two distinct values.
 
 However the knots were chosen, the result is the exact fit on them: fitting again with
-\code{knots = knots(fit)}, \code{degree = fit$degree} and \code{lambda = fit$lambda} gives the same curve.
+\code{knots = knots(fit)}, \code{degree = fit$degree} and \code{lambda = fit$lambda} gives the same curve. Add
+\code{correlation = fit$correlation} to keep that in the standard errors.
 }
 \section{The noise}{
 
@@ -110,8 +111,8 @@ Slow changes and strongly correlated noise can look the same. Where they do, \co
 \code{correlation} to decide, such as 0 to follow every wiggle of a series. A positive correlation widens
 the standard errors of its curve by the root of (1 + \code{correlation}) / (1 - \code{correlation}).
 
-To as many as three values of x that lie far beyond the rest, the curve may run straight from a
-corner. On very unevenly spread x, \code{print()} may advise another scale.
+To as many as three values of x that lie far beyond the rest, the curve may run in straight
+lines. On very unevenly spread x, \code{print()} may advise another scale.
 }
 
 \section{Families and covariates}{

@@ -74,7 +74,8 @@ Rcpp::List noise_list(const Noise& noise) {
   return Rcpp::List::create(Named("spread_ratio") = noise.spread_ratio,
                             Named("wild_above") = noise.wild_above,
                             Named("wild_below") = noise.wild_below, Named("copies") = noise.copies,
-                            Named("ambiguous") = noise.is_ambiguous, Named("uneven") = noise.is_uneven, Named("bridged") = noise.is_bridged);
+                            Named("ambiguous") = noise.is_ambiguous,
+                            Named("uneven") = noise.is_uneven, Named("bridged") = noise.is_bridged);
 }
 
 Rcpp::List smooth_list(const Smooth& smooth) {
@@ -94,7 +95,7 @@ Rcpp::List smooth_list(const Smooth& smooth) {
       Named("path") = path_list(smooth.path.knots, smooth.path.objective),
       Named("search_df") = smooth.search_df, Named("error") = smooth.error,
       Named("sparse") = smooth.sparse, Named("correlation") = smooth.noise.correlation,
- Named("noise") = noise_list(smooth.noise));
+      Named("noise") = noise_list(smooth.noise));
 }
 
 }  // namespace

@@ -67,7 +67,8 @@ Task task_from(const Rcpp::List& settings) {
   task.gcv = field<bool>(settings, "gcv");
   task.automatic.may_smooth = field<bool>(settings, "may_smooth");
   NoiseOptions& noise = task.automatic.noise;
-  if (!Rf_isNull(settings["correlation"])) noise.correlation = field<double>(settings, "correlation");
+  if (!Rf_isNull(settings["correlation"]))
+    noise.correlation = field<double>(settings, "correlation");
   noise.may_vary = field<bool>(settings, "may_vary");
   return task;
 }

@@ -95,8 +95,10 @@ void append(const Stretch& stretch, Gathered& sites) {
 }  // namespace
 
 Gathered gather_sites(const Observations& rows, int threads) {
-  Gathered sites{make_buffer<double>(rows.size), make_buffer<double>(rows.size),
-                 make_buffer<double>(rows.size), {}};
+  Gathered sites{make_buffer<double>(rows.size),
+                 make_buffer<double>(rows.size),
+                 make_buffer<double>(rows.size),
+                 {}};
   std::vector<Stretch> stretches = cut_into_stretches(rows);
   for_each_task(length(stretches), threads_worth_using(rows.size, threads),
                 [&](int index) { stretches[index] = merge_rows(rows, stretches[index], sites); });

@@ -68,7 +68,8 @@ Sample::Sample(const Sample& original, const SiteView& view)
   }
   for (Tie tie : original.ties()) {
     tie.site -= view.first;
-    if (!view.with_ties || tie.site < 0 || tie.site >= size_) continue;
+    tie.rows /= view.copies;
+    if (tie.rows < 2 || tie.site < 0 || tie.site >= size_) continue;
     if (view.factors != nullptr) tie.scatter *= view.factors[tie.site];
     own_.ties.push_back(tie);
     rows_ += tie.rows - 1;

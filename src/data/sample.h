@@ -13,7 +13,7 @@ struct SiteView {
   int size = 0;
   const double* x = nullptr;        // if not null, other places for them, in the same order
   const double* factors = nullptr;  // if not null, of their weights
-  bool with_ties = true;            // if not, each site is one row
+  int copies = 1;                   // so many rows at a site count as one
 };
 
 // Rows with the same x become one site, with their total weight and mean y; rows of weight zero

@@ -237,20 +237,23 @@ double SurfaceTerm::rss_of(const Smooth& smooth, const TermData& response) const
 }
 
 // The factors are by row.
-NoiseFit SurfaceTerm::tails_of(const Smooth& smooth, const TermData& response) const {
+NoiseFit SurfaceTerm::noise_of(const Smooth& smooth, const TermData& response) const {
   Vector values(rows_);
   evaluate_points(smooth.probers(), smooth.coef.data(), variables()[0].x, variables()[1].x, rows_,
                   values.data());
   Vector residuals;
+  Vector weights;
   Indices rows;
   for (int row = 0; row < rows_; ++row) {
     const double weight = response.w == nullptr ? 1 : response.w[row];
     if (weight == 0) continue;
     rows.push_back(row);
+    weights.push_back(weight);
     residuals.push_back(std::sqrt(weight) * (response.y[row] - values[row]));
   }
   const double rounding = kExactShare * square(Range(response.y, rows_).width());
-  NoiseFit learnt = learn_tails(residuals, std::max(response.dispersion.floor(), rounding));
+  NoiseFit learnt =
+      learn_unordered(residuals, weights, std::max(response.dispersion.floor(), rounding));
   if (learnt.factors.empty()) return learnt;
   values.assign(rows_, 1.0);
   for (int at = 0; at < length(rows); ++at) values[rows[at]] = learnt.factors[at];
@@ -269,7 +272,7 @@ Proposal SurfaceTerm::run_robustly(const TermData& response, const Control& cont
   Smooth chosen = guide.failure ? first.smooth : guide.smooth;
   Noise noise;
   for (int round = 0; round < kMostRelearnings; ++round) {
-    NoiseFit learnt = tails_of(chosen, response);
+    NoiseFit learnt = noise_of(chosen, response);
     if (learnt.factors.empty()) return first;
     noise = learnt.noise;
     Vector& weights = learnt.factors;

@@ -45,7 +45,7 @@ class SurfaceTerm : public Term {
 
   Proposal run(SurfaceTask task, const TermData& response, const Control& control) const;
   Proposal run_robustly(const TermData& response, const Control& control) const;
-  NoiseFit tails_of(const Smooth& smooth, const TermData& response) const;
+  NoiseFit noise_of(const Smooth& smooth, const TermData& response) const;
   double rss_of(const Smooth& smooth, const TermData& response) const;
 
   SurfaceOffer offer_;

@@ -46,8 +46,8 @@ struct Smooth {
   Path path;
   double search_df = 0;  // the error that the choice of their number adds
   Noise noise;
-  double error = 0;      // under a tolerance
-  bool sparse = false;   // whether cells with too few points have no penalty to hold them
+  double error = 0;     // under a tolerance
+  bool sparse = false;  // whether cells with too few points have no penalty to hold them
 
   // Of a surface, for its values.
   std::array<Prober, 2> probers() const {

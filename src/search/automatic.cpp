@@ -23,7 +23,8 @@ class Chooser {
     search();
     Choice choice{{finished_.placement, {}}, learnt_.noise};
     Candidate best = winner({options_.noise.correlation.value_or(0)});
-    if (!options_.noise.correlation && learnt_.may_be_correlated) try_correlation(best, choice.noise);
+    if (!options_.noise.correlation && learnt_.may_be_correlated)
+      try_correlation(best, choice.noise);
     if (best.score == kInfinity) return choice;
     if (best.is_smooth()) settle(best);
     best.placement.path = finished_.placement.path;
@@ -62,7 +63,8 @@ class Chooser {
     Candidate best = plain_.judge(finished_.placement, margin(), correlations);
     PricedFit dearer = free_;
     double reach = long_run(best.evidence.correlation);
-    for (int step = 1; std::pow(kDearnessStep, step - 1) < reach && !dearer.placed.empty(); ++step) {
+    for (int step = 1; std::pow(kDearnessStep, step - 1) < reach && !dearer.placed.empty();
+         ++step) {
       const double dearness = std::pow(kDearnessStep, step);
       const Vector before = dearer.placed;
       dearer = search_at_price(evened().untangled(), options_.dispersion, dearness, &before);
@@ -125,40 +127,50 @@ class Chooser {
     double lead = (best.score - correlated.score) / std::log(sites);
     if (view_ && lead > 0) {
       const Contest contest(evened(), options_.dispersion);
-      lead = std::min(lead, (contest.again(best).score - contest.again(correlated).score) / std::log(sites));
+      lead = std::min(
+          lead, (contest.again(best).score - contest.again(correlated).score) / std::log(sites));
     }
     const bool is_at_limit = correlation > most - 1e-9;
-    noise.is_ambiguous = correlation > kNotableCorrelation && (is_at_limit ? lead > 1 : std::abs(lead - 1) < kDoubtfulLead);
+    noise.is_ambiguous = correlation > kNotableCorrelation &&
+                         (is_at_limit ? lead > 1 : std::abs(lead - 1) < kDoubtfulLead);
     if (lead > 1 && !is_at_limit) best = std::move(correlated);
   }
 
-  // A site that the fit follows closely must not have won that by being wild, or loud. So such
-  // sites get the weights of the evened view, and lambda is chosen again.
-  void discount_influential(Candidate& smooth) const {
-    CurveFits fits(request_.problem, smooth.placement.tau);
+  // The evened weights, but only of the loud or wild sites that the fit follows closely: more would
+  // flatten a peak whose noise grows with it. Empty if there are none.
+  Vector fair_factors(CurveFits& fits, double lambda) const {
     Vector factors;
-    for (const int site : fits.influential_sites(smooth.placement.lambda, kHighLeverage)) {
-      const double factor = learnt_.factors[site] / learnt_.usual_factor;
-      if (factor >= 1) continue;
+    if (learnt_.factors.empty()) return factors;
+    for (const auto& [site, leverage] : fits.leverages(lambda)) {
+      const Vector& evening = leverage > kHighLeverage ? learnt_.factors : learnt_.variance_factors;
+      const double factor = std::max(evening[site], kLeastFactor) / learnt_.usual_factor;
+      if (factor >= 1 || leverage < kHighLeverage * factor) continue;
       factors.resize(learnt_.factors.size(), 1.0);
       factors[site] = factor;
     }
-    if (factors.empty()) return;
-    const ViewedRequest tamed(request_, factors);
-    const Candidate again = Contest(tamed.request, options_.dispersion)
-                                .smooth_on(smooth.placement.tau, 0, {smooth.evidence.correlation});
-    smooth.placement.lambda = std::max(smooth.placement.lambda, again.placement.lambda);
+    return factors;
   }
 
   // The fit will be the plain one, so it gets the lambda that brings it nearest to the fit under
-  // the correlation.
+  // the noise. Loud or wild sites can only have made the plain choice too small.
   void settle(Candidate& smooth) const {
-    if (!learnt_.factors.empty()) discount_influential(smooth);
+    const Vector& tau = smooth.placement.tau;
+    const double correlation = smooth.evidence.correlation;
     double& lambda = smooth.placement.lambda;
-    CurveFits fits(request_.problem, smooth.placement.tau);
-    const Vector aim = fits.coefficients(lambda, smooth.evidence.correlation);
-    if (smooth.evidence.correlation != 0 && !aim.empty())
-      lambda = fits.nearest_lambda([&](const Vector& coef) { return fits.distance(coef, aim); });
+    CurveFits fits(request_.problem, tau);
+    const auto nearest_to = [&](const Vector& aim) {
+      const auto miss = [&](const Vector& coef) { return fits.distance(coef, aim); };
+      return aim.empty() ? lambda : fits.nearest_lambda(miss);
+    };
+    const Vector factors = fair_factors(fits, lambda);
+    if (correlation != 0) lambda = nearest_to(fits.coefficients(lambda, correlation));
+    if (!factors.empty()) {
+      const ViewedRequest fair(request_, factors);
+      const double own = Contest(fair.request, options_.dispersion).again(smooth).placement.lambda;
+      const double larger =
+          nearest_to(CurveFits(fair.request.problem, tau).coefficients(own, correlation));
+      lambda = std::max(lambda, larger);
+    }
     smooth.df = fits.size(lambda).df;
     plain_.thin(smooth);
   }
@@ -181,21 +193,22 @@ Choice choose(const Request& request, const Automatic& options) {
     const CoreRequest inner(request, *core);
     Choice bridged = Chooser(inner.request, options).choose();
     bridged.winner = bridge(contest, inner.request, std::move(bridged.winner));
-    bridged.noise.is_bridged = true;
-    // A far site can confirm a line, but says nothing of where the core bends.
-    const bool has_knots = count_interior(choice.winner.placement.tau, request.degree()) > 0;
-    if (bridged.winner.score < (has_knots ? kInfinity : choice.winner.score))
+    const bool turns = turns_beyond(*core, request, choice.winner.placement);
+    if (bridged.winner.score < (turns ? kInfinity : choice.winner.score))
       choice = std::move(bridged);
   }
   choice.noise.is_uneven = follow_ranks(contest, options.dispersion, choice.winner);
+  choice.noise.is_bridged = !choice.winner.placement.laid.empty();
   return choice;
 }
 
 }  // namespace
 
-Choice place_automatically(const Request& request, const Automatic& options) {
-  if (!has_copies(request.sample())) return choose(request, options);
-  const ViewedRequest once(request, SiteView{0, request.sample().size(), nullptr, nullptr, false});
+Choice place_automatically(const Observations& rows, const Request& request,
+                           const Automatic& options) {
+  const int copies = count_copies(rows, request.sample());
+  if (copies == 1) return choose(request, options);
+  const ViewedRequest once(request, SiteView{0, request.sample().size(), nullptr, nullptr, copies});
   Choice choice = choose(once.request, options);
   choice.noise.copies = true;
   return choice;

@@ -19,7 +19,8 @@ struct Choice {
   Noise noise;
 };
 
-Choice place_automatically(const Request& request, const Automatic& options);
+Choice place_automatically(const Observations& rows, const Request& request,
+                           const Automatic& options);
 
 }  // namespace knotwise
 

@@ -115,7 +115,8 @@ Candidate Contest::smooth_on(Vector tau, double margin, Correlations correlation
 Candidate Contest::again(const Candidate& candidate) const {
   Placement placement = candidate.placement;
   placement.lambda = request_.problem.penalty.lambda;
-  return best_of(std::move(placement), candidate.evidence.freedom, {candidate.evidence.correlation});
+  return best_of(std::move(placement), candidate.evidence.freedom,
+                 {candidate.evidence.correlation});
 }
 
 Vector Contest::even_knots(int count) const {

@@ -135,9 +135,13 @@ PricedFit finish_search(const Request& request, const Dispersion& dispersion, do
   if (!found.is_solved()) return found;
   const Status status = placement.status;
   const int placed = length(found.placed);
-  const double negligible = is_exact(found, request.sample()) && placed < kMostExactKnots ? 0 : kPolishShare * found.price * std::sqrt(placed + 1);
-  optimize_placement(request, placement, negligible, Stride::kCautious, end_variance(request, found));
-  if (placement.status != Status::kMaxIter || status == Status::kMaxKnots) placement.status = status;
+  const double negligible = is_exact(found, request.sample()) && placed < kMostExactKnots
+                                ? 0
+                                : kPolishShare * found.price * std::sqrt(placed + 1);
+  optimize_placement(request, placement, negligible, Stride::kCautious,
+                     end_variance(request, found));
+  if (placement.status != Status::kMaxIter || status == Status::kMaxKnots)
+    placement.status = status;
   return found;
 }
 

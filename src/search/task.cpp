@@ -96,7 +96,7 @@ Report run_task(const Observations& rows, Request request, const Task& task) {
   }
   Placement& placement = report.placement;
   if (task.kind == TaskKind::kAutomatic) {
-    Choice choice = place_automatically(request, task.automatic);
+    Choice choice = place_automatically(rows, request, task.automatic);
     placement = std::move(choice.winner.placement);
     report.noise = choice.noise;
     report.score = choice.winner.score;

@@ -68,13 +68,15 @@ double harmless_lambda(const Request& request, const Vector& tau) {
   const double harmless = kHarmlessShare * plain / request.sample().observations() +
                           kExactShare * request.sample().total_squares();
   double lambda = kBridgePenalty * fits.scan().balance[0];
-  for (int step = 0; step < kBridgeDecades && fits.evidence(lambda, 0).objective > plain + harmless; ++step)
+  for (int step = 0; step < kBridgeDecades && fits.evidence(lambda, 0).objective > plain + harmless;
+       ++step)
     lambda /= 10;
   return lambda;
 }
 
-// A corner at the edge of the core. On a span as wide as the gap, the penalty would be lost in the
-// rounding of a site's weight, so each far site gets a span so short that the two weigh the same.
+// Corners at the edge of the core and at the far sites. On a span as wide as the gap, the penalty
+// would be lost in the rounding of a site's weight, so each far site gets a span so short that the
+// two weigh the same.
 Vector bridge_knots(const Request& whole, const Request& core, double lambda) {
   const Sample& sample = whole.sample();
   const double* x = sample.x();
@@ -87,6 +89,7 @@ Vector bridge_knots(const Request& whole, const Request& core, double lambda) {
     const double reach = std::pow(lambda / sample.weight(site), power);
     const double left = site > 0 ? x[site - 1] : whole.lower;
     const double right = site + 1 < sample.size() ? x[site + 1] : whole.problem.upper;
+    if (left < x[site] && x[site] < right) knots.insert(knots.end(), whole.degree(), x[site]);
     for (const double room : {left - x[site], right - x[site]}) {
       const double knot = x[site] + std::copysign(std::min(reach, std::abs(room) / 3), room);
       if (knot != x[site]) knots.push_back(knot);
@@ -109,7 +112,7 @@ std::optional<SiteView> core_of(const Request& request) {
       if (left + right == 0 || size <= request.problem.order() || (core && core->size <= size))
         continue;
       const double* x = sites.x + left;
-      const double far = kFarGap * (x[size - 1] - x[0]);
+      const double far = (sites.size > kMostDoses ? kFarGap : kFarDose) * (x[size - 1] - x[0]);
       if ((left == 0 || x[0] - x[-1] > far) && (right == 0 || x[size] - x[size - 1] > far))
         core = SiteView{left, size};
     }
@@ -123,6 +126,27 @@ CoreRequest::CoreRequest(const Request& whole, const SiteView& core) : ViewedReq
   if (core.first > 0) request.lower = x[0] - margin;
   if (core.first + core.size < whole.sample().size())
     request.problem.upper = x[core.size - 1] + margin;
+}
+
+bool turns_beyond(const SiteView& core, const Request& whole, const Placement& placement) {
+  Problem problem = whole.problem;
+  problem.penalty.lambda = placement.lambda;
+  const Vector coef = fit_on_knots(problem, placement.tau).coef;
+  if (coef.empty()) return true;
+  const Sample& sample = whole.sample();
+  const double slack = kFreeExcursion * Range(sample.y(), sample.size()).width();
+  const auto turns_after = [&](int site) {
+    const double* x = sample.x() + site;
+    double values[kProbes + 1];
+    for (int step = 0; step <= kProbes; ++step)
+      values[step] =
+          value_at(placement.tau, whole.degree(), coef, x[0] + (x[1] - x[0]) * step / kProbes);
+    return Range(values, kProbes + 1).width() > std::abs(values[kProbes] - values[0]) + slack;
+  };
+  for (int site = 0; site + 1 < sample.size(); ++site) {
+    if ((site < core.first || site + 1 >= core.first + core.size) && turns_after(site)) return true;
+  }
+  return false;
 }
 
 Candidate bridge(const Contest& whole, const Request& core, Candidate chosen) {
@@ -155,7 +179,8 @@ Candidate bridge(const Contest& whole, const Request& core, Candidate chosen) {
 bool follow_ranks(const Contest& contest, const Dispersion& dispersion, Candidate& best) {
   const Request& request = contest.request();
   const Sample& sample = request.sample();
-  if (request.degree() < 2 || sample.size() < request.problem.order() || !is_uneven(request.sites()))
+  if (request.degree() < 2 || sample.size() < request.problem.order() ||
+      !is_uneven(request.sites()))
     return false;
   Vector ranks(sample.size());
   std::iota(ranks.begin(), ranks.end(), 0.0);
@@ -165,12 +190,14 @@ bool follow_ranks(const Contest& contest, const Dispersion& dispersion, Candidat
   ranked.request.control.min_gap = -1;
   const Contest in_ranks(ranked.request, dispersion);
   const int count = std::min(sample.size() - 2, kSmoothKnots);
-  const Candidate found = in_ranks.smooth_on(in_ranks.even_knots(count), 0, {best.evidence.correlation});
+  const Candidate found =
+      in_ranks.smooth_on(in_ranks.even_knots(count), 0, {best.evidence.correlation});
   if (!(found.score < best.score)) return false;
   if (sample.size() > kMostDoses) return true;
 
   const Vector& tau = found.placement.tau;
-  const Vector coef = CurveFits(ranked.request.problem, tau).coefficients(found.placement.lambda, 0);
+  const Vector coef =
+      CurveFits(ranked.request.problem, tau).coefficients(found.placement.lambda, 0);
   if (coef.empty()) return true;
   Vector guide = ranks;
   for (double& value : guide) value = value_at(tau, request.degree(), coef, value);

@@ -16,6 +16,9 @@ struct CoreRequest : ViewedRequest {
   CoreRequest(const Request& whole, const SiteView& core);
 };
 
+// Whether a curve turns in a gap outside the core, where no data can show that.
+bool turns_beyond(const SiteView& core, const Request& whole, const Placement& placement);
+
 // The curve that was chosen for the core, with a corner at its edge and a straight line from there.
 // Its score is that in the `whole` contest.
 Candidate bridge(const Contest& whole, const Request& core, Candidate chosen);

@@ -1,7 +1,7 @@
 // Every constant that steers the automatic choice of a curve or a surface, with its reason.
 //
-// Those marked KNOTWISE_TUNED were settled by simulation. tools/tune.R builds the package so that it
-// reads them from the environment, and shows what a lower and a higher value of each would do.
+// Those marked KNOTWISE_TUNED were settled by simulation. tools/tune.R builds the package so that
+// it reads them from the environment, and shows what a lower and a higher value of each would do.
 #ifndef KNOTWISE_SELECT_CONSTANTS_H_
 #define KNOTWISE_SELECT_CONSTANTS_H_
 
@@ -26,8 +26,8 @@ KNOTWISE_TUNED(kPlaceShare, 0.5);
 KNOTWISE_TUNED(kFreeMargin, 6);
 // The same for a penalised spline on only a few knots, which is one of a handful of tries.
 KNOTWISE_TUNED(kFewKnotsMargin, 2);
-// The same for one with any knots over one with none, if it has fewer degrees of freedom than these.
-// REML often bends a straight line that far.
+// The same for one with any knots over one with none, if it has fewer degrees of freedom than
+// these. REML often bends a straight line that far.
 KNOTWISE_TUNED(kAnyKnotsMargin, 1);
 constexpr double kNearlyLine = 3.5;
 // The degrees of freedom that a placed knot uses: a coefficient, a place, and the noise that its
@@ -69,6 +69,8 @@ constexpr int kMostReadInBin = 64;
 // A changing variance must gain more than chance could, and this much a row, or it hardly matters.
 KNOTWISE_TUNED(kVarianceMargin, 10);
 KNOTWISE_TUNED(kVarianceShare, 0.02);
+// Its growth with the weights is found to a quarter of a power.
+constexpr int kPowerSteps = 4;
 // No stretch is taken to have less than this share of the mean variance.
 constexpr double kLeastVarianceShare = 0.002;
 // The shortest reach, in bins, of the moving mean of the variance.
@@ -117,7 +119,8 @@ constexpr int kGapsPerKnot = 20;
 // Ever fewer knots are tried, an eighth at a time, until the score is this far above the best.
 constexpr int kFewerKnotsPart = 8;
 constexpr double kHopelessLead = 10;
-// The winner keeps the fewest knots, a quarter more at a time, that cost it only this many variances.
+// The winner keeps the fewest knots, a quarter more at a time, that cost it only this many
+// variances.
 constexpr int kMoreKnotsPart = 4;
 KNOTWISE_TUNED(kThinningSlack, 0.5);
 // Lambda is scanned in steps of so many decades, from where the penalty is nothing beside the data
@@ -137,14 +140,17 @@ constexpr int kEndGaps = 4;
 // The risk at the ends is priced afresh once the variance proves this many times smaller.
 constexpr double kOverstated = 4;
 // Where there are no data, a fit may go beyond the responses by this share of their range for free.
-KNOTWISE_TUNED(kFreeExcursion, 0.05);
+KNOTWISE_TUNED(kFreeExcursion, 0.025);
 // It is looked for at so many places in each span.
 constexpr int kProbes = 6;
-// A row with more say than this in its own fitted value cannot lower lambda by being noisy.
-KNOTWISE_TUNED(kHighLeverage, 0.25);
-// Across a gap this many times as wide as all the rest, a cubic would magnify its errors a
-// hundredfold, so a straight bridge is tried. Up to kMostFarSites may lie beyond it.
-constexpr double kFarGap = 5;
+// A wild row cannot lower lambda if its leverage is above this; nor can a loud one, if its leverage
+// times the excess of its variance is.
+KNOTWISE_TUNED(kHighLeverage, 0.5);
+// A straight bridge is tried across a gap this many times as wide as all the rest: a third of the
+// range. Doses are far apart by design, so theirs must be wider. Up to kMostFarSites may lie
+// beyond.
+KNOTWISE_TUNED(kFarGap, 0.5);
+constexpr double kFarDose = 5;
 constexpr int kMostFarSites = 3;
 // An unpenalised curve gets this share of the balancing penalty, only to keep its bridge straight.
 // It gets up to so many decades less, until that adds only kHarmlessShare of the variance.
@@ -153,9 +159,11 @@ constexpr int kBridgeDecades = 12;
 constexpr double kHarmlessShare = 0.01;
 // A design is uneven if half of its sites lie within this share of its range from one end.
 constexpr double kUnevenShare = 0.2;
-// Up to this many such sites are doses or sampling times, and a curve in their ranks guides the fit.
+// Up to this many such sites are doses or sampling times, and a curve in their ranks guides the
+// fit.
 KNOTWISE_TUNED(kMostDoses, 20);
-// A smooth curve may miss that guide by this share of the variance of y more than straight lines do.
+// A smooth curve may miss that guide by this share of the variance of y more than straight lines
+// do.
 constexpr double kFollowingSlack = 0.01;
 
 // ---- Swings between sites ----
@@ -248,7 +256,8 @@ constexpr double kSettledDf = 0.01;
 // ---- Surfaces ----
 
 // The two penalties multiply, so rounding allows each half the decades that a curve's has. Fits are
-// dear, so the search ends at a quarter of a decade, and a step must gain this share of the variance.
+// dear, so the search ends at a quarter of a decade, and a step must gain this share of the
+// variance.
 constexpr int kSurfaceDecades = 4;
 constexpr int kSurfaceHalvings = 3;
 constexpr double kLeastPenaltyGain = 0.01;

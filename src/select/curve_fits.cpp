@@ -59,7 +59,8 @@ Skyline widened(const Skyline& matrix, const Indices& first) {
   Skyline wide;
   wide.reset(first);
   for (int i = 0; i < matrix.size(); ++i)
-    std::copy(matrix.row(i) + matrix.first(i), matrix.row(i) + i + 1, wide.row(i) + matrix.first(i));
+    std::copy(matrix.row(i) + matrix.first(i), matrix.row(i) + i + 1,
+              wide.row(i) + matrix.first(i));
   return wide;
 }
 
@@ -91,7 +92,10 @@ LambdaScan CurveFits::scan() const {
   const int smooths_all =
       static_cast<int>(2 * problem_.penalty.order * std::log10(length(data_.tau)));
   return {{balancing_lambda(squares_.matrix, roughness_), 0},
-          kFirstDecade, smooths_all + kDecadesBeyond, 1, kScoreRounding};
+          kFirstDecade,
+          smooths_all + kDecadesBeyond,
+          1,
+          kScoreRounding};
 }
 
 // Neighbours may lie several spans apart, which widens the band there.
@@ -112,7 +116,8 @@ void CurveFits::sum_neighbours() {
   ends_ = neighbours_;
 
   with_order(order, [&](auto k) {
-    const auto add_product = [&](const SiteRow& a, const SiteRow& b, double weight, Quadratic& sum) {
+    const auto add_product = [&](const SiteRow& a, const SiteRow& b, double weight,
+                                 Quadratic& sum) {
       for (int i = 0; i < k(); ++i) {
         sum.rhs[a.span + i] += weight * a.basis[i] * b.y;
         sum.rhs[b.span + i] += weight * b.basis[i] * a.y;
@@ -129,7 +134,8 @@ void CurveFits::sum_neighbours() {
         const double root = std::sqrt(sample.weight(site));
         const double u = Frame(data_.from(span), data_.to(span))(sample.x()[site]);
         SiteRow row{span, {}, root * (sample.y()[site] - sample.centre())};
-        for (int i = 0; i < k(); ++i) row.basis[i] = root * horner<k()>(data_.basis(span) + i * k(), u);
+        for (int i = 0; i < k(); ++i)
+          row.basis[i] = root * horner<k()>(data_.basis(span) + i * k(), u);
         if (site > 0) add_product(before, row, 1, neighbours_);
         if (site == 0 || site + 1 == sample.size()) add_product(row, row, 0.5, ends_);
         before = row;
@@ -169,14 +175,16 @@ void CurveFits::measure_prior() {
     for (const int end : ends) sum += a[end] * b[end];
     return sum;
   });
-  prior_log_det_ = prior.factor(kEpsilon) < 0 ? prior.log_determinant() - change_of_variables : -kInfinity;
+  prior_log_det_ =
+      prior.factor(kEpsilon) < 0 ? prior.log_determinant() - change_of_variables : -kInfinity;
 }
 
 // Returns the objective.
 double CurveFits::solve(double lambda) {
   data_.factors = whitened_.matrix;
   data_.factors.add(roughness_, lambda);
-  if (data_.factors.factor(lambda > 0 ? kLeastPivot : problem_.pivot_tolerance) >= 0) return kInfinity;
+  if (data_.factors.factor(lambda > 0 ? kLeastPivot : problem_.pivot_tolerance) >= 0)
+    return kInfinity;
   data_.coef = whitened_.rhs;
   data_.factors.solve(data_.coef.data());
   return whitened_.constant - dot(whitened_.rhs.data(), data_.coef.data(), length(data_.coef));
@@ -191,7 +199,9 @@ double CurveFits::excursion() {
     const double to = std::min(data_.to(span), sample.x()[sample.size() - 1]);
     if (data_.first_site[span + 1] - data_.first_site[span] > kShortSpan || !(from < to)) continue;
     if (!range_) range_.emplace(sample.y(), sample.size());
-    const auto excursion_of = [&](double value) { return range_->excursion(value + sample.centre()); };
+    const auto excursion_of = [&](double value) {
+      return range_->excursion(value + sample.centre());
+    };
     const double* coef = &data_.coef[span];
     if (std::none_of(coef, coef + data_.order, excursion_of)) continue;
     const Polynomial piece = data_.piece(span);
@@ -227,7 +237,8 @@ Evidence CurveFits::evidence(double lambda, double correlation) {
   }
   if (ignored_.empty()) measure_prior();
   evidence.occam = std::max(data_.factors.log_determinant() - ignored_log_det_ - prior_log_det_ -
-                   (data_.factors.size() - evidence.unpenalised) * std::log(lambda), 0.0);
+                                (data_.factors.size() - evidence.unpenalised) * std::log(lambda),
+                            0.0);
   return evidence;
 }
 
@@ -239,11 +250,11 @@ Vector CurveFits::coefficients(double lambda, double correlation) {
   return coef;
 }
 
-// The leverages of a span add up to at most its order, so a long one is passed over.
-Indices CurveFits::influential_sites(double lambda, double least) {
+// Those of a span add up to at most its order, so a long one has none that is high.
+std::vector<std::pair<int, double>> CurveFits::leverages(double lambda) {
   correlate(0);
-  Indices sites;
-  if (solve(lambda) == kInfinity) return sites;
+  std::vector<std::pair<int, double>> found;
+  if (solve(lambda) == kInfinity) return found;
   const Sample& sample = *problem_.sample;
   const Skyline inverse = data_.factors.inverse_band();
   for (int span = 0; span < data_.n_spans(); ++span) {
@@ -255,10 +266,10 @@ Indices CurveFits::influential_sites(double lambda, double least) {
         for (int j = 0; j <= i; ++j)
           variance += (j < i ? 2 : 1) * row[i] * row[j] * inverse.at(span + i, span + j);
       }
-      if (sample.weight(site) / sample.rows_at(site) * variance > least) sites.push_back(site);
+      found.emplace_back(site, sample.weight(site) / sample.rows_at(site) * variance);
     }
   }
-  return sites;
+  return found;
 }
 
 double CurveFits::distance(Vector coef, const Vector& other) const {

@@ -24,8 +24,8 @@ class CurveFits {
   Evidence evidence(double lambda, double correlation);
   // With the sample's centre; empty if there is no fit.
   Vector coefficients(double lambda, double correlation);
-  // The sites at which the leverage of a row, for independent noise, is above `least`.
-  Indices influential_sites(double lambda, double least);
+  // The sites of the short spans, each with the leverage of a row there under independent noise.
+  std::vector<std::pair<int, double>> leverages(double lambda);
   // The weighted squares of the difference between two curves at the sites.
   double distance(Vector coef, const Vector& other) const;
   // The lambda whose coefficients for independent noise have the least `miss`.

@@ -30,7 +30,9 @@ class Learner {
 
   double worth() const { return worth_; }
   double least() const { return *std::min_element(variances_.begin(), variances_.end()); }
-  double mean() const { return std::accumulate(variances_.begin(), variances_.end(), 0.0) / length(variances_); }
+  double mean() const {
+    return std::accumulate(variances_.begin(), variances_.end(), 0.0) / length(variances_);
+  }
   double greatest() const { return *std::max_element(variances_.begin(), variances_.end()); }
 
   double variance(const Reading& reading) const {
@@ -46,7 +48,8 @@ class Learner {
   double excess(const Reading& reading) const {
     const double own = variance(reading);
     const double rough = square(reading.roughness);
-    const double hidden = rough > worth_ * own ? 0 : square(reading.departure) / std::max(own, rough);
+    const double hidden =
+        rough > worth_ * own ? 0 : square(reading.departure) / std::max(own, rough);
     return std::max((square(reading.residual) + reading.scatter) / own / allowance(reading),
                     hidden / worth_);
   }
@@ -86,14 +89,24 @@ class Learner {
 };
 
 // Gives the site of a reading its factor, and counts it if it is wild.
-void weigh(const Reading& reading, const Learner& learner, bool has_tails, double least,
-             NoiseFit& fit) {
+void weigh(const Reading& reading, const Learner& learner, bool has_tails, double least, int rows,
+           NoiseFit& fit) {
   const double excess = has_tails ? std::max(learner.excess(reading), 1.0) : 1;
-  fit.factors[reading.site] = std::max(least / learner.variance(reading) / excess, kLeastFactor);
+  fit.factors[reading.site] =
+      std::max(reading.discount * least / learner.variance(reading) / excess, kLeastFactor);
   const double side = std::abs(reading.departure) > std::abs(reading.residual) ? reading.departure
                                                                                : reading.residual;
-  if (excess > 1)
-    (side > 0 ? fit.noise.wild_above : fit.noise.wild_below) += 1.0 / length(fit.factors);
+  if (excess > 1) (side > 0 ? fit.noise.wild_above : fit.noise.wild_below) += 1.0 / rows;
+}
+
+double growth_of(const std::vector<Reading>& readings) {
+  Vector residuals;
+  Vector weights;
+  for (const Reading& reading : readings) {
+    residuals.push_back(std::sqrt((square(reading.residual) + reading.scatter) / reading.rows));
+    weights.push_back(reading.row_weight);
+  }
+  return growth_with_weight(residuals, weights);
 }
 
 }  // namespace
@@ -101,45 +114,58 @@ void weigh(const Reading& reading, const Learner& learner, bool has_tails, doubl
 NoiseFit learn_noise(const Sample& sample, const Solution& curve, const NoiseOptions& options,
                      double least_variance) {
   NoiseFit fit;
-  const Survey plain(sample, curve, 0);
-  fit.may_be_correlated = plain.may_be_correlated();
+  std::optional<Survey> plain(std::in_place, sample, curve, 0, 0);
+  fit.may_be_correlated = plain->may_be_correlated();
   if (sample.size() < kLeastBins || sample.observations() < kLeastRowsToLearn) return fit;
+  const bool may_grow = options.may_vary && sample.weights() != nullptr;
+  const double power = may_grow ? growth_of(plain->readings()) : 0;
+  if (power > 0) plain.emplace(sample, curve, 0, power);
   // The residuals alone show how heavy the tails are, and so how long a run of outliers can be.
-  fit.worth = Learner(plain.readings(), plain.bins(), options.may_vary, least_variance).worth();
-  const double heaviness = std::max(2 * std::log(length(plain.readings())) / fit.worth - 1, 0.0);
-  const Survey survey(sample, curve, static_cast<int>(kLeastNeighbours + kWidening * heaviness));
+  fit.worth = Learner(plain->readings(), plain->bins(), options.may_vary, least_variance).worth();
+  const double heaviness = std::max(2 * std::log(length(plain->readings())) / fit.worth - 1, 0.0);
+  const Survey survey(sample, curve, static_cast<int>(kLeastNeighbours + kWidening * heaviness),
+                      power);
   const Learner learner(survey.readings(), survey.bins(), options.may_vary, least_variance,
                         fit.worth);
   const double least = learner.least();
   fit.noise.spread_ratio = std::sqrt(learner.greatest() / least);
   const bool has_tails =
       learner.surplus(survey.readings()) + learner.surplus(survey.hidden()) > kChanceSurplus;
-  if (!has_tails && fit.noise.spread_ratio == 1) return fit;
+  if (!has_tails && fit.noise.spread_ratio == 1 && power == 0) return fit;
 
   fit.factors.resize(sample.size());
+  fit.variance_factors.resize(sample.size());
   fit.usual_factor = least / learner.mean();
-  survey.read_all([&](const Reading& reading) { weigh(reading, learner, has_tails, least, fit); });
+  survey.read_all([&](const Reading& reading) {
+    weigh(reading, learner, has_tails, least, sample.rows(), fit);
+    fit.variance_factors[reading.site] = reading.discount * least / learner.variance(reading);
+  });
   return fit;
 }
 
-NoiseFit learn_tails(const Vector& residuals, double least_variance) {
+NoiseFit learn_unordered(const Vector& residuals, const Vector& weights, double least_variance) {
   NoiseFit fit;
-  if (length(residuals) < kLeastRowsToLearn) return fit;
+  const int rows = length(residuals);
+  if (rows < kLeastRowsToLearn) return fit;
+  const double mean_weight = std::accumulate(weights.begin(), weights.end(), 0.0) / rows;
+  const double power = growth_with_weight(residuals, weights);
   const auto reading_at = [&](int row) {
     Reading reading;
     reading.site = row;
-    reading.residual = reading.innovation = residuals[row];
+    reading.discount = std::pow(weights[row] / mean_weight, -power);
+    reading.residual = reading.innovation = residuals[row] * std::sqrt(reading.discount);
     return reading;
   };
   std::vector<Reading> readings;
-  const int stride = length(residuals) / (kMostBins * kMostReadInBin) + 1;
-  for (int row = 0; row < length(residuals); row += stride) readings.push_back(reading_at(row));
+  const int stride = rows / (kMostBins * kMostReadInBin) + 1;
+  for (int row = 0; row < rows; row += stride) readings.push_back(reading_at(row));
   const Learner learner(readings, 1, false, least_variance);
   fit.worth = learner.worth();
-  if (learner.surplus(readings) <= kChanceSurplus) return fit;
-  fit.factors.resize(residuals.size());
-  for (int row = 0; row < length(residuals); ++row)
-    weigh(reading_at(row), learner, true, learner.least(), fit);
+  const bool has_tails = learner.surplus(readings) > kChanceSurplus;
+  if (!has_tails && power == 0) return fit;
+  fit.factors.resize(rows);
+  for (int row = 0; row < rows; ++row)
+    weigh(reading_at(row), learner, has_tails, learner.least(), rows, fit);
   return fit;
 }
 

@@ -1,10 +1,10 @@
 // The one model of the noise about a fit.
 //
-// Its variance may change along x. A share of the sites may be *wild*: far out in a heavy tail, or
-// plain outliers. Naming such a site costs twice the logarithm of its rarity, so fitting it can be
-// *worth* no more than that, however far out it lies. Rows at one site may be copies, and
-// neighbours may be correlated. All this steers the choice of knots and lambda; the fit on them is
-// the plain one.
+// Its variance may change along x, and may fall less with the weights than they claim. A share of
+// the sites may be *wild*: far out in a heavy tail, or plain outliers. Naming such a site costs
+// twice the logarithm of its rarity, so fitting it can be *worth* no more than that, however far
+// out it lies. Rows at one site may be copies, and neighbours may be correlated. All this steers
+// the choice of knots and lambda; the fit on them is the plain one.
 #ifndef KNOTWISE_SELECT_NOISE_H_
 #define KNOTWISE_SELECT_NOISE_H_
 
@@ -23,7 +23,7 @@ struct NoiseOptions {
 // What was found, of the noise and of the design.
 struct Noise {
   double spread_ratio = 1;  // the greatest standard deviation along x over the least
-  double wild_above = 0;    // the shares of the sites that are wild, on either side of the fit
+  double wild_above = 0;    // the shares of the rows that are wild, on either side of the fit
   double wild_below = 0;
   bool copies = false;
   double correlation = 0;
@@ -37,6 +37,7 @@ struct NoiseFit {
   // By site, for the weights: they even out the variance, and bring each wild site down to its
   // worth. Empty if the noise needs neither.
   Vector factors;
+  Vector variance_factors;   // the same, without regard to wild sites
   double usual_factor = 1;   // that of a site with the mean variance
   double worth = kInfinity;  // in units of the variance
   bool may_be_correlated = false;
@@ -46,8 +47,8 @@ struct NoiseFit {
 NoiseFit learn_noise(const Sample& sample, const Solution& curve, const NoiseOptions& options,
                      double least_variance);
 
-// From weighted residuals in no order, which can show only their tails.
-NoiseFit learn_tails(const Vector& residuals, double least_variance);
+// From residuals in no order, each times the root of its positive weight.
+NoiseFit learn_unordered(const Vector& residuals, const Vector& weights, double least_variance);
 
 // How much of the squares of `curve` would go if its own wild sites were brought down to `worth`.
 double wild_squares(const Sample& sample, const Solution& curve, double variance, double worth);

@@ -78,7 +78,8 @@ void mute_outliers(const Observations& rows, const double* residuals, bool has_f
   for (int at = 0; at < length(level); ++at) {
     const double departure = level[at] - local[at];
     const double tip =
-        kTip * std::max(flank_height(local, at, departure > 0 ? 1 : -1) - kFlankNoise * noise[at], 0.0);
+        kTip *
+        std::max(flank_height(local, at, departure > 0 ? 1 : -1) - kFlankNoise * noise[at], 0.0);
     const bool far = std::abs(departure) > kFar * noise[at] + tip &&
                      (!has_fit || std::abs(residual[at]) > kFar * noise[at]);
     (far ? suspect : sound).push_back(at);

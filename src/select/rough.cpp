@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "select/constants.h"
 
@@ -46,6 +47,38 @@ bool are_enough(int replicates, const Sample& sample) {
   return replicates >= std::min(sample.size(), kEnoughReplicates);
 }
 
+bool agree_at_sites(const Sample& sample) {
+  const int replicates = sample.rows() - sample.size();
+  if (!are_enough(replicates, sample)) return false;
+  if (sample.scatter() <= kExactShare * sample.total_squares()) return true;
+  const double rows_per_site = static_cast<double>(sample.rows()) / sample.size();
+  return sample.size() >= kEnoughReplicates &&
+         kCopyRatio * sample.scatter() / replicates * rows_per_site <
+             variance_of_differences(sample);
+}
+
+// The greatest common divisor of the numbers of equal rows. That of few could be chance.
+int exact_copies(const Observations& rows, const Sample& sample) {
+  if (length(sample.ties()) < sample.size()) return 1;
+  int divisor = 0;
+  int kinds = 0;
+  Vector values;
+  for (int position = 0; position < rows.size && divisor != 1;) {
+    values.clear();
+    for (const double x = rows.x_at(position); position < rows.size && rows.x_at(position) == x;
+         ++position) {
+      if (rows.weight_at(position) > 0) values.push_back(rows.y[rows.row_at(position)]);
+    }
+    std::sort(values.begin(), values.end());
+    for (auto first = values.begin(); first != values.end(); ++kinds) {
+      const auto last = std::upper_bound(first, values.end(), *first);
+      divisor = std::gcd(divisor, static_cast<int>(last - first));
+      first = last;
+    }
+  }
+  return kinds >= kLeastRowsToLearn ? divisor : 1;
+}
+
 }  // namespace
 
 double rough_variance(const Sample& sample) {
@@ -54,14 +87,8 @@ double rough_variance(const Sample& sample) {
                                         : variance_of_differences(sample);
 }
 
-bool has_copies(const Sample& sample) {
-  const int replicates = sample.rows() - sample.size();
-  if (!are_enough(replicates, sample)) return false;
-  if (sample.scatter() <= kExactShare * sample.total_squares()) return true;
-  const double rows_per_site = static_cast<double>(sample.rows()) / sample.size();
-  return sample.size() >= kEnoughReplicates &&
-         kCopyRatio * sample.scatter() / replicates * rows_per_site <
-             variance_of_differences(sample);
+int count_copies(const Observations& rows, const Sample& sample) {
+  return agree_at_sites(sample) ? sample.rows() : exact_copies(rows, sample);
 }
 
 }  // namespace knotwise

@@ -10,8 +10,9 @@ namespace knotwise {
 // high-order differences, which peaks and jumps hardly disturb.
 double rough_variance(const Sample& sample);
 
-// Whether rows at one site agree so much better than neighbours do that they count as one.
-bool has_copies(const Sample& sample);
+// How many rows at a site count as one: all, if they agree far better than neighbours do; or else
+// as many as there are exact copies of every row. `sample` is that of the `rows`.
+int count_copies(const Observations& rows, const Sample& sample);
 
 }  // namespace knotwise
 

@@ -67,11 +67,15 @@ double Score::operator()(const Evidence& evidence) const {
   const double left = std::max(counted - used, 0.5);
   const double squares = std::max(evidence.objective, rounding_) * counted / left;
   const double variance = std::max(squares / counted, least_variance_);
-  const double misfit =
-      squares / variance + counted * std::log(variance * (1 + evidence.excursion)) + evidence.whitening + evidence.risk;
-  const double unit = std::log(observations_ / long_run(evidence.correlation));
+  const double misfit = squares / variance +
+                        counted * std::log(variance * (1 + evidence.excursion)) +
+                        evidence.whitening + evidence.risk;
+  // Correlation leaves fewer independent values to judge a coefficient by, but not fewer than the
+  // knots, whose features are then too narrow for it to imitate.
+  const double fewest = std::min(std::max(kLeastStretches, 1.0 * freedom.knots), observations_);
+  const double unit = std::log(std::max(observations_ / long_run(evidence.correlation), fewest));
   const double parameters = evidence.unpenalised - kLine + kPlaceShare * freedom.places;
-  const double costs = evidence.occam + std::max(unit, 1.0) * parameters + freedom.margin;
+  const double costs = evidence.occam + unit * parameters + freedom.margin;
   return misfit + scale * costs;
 }
 

@@ -35,7 +35,7 @@ void measure_departure(const Sample& sample, int reach, Reading& reading) {
   const double* x = sample.x() + first;
   const double* y = sample.y() + first;
   const int own = reading.site - first;
-  const double root = std::sqrt(sample.weight(reading.site));
+  const double root = std::sqrt(sample.weight(reading.site) * reading.discount);
   double levels[2 * kMostNeighbours + 1];
   reading.roughness = kInfinity;
   for (const double slope : {0.0, local_slope(sample, reading.site, reach)}) {
@@ -53,10 +53,13 @@ void measure_departure(const Sample& sample, int reach, Reading& reading) {
 
 template <class Visit>
 void Survey::read(int first, int last, Visit visit) const {
+  const double mean_weight = sample_.total_weight() / sample_.rows();
   const Indices& starts = curve_.first_site;
   const std::vector<Tie>& ties = sample_.ties();
-  auto tie = std::partition_point(ties.begin(), ties.end(), [&](const Tie& t) { return t.site < first; });
-  int span = static_cast<int>(std::upper_bound(starts.begin(), starts.end(), first) - starts.begin()) - 1;
+  auto tie =
+      std::partition_point(ties.begin(), ties.end(), [&](const Tie& t) { return t.site < first; });
+  int span =
+      static_cast<int>(std::upper_bound(starts.begin(), starts.end(), first) - starts.begin()) - 1;
   for (int site = first; site < last; ++span) {
     const int sites = starts[span + 1] - starts[span];
     if (sites == 0) continue;
@@ -73,20 +76,26 @@ void Survey::read(int first, int last, Visit visit) const {
         reading.rows = tie->rows;
         reading.scatter = tie++->scatter;
       }
+      reading.row_weight = sample_.weight(site) / reading.rows / mean_weight;
+      if (power_ > 0) reading.discount = std::pow(reading.row_weight, -power_);
+      reading.scatter *= reading.discount;
       reading.df = reading.rows - used;
       const double value = horner(piece.data(), curve_.order, frame(sample_.x()[site]));
-      reading.residual = (sample_.y()[site] - sample_.centre() - value) * std::sqrt(sample_.weight(site));
+      reading.residual = (sample_.y()[site] - sample_.centre() - value) *
+                         std::sqrt(sample_.weight(site) * reading.discount);
       if (is_short && reading.rows == 1) measure_departure(sample_, reach_, reading);
       visit(reading);
     }
   }
 }
 
-Survey::Survey(const Sample& sample, const Solution& curve, int reach)
+Survey::Survey(const Sample& sample, const Solution& curve, int reach, double power)
     : sample_(sample),
       curve_(curve),
       reach_(std::min({reach, kMostNeighbours, (sample.size() - 3) / 2})),
-      bins_(std::clamp(sample.observations() / kRowsPerBin, 1, std::min(sample.size(), kMostBins))) {
+      power_(power),
+      bins_(
+          std::clamp(sample.observations() / kRowsPerBin, 1, std::min(sample.size(), kMostBins))) {
   const auto start_of = [&](int bin) {
     return static_cast<int>(static_cast<long long>(sample.size()) * bin / bins_);
   };
@@ -112,7 +121,8 @@ void Survey::whiten() {
   double squares = 0;
   double products = 0;
   const auto before = [&](int at) {
-    return at > 0 && readings_[at - 1].site + 1 == readings_[at].site ? readings_[at - 1].residual : 0;
+    return at > 0 && readings_[at - 1].site + 1 == readings_[at].site ? readings_[at - 1].residual
+                                                                      : 0;
   };
   for (int at = 0; at < length(readings_); ++at) {
     squares += square(readings_[at].residual);

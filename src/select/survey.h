@@ -11,26 +11,29 @@
 
 namespace knotwise {
 
-// One site. All sizes are times the root of its weight.
+// One site. All sizes are times the root of its weight, and of its discount.
 struct Reading {
   int site = 0;
   int bin = 0;
   double place = 0;  // from 0 to 1, by rank
   int rows = 1;
-  double df = 1;  // its rows, less its share of what the curve has used
+  double df = 1;          // its rows, less its share of what the curve has used
+  double row_weight = 1;  // over the mean of all rows
+  double discount = 1;    // for a weight that overstates the precision
   double residual = 0;
   double innovation = 0;  // what the residual before it does not explain, at the same variance
   double scatter = 0;
-  // Where knots are so close that the curve could have followed an outlier: how far the site is from
-  // a robust line through its neighbours, and how far those typically are.
+  // Where knots are so close that the curve could have followed an outlier: how far the site is
+  // from a robust line through its neighbours, and how far those typically are.
   double departure = 0;
   double roughness = 0;
 };
 
 class Survey {
  public:
-  // Both must outlive this. Departures are from `reach` sites on either side.
-  Survey(const Sample& sample, const Solution& curve, int reach);
+  // Both must outlive this. Departures are from `reach` sites on either side. The variance is
+  // taken to grow with this `power` of the weights.
+  Survey(const Sample& sample, const Solution& curve, int reach, double power);
 
   int bins() const { return bins_; }
   const std::vector<Reading>& readings() const { return readings_; }
@@ -49,6 +52,7 @@ class Survey {
   const Sample& sample_;
   const Solution& curve_;
   int reach_;
+  double power_;
   int bins_;
   std::vector<Reading> readings_;
   std::vector<Reading> hidden_;

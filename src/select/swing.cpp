@@ -61,8 +61,9 @@ double SwingGuard::overshoot(const Solution& solution, int index, double sign) c
     return sign * (sample_.y()[std::clamp(site, 0, size - 1)] - sample_.centre());
   };
   const double flank = std::min(height(left) - height(left - 2), height(right) - height(right + 2));
-  const double allowed = noise_ + kFlankShare * std::max(flank, 0.0) +
-                         sample_.spread() * std::min(kGapRise * gap / (x[size - 1] - x[0]), kMostGapRise);
+  const double allowed =
+      noise_ + kFlankShare * std::max(flank, 0.0) +
+      sample_.spread() * std::min(kGapRise * gap / (x[size - 1] - x[0]), kMostGapRise);
   double base = std::max(height(left), height(right));
   if (sign * solution.coef[index] <= base + allowed) return 0;
   const int span = index - degree / 2;

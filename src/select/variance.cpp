@@ -37,8 +37,8 @@ double held_out_misfit(const Bins& bins, double decay) {
   return misfit;
 }
 
-// The exponential trend of greatest likelihood, up to a factor, by Fisher's scoring. The later steps
-// are halved, so that they cannot circle.
+// The exponential trend of greatest likelihood, up to a factor, by Fisher's scoring. The later
+// steps are halved, so that they cannot circle.
 Vector trend_of(const Bins& bins) {
   constexpr int kSteps = 8;
   constexpr double kUniformVariance = 1.0 / 12;
@@ -100,6 +100,32 @@ Vector variances_of(Bins bins, bool may_vary) {
   // The slope is not held out, and so pays Akaike's price.
   improve(bins, trend_of(bins), 2, least, variances);
   return variances;
+}
+
+// By Laplace's likelihood, which a few wild rows sway less than the normal one.
+double growth_with_weight(const Vector& residuals, const Vector& weights) {
+  const int count = length(weights);
+  if (std::equal(weights.begin() + std::min(count, 1), weights.end(), weights.begin())) return 0;
+  Vector logs(count);
+  std::transform(weights.begin(), weights.end(), logs.begin(),
+                 [](double w) { return std::log(w); });
+  const double centre = sum_of(logs) / count;
+  const auto misfit = [&](double power) {
+    double sum = 0;
+    for (int row = 0; row < count; ++row)
+      sum += std::abs(residuals[row]) * std::exp((centre - logs[row]) * power / 2);
+    return 2 * count * std::log(sum);
+  };
+  double best = 0;
+  double least = misfit(0) - std::max(kVarianceMargin, kVarianceShare * count);
+  for (int step = 1; step <= kPowerSteps; ++step) {
+    const double power = static_cast<double>(step) / kPowerSteps;
+    const double found = misfit(power);
+    if (!(found < least)) continue;
+    least = found;
+    best = power;
+  }
+  return best;
 }
 
 }  // namespace knotwise

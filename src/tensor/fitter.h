@@ -22,7 +22,7 @@ struct SurfaceFit {
   double roughness = 0;  // the value of the penalty
   double df = 0;
   double log_det = 0;  // of the matrix of data and penalty
-  int active = 0;  // constraints
+  int active = 0;      // constraints
   // The most by which the variance of a coefficient exceeds what it would be on a full grid with
   // these sites and this total weight. Empty cells make it large.
   double inflation = 1;

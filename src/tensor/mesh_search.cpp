@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "select/constants.h"
 #include "search/seed.h"
+#include "select/constants.h"
 
 namespace knotwise {
 namespace {

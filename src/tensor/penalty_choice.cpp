@@ -34,8 +34,8 @@ SurfaceFit choose_penalties(Fitter& fitter, const SurfaceMeasure& measure, Mesh&
     const Mesh trial = penalized(lambdas);
     return measure(trial, fits[lambdas] = fitter.fit(trial));
   };
-  const LambdaScan scan{balancing_lambdas(field, mesh), -kSurfaceDecades, kSurfaceDecades, kDecadeStride,
-                        kLeastPenaltyGain / field.observations()};
+  const LambdaScan scan{balancing_lambdas(field, mesh), -kSurfaceDecades, kSurfaceDecades,
+                        kDecadeStride, kLeastPenaltyGain / field.observations()};
   const Lambdas best = search_lambdas(fit, scan, kSurfaceHalvings);
   if (fits[best].solved()) mesh = penalized(best);
   return fits[best];

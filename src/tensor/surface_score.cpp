@@ -74,12 +74,14 @@ double SurfaceScore::excursion(const Mesh& mesh, const SurfaceFit& fit) const {
   for (int axis = 0; axis < 2; ++axis) {
     const Sites sites = field_.margin(axis).sites();
     for (int line = 0; line <= kLatticeSteps; ++line)
-      lines[axis].push_back(sites.x[0] + (sites.x[sites.size - 1] - sites.x[0]) * line / kLatticeSteps);
+      lines[axis].push_back(sites.x[0] +
+                            (sites.x[sites.size - 1] - sites.x[0]) * line / kLatticeSteps);
   }
   Vector values(lines[0].size() * lines[1].size());
   evaluate_grid({prober(0), prober(1)}, fit.coef.data(), lines[0], lines[1], values.data());
   double most = 0;
-  for (const double value : values) most = std::max(most, range->excursion(value + field_.centre()));
+  for (const double value : values)
+    most = std::max(most, range->excursion(value + field_.centre()));
   return most;
 }
 

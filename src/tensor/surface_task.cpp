@@ -50,8 +50,8 @@ class SurfaceRun {
     bool smooth = smooth_wins();
     if (!smooth) {
       search_.polish(last, rough ? kRoughPolish : 0);
-      if (task_.smoothing >= Smoothing::kIfNeeded && search_.count() > 0 && is_plain(search_.mesh) &&
-          !is_steady(fitter_.fit(search_.mesh)))
+      if (task_.smoothing >= Smoothing::kIfNeeded && search_.count() > 0 &&
+          is_plain(search_.mesh) && !is_steady(fitter_.fit(search_.mesh)))
         penalize(search_.mesh);
       smooth = smooth_wins();
     }
@@ -187,7 +187,8 @@ class SurfaceRun {
   std::pair<Mesh, double> best_smooth() {
     MeshSearch even = new_search();
     even.spread(kSmoothShare);
-    for (int axis = 0; axis < 2; ++axis) even.lay(axis, std::min(even.count(axis), control_.max_knots));
+    for (int axis = 0; axis < 2; ++axis)
+      even.lay(axis, std::min(even.count(axis), control_.max_knots));
     double lowest = penalize(even.mesh);
     std::pair best{even.mesh, lowest};
     while (even.count() > 0 && lowest < kInfinity) {

@@ -17,7 +17,8 @@ Vector multiply_lines(const Skyline& matrix, const Vector& table);
 Vector multiply_both(const Skyline& x, const Skyline& y, const Vector& table);
 Vector solve_both(const Skyline& x, const Skyline& y, const Vector& table);
 
-// The rising eigenvalues of a symmetric matrix relative to a positive definite one, given by its factors.
+// The rising eigenvalues of a symmetric matrix relative to a positive definite one, given by its
+// factors.
 Vector relative_eigenvalues(const Skyline& matrix, const Skyline& factors);
 
 }  // namespace knotwise

@@ -50,6 +50,12 @@ test_that("values over many decades are followed, with advice", {
   expect_output(print(fit), "such as log(x)", fixed = TRUE)
 })
 
+test_that("doses that are decades apart have no bowl between them", {
+  x <- rep(c(0, 10^(-2:3)), each = 3)
+  lowest <- over_seeds(1:20, function() min(predict(fit_spline(x, 100 / (1 + x / 3) + rnorm(21, 0, 4)), 0:1000)))
+  expect_gt(min(lowest), -10)
+})
+
 test_that("far points leave the rest as they were, on either side", {
   for (seed in 1:6) {
     set.seed(seed)
@@ -92,7 +98,7 @@ test_that("overdispersion buys no knots, and is pointed out", {
   formula <- stations ~ free(mag) + free(depth) + free(lat) + free(long)
   fit <- fit_spline(formula, quakes, family = poisson)
   expect_lt(length(unlist(knots(fit))), 25)
-  expect_output(print(fit), "overdispersed, with 2.5 times.*family = quasipoisson")
+  expect_output(print(fit), "overdispersed, with 2.. times.*family = quasipoisson")
   expect_no_match(capture.output(print(update(fit, family = quasipoisson))), "overdispersed")
   set.seed(1)
   expect_no_match(capture.output(print(fit_spline(1:200, rpois(200, 4), family = poisson))), "overdispersed")
@@ -113,6 +119,24 @@ test_that("copied rows count once, even if they differ by rounding", {
     expect_equal(knots(fit), knots(fit_spline(x, y)), tolerance = 1e-4)
     expect_output(print(fit), "are copies")
   }
+})
+
+test_that("copies are found among rows that share their x anyway", {
+  fit <- fit_spline(eruptions ~ waiting, faithful[rep(1:272, 4), ])
+  expect_equal(fitted(fit)[1:272], fitted(fit_spline(eruptions ~ waiting, faithful)), tolerance = 1e-4)
+  expect_output(print(fit), "are copies")
+})
+
+test_that("large overdispersed counts earn no needles", {
+  errors <- over_seeds(1:10, size = 2, function() {
+    data <- data.frame(x = runif(400), size = rlnorm(400, 5, 1.5))
+    data$y <- rnbinom(400, mu = data$size * exp(data$x), size = 2)
+    fit <- fit_spline(y ~ free(x) + offset(log(size)), data, family = quasipoisson)
+    line <- glm(y ~ x + offset(log(size)), quasipoisson, data)
+    new <- data.frame(x = seq(min(data$x), max(data$x), length.out = 2000), size = 1)
+    c(rmse(predict(fit, new, type = "link"), new$x), rmse(predict(line, new), new$x))
+  })
+  expect_lt(mean(errors[1, ]), 2 * mean(errors[2, ]))
 })
 
 test_that("the criterion governs every candidate", {
