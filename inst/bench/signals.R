@@ -33,7 +33,7 @@ standard_case <- function(name, seed, n = standard_sizes[[name]]) {
   data.frame(x = x, f = f, y = f + rnorm(n))
 }
 
-# The constants of the search were settled on simulations that included the standard signals and the
+# The constants of the automatic choice were settled on simulations that included the standard signals and the
 # development signals and data. The held-out ones had no part in that.
 development_signals <- list(
   corners = function(x) approx(c(0, 0.2, 0.45, 0.55, 0.8, 1), c(0, 1, -0.5, 1, 0.8, 0), x)$y,

@@ -32,6 +32,10 @@ small_data <- function() {
     "one lm(bs())", seconds(function() lm(value ~ splines::bs(temperature, 8), titanium))
   )
   data <- standard_case("doppler", 1)
+  compare(
+    "Automatic, doppler, N = 2048", seconds(function() fit_spline(data$x, data$y), 15),
+    "smooth.spline", seconds(function() smooth.spline(data$x, data$y), 15)
+  )
   if (has_peer("mgcv")) {
     compare(
       "Automatic, doppler, N = 2048", seconds(function() fit_spline(y ~ x, data)),

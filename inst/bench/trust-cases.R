@@ -57,8 +57,8 @@ data_frames <- function(package) {
 }
 
 # Up to three random pairs of numeric columns from each data frame, with 40 rows and 20 distinct values or more.
-real_pairs <- function(packages, seed = 1) {
-  frames <- do.call(c, lapply(packages, data_frames))
+real_pairs <- function(packages, seed = 1, most_rows = Inf) {
+  frames <- Filter(function(frame) nrow(frame) <= most_rows, do.call(c, lapply(packages, data_frames)))
   is_rich <- function(column) is.numeric(column) && is.null(dim(column)) && length(unique(column)) >= 20
   pairs <- list()
   set.seed(seed)

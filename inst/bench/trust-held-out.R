@@ -1,44 +1,42 @@
 # Signals, noises and data that had no part in the design of the automatic fit, or in its constants.
 
 unseen_signals <- list(
-  decay = function(x) 2 * exp(-4 * x),
-  swell = function(x) x * sin(11 * x),
-  notch = function(x) cos(2 * x) - 1.2 / (1 + ((x - 0.35) / 0.012)^2),
-  plateau = function(x) x^2 + (x > 0.3 & x < 0.62),
-  elbow = function(x) 5 * abs(x - 0.7)
+  bowl = function(x) 5 * (x - 0.45)^2,
+  meander = function(x) 0.7 * cos(8 * x^1.5) + x,
+  spike = function(x) sin(2 * x) + 2 / cosh((x - 0.72) / 0.01),
+  reset = function(x) ifelse(x < 0.4, 3 * x, exp(x - 0.4) - 1),
+  tent = function(x) 2 * pmax(1 - abs(x - 0.55) / 0.2, 0)
 )
 
 # Those named "AR" go with even x.
 unseen_noises <- list(
-  laplace = function(x) (rexp(length(x)) - rexp(length(x))) / sqrt(2),
-  chi2 = function(x) (rchisq(length(x), 1) - 1) / sqrt(2),
-  dropouts = function(x) rnorm(length(x), sd = 0.6) - 5 * (rbinom(length(x), 1, 0.03) - 0.03),
-  burst = function(x) rnorm(length(x), sd = ifelse(abs(x - 0.5) < 0.1, 2, 0.5)),
-  rounded = function(x) 2 * round(rnorm(length(x), sd = 0.45)),
-  `ARMA(1, 1)` = function(x) as.vector(stats::arima.sim(list(ar = 0.6, ma = 0.4), length(x), sd = 0.62)),
-  `AR0.7, t4` = function(x) as.vector(stats::arima.sim(list(ar = 0.7), length(x), function(n, ...) rt(n, 4) / 2))
+  logistic = function(x) rlogis(length(x)) / 1.81,
+  weibull = function(x) (rweibull(length(x), 0.7) - 1.266) / 1.851,
+  t2.5 = function(x) rt(length(x), 2.5) / 2,
+  bimodal = function(x) rnorm(length(x), sd = 0.4) + 2 * (rbinom(length(x), 1, 0.3) - 0.3),
+  pulsing = function(x) rnorm(length(x), sd = 0.9 + 0.7 * sin(9 * x)),
+  AR0.3 = autoregressive(0.3),
+  `AR0.8 and white` = function(x) 0.7 * (autoregressive(0.8)(x) + rnorm(length(x)))
 )
 
 unseen_packages <- c("survival", "rpart", "lattice", "cluster")
 
 unseen_models <- function() {
-  soil <- c("pH00", "e00", "c00")
+  lung <- transform(survival::lung, y = status - 1)
   list(
-    trees = model_case(trees, "Volume", c("Girth", "Height"), Gamma("log")),
-    mtcars = model_case(mtcars, "mpg", c("wt", "hp", "qsec")),
-    swiss = model_case(swiss, "Fertility", c("Agriculture", "Education", "Catholic", "Infant.Mortality")),
-    rock = model_case(transform(rock, perm = log(perm)), "perm", c("area", "peri", "shape")),
-    environmental = model_case(lattice::environmental, "temperature", c("ozone", "radiation", "wind")),
-    kyphosis = model_case(transform(rpart::kyphosis, y = 1 * (Kyphosis == "present")), "y", c("Age", "Start"), binomial()),
-    diabetes = model_case(transform(MASS::Pima.te, y = 1 * (type == "Yes")), "y", c("glu", "bmi", "ped", "age"), binomial()),
-    gilgais = model_case(MASS::gilgais, "e80", soil),
-    cpus = model_case(transform(MASS::cpus, perf = log(perf)), "perf", c("syct", "mmax", "cach")),
-    cars = model_case(rpart::car90, "Price", c("HP", "Weight", "Length")),
-    bilirubin = model_case(survival::pbc, "bili", c("copper", "albumin", "ast", "protime"), Gamma("log")),
-    nodes = model_case(survival::gbsg, "nodes", c("age", "size", "pgr"), quasipoisson()),
-    chains = model_case(survival::flchain[1:2000, ], "kappa", c("age", "lambda", "creatinine")),
-    seatbelts = model_case(Seatbelts, "DriversKilled", c("kms", "PetrolPrice", "front"), poisson()),
-    `ethanol, surface` = model_case(lattice::ethanol, "NOx", c("C", "E"), surface = TRUE),
-    `wheat, surface` = model_case(nlme::Wheat2, "yield", c("latitude", "longitude"), surface = TRUE)
+    savings = model_case(LifeCycleSavings, "sr", c("pop15", "dpi", "ddpi")),
+    states = model_case(state.x77, "Murder", c("Population", "Income", "Frost", "Area")),
+    acceleration = model_case(attenu, "accel", c("mag", "dist"), Gamma("log")),
+    births = model_case(MASS::birthwt, "low", c("age", "lwt"), binomial()),
+    glass = model_case(MASS::fgl, "RI", c("Na", "Al", "Si", "Ca", "K")),
+    cereals = model_case(MASS::UScereal, "calories", c("protein", "sodium", "sugars")),
+    mileage = model_case(MASS::Cars93, "MPG.city", c("Weight", "Horsepower", "RPM")),
+    crystals = model_case(boot::urine, "r", c("gravity", "ph", "calc"), binomial()),
+    language = model_case(nlme::bdf, "langPOST", c("IQ.verb", "IQ.perf", "ses", "aritPRET")),
+    lung = model_case(lung, "y", c("age", "meal.cal", "wt.loss"), binomial()),
+    haemoglobin = model_case(survival::mgus2, "hgb", c("age", "creat", "mspike")),
+    receptors = model_case(survival::rotterdam, "pgr", c("age", "er", "nodes"), quasipoisson()),
+    `ozone, surface` = model_case(airquality, "Ozone", c("Temp", "Wind"), surface = TRUE),
+    `permeability, surface` = model_case(stats::setNames(MASS::npr1[1:3], c("u", "v", "p")), "p", c("u", "v"), surface = TRUE)
   )
 }

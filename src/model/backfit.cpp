@@ -51,7 +51,7 @@ Round sweep(const Backfit& fit, const Indices& terms, WorkingProblem& problem,
     add_term(*model.terms[term], estimate.smooths[term], 1, fit.control.threads, y);
     Dispersion dispersion = fit.dispersion;
     dispersion.spent = spent_beside(model, round.smooths, term);
-    Proposal proposal = propose(term, {y.data(), weights, dispersion});
+    Proposal proposal = propose(term, {y.data(), weights, dispersion, model.terms.size() > 1});
     round.smooths[term] = std::move(proposal.smooth);
     round.failure = proposal.failure;
     round.failure.term = term;
@@ -119,7 +119,8 @@ Round Backfit::search(const Indices& terms, int caution, int most, bool has_fit)
       Vector w = problem.weight;
       mute_outliers({variable.x, response.y, response.w, variable.order, variable.size},
                     problem.residual.data(), has_fit, y.data(), w.data());
-      return model.terms[term]->search({y.data(), w.data(), response.dispersion}, limited);
+      return model.terms[term]->search(
+          {y.data(), w.data(), response.dispersion, response.has_partners}, limited);
     });
   });
 }

@@ -126,6 +126,7 @@ Proposal CurveTerm::search(const TermData& response, const Control& control) con
   for (int offer = 0; offer < length(offers_); ++offer) {
     Task task = offers_[offer].task;
     task.automatic.dispersion = response.dispersion;
+    task.automatic.has_partners = response.has_partners;
     proposals.push_back(run(offer, task, offers_[offer].penalty.lambda, response, control));
   }
   return std::move(proposals[offers_.size() == 1 ? 0 : best_offer(proposals, response, control)]);

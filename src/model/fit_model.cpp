@@ -37,14 +37,17 @@ void fit_given(Backfit& fit) {
 }
 
 // Means at an edge are held so faintly that they end wherever the steps left them, and a loss that
-// is not convex may have several minima. Starting afresh makes the fit depend on the knots alone.
+// is not convex may have several minima. Starting afresh makes the fit depend on the knots and the
+// lambdas alone.
 void refit_afresh(Backfit& fit) {
   const State& state = fit.state;
   const bool is_unique = state.at.edge_cost == 0 && fit.objective.loss().is_convex();
   if (is_unique && state.convergence == Convergence::kConverged) return;
-  State fresh = fit.reweighting.fit(state.estimate.smooths, nullptr, Precision::kRough);
+  const Reweighting reweighting(fit.model, fit.objective, false, &state.estimate.smooths);
+  if (reweighting.pilot().failure) return;
+  State fresh = reweighting.fit(state.estimate.smooths, nullptr, Precision::kRough);
   if (fresh.failure) return;
-  fit.reweighting.converge(fresh);
+  reweighting.converge(fresh);
   if (fresh.objective() <= state.objective() * (1 + 1e-6) + state.at.edge_cost)
     fit.state = std::move(fresh);
 }

@@ -57,8 +57,14 @@ Guide guide_from(const Objective& objective, const Standing& at) {
   return guide_from(at, std::move(problem));
 }
 
-Reweighting::Reweighting(const Model& model, const Objective& objective, bool from_constant)
+Reweighting::Reweighting(const Model& model, const Objective& objective, bool from_constant,
+                         const std::vector<Smooth>* like)
     : model_(model), objective_(objective), pilot_(constant()) {
+  for (int term = 0; like != nullptr && term < length(*like); ++term) {
+    std::vector<Axis>& axes = pilot_.estimate.smooths[term].axes;
+    for (int side = 0; side < length(axes); ++side)
+      axes[side].lambda = (*like)[term].axes[side].lambda;
+  }
   if (objective.edges().has_barriers()) inside_ = pilot_;
   if (from_constant) return;
   if (objective.loss().is_quadratic()) keep_scores_alone(pilot_.at);

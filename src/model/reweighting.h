@@ -46,8 +46,9 @@ enum class Precision { kPilot, kRough, kFull };
 class Reweighting {
  public:
   // The pilot is the constant if `from_constant`, or if the data determine no more.
-  // The arguments must outlive this.
-  Reweighting(const Model& model, const Objective& objective, bool from_constant);
+  // It has the lambdas of `like`, if given. The model and the objective must outlive this.
+  Reweighting(const Model& model, const Objective& objective, bool from_constant,
+              const std::vector<Smooth>* like = nullptr);
 
   const State& pilot() const { return pilot_; }
 

@@ -88,6 +88,7 @@ struct TermData {
   const double* y = nullptr;
   const double* w = nullptr;
   Dispersion dispersion;
+  bool has_partners = false;  // whether the model has other spline terms
 };
 
 // A term's exact fit to its TermData.

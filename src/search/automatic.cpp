@@ -11,6 +11,10 @@
 namespace knotwise {
 namespace {
 
+bool is_at_limit(const Candidate& candidate, double most) {
+  return candidate.evidence.correlation > most - 1e-9;
+}
+
 // The data have two views: plain, and *evened* by the weights that the noise calls for. The evened
 // one finds the free knots, as outliers and loud stretches do not distract it. But it is biased
 // where the noise is skewed, so the knots must win in both.
@@ -46,7 +50,6 @@ class Chooser {
       for (double& coef : free_.solution.coef) coef += evened().sample().centre() - sample.centre();
       learnt_ = learn_noise(sample, free_.solution, options_.noise, dispersion.floor());
       if (learnt_.factors.empty() && !view_) break;
-      if (!view_) unevened_ = free_;
       view_.emplace(request_, learnt_.factors);
       free_ = search_at_price(evened().untangled(), dispersion, 1, nullptr);
     }
@@ -58,8 +61,12 @@ class Chooser {
 
   double margin() const { return may_smooth() ? kFreeMargin : 0; }
 
+  double lenient_score(const Candidate& free, bool is_lenient) const {
+    return free.score - (is_lenient ? plain_.score().lenience(free.evidence) : 0);
+  }
+
   // Correlated noise imitates features, so ever dearer knots are tried, up to what it calls for.
-  Candidate best_free(Correlations correlations) const {
+  Candidate best_free(Correlations correlations, bool is_lenient) const {
     Candidate best = plain_.judge(finished_.placement, margin(), correlations);
     PricedFit dearer = free_;
     double reach = long_run(best.evidence.correlation);
@@ -72,7 +79,8 @@ class Chooser {
       const PricedFit done = finish_search(evened(), options_.dispersion, dearness, dearer);
       Candidate found = plain_.judge(done.placement, margin(), correlations);
       reach = long_run(found.evidence.correlation);
-      if (found.score < best.score) best = std::move(found);
+      if (lenient_score(found, is_lenient) < lenient_score(best, is_lenient))
+        best = std::move(found);
     }
     return best;
   }
@@ -83,7 +91,7 @@ class Chooser {
   }
 
   // The weights were learnt about the free knots, so the rival may name wild sites of its own.
-  bool wins_when_evened(const Candidate& free) const {
+  bool wins_when_evened(const Candidate& free, bool is_lenient) const {
     const Contest contest(evened(), options_.dispersion);
     const Correlations found{free.evidence.correlation};
     Candidate other = rival(contest, found);
@@ -98,23 +106,21 @@ class Chooser {
     const double rows = problem.sample->observations();
     const double ratio = std::max((solution.objective - wild) / rows / finished_.variance, 1.0);
     const double relieved = contest.score()(other.evidence) + rows * (ratio - 1 - std::log(ratio));
-    return contest.again(free).score < std::min(other.score, relieved);
+    return lenient_score(contest.again(free), is_lenient) < std::min(other.score, relieved);
   }
 
   Candidate winner(Correlations correlations) const {
-    if (!finished_.is_solved()) return rival(plain_, correlations);
-    Candidate free = best_free(correlations);
-    const bool is_polynomial = finished_.placed.empty() && is_exact(finished_, evened().sample());
-    if (is_polynomial || free.placement.status == Status::kMaxKnots) return free;
     Candidate other = rival(plain_, correlations);
-    if (other.score == kInfinity) return free;
-    if (free.score < other.score) return !view_ || wins_when_evened(free) ? free : other;
-    // Where the first search left misfit, evening takes that for noise and can lose the signal.
-    if (!view_ || !(plain_.judge(unevened_.placement, margin(), correlations).score < other.score))
-      return other;
-    free = plain_.judge(finish_search(request_, options_.dispersion, 1, unevened_).placement,
-                        margin(), correlations);
-    return free.score < other.score && wins_when_evened(free) ? free : other;
+    if (!finished_.is_solved()) return other;
+    // A rival at the limit shows a drift, which is no feature to be lenient with.
+    const bool is_lenient = correlations.is_fixed || !is_at_limit(other, correlations.value);
+    Candidate free = best_free(correlations, is_lenient);
+    const bool is_polynomial = finished_.placed.empty() && is_exact(finished_, evened().sample());
+    if (is_polynomial || free.placement.status == Status::kMaxKnots || other.score == kInfinity)
+      return free;
+    const bool wins = lenient_score(free, is_lenient) < other.score &&
+                      (!view_ || wins_when_evened(free, is_lenient));
+    return wins ? free : other;
   }
 
   // The correlation must pay like a coefficient. At its limit it has only taken over the curve.
@@ -130,10 +136,10 @@ class Chooser {
       lead = std::min(
           lead, (contest.again(best).score - contest.again(correlated).score) / std::log(sites));
     }
-    const bool is_at_limit = correlation > most - 1e-9;
+    const bool drifts = is_at_limit(correlated, most);
     noise.is_ambiguous = correlation > kNotableCorrelation &&
-                         (is_at_limit ? lead > 1 : std::abs(lead - 1) < kDoubtfulLead);
-    if (lead > 1 && !is_at_limit) best = std::move(correlated);
+                         (drifts ? lead > 1 : std::abs(lead - 1) < kDoubtfulLead);
+    if (lead > 1 && !drifts) best = std::move(correlated);
   }
 
   // The evened weights, but only of the loud or wild sites that the fit follows closely: more would
@@ -180,7 +186,6 @@ class Chooser {
   Contest plain_;
   NoiseFit learnt_;
   std::optional<ViewedRequest> view_;
-  PricedFit unevened_;  // the first search, if there were more
   PricedFit free_;      // without any shape or discrete penalty
   PricedFit finished_;  // with them, and polished
 };
@@ -189,7 +194,7 @@ Choice choose(const Request& request, const Automatic& options) {
   Choice choice = Chooser(request, options).choose();
   if (!options.may_smooth) return choice;
   const Contest contest(request, options.dispersion);
-  if (const std::optional<SiteView> core = core_of(request)) {
+  if (const std::optional<SiteView> core = core_of(request, options.has_partners)) {
     const CoreRequest inner(request, *core);
     Choice bridged = Chooser(inner.request, options).choose();
     bridged.winner = bridge(contest, inner.request, std::move(bridged.winner));

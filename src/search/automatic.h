@@ -11,7 +11,8 @@ namespace knotwise {
 struct Automatic {
   Dispersion dispersion;
   NoiseOptions noise;
-  bool may_smooth = false;  // whether lambda is to be chosen too
+  bool may_smooth = false;    // whether lambda is to be chosen too
+  bool has_partners = false;  // whether the model has other spline terms
 };
 
 struct Choice {

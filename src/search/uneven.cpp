@@ -37,8 +37,14 @@ double miss_of(const Sample& sample, const Vector& guide, const Vector& tau, con
   return sum;
 }
 
+struct Follower {
+  Placement placement;
+  double df = 0;
+  double miss = kInfinity;
+};
+
 // With `copies` knots at each inner site, at the lambda that comes nearest to the guide.
-std::pair<Placement, double> follow(const Request& request, const Vector& guide, int copies) {
+Follower follow(const Request& request, const Vector& guide, int copies) {
   const Sample& sample = request.sample();
   Vector knots;
   for (int site = 1; site + 1 < sample.size(); ++site)
@@ -58,7 +64,7 @@ std::pair<Placement, double> follow(const Request& request, const Vector& guide,
   Problem problem = request.problem;
   problem.penalty.lambda = placement.lambda;
   const Fit fit = fit_on_knots(problem, placement.tau);
-  return {placement, fit.coef.empty() ? kInfinity : miss(fit.coef)};
+  return {placement, fit.df, fit.coef.empty() ? kInfinity : miss(fit.coef)};
 }
 
 // A penalty that adds next to nothing to the objective of a curve that had none.
@@ -103,7 +109,7 @@ Vector bridge_knots(const Request& whole, const Request& core, double lambda) {
 
 }  // namespace
 
-std::optional<SiteView> core_of(const Request& request) {
+std::optional<SiteView> core_of(const Request& request, bool has_partners) {
   const Sites sites = request.sites();
   std::optional<SiteView> core;
   for (int left = 0; left <= kMostFarSites; ++left) {
@@ -112,7 +118,8 @@ std::optional<SiteView> core_of(const Request& request) {
       if (left + right == 0 || size <= request.problem.order() || (core && core->size <= size))
         continue;
       const double* x = sites.x + left;
-      const double far = (sites.size > kMostDoses ? kFarGap : kFarDose) * (x[size - 1] - x[0]);
+      const double far =
+          (sites.size > kMostDoses && !has_partners ? kFarGap : kVeryFarGap) * (x[size - 1] - x[0]);
       if ((left == 0 || x[0] - x[-1] > far) && (right == 0 || x[size] - x[size - 1] > far))
         core = SiteView{left, size};
     }
@@ -201,11 +208,13 @@ bool follow_ranks(const Contest& contest, const Dispersion& dispersion, Candidat
   if (coef.empty()) return true;
   Vector guide = ranks;
   for (double& value : guide) value = value_at(tau, request.degree(), coef, value);
-  const auto [smooth, smooth_miss] = follow(request, guide, 1);
-  const auto [broken, broken_miss] = follow(request, guide, request.degree());
-  if (std::min(smooth_miss, broken_miss) == kInfinity) return true;
+  const Follower smooth = follow(request, guide, 1);
+  const Follower broken = follow(request, guide, request.degree());
   const double slack = kFollowingSlack * sample.total_squares();
-  best = {smooth_miss <= broken_miss + slack ? smooth : broken, found.evidence, found.score};
+  const Follower& chosen = smooth.miss <= broken.miss + slack ? smooth : broken;
+  // A guide that only a line comes near is no help.
+  if (chosen.miss < kInfinity && chosen.df > kLeastFollowerDf)
+    best = {chosen.placement, found.evidence, found.score};
   return true;
 }
 

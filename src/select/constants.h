@@ -99,6 +99,10 @@ constexpr double kLeastFactor = 1e-8;
 constexpr double kCorrelationGate = 2;
 // A series must be worth this many independent values. With fewer, its drift is the curve.
 KNOTWISE_TUNED(kLeastStretches, 20);
+// Against their rival, free knots are judged by values that are fewer by this power of long_run().
+// It is above 1, since a feature that goes without knots raises the estimate of the correlation,
+// and so hides.
+KNOTWISE_TUNED(kLongRunPower, 2);
 // Under correlation, knots are pruned at prices that rise by this factor.
 constexpr double kDearnessStep = 1.5;
 // Below this, a correlation changes the curve too little for a doubt about it to be worth a word.
@@ -141,16 +145,18 @@ constexpr int kEndGaps = 4;
 constexpr double kOverstated = 4;
 // Where there are no data, a fit may go beyond the responses by this share of their range for free.
 KNOTWISE_TUNED(kFreeExcursion, 0.025);
+// Beyond that it costs as that share more of squared error would, in so many rows at most.
+constexpr double kMostExcursionRows = 1000;
 // It is looked for at so many places in each span.
 constexpr int kProbes = 6;
 // A wild row cannot lower lambda if its leverage is above this; nor can a loud one, if its leverage
 // times the excess of its variance is.
 KNOTWISE_TUNED(kHighLeverage, 0.5);
 // A straight bridge is tried across a gap this many times as wide as all the rest: a third of the
-// range. Doses are far apart by design, so theirs must be wider. Up to kMostFarSites may lie
+// range. That of doses, or of one term among several, must be wider. Up to kMostFarSites may lie
 // beyond.
 KNOTWISE_TUNED(kFarGap, 0.5);
-constexpr double kFarDose = 5;
+constexpr double kVeryFarGap = 5;
 constexpr int kMostFarSites = 3;
 // An unpenalised curve gets this share of the balancing penalty, only to keep its bridge straight.
 // It gets up to so many decades less, until that adds only kHarmlessShare of the variance.
@@ -165,6 +171,8 @@ KNOTWISE_TUNED(kMostDoses, 20);
 // A smooth curve may miss that guide by this share of the variance of y more than straight lines
 // do.
 constexpr double kFollowingSlack = 0.01;
+// With fewer degrees of freedom it is nearer to a line than to a bend.
+constexpr double kLeastFollowerDf = 2.5;
 
 // ---- Swings between sites ----
 

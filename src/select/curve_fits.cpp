@@ -13,6 +13,8 @@ namespace {
 // Shares below which rounding decides: of a score, and of a diagonal entry.
 constexpr double kScoreRounding = 1e-9;
 constexpr double kLeastPivot = 1e-10;
+// The rounding in the penalty of the shortest span may be this share of the weight of the data.
+constexpr double kMostRounding = 1e-4;
 
 // Coefficient i of a polynomial is its blossom at the inner knots of B-spline i. These are the
 // powers below `count` of the coordinate that runs from 0 to 1 over the knots.
@@ -85,6 +87,7 @@ CurveFits::CurveFits(Problem problem, const Vector& tau) : problem_(std::move(pr
   problem_.penalty.lambda = 0;
   Solver(problem_).assemble(tau, nullptr, data_);
   roughness_ = penalty_matrix(unit, data_);
+  for (int i = 0; i < roughness_.size(); ++i) stiffest_ = std::max(stiffest_, roughness_.at(i, i));
   whitened_ = squares_ = {data_.factors, data_.rhs, data_.constant};
 }
 
@@ -225,6 +228,8 @@ FitSize CurveFits::size(double lambda) {
 Evidence CurveFits::evidence(double lambda, double correlation) {
   correlate(correlation);
   Evidence evidence;
+  if (lambda * stiffest_ * kEpsilon > kMostRounding * problem_.sample->total_weight())
+    return evidence;
   evidence.objective = solve(lambda) / long_run(correlation);
   evidence.whitening = (problem_.sample->size() - 1) * std::log1p(-square(correlation));
   evidence.correlation = correlation;

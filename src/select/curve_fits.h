@@ -50,6 +50,7 @@ class CurveFits {
   Problem problem_;
   Solution data_;
   Skyline roughness_;
+  double stiffest_ = 0;  // its largest entry
   // In the standardised residuals of the sites: their squares, twice the products of neighbours,
   // and the squares of the two at the ends. The last two are summed only when needed.
   Quadratic squares_;

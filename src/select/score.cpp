@@ -56,27 +56,36 @@ double Score::knot_cost(double parameters) const {
   return control_.knot_cost;
 }
 
+double Score::scale() const { return knot_cost(0) / (kSchwarzKnot * std::log(observations_)); }
+
+// Correlation leaves fewer independent values to judge a coefficient by, but not fewer than the
+// knots, whose features are then too narrow for it to imitate.
+double Score::parameter_costs(const Evidence& evidence, double power) const {
+  const Freedom& freedom = evidence.freedom;
+  const double fewest = std::min(std::max(kLeastStretches, 1.0 * freedom.knots), observations_);
+  const double values = observations_ / std::pow(long_run(evidence.correlation), power);
+  return std::log(std::max(values, fewest)) *
+         (evidence.unpenalised - kLine + kPlaceShare * freedom.places);
+}
+
 // A penalty puts back into the objective what its coefficients have taken from the noise. For the
 // others that is done here.
 double Score::operator()(const Evidence& evidence) const {
   if (!(evidence.objective < kInfinity)) return kInfinity;
   const Freedom& freedom = evidence.freedom;
   const double counted = std::max(available_ - kLine, 0.5);
-  const double scale = knot_cost(0) / (kSchwarzKnot * std::log(observations_));
-  const double used = std::min(scale, 1.0) * (evidence.unpenalised - kLine + freedom.knots);
+  const double used = std::min(scale(), 1.0) * (evidence.unpenalised - kLine + freedom.knots);
   const double left = std::max(counted - used, 0.5);
   const double squares = std::max(evidence.objective, rounding_) * counted / left;
   const double variance = std::max(squares / counted, least_variance_);
-  const double misfit = squares / variance +
-                        counted * std::log(variance * (1 + evidence.excursion)) +
+  const double misfit = squares / variance + counted * std::log(variance) +
+                        std::min(counted, kMostExcursionRows) * std::log1p(evidence.excursion) +
                         evidence.whitening + evidence.risk;
-  // Correlation leaves fewer independent values to judge a coefficient by, but not fewer than the
-  // knots, whose features are then too narrow for it to imitate.
-  const double fewest = std::min(std::max(kLeastStretches, 1.0 * freedom.knots), observations_);
-  const double unit = std::log(std::max(observations_ / long_run(evidence.correlation), fewest));
-  const double parameters = evidence.unpenalised - kLine + kPlaceShare * freedom.places;
-  const double costs = evidence.occam + unit * parameters + freedom.margin;
-  return misfit + scale * costs;
+  return misfit + scale() * (evidence.occam + parameter_costs(evidence, 1) + freedom.margin);
+}
+
+double Score::lenience(const Evidence& evidence) const {
+  return scale() * (parameter_costs(evidence, 1) - parameter_costs(evidence, kLongRunPower));
 }
 
 }  // namespace knotwise

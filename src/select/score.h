@@ -29,8 +29,7 @@ struct Dispersion {
 struct Range {
   Range(const double* values, int size);
   double width() const { return greatest - least; }
-  // How far a value lies beyond it, and beyond a margin, in multiples of its width. That of a fit
-  // where it has no data costs as much as that share more of squared error.
+  // How far a value lies beyond it, and beyond a margin, in multiples of its width.
   double excursion(double value) const;
 
   double least = kInfinity;
@@ -63,12 +62,17 @@ class Score {
         double total_squares = 0);
 
   double operator()(const Evidence& evidence) const;
+  // What free knots are let off under correlation: see kLongRunPower.
+  double lenience(const Evidence& evidence) const;
   // Of the noise, about a fit with these squares and degrees of freedom.
   double variance(double squares, double df) const;
   // What a knot must take off the squares of a fit with `parameters`, in units of that variance.
   double knot_cost(double parameters) const;
 
  private:
+  double scale() const;
+  double parameter_costs(const Evidence& evidence, double power) const;
+
   const Control& control_;
   double observations_;
   double available_;  // those that the rest of the model has left

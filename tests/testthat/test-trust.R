@@ -72,6 +72,27 @@ test_that("far points leave the rest as they were, on either side", {
   expect_length(knots(fit_spline(x, 2 * x + noise(31))), 0)
 })
 
+test_that("a far row does not make terms cancel each other, nor stop a family", {
+  for (far in list(c(2.2, 2.2), c(9999, 0.5))) {
+    set.seed(1)
+    data <- data.frame(a = c(runif(200), far[1]), b = c(runif(200), far[2]))
+    truth <- c(sin(6 * data$a[-201]) + data$b[-201]^2, 0)
+    data$y <- truth + rnorm(201, 0, 0.2)
+    fit <- fit_spline(y ~ free(a) + free(b), data)
+    expect_lt(sigma(fit), 0.25)
+    expect_lt(max(abs(predict(fit, type = "terms"))), 25)
+    counts <- fit_spline(data$a, rpois(201, exp(2 + truth)), family = poisson)
+    expect_lt(rmse(predict(counts, type = "link"), 2 + truth), 0.4)
+  }
+})
+
+test_that("one huge outlier beside steps earns no needle", {
+  set.seed(1)
+  x <- even(600)
+  y <- floor(3.3 * x) + rnorm(600, 0, 0.2) + 40 * (seq_along(x) == 160)
+  expect_lt(max(fitted(fit_spline(x, y))), 4)
+})
+
 test_that("rare events give no spikes", {
   plain <- over_seeds(1:20, function() fitted(fit_spline(1:500, rbinom(500, 1, 0.1))), 500)
   quasi <- over_seeds(1:20, function() fitted(fit_spline(1:200, rbinom(200, 1, 0.1), family = quasibinomial)), 200)
