@@ -1,7 +1,9 @@
 # Runs every benchmark on the installed package, each in a process of its own.
 # Run with: Rscript inst/bench/run-all.R
 
-all <- c("trust", "accuracy", "uncertainty", "speed", "scaling", "models", "engine", "shapes", "surfaces", "approximation")
+all <- c(
+  "trust", "accuracy", "uncertainty", "speed", "scaling", "models", "engine", "shapes", "surfaces", "approximation"
+)
 for (name in all) {
   cat("\n==", name, "==\n")
   script <- system.file("bench", paste0(name, ".R"), package = "knotwise", mustWork = TRUE)

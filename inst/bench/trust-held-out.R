@@ -23,6 +23,7 @@ unseen_packages <- c("survival", "rpart", "lattice", "cluster")
 
 unseen_models <- function() {
   lung <- transform(survival::lung, y = status - 1)
+  wells <- stats::setNames(MASS::npr1[1:3], c("u", "v", "p"))
   list(
     savings = model_case(LifeCycleSavings, "sr", c("pop15", "dpi", "ddpi")),
     states = model_case(state.x77, "Murder", c("Population", "Income", "Frost", "Area")),
@@ -37,6 +38,6 @@ unseen_models <- function() {
     haemoglobin = model_case(survival::mgus2, "hgb", c("age", "creat", "mspike")),
     receptors = model_case(survival::rotterdam, "pgr", c("age", "er", "nodes"), quasipoisson()),
     `ozone, surface` = model_case(airquality, "Ozone", c("Temp", "Wind"), surface = TRUE),
-    `permeability, surface` = model_case(stats::setNames(MASS::npr1[1:3], c("u", "v", "p")), "p", c("u", "v"), surface = TRUE)
+    `permeability, surface` = model_case(wells, "p", c("u", "v"), surface = TRUE)
   )
 }
