@@ -53,8 +53,8 @@ PricedFit search_at_price(const Request& request, const Dispersion& dispersion, 
   const auto parameters = [&](double per_knot) {
     return request.problem.order() + length(request.fixed) + per_knot * search.count();
   };
-  const auto price_at = [&](double variance, double parameters) {
-    return std::max(dearness * score.knot_cost(parameters) * variance,
+  const auto price_at = [&](double variance, double used) {
+    return std::max(dearness * score.knot_cost(used) * variance,
                     kLeastPriceOverRounding * curve.resolution());
   };
   const int most = std::min(request.control.max_knots + 1, (request.room() + 1) / 2);

@@ -123,8 +123,7 @@ constexpr int kGapsPerKnot = 20;
 // Ever fewer knots are tried, an eighth at a time, until the score is this far above the best.
 constexpr int kFewerKnotsPart = 8;
 constexpr double kHopelessLead = 10;
-// The winner keeps the fewest knots, a quarter more at a time, that cost it only this many
-// variances.
+// The winner keeps the fewest knots, a quarter more at a time, that cost only so many variances.
 constexpr int kMoreKnotsPart = 4;
 KNOTWISE_TUNED(kThinningSlack, 0.5);
 // Lambda is scanned in steps of so many decades, from where the penalty is nothing beside the data
@@ -152,9 +151,8 @@ constexpr int kProbes = 6;
 // A wild row cannot lower lambda if its leverage is above this; nor can a loud one, if its leverage
 // times the excess of its variance is.
 KNOTWISE_TUNED(kHighLeverage, 0.5);
-// A straight bridge is tried across a gap this many times as wide as all the rest: a third of the
-// range. That of doses, or of one term among several, must be wider. Up to kMostFarSites may lie
-// beyond.
+// A straight bridge is tried across a gap this many times as wide as the rest: a third of the
+// range. That of doses, or of one term of several, must be wider. At most kMostFarSites lie beyond.
 KNOTWISE_TUNED(kFarGap, 0.5);
 constexpr double kVeryFarGap = 5;
 constexpr int kMostFarSites = 3;
@@ -165,11 +163,9 @@ constexpr int kBridgeDecades = 12;
 constexpr double kHarmlessShare = 0.01;
 // A design is uneven if half of its sites lie within this share of its range from one end.
 constexpr double kUnevenShare = 0.2;
-// Up to this many such sites are doses or sampling times, and a curve in their ranks guides the
-// fit.
+// Up to this many such sites are doses or times, and a curve in their ranks guides the fit.
 KNOTWISE_TUNED(kMostDoses, 20);
-// A smooth curve may miss that guide by this share of the variance of y more than straight lines
-// do.
+// A smooth curve may miss that guide by this share of the variance of y more than lines do.
 constexpr double kFollowingSlack = 0.01;
 // With fewer degrees of freedom it is nearer to a line than to a bend.
 constexpr double kLeastFollowerDf = 2.5;
@@ -298,8 +294,7 @@ constexpr int kMostStartingKnots = 48;
 constexpr double kLeastGrowth = 1.4;
 // An axis may have up to this multiple of its usual limit, if the other has few coefficients.
 constexpr double kMostBorrowing = 4;
-// An axis is full above this share of its room. With under kLeastFullRoom it nearly is from the
-// start.
+// An axis is full above this share of its room. With under kLeastFullRoom it starts nearly so.
 constexpr double kFullShare = 0.9;
 constexpr int kLeastFullRoom = 4;
 // Local moves refit the surface many times for each knot. Beyond these operations for one refit a
