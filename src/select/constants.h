@@ -12,7 +12,7 @@
 #define KNOTWISE_TUNED(name, value) \
   inline const double name = std::getenv(#name) ? std::atof(std::getenv(#name)) : (value)
 #else
-#define KNOTWISE_TUNED(name, value) constexpr double name = value
+#define KNOTWISE_TUNED(name, value) constexpr double name = (value)
 #endif
 
 namespace knotwise {

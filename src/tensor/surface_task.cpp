@@ -40,8 +40,8 @@ class SurfaceRun {
     if (task_.smoothing != Smoothing::kGiven) settle_penalties(search_.mesh);
     const bool may_smooth = score_ && searched && found != Status::kMaxKnots && has_noise();
     const auto [even, even_score] = may_smooth ? best_smooth() : std::pair(Mesh(), kInfinity);
-    const auto smooth_wins = [&] {
-      return even_score < kInfinity && even_score <= figure(search_.mesh, freedom(search_));
+    const auto smooth_wins = [&, rival = even_score] {
+      return rival < kInfinity && rival <= figure(search_.mesh, freedom(search_));
     };
 
     CellFitter shaped(field_, task_.shape);
