@@ -83,6 +83,10 @@ check_stored_curve <- function(curve, fit) {
 check_stored_surface <- function(surface, fit) {
   if (!is.list(surface[["x"]]) || length(surface$x) != 2) damaged("x")
   if (!is.list(surface[["order"]]) || length(surface$order) != 2) damaged("order")
+  for (margin in margins_of(surface)) {
+    is_break <- margin$degree == 0 | duplicated(margin$knots)
+    if (can_be_placed(margin$placed, margin) && any(margin$placed & is_break)) damaged("placed")
+  }
   sizes <- dim(fit$y) %||% rep(length(fit$y), 2)
   Map(check_stored_variable, margins_of(surface), sizes, list(if (!is.matrix(fit$y)) fit$weights))
   if (is.matrix(fit$y) && (anyNA(fit$y) || !is.null(fit$weights))) {
@@ -134,10 +138,10 @@ is_order <- function(order, rows) {
     max(tabulate(order, rows)) == 1
 }
 
-# A knot that has been placed is simple, in a curve that can bend at it.
+# Of the copies of a repeated knot, only the last can count as placed.
 can_be_placed <- function(placed, curve) {
   is.logical(placed) && length(placed) == length(curve$knots) && !anyNA(placed) &&
-    !any(curve$knots[placed] %in% curve$knots[duplicated(curve$knots)] | curve$degree == 0)
+    !any(placed & duplicated(curve$knots, fromLast = TRUE))
 }
 
 check_stored_settings <- function(curve) {

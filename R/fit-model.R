@@ -37,6 +37,7 @@ count_rows <- function(model) {
 fit_model <- function(model, specs, control, call) {
   is_direct <- is_one_curve(model) && is_least_squares(model)
   if (!is_direct && is_curve_spec(specs[[1]][[1]])) check_model_specs(model, lapply(specs, `[[`, 1))
+  check_steps(specs, control)
   report <- check_report(run_core(model, specs, control), model, specs)
   warn_of_report(report, model, specs, control)
   fit <- new_fit(report, terms_from(report, model, specs), model, control, call)
@@ -44,6 +45,13 @@ fit_model <- function(model, specs, control, call) {
     warn_of_forced_swings(fit, model$y - (model$offset %||% 0))
   }
   fit
+}
+
+check_steps <- function(specs, control) {
+  places_steps <- function(spec) is_curve_spec(spec) && spec$degree == 0 && spec$task$kind != "given"
+  if (control$min_ratio > 0 && any(vapply(specs, function(offers) places_steps(offers[[1]]), TRUE))) {
+    refuse("min_ratio", "0 for the steps of `degree` = 0", control$min_ratio, " Set their least length with `min_gap`.")
+  }
 }
 
 check_model_specs <- function(model, specs) {
@@ -80,6 +88,8 @@ terms_from <- function(report, model, specs) {
   }, report$smooths, specs)
 }
 
+count_method <- function(status) paste(if (status == "optimal") "best" else "searched", "knots of a given number")
+
 curve_from <- function(smooth, spec, response) {
   found <- smooth$axes[[1]]
   new_spline(
@@ -87,7 +97,7 @@ curve_from <- function(smooth, spec, response) {
     method = switch(spec$task$kind,
       given = "given knots",
       automatic = if (smooth$status == "smooth") "automatic penalty" else "automatic knots",
-      count = "best knots of a given number",
+      count = count_method(smooth$status),
       tolerance = paste0("fewest knots with ", spec$task$norm, " error within ", spec$task$tol),
       optimize = "optimised knots"
     ),

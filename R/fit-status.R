@@ -20,7 +20,8 @@ statuses <- c(
   max_sweeps = "moves were still paying when the search reached its limit on sweeps",
   max_rounds = "the knots or the penalty were still changing when the search reached its limit on rounds",
   no_start = "the data hardly determine a fit on the starting knots, so no step could be tried",
-  no_gain = "the knots that the search proposed next did not lower the deviance enough to be kept"
+  no_gain = "the knots that the search proposed next did not lower the deviance enough to be kept",
+  optimal = "proven best: no other places for so many knots fit better"
 )
 
 # The statuses of work that stopped before it had finished.
@@ -29,7 +30,9 @@ unfinished <- c("max_iter", "max_knots", "out_of_reach", "half_sites", "max_swee
 unfinished_line <- function(status) if (status %in% unfinished) paste("Unfinished:", statuses[[status]])
 
 # The statuses of knots that were last moved to a local optimum.
-polished <- c("gradient", "step", "change", "slow", "stalled", "settled", "half_sites", "max_sweeps", "max_rounds")
+polished <- c(
+  "gradient", "step", "change", "slow", "stalled", "settled", "half_sites", "max_sweeps", "max_rounds", "optimal"
+)
 
 # Why the reweighting stopped, if not because it had converged. A fit of format 1 does not say.
 convergences <- c(

@@ -39,7 +39,7 @@ term_specs <- function(spline, options, weights) {
   smoothed <- lambda > 0 || task$gcv
   # Values that are all but equal, beside their range, bear a polynomial only under a penalty.
   bearing <- if (smoothed) Inf else if (task$may_smooth) sites$count else sites$resolved
-  degrees <- term_degrees(options$degree, task, bearing, axis)
+  degrees <- term_degrees(options$degree, task, bearing, axis, least = 0)
   knots <- check_knots(options$knots, boundary, min(degrees), axis)
   if (length(knots) > limits$knots) {
     abort("limit", "`knots` has ", length(knots), " values, beyond ", limits$knots, ". Thin them.")
@@ -118,11 +118,11 @@ term_task <- function(options) {
   new_task(if (count == 0) "given" else "count", count = count, gcv = gcv)
 }
 
-# The degrees that `sites` distinct values can bear.
-term_degrees <- function(degree, task, sites, axis) {
+# The degrees that `sites` distinct values can bear. Knots are placed from the degree `least` on.
+term_degrees <- function(degree, task, sites, axis, least = 1) {
   degrees <- sort(unique(check_count(degree, "degree", 0, limits$degree, several = TRUE)))
-  if (task$kind != "given" && any(degrees < 1 | degrees > limits$placed_degree)) {
-    refuse("degree", "from 1 to 5 where knots are placed", degree, " Give `knots` to use another.")
+  if (task$kind != "given" && any(degrees < least | degrees > limits$placed_degree)) {
+    refuse("degree", paste("from", least, "to 5 where knots are placed"), degree, " Give `knots` to use another.")
   }
   if (min(degrees) < sites) {
     return(degrees[degrees < sites])

@@ -158,7 +158,7 @@ summary.knotwise_surface <- function(object, ...) {
 
 surface_lines <- function(surface) {
   methods <- c(
-    given = "given knots", automatic = "automatic knots", count = "best knots of a given number",
+    given = "given knots", automatic = "automatic knots", count = count_method("settled"),
     optimize = "optimised knots"
   )
   axes <- Map(function(margin, method, slope) {

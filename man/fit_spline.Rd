@@ -152,6 +152,7 @@ The field \code{status} says why work on the knots stopped.\tabular{ll}{
    \code{"max_rounds"} \tab the knots or the penalty were still changing when the search reached its limit on rounds \cr
    \code{"no_start"} \tab the data hardly determine a fit on the starting knots, so no step could be tried \cr
    \code{"no_gain"} \tab the knots that the search proposed next did not lower the deviance enough to be kept \cr
+   \code{"optimal"} \tab proven best: no other places for so many knots fit better \cr
 }
 
 

@@ -112,6 +112,10 @@ ModelFit fit_model(const Data& data, const MakeTerms& make_terms, const Loss& lo
     for (const int column : state.system->aliased()) fit.aliased.push_back(column - 1);
   }
   fit.smooths = std::move(state.estimate.smooths);
+  // What is proven of a working problem is not proven of the model.
+  for (Smooth& smooth : fit.smooths) {
+    if (smooth.status == Status::kOptimal) smooth.status = Status::kNoBetterMove;
+  }
   return fit;
 }
 

@@ -44,6 +44,8 @@ const char* status_name(Status status) {
       return "no_start";
     case Status::kNoTrueGain:
       return "no_gain";
+    case Status::kOptimal:
+      return "optimal";
   }
   throw std::logic_error("a status has no name");
 }

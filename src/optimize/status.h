@@ -28,6 +28,7 @@ enum class Status {
   kMaxRounds,
   kNoFitAtStart,
   kNoTrueGain,
+  kOptimal,
 };
 
 const char* status_name(Status status);

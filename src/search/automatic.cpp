@@ -192,7 +192,7 @@ class Chooser {
 
 Choice choose(const Request& request, const Automatic& options) {
   Choice choice = Chooser(request, options).choose();
-  if (!options.may_smooth) return choice;
+  if (!options.may_smooth || request.degree() == 0) return choice;
   const Contest contest(request, options.dispersion);
   if (const std::optional<SiteView> core = core_of(request, options.has_partners)) {
     const CoreRequest inner(request, *core);

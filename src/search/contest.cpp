@@ -93,14 +93,13 @@ Candidate Contest::judge(Placement placement, double margin, Correlations correl
     freedom.places += gap == before ? 0 : 1;
     before = gap;
   }
+  if (request_.degree() == 0) freedom.margin += freedom.knots * score_.step_margin();
   placement.lambda = request_.problem.penalty.lambda;
   return best_of(std::move(placement), freedom, correlations);
 }
 
 Candidate Contest::bare(double margin, Correlations correlations) const {
-  Placement placement;
-  placement.tau =
-      clamped_knots(request_.fixed, request_.lower, request_.problem.upper, request_.degree());
+  Placement placement = placement_on(request_, {});
   placement.status = Status::kNoBetterMove;
   return judge(std::move(placement), margin, correlations);
 }

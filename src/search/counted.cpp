@@ -2,7 +2,9 @@
 
 #include <algorithm>
 
+#include "search/few_knots.h"
 #include "search/seed.h"
+#include "select/constants.h"
 
 namespace knotwise {
 namespace {
@@ -64,6 +66,7 @@ Placement place_count(const Request& request, int count) {
   if (searched == Status::kMaxRounds && placement.status != Status::kMaxIter) {
     placement.status = searched;
   }
+  search_widely(count <= kMostUnguardedKnots ? unguarded(request) : request, placement);
   return placement;
 }
 

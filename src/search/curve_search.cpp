@@ -63,6 +63,23 @@ Request Request::untangled() const {
   return simple;
 }
 
+Placement placement_on(const Request& request, const Vector& placed) {
+  Vector knots = request.fixed;
+  knots.insert(knots.end(), placed.begin(), placed.end());
+  std::sort(knots.begin(), knots.end());
+  Placement placement;
+  placement.tau = clamped_knots(knots, request.lower, request.problem.upper, request.degree());
+  placement.lambda = request.problem.penalty.lambda;
+  return placement;
+}
+
+Vector placed_knots(const Request& request, const Vector& tau) {
+  Vector knots;
+  for (const int knot : free_knots(tau, request.degree(), request.fixed))
+    knots.push_back(tau[knot]);
+  return knots;
+}
+
 ViewedRequest::ViewedRequest(const Request& original, const SiteView& view)
     : sample(original.sample(), view), request(original) {
   request.problem.sample = &sample;
@@ -80,14 +97,6 @@ CurveSearch::CurveSearch(const Request& request)
       spacing_(request.sites(), request.control),
       model_(for_search(request.problem), request.control, variance_),
       search_(model_, spacing_, request.control, request.degree(), request.fixed) {}
-
-Vector CurveSearch::placed() const {
-  Vector knots;
-  for (const int knot : free_knots(search_.tau(), request_.degree(), request_.fixed)) {
-    knots.push_back(search_.tau()[knot]);
-  }
-  return knots;
-}
 
 bool CurveSearch::start(const Vector& wanted) {
   const Shape& shape = request_.problem.shape;

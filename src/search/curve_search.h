@@ -26,6 +26,11 @@ struct Request {
   Request untangled() const;
 };
 
+// The fixed knots of a request and the `placed` ones, as they are.
+Placement placement_on(const Request& request, const Vector& placed);
+// And back.
+Vector placed_knots(const Request& request, const Vector& tau);
+
 // A request on some view of its sites. The original must outlive this.
 struct ViewedRequest {
   ViewedRequest(const Request& original, const SiteView& view);
@@ -44,7 +49,7 @@ class CurveSearch {
   const Solution& solution() const { return model_.current(); }
   double resolution() const { return model_.resolution(); }
   double variance() const { return variance_; }
-  Vector placed() const;
+  Vector placed() const { return placed_knots(request_, search_.tau()); }
   // As for CurveModel. It takes effect at the next start.
   void mind_the_ends(double variance) { model_.mind_the_ends(variance); }
 

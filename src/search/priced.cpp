@@ -3,14 +3,11 @@
 #include <algorithm>
 #include <cmath>
 
+#include "search/steps.h"
 #include "select/constants.h"
 
 namespace knotwise {
 namespace {
-
-bool is_same_price(double price, double earlier) {
-  return std::abs(price - earlier) < kSamePrice * earlier;
-}
 
 // Why the rounds at the prices `tried` ended, with `price` next. A price that has come round again
 // would only repeat states that the criterion cannot tell apart.
@@ -45,8 +42,13 @@ Vector knots_worth_constraining(const Request& request, Dispersion dispersion, d
 
 }  // namespace
 
+bool is_same_price(double price, double earlier) {
+  return std::abs(price - earlier) < kSamePrice * earlier;
+}
+
 PricedFit search_at_price(const Request& request, const Dispersion& dispersion, double dearness,
                           const Vector* start) {
+  if (request.degree() == 0) return steps_at_price(request, dispersion, dearness, start);
   CurveSearch curve(request);
   KnotSearch& search = curve.knots();
   const Score score(request.control, request.sample().observations(), dispersion);
@@ -126,6 +128,8 @@ bool is_exact(const PricedFit& fit, const Sample& sample) {
 
 PricedFit finish_search(const Request& request, const Dispersion& dispersion, double dearness,
                         PricedFit found) {
+  if (request.degree() == 0)
+    return request.is_entangled() ? steps_at_price(request, dispersion, dearness, nullptr) : found;
   if (request.is_entangled()) {
     const Vector start = knots_worth_constraining(request, dispersion, dearness, found);
     found = search_at_price(request, dispersion, dearness, &start);

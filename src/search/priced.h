@@ -26,6 +26,9 @@ PricedFit search_at_price(const Request& request, const Dispersion& dispersion, 
 PricedFit finish_search(const Request& request, const Dispersion& dispersion, double dearness,
                         PricedFit found);
 
+// Whether a search would find the same at both.
+bool is_same_price(double price, double earlier);
+
 // Whether nothing is left to explain but rounding.
 bool is_exact(const PricedFit& fit, const Sample& sample);
 

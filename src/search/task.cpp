@@ -4,20 +4,11 @@
 #include <utility>
 
 #include "search/counted.h"
+#include "search/steps.h"
 #include "select/curve_fits.h"
 
 namespace knotwise {
 namespace {
-
-Placement as_they_are(const Request& request, const Vector& placed) {
-  Vector knots = request.fixed;
-  knots.insert(knots.end(), placed.begin(), placed.end());
-  std::sort(knots.begin(), knots.end());
-  Placement placement;
-  placement.tau = clamped_knots(knots, request.lower, request.problem.upper, request.degree());
-  placement.lambda = request.problem.penalty.lambda;
-  return placement;
-}
 
 // Neither stride always ends in the better optimum.
 Placement optimize_both_ways(const Request& request, Placement cautious) {
@@ -74,8 +65,12 @@ Placement reduce_from(const Request& request, const Task& task, ErrorMeter& mete
 }
 
 Placement place(const Request& request, const Task& task, std::optional<ErrorMeter>& meter) {
+  if (request.degree() == 0 && task.kind != TaskKind::kGiven) {
+    return meter ? steps_within(request, *meter, task.tolerance)
+                 : count_steps(request, task.start ? length(*task.start) : task.count);
+  }
   if (task.kind == TaskKind::kCount) return place_count(request, task.count);
-  Placement start = as_they_are(request, task.start.value_or(Vector()));
+  Placement start = placement_on(request, task.start.value_or(Vector()));
   if (meter) return reduce_from(request, task, *meter, start);
   return task.kind == TaskKind::kOptimize ? optimize_from(request, start) : start;
 }
@@ -89,7 +84,7 @@ Report run_task(const Observations& rows, Request request, const Task& task) {
     meter.emplace(rows, request.sample(), task.norm);
     report.error = meter->least();
     if (report.error > task.tolerance) {
-      report.placement = as_they_are(request, {});
+      report.placement = placement_on(request, {});
       report.placement.status = Status::kOutOfReach;
       return report;
     }

@@ -16,6 +16,9 @@ class ErrorMeter {
   Norm norm() const { return norm_; }
   // The error of a curve through every site: the scatter of tied rows.
   double least() const;
+  // How far the rows of a site reach above it and below it, under the maximum norm.
+  double above(int site) const { return above_.empty() ? 0 : above_[site]; }
+  double below(int site) const { return below_.empty() ? 0 : below_[site]; }
   // With `by_span`, also gives each span's largest residual or RSS, as the norm may be.
   double measure(const Solution& solution, Vector* by_span = nullptr);
 

@@ -30,6 +30,9 @@ KNOTWISE_TUNED(kFewKnotsMargin, 2);
 // these. REML often bends a straight line that far.
 KNOTWISE_TUNED(kAnyKnotsMargin, 1);
 constexpr double kNearlyLine = 3.5;
+// The lead that each corner or jump needs, beyond its price: it is reported as a finding, so the
+// evidence for it must be strong.
+KNOTWISE_TUNED(kBreakMargin, 6);
 // The degrees of freedom that a placed knot uses: a coefficient, a place, and the noise that its
 // search has fitted (Friedman 1991).
 constexpr double kKnotDf = 3;
@@ -245,6 +248,39 @@ constexpr int kMostExactKnots = 50;
 // share to the squares.
 constexpr int kCoarseKnots = 40;
 constexpr double kContraryShare = 0.5;
+
+// ---- The best of a few knots ----
+
+// So many knots, with any that are given, get the wider search. Up to the second number it is for
+// the least RSS, with no guard against swings.
+constexpr int kFewKnots = 8;
+constexpr int kMostUnguardedKnots = 3;
+// Every gap is tried up to so many sites, for one knot, two and more: about a tenth of a second at
+// most. More sites are pooled into bins.
+constexpr std::array<int, 3> kMostExhaustedSites{100000, 1000, 200};
+// A proof holds to this share of the RSS, and to the second share of that without the knots.
+constexpr double kProofPrecision = 1e-6;
+constexpr double kProofRounding = 1e-11;
+// It is given up after so many halvings of one pair of gaps, or of all.
+constexpr int kMostHalvings = 4000;
+constexpr int kMostHalvingsInAll = 100000;
+// Of more knots, a pair moves if it gains this share of the RSS, in so many rounds at most.
+constexpr double kPairPrecision = 1e-4;
+constexpr int kMostPairRounds = 4;
+
+// ---- Steps ----
+
+// The dynamic program looks at so many starts of a step at most, in about half a second; on a part
+// of the cuts, at the second number.
+constexpr double kMostStepWork = 6e7;
+constexpr double kMostPartWork = 1e7;
+// Beyond that it is solved on so many cuts, whose knots then move in so many sweeps at most.
+constexpr int kCoarseCuts = 500;
+constexpr int kMostStepSweeps = 4;
+// Up to so many knots times cuts, a pass for each knot is quick.
+constexpr double kFewStepCells = 1e5;
+// A price that misses the number of knots by at most this is near enough to rule out most cuts.
+constexpr int kNearCount = 2;
 
 // ---- Rounds over the terms of a model ----
 

@@ -56,6 +56,10 @@ double Score::knot_cost(double parameters) const {
   return control_.knot_cost;
 }
 
+double Score::step_margin() const {
+  return control_.criterion == Criterion::kBic ? kBreakMargin : 0;
+}
+
 double Score::scale() const { return knot_cost(0) / (kSchwarzKnot * std::log(observations_)); }
 
 // Correlation leaves fewer independent values to judge a coefficient by, but not fewer than the

@@ -68,6 +68,8 @@ class Score {
   double variance(double squares, double df) const;
   // What a knot must take off the squares of a fit with `parameters`, in units of that variance.
   double knot_cost(double parameters) const;
+  // What the knot of a step must take off besides. The criteria that aim at prediction ask nothing.
+  double step_margin() const;
 
  private:
   double scale() const;
