@@ -49,6 +49,10 @@ cpp_variances <- function(model, fitted, sets, deriv, rule) {
     .Call(`_knotwise_cpp_variances`, model, fitted, sets, deriv, rule)
 }
 
+cpp_contrast_variances <- function(model, fitted, term, from, to, deriv) {
+    .Call(`_knotwise_cpp_contrast_variances`, model, fitted, term, from, to, deriv)
+}
+
 cpp_covariance <- function(model, fitted, whole) {
     .Call(`_knotwise_cpp_covariance`, model, fitted, whole)
 }

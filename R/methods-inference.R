@@ -1,8 +1,9 @@
 # Uncertainty, from the model linearised in its coefficients and its placed knots.
 
 # Calls `ask`, one of the core's functions of the covariance, for a checked fit. It is a function of
-# the model and the fit, and gives figures per unit dispersion, or NULL.
-ask_covariance <- function(fit, ask) {
+# the model and the fit, and gives figures per unit dispersion, or NULL. Without `knots`, the placed
+# knots count as given.
+ask_covariance <- function(fit, ask, knots = TRUE) {
   dispersion <- fit_dispersion(fit)
   smooths <- lapply(unname(fit$smooths), function(term) {
     if (is_surface(term) && length(term$coefficients) > limits$parameters) {
@@ -11,6 +12,7 @@ ask_covariance <- function(fit, ask) {
         length(term$coefficients), ". Fit it with fewer knots."
       )
     }
+    if (!knots) term <- with_given_knots(term)
     own <- unclass(term)[c("coefficients", "df", "search_df")]
     c(own, list(margins = margins_of(term), turn = term[["turn"]] %||% -1L))
   })
@@ -28,6 +30,14 @@ ask_covariance <- function(fit, ask) {
   if (is.list(answer)) lapply(answer, `*`, dispersion) else dispersion * answer
 }
 
+# A term as a refit on its knots would have it: no longer widened for their choice, but still for a correlation.
+with_given_knots <- function(term) {
+  correlation <- max(term$correlation, 0)
+  term$placed <- if (is_surface(term)) lapply(term$placed, `&`, FALSE) else term$placed & FALSE
+  term$search_df <- term$df * 2 * correlation / (1 - correlation)
+  term
+}
+
 # `size` points at which to add up the terms that have an `x`, and any `covariates`, less their origin.
 point_set <- function(x, size, covariates = NULL) list(x = x, covariates = covariates %||% matrix(0, size, 0))
 
@@ -37,6 +47,14 @@ standard_errors <- function(fit, sets, query) {
     cpp_variances(model, fitted, sets, query$deriv, query$extrapolate)
   })
   lapply(variances, function(variance) replace(sqrt(variance), is.na(variance), NA))
+}
+
+# Of the derivative `deriv` of the curve with the number `term`, at each of `to` less the same at `from`.
+# The points are plain numbers on the spline's own axis. Runs of pairs with the same `from` are cheapest.
+contrast_errors <- function(fit, term, from, to, deriv = 0, knots = TRUE) {
+  sqrt(ask_covariance(check_fit(fit, "object"), knots = knots, function(model, fitted) {
+    cpp_contrast_variances(model, fitted, term - 1L, from, to, deriv)
+  }))
 }
 
 # Of the coefficients and then the placed knots: the `whole` matrix, or the variances.

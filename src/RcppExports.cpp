@@ -152,6 +152,21 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_contrast_variances
+SEXP cpp_contrast_variances(const Rcpp::List& model, const Rcpp::List& fitted, int term, const std::vector<double>& from, const std::vector<double>& to, int deriv);
+RcppExport SEXP _knotwise_cpp_contrast_variances(SEXP modelSEXP, SEXP fittedSEXP, SEXP termSEXP, SEXP fromSEXP, SEXP toSEXP, SEXP derivSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type fitted(fittedSEXP);
+    Rcpp::traits::input_parameter< int >::type term(termSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type from(fromSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type to(toSEXP);
+    Rcpp::traits::input_parameter< int >::type deriv(derivSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_contrast_variances(model, fitted, term, from, to, deriv));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_covariance
 SEXP cpp_covariance(const Rcpp::List& model, const Rcpp::List& fitted, bool whole);
 RcppExport SEXP _knotwise_cpp_covariance(SEXP modelSEXP, SEXP fittedSEXP, SEXP wholeSEXP) {
@@ -377,6 +392,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_knotwise_cpp_measure_errors", (DL_FUNC) &_knotwise_cpp_measure_errors, 3},
     {"_knotwise_cpp_knot_model", (DL_FUNC) &_knotwise_cpp_knot_model, 5},
     {"_knotwise_cpp_variances", (DL_FUNC) &_knotwise_cpp_variances, 5},
+    {"_knotwise_cpp_contrast_variances", (DL_FUNC) &_knotwise_cpp_contrast_variances, 6},
     {"_knotwise_cpp_covariance", (DL_FUNC) &_knotwise_cpp_covariance, 3},
     {"_knotwise_cpp_count_sites", (DL_FUNC) &_knotwise_cpp_count_sites, 2},
     {"_knotwise_cpp_scan", (DL_FUNC) &_knotwise_cpp_scan, 1},

@@ -27,6 +27,12 @@ Smooth smooth_from(const Rcpp::List& term) {
   return smooth;
 }
 
+void check_curve(const Rcpp::List& fitted, int term) {
+  const auto smooths = field<Rcpp::List>(fitted, "smooths");
+  if (term < 0 || term >= smooths.size() || smooth_from(smooths[term]).axes.size() != 1)
+    throw std::invalid_argument("the model has no such curve");
+}
+
 // Gives `work` the covariance, if there is one.
 template <class Work>
 SEXP with_covariance(const Rcpp::List& model, const Rcpp::List& fitted, Work work) {
@@ -79,6 +85,24 @@ SEXP cpp_variances(const Rcpp::List& model, const Rcpp::List& fitted, const Rcpp
       variances[index] = values;
     }
     return variances;
+  });
+}
+
+// The variances of the curve `term`, counted from 0, at each of `to` less the same at `from`.
+// [[Rcpp::export(rng = false)]]
+SEXP cpp_contrast_variances(const Rcpp::List& model, const Rcpp::List& fitted, int term,
+                            const std::vector<double>& from, const std::vector<double>& to,
+                            int deriv) {
+  check_curve(fitted, term);
+  if (from.size() != to.size()) throw std::invalid_argument("the points do not come in pairs");
+  return with_covariance(model, fitted, [&](const Covariance& covariance) -> SEXP {
+    Rcpp::NumericVector values(length(from));
+    covariance.contrast_variances({term,
+                                   {from.data(), nullptr, length(from)},
+                                   {to.data(), nullptr, length(to)},
+                                   {{deriv, 0}, Extrapolation::kLinear}},
+                                  values.begin());
+    return values;
   });
 }
 

@@ -15,6 +15,18 @@ constexpr double kLeastPivot = 1e-14;
 constexpr double kMostFloor = 1e-5;
 constexpr int kPointsAtOnce = 1024;
 
+// Adds `factor` times the one row of `block` to a sparse vector, whose indices stay distinct.
+void add_row(const Block& block, double factor, Indices& index, Vector& value) {
+  for (int i = 0; i < block.width; ++i) {
+    const auto at = std::find(index.begin(), index.end(), block.index[i]) - index.begin();
+    if (at == length(index)) {
+      index.push_back(block.index[i]);
+      value.push_back(0);
+    }
+    value[at] += factor * block.value[i];
+  }
+}
+
 }  // namespace
 
 Covariance::Covariance(const Model& model, FittedModel fitted, int threads)
@@ -91,19 +103,24 @@ void Covariance::apply(Vector& values) const {
 // Takes their means off the `terms`, and gives the first of the model the level, with the
 // covariates at their origin or, `at_zero`, at zero.
 Covariance::Shift Covariance::shift_of(const std::vector<bool>& terms, bool at_zero) const {
-  Shift shift{Vector(design_.size(), 0.0), {}, 0};
+  Vector weights(design_.size(), 0.0);
   if (!model_.is_lone_term()) {
     const double level = terms[0] ? widening_[0] : 0;
     for (int variable = 0; variable < design_.intercept(); ++variable) {
       const int term = design_.owner(variable);
-      shift.weights[variable] = (level - (terms[term] ? widening_[term] : 0)) * means_[variable];
+      weights[variable] = (level - (terms[term] ? widening_[term] : 0)) * means_[variable];
     }
     Vector linear = {level};
     for (const double origin : fitted_.origin)
       linear.push_back((terms[0] && at_zero ? level - 1 : level) * origin);
     linear = model_.linear.in_variables(linear);
-    std::copy(linear.begin(), linear.end(), shift.weights.begin() + design_.intercept());
+    std::copy(linear.begin(), linear.end(), weights.begin() + design_.intercept());
   }
+  return shift_of(std::move(weights));
+}
+
+Covariance::Shift Covariance::shift_of(Vector weights) const {
+  Shift shift{std::move(weights), {}, 0};
   shift.applied = shift.weights;
   apply(shift.applied);
   shift.variance = dot(shift.weights.data(), shift.applied.data(), design_.size());
@@ -150,6 +167,45 @@ void Covariance::variances(const Points& points, double* result) const {
       for (const double weight : model_.linear.in_variables(linear)) append(variable++, weight);
     }
     result[point] = variance_of(index, value, shift);
+  }
+}
+
+bool Covariance::is_in_band(const Indices& index) const {
+  const int least = *std::min_element(index.begin(), index.end());
+  return std::all_of(index.begin(), index.end(),
+                     [&](int variable) { return inverse_.first(variable) <= least; });
+}
+
+// The level of the term cancels. Near points are subtracted first, so that no digits are lost.
+void Covariance::contrast_variances(const Pairs& pairs, double* result) const {
+  const TermBasis basis(fitted_.smooths[pairs.term], true, pairs.query);
+  const double widening = widening_[pairs.term];
+  const Shift none = shift_of(Vector(design_.size(), 0.0));
+  Shift start;
+  int solved = -1;  // the pair whose `from` is in `start`
+  Block from;
+  Block to;
+  for (int pair = 0; pair < pairs.from.size; ++pair) {
+    allow_interrupt();
+    basis.fill(&pairs.from, pair, 1, design_.offset(pairs.term), from);
+    basis.fill(&pairs.to, pair, 1, design_.offset(pairs.term), to);
+    Indices index;
+    Vector value;
+    add_row(to, widening, index, value);
+    Indices both = index;
+    Vector difference = value;
+    add_row(from, -widening, both, difference);
+    if (is_in_band(both)) {
+      result[pair] = variance_of(both, difference, none);
+      continue;
+    }
+    if (solved < 0 || pairs.from.x[solved] != pairs.from.x[pair]) {
+      Vector weights = none.weights;
+      for (int i = 0; i < from.width; ++i) weights[from.index[i]] -= widening * from.value[i];
+      start = shift_of(std::move(weights));
+      solved = pair;
+    }
+    result[pair] = variance_of(index, value, start);
   }
 }
 

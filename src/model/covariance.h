@@ -27,6 +27,14 @@ struct Points {
   Query query;
 };
 
+// Pairs of points of one curve.
+struct Pairs {
+  int term = 0;
+  Variable from;
+  Variable to;
+  Query query;
+};
+
 // All figures are per unit dispersion.
 class Covariance {
  public:
@@ -38,6 +46,10 @@ class Covariance {
 
   // Of the sum of the given terms and covariates, at each point.
   void variances(const Points& points, double* result) const;
+
+  // Of the curve at `to` less the curve at `from`, for each pair. Points far apart cost one solve,
+  // which serves a whole run of pairs with the same `from`.
+  void contrast_variances(const Pairs& pairs, double* result) const;
 
   // The *parameters* are the coefficients of each term as ModelFit has them, then the slopes, then
   // the placed knots of each term.
@@ -66,6 +78,8 @@ class Covariance {
   bool factor(const std::vector<Smooth>& smooths, const double* weights, int threads);
   void add_knot_priors(int term, Skyline& information) const;
   Shift shift_of(const std::vector<bool>& terms, bool at_zero) const;
+  Shift shift_of(Vector weights) const;
+  bool is_in_band(const Indices& index) const;
   void apply(Vector& values) const;
   double variance_of(const Indices& index, const Vector& value, const Shift& shift) const;
   // By term, and last a zero one for the parameters that share no level.
