@@ -53,6 +53,10 @@ cpp_contrast_variances <- function(model, fitted, term, from, to, deriv) {
     .Call(`_knotwise_cpp_contrast_variances`, model, fitted, term, from, to, deriv)
 }
 
+cpp_band_stretches <- function(model, fitted, curve, request) {
+    .Call(`_knotwise_cpp_band_stretches`, model, fitted, curve, request)
+}
+
 cpp_covariance <- function(model, fitted, whole) {
     .Call(`_knotwise_cpp_covariance`, model, fitted, whole)
 }
@@ -91,6 +95,18 @@ cpp_geds_knots <- function(linear, degree, minimax) {
 
 cpp_fills_grid <- function(surface) {
     .Call(`_knotwise_cpp_fills_grid`, surface)
+}
+
+cpp_trace <- function(spline) {
+    .Call(`_knotwise_cpp_trace`, spline)
+}
+
+cpp_summits <- function(trace) {
+    .Call(`_knotwise_cpp_summits`, trace)
+}
+
+cpp_peak_areas <- function(trace, kept) {
+    .Call(`_knotwise_cpp_peak_areas`, trace, kept)
 }
 
 cpp_evaluate <- function(spline, x, deriv, rule, threads) {

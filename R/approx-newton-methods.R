@@ -88,7 +88,8 @@ check_single_polynomial <- function(object, term) {
 
 # A stand-in is accurate for the derivative it was made for, not for its own derivatives.
 #' @export
-spline_roots.knotwise_newton <- function(object, level = 0, deriv = 0, term = NULL) {
+spline_roots.knotwise_newton <- function(object, level = 0, deriv = 0, term = NULL, scale = c("spline", "data"),
+                                         conf.level = NULL) {
   check_single_polynomial(object, term)
-  spline_roots(polynomial_stand_in(object, check_deriv(deriv)), level)
+  spline_roots(polynomial_stand_in(object, check_deriv(deriv)), level, scale = scale, conf.level = conf.level)
 }

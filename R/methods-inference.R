@@ -1,9 +1,9 @@
 # Uncertainty, from the model linearised in its coefficients and its placed knots.
 
 # Calls `ask`, one of the core's functions of the covariance, for a checked fit. It is a function of
-# the model and the fit, and gives figures per unit dispersion, or NULL. Without `knots`, the placed
-# knots count as given.
-ask_covariance <- function(fit, ask, knots = TRUE) {
+# the model and the fit, and gives NULL or figures, which if `scaled` are per unit dispersion. Without
+# `knots`, the placed knots count as given.
+ask_covariance <- function(fit, ask, knots = TRUE, scaled = TRUE) {
   dispersion <- fit_dispersion(fit)
   smooths <- lapply(unname(fit$smooths), function(term) {
     if (is_surface(term) && length(term$coefficients) > limits$parameters) {
@@ -27,7 +27,7 @@ ask_covariance <- function(fit, ask, knots = TRUE) {
       "together. Refit with fewer knots, or with a moderate `lambda`."
     )
   }
-  if (is.list(answer)) lapply(answer, `*`, dispersion) else dispersion * answer
+  if (!scaled) answer else if (is.list(answer)) lapply(answer, `*`, dispersion) else dispersion * answer
 }
 
 # A term as a refit on its knots would have it: no longer widened for their choice, but still for a correlation.
@@ -56,6 +56,24 @@ contrast_errors <- function(fit, term, from, to, deriv = 0, knots = TRUE) {
     cpp_contrast_variances(model, fitted, term - 1L, from, to, deriv)
   }))
 }
+
+# The `lower` and `upper` ends of the stretch around each of `x` in which a band holds `level`, going no
+# further than `from` and `to`. The band is that of the derivative `deriv` of the curve with the number `term`,
+# and reaches `critical` standard errors either way. The point set `held` has one point: what is added to the
+# curve, which counts in the errors. The `level` is for the curve alone.
+band_stretches <- function(fit, term, x, level, deriv, critical, from, to, held = only_term(fit, term, 0)) {
+  each <- function(values) rep_len(values, length(x))
+  request <- list(
+    term = term - 1L, deriv = deriv, level = level, held = held, x = x, from = each(from), to = each(to),
+    reach = each(critical * sqrt(fit_dispersion(fit)))
+  )
+  ask_covariance(fit, scaled = FALSE, function(model, fitted) {
+    cpp_band_stretches(model, fitted, fit$smooths[[term]], request)
+  })
+}
+
+# Whether `object` is a fit whose data leave something over from which to judge the noise.
+has_errors <- function(object) inherits(object, "knotwise_fit") && reference_df(check_fit(object, "object")) > 0
 
 # Of the coefficients and then the placed knots: the `whole` matrix, or the variances.
 parameter_covariance <- function(fit, whole = FALSE) {

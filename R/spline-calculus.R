@@ -1,13 +1,27 @@
 #' Pieces, integrals, roots and extrema of a curve
 #'
 #' All four are exact up to rounding, and look only inside the boundary. For a fit with a
-#' `family` they describe the curve on the scale of the link.
+#' `family` they describe the curve on the scale of the link, unless `scale = "data"`.
+#'
+#' @section Inverse prediction:
+#' With `scale = "data"`, `spline_roots()` is the inverse of `predict()`: `level` is a response, and the roots
+#' are in the units of `newdata`. A transform in the formula, such as `log(dose)`, is undone. It must have one
+#' variable and give each value only once, which `I(x^2)` and `abs(x)` do not. Other `free()` terms are held at
+#' the medians of their variables, covariates at `fit$origin` (the mean of a number, the first level of a
+#' factor), and offsets at 0. As in `predict()`, a derivative is taken along the spline's own variable.
+#'
+#' The interval of a root is the stretch around it in which the confidence band of `predict()` holds the level;
+#' for a straight line, that is Fieller's interval. If the band does not leave the level, the interval ends at
+#' the boundary, and the root may lie beyond. Roots that the data cannot tell apart share one interval. It is
+#' for the place where the true curve has the level, and does not allow for noise in `level` itself.
 #'
 #' @param object A curve from knotwise.
 #' @param from,to The limits of integration, by default the boundary. Vectors are recycled.
 #' @param level The number that the curve, or its derivative, is to equal.
 #' @param deriv The order of the derivative whose roots are wanted; 0 for the curve.
 #' @param term For a model with several `free()` terms, the name of the variable of one.
+#' @param scale Whether `level` and the roots are those of the `"spline"` itself, or in the units of the `"data"`.
+#' @param conf.level `NULL`, or the coverage of an interval for each root: a number between 0 and 1.
 #' @return
 #' `spline_pieces()`: a data frame with a row for each piece, which on `[from, to)` equals
 #' `c0 + c1 * (x - from) + c2 * (x - from)^2 + ...`.
@@ -15,7 +29,8 @@
 #' `spline_integral()`: a numeric vector. Dates count in days and times in seconds.
 #'
 #' `spline_roots()`: the sorted roots, in the class of x. A stretch that lies on the level gives
-#' its two ends; a jump across the level gives no root.
+#' its two ends; a jump across the level gives no root. With `conf.level`, a data frame of `x`, `lower` and
+#' `upper`; the limits are `NA` for a curve that has no standard errors.
 #'
 #' `spline_extrema()`: a data frame of the turning points, corners included, with `x`, `y` and
 #' `type` (`"maximum"` or `"minimum"`). A plateau gives its middle. The ends are not listed.
@@ -25,6 +40,10 @@
 #' spline_integral(wave, 0, 1:3)
 #' spline_roots(wave, level = 0.5)
 #' spline_extrema(wave)
+#'
+#' assay <- fit_spline(density ~ log(conc), DNase, shape = "increasing")
+#' spline_roots(assay, level = 1, scale = "data", conf.level = 0.95)
+#' @seealso [spline_peaks()] for the maxima that stand out from the noise.
 #' @export
 spline_pieces <- function(object, term = NULL) UseMethod("spline_pieces")
 
@@ -70,12 +89,26 @@ check_limit <- function(limit, name, curve) {
 
 #' @rdname spline_pieces
 #' @export
-spline_roots <- function(object, level = 0, deriv = 0, term = NULL) UseMethod("spline_roots")
+spline_roots <- function(object, level = 0, deriv = 0, term = NULL, scale = c("spline", "data"), conf.level = NULL) {
+  UseMethod("spline_roots")
+}
 
 #' @export
-spline_roots.default <- function(object, level = 0, deriv = 0, term = NULL) {
+spline_roots.default <- function(object, level = 0, deriv = 0, term = NULL, scale = c("spline", "data"),
+                                 conf.level = NULL) {
   curve <- as_curve(object, term)
-  to_axis(cpp_roots(curve, check_number(level, "level"), check_deriv(deriv)), curve$axis)
+  level <- check_number(level, "level")
+  deriv <- check_deriv(deriv)
+  is_inverse <- check_choice(scale, "scale") == "data" && inherits(object, "knotwise_fit")
+  if (!is.null(conf.level)) conf.level <- check_number(conf.level, "conf.level", 0, 1, open = TRUE)
+  if (is_inverse) {
+    return(inverse_prediction(check_fit(object, "object"), curve, level, deriv, conf.level))
+  }
+  x <- cpp_roots(curve, level, deriv)
+  if (is.null(conf.level)) {
+    return(to_axis(x, curve$axis))
+  }
+  data.frame(lapply(root_limits(object, curve, x, level, deriv, conf.level), to_axis, curve$axis))
 }
 
 #' @rdname spline_pieces

@@ -11,7 +11,14 @@ spline_pieces(object, term = NULL)
 
 spline_integral(object, from = NULL, to = NULL, term = NULL)
 
-spline_roots(object, level = 0, deriv = 0, term = NULL)
+spline_roots(
+  object,
+  level = 0,
+  deriv = 0,
+  term = NULL,
+  scale = c("spline", "data"),
+  conf.level = NULL
+)
 
 spline_extrema(object, term = NULL)
 }
@@ -25,6 +32,10 @@ spline_extrema(object, term = NULL)
 \item{level}{The number that the curve, or its derivative, is to equal.}
 
 \item{deriv}{The order of the derivative whose roots are wanted; 0 for the curve.}
+
+\item{scale}{Whether \code{level} and the roots are those of the \code{"spline"} itself, or in the units of the \code{"data"}.}
+
+\item{conf.level}{\code{NULL}, or the coverage of an interval for each root: a number between 0 and 1.}
 }
 \value{
 \code{spline_pieces()}: a data frame with a row for each piece, which on \verb{[from, to)} equals
@@ -33,19 +44,40 @@ spline_extrema(object, term = NULL)
 \code{spline_integral()}: a numeric vector. Dates count in days and times in seconds.
 
 \code{spline_roots()}: the sorted roots, in the class of x. A stretch that lies on the level gives
-its two ends; a jump across the level gives no root.
+its two ends; a jump across the level gives no root. With \code{conf.level}, a data frame of \code{x}, \code{lower} and
+\code{upper}; the limits are \code{NA} for a curve that has no standard errors.
 
 \code{spline_extrema()}: a data frame of the turning points, corners included, with \code{x}, \code{y} and
 \code{type} (\code{"maximum"} or \code{"minimum"}). A plateau gives its middle. The ends are not listed.
 }
 \description{
 All four are exact up to rounding, and look only inside the boundary. For a fit with a
-\code{family} they describe the curve on the scale of the link.
+\code{family} they describe the curve on the scale of the link, unless \code{scale = "data"}.
 }
+\section{Inverse prediction}{
+
+With \code{scale = "data"}, \code{spline_roots()} is the inverse of \code{predict()}: \code{level} is a response, and the roots
+are in the units of \code{newdata}. A transform in the formula, such as \code{log(dose)}, is undone. It must have one
+variable and give each value only once, which \code{I(x^2)} and \code{abs(x)} do not. Other \code{free()} terms are held at
+the medians of their variables, covariates at \code{fit$origin} (the mean of a number, the first level of a
+factor), and offsets at 0. As in \code{predict()}, a derivative is taken along the spline's own variable.
+
+The interval of a root is the stretch around it in which the confidence band of \code{predict()} holds the level;
+for a straight line, that is Fieller's interval. If the band does not leave the level, the interval ends at
+the boundary, and the root may lie beyond. Roots that the data cannot tell apart share one interval. It is
+for the place where the true curve has the level, and does not allow for noise in \code{level} itself.
+}
+
 \examples{
 wave <- as_spline(c(1, 2), coef = c(0, 2, 1, -2, -1, 1), degree = 3, boundary = c(0, 3))
 spline_pieces(wave)
 spline_integral(wave, 0, 1:3)
 spline_roots(wave, level = 0.5)
 spline_extrema(wave)
+
+assay <- fit_spline(density ~ log(conc), DNase, shape = "increasing")
+spline_roots(assay, level = 1, scale = "data", conf.level = 0.95)
+}
+\seealso{
+\code{\link[=spline_peaks]{spline_peaks()}} for the maxima that stand out from the noise.
 }

@@ -167,6 +167,19 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_band_stretches
+SEXP cpp_band_stretches(const Rcpp::List& model, const Rcpp::List& fitted, const Rcpp::List& curve, const Rcpp::List& request);
+RcppExport SEXP _knotwise_cpp_band_stretches(SEXP modelSEXP, SEXP fittedSEXP, SEXP curveSEXP, SEXP requestSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type fitted(fittedSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type curve(curveSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type request(requestSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_band_stretches(model, fitted, curve, request));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_covariance
 SEXP cpp_covariance(const Rcpp::List& model, const Rcpp::List& fitted, bool whole);
 RcppExport SEXP _knotwise_cpp_covariance(SEXP modelSEXP, SEXP fittedSEXP, SEXP wholeSEXP) {
@@ -278,6 +291,37 @@ BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type surface(surfaceSEXP);
     rcpp_result_gen = Rcpp::wrap(cpp_fills_grid(surface));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_trace
+Rcpp::List cpp_trace(const Rcpp::List& spline);
+RcppExport SEXP _knotwise_cpp_trace(SEXP splineSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type spline(splineSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_trace(spline));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_summits
+Rcpp::List cpp_summits(const Rcpp::List& trace);
+RcppExport SEXP _knotwise_cpp_summits(SEXP traceSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type trace(traceSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_summits(trace));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_peak_areas
+std::vector<double> cpp_peak_areas(const Rcpp::List& trace, const std::vector<int>& kept);
+RcppExport SEXP _knotwise_cpp_peak_areas(SEXP traceSEXP, SEXP keptSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type trace(traceSEXP);
+    Rcpp::traits::input_parameter< const std::vector<int>& >::type kept(keptSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_peak_areas(trace, kept));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -393,6 +437,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_knotwise_cpp_knot_model", (DL_FUNC) &_knotwise_cpp_knot_model, 5},
     {"_knotwise_cpp_variances", (DL_FUNC) &_knotwise_cpp_variances, 5},
     {"_knotwise_cpp_contrast_variances", (DL_FUNC) &_knotwise_cpp_contrast_variances, 6},
+    {"_knotwise_cpp_band_stretches", (DL_FUNC) &_knotwise_cpp_band_stretches, 4},
     {"_knotwise_cpp_covariance", (DL_FUNC) &_knotwise_cpp_covariance, 3},
     {"_knotwise_cpp_count_sites", (DL_FUNC) &_knotwise_cpp_count_sites, 2},
     {"_knotwise_cpp_scan", (DL_FUNC) &_knotwise_cpp_scan, 1},
@@ -403,6 +448,9 @@ static const R_CallMethodDef CallEntries[] = {
     {"_knotwise_cpp_geds_stage_a", (DL_FUNC) &_knotwise_cpp_geds_stage_a, 3},
     {"_knotwise_cpp_geds_knots", (DL_FUNC) &_knotwise_cpp_geds_knots, 3},
     {"_knotwise_cpp_fills_grid", (DL_FUNC) &_knotwise_cpp_fills_grid, 1},
+    {"_knotwise_cpp_trace", (DL_FUNC) &_knotwise_cpp_trace, 1},
+    {"_knotwise_cpp_summits", (DL_FUNC) &_knotwise_cpp_summits, 1},
+    {"_knotwise_cpp_peak_areas", (DL_FUNC) &_knotwise_cpp_peak_areas, 2},
     {"_knotwise_cpp_evaluate", (DL_FUNC) &_knotwise_cpp_evaluate, 5},
     {"_knotwise_cpp_evaluate_sorted", (DL_FUNC) &_knotwise_cpp_evaluate_sorted, 4},
     {"_knotwise_cpp_pieces", (DL_FUNC) &_knotwise_cpp_pieces, 1},

@@ -1,7 +1,7 @@
 // Bindings for the uncertainty of a fit. `model` comes from core_model() in R, and `fitted` from
 // ask_covariance(). All give NULL if the data do not determine the model.
 #include "bind_terms.h"
-#include "model/covariance.h"
+#include "model/band.h"
 #include "model/objective.h"
 
 using namespace knotwise;
@@ -31,6 +31,18 @@ void check_curve(const Rcpp::List& fitted, int term) {
   const auto smooths = field<Rcpp::List>(fitted, "smooths");
   if (term < 0 || term >= smooths.size() || smooth_from(smooths[term]).axes.size() != 1)
     throw std::invalid_argument("the model has no such curve");
+}
+
+Band band_from(const Rcpp::List& request) {
+  const auto held = field<Rcpp::List>(request, "held");
+  Band band{field<int>(request, "term"),
+            field<int>(request, "deriv"),
+            field<double>(request, "level"),
+            {},
+            field<Vector>(held, "covariates")};
+  for (SEXP x : field<Rcpp::List>(held, "x"))
+    band.held.push_back(Rf_isNull(x) ? Vector() : Rcpp::as<Vector>(x));
+  return band;
 }
 
 // Gives `work` the covariance, if there is one.
@@ -103,6 +115,30 @@ SEXP cpp_contrast_variances(const Rcpp::List& model, const Rcpp::List& fitted, i
                                    {{deriv, 0}, Extrapolation::kLinear}},
                                   values.begin());
     return values;
+  });
+}
+
+// The `lower` and `upper` ends of stretches in which a band holds a level. `request` comes from
+// band_stretches() in R, and `curve` is its term.
+// [[Rcpp::export(rng = false)]]
+SEXP cpp_band_stretches(const Rcpp::List& model, const Rcpp::List& fitted, const Rcpp::List& curve,
+                        const Rcpp::List& request) {
+  const Band band = band_from(request);
+  check_curve(fitted, band.term);
+  const auto x = field<Vector>(request, "x");
+  const auto from = field<Vector>(request, "from");
+  const auto to = field<Vector>(request, "to");
+  const auto reach = field<Vector>(request, "reach");
+  std::vector<Walk> down;
+  std::vector<Walk> up;
+  for (int i = 0; i < length(x); ++i) {
+    down.push_back({x[i], from.at(i), reach.at(i)});
+    up.push_back({x[i], to.at(i), reach.at(i)});
+  }
+  return with_covariance(model, fitted, [&](const Covariance& covariance) -> SEXP {
+    const BandWalker walker(covariance, Pieces(spline_from(curve)), band);
+    return Rcpp::List::create(Rcpp::Named("lower") = walker.ends(down),
+                              Rcpp::Named("upper") = walker.ends(up));
   });
 }
 

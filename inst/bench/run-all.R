@@ -2,7 +2,8 @@
 # Run with: Rscript inst/bench/run-all.R
 
 all <- c(
-  "trust", "accuracy", "uncertainty", "speed", "scaling", "models", "engine", "shapes", "surfaces", "approximation"
+  "trust", "accuracy", "uncertainty", "peaks", "speed", "scaling", "models", "engine", "shapes", "surfaces",
+  "approximation"
 )
 for (name in all) {
   cat("\n==", name, "==\n")

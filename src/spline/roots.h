@@ -19,6 +19,26 @@ struct Extremum {
 // The turning points strictly inside the ends, corners included. A plateau gives its middle.
 std::vector<Extremum> find_extrema(const Pieces& pieces);
 
+// A fine polyline through a curve, its exact turning points and both sides of every knot.
+struct Trace {
+  Vector x;
+  Vector y;
+};
+
+Trace trace_of(const Pieces& pieces);
+
+// Where heights turn: at the points from `first` to `last`, which are level up to rounding.
+struct Turn {
+  int first;
+  int last;
+  bool maximum;
+};
+
+std::vector<Turn> find_turns(const Vector& heights);
+
+// Differences between these heights that are below this are rounding.
+double turn_tolerance(const Vector& heights);
+
 }  // namespace knotwise
 
 #endif  // KNOTWISE_SPLINE_ROOTS_H_
