@@ -45,7 +45,8 @@ noise_factor <- function(noise, from, to = from) {
   ratio <- (noise$sums[before + size + 1] - noise$sums[before + 1]) / df
   tail <- stats::pchisq(df * ratio / noise$overall, df)
   is_own <- noise$curve$noise$spread_ratio > 1 | pmin(tail, 1 - tail) < peak_rules$chance
-  sqrt(ifelse(is_own, pmax(ratio, noise$least), noise$overall))
+  # A size that comes from few residuals may be too small by chance, so it is raised by its own standard error.
+  sqrt(ifelse(is_own, pmax(ratio * (1 + sqrt(2 / df)), noise$least), noise$overall))
 }
 
 # The same over the B-splines that reach each `x`, through which loud noise makes a quiet stretch ring.

@@ -15,8 +15,9 @@ constexpr int kLeastReach = 3;
 constexpr int kMostReach = 8;
 // The tails have ended when a further half-width adds less than this share of the area.
 constexpr double kLeastGain = 0.01;
-// A half-width and the baseline that it is measured from are found by turns, this many times.
-constexpr int kSettlings = 3;
+// A half-width and the baseline that it is measured from are found by turns, this many times. Each
+// turn can double a half-width that a neighbour had cut short.
+constexpr int kSettlings = 6;
 // A peak this many times narrower than another rides on it, as on a background.
 constexpr double kRiderRatio = 5;
 // A thread is shared with this many peaks on either side. A longer one would span bends of the
@@ -37,12 +38,12 @@ struct Line {
 // Its pairs are for the left side and the right.
 struct Peak {
   Summit summit;
-  std::array<int, 2> valley{};  // the lowest point before the next peak or the end
   std::array<double, 2> half_width{};
   int reach = kLeastReach;
   std::array<int, 2> fused{-1, -1};  // the neighbour with which it shares a thread
 
   double width() const { return half_width[0] + half_width[1]; }
+  bool rides_on(const Peak& other) const { return kRiderRatio * width() < other.width(); }
   double foot(int side, int half_widths) const {
     return summit.x + (side == 0 ? -half_widths : half_widths) * half_width[side];
   }
@@ -54,13 +55,16 @@ class Survey {
   Vector areas();
 
  private:
+  bool is_peak(int number) const { return number >= 0 && number < length(peaks_); }
+  int neighbour(int peak, int side) const;
+  int valley(const Peak& peak, int side, int other) const;
   int lowest(int from, int to) const;
   std::vector<Point> cut(double from, double to) const;
   Line baseline(const Peak& peak, int reach) const;
   std::array<double, 2> extent(const Peak& peak, const Line& line) const;
   double area_above(const Line& line, const std::array<double, 2>& ends) const;
-  void settle(Peak& peak) const;
-  void grow(Peak& peak) const;
+  Peak settled(int number) const;
+  Peak grown(int number) const;
   void fit_feet();
   void fuse();
 
@@ -68,20 +72,33 @@ class Survey {
   std::vector<Peak> peaks_;
 };
 
+// The first half-widths are taken half-way down to the higher valley, so that none spans a
+// neighbour.
 Survey::Survey(const Trace& trace, const std::vector<Summit>& summits) : trace_(trace) {
-  for (int i = 0; i < length(summits); ++i) {
-    Peak peak{summits[i]};
-    const auto& top = peak.summit.top;
-    peak.valley = {
-        lowest(i > 0 ? summits[i - 1].top[1] : 0, top[0]),
-        lowest(top[1], i + 1 < length(summits) ? summits[i + 1].top[0] : length(trace.x) - 1)};
-    const double level =
-        (peak.summit.height + std::max(trace.y[peak.valley[0]], trace.y[peak.valley[1]])) / 2;
+  for (const Summit& summit : summits) peaks_.push_back({summit});
+  for (int i = 0; i < length(peaks_); ++i) {
+    const Summit& summit = summits[i];
+    const std::array<int, 2> low = {valley(peaks_[i], 0, i - 1), valley(peaks_[i], 1, i + 1)};
+    const double level = (summit.height + std::max(trace.y[low[0]], trace.y[low[1]])) / 2;
     for (int side = 0; side < 2; ++side)
-      peak.half_width[side] =
-          std::abs(fall_to(trace, top[side], peak.valley[side], level) - peak.summit.x);
-    peaks_.push_back(peak);
+      peaks_[i].half_width[side] =
+          std::abs(fall_to(trace, summit.top[side], low[side], level) - summit.x);
   }
+}
+
+// The next peak on one side that does not ride on this one. It may be out of range.
+int Survey::neighbour(int peak, int side) const {
+  const int step = side == 0 ? -1 : 1;
+  int next = peak + step;
+  while (is_peak(next) && peaks_[next].rides_on(peaks_[peak])) next += step;
+  return next;
+}
+
+// The lowest point before the peak `other` or, if there is none, before the end.
+int Survey::valley(const Peak& peak, int side, int other) const {
+  const int end = side == 0 ? 0 : length(trace_.x) - 1;
+  const int far = is_peak(other) ? peaks_[other].summit.top[1 - side] : end;
+  return side == 0 ? lowest(far, peak.summit.top[0]) : lowest(peak.summit.top[1], far);
 }
 
 // The middle one, if several points in a row are lowest.
@@ -140,12 +157,8 @@ Line Survey::baseline(const Peak& peak, int reach) const {
 // From where to where the area counts: the ends of the baseline, or the valleys to fused peaks.
 std::array<double, 2> Survey::extent(const Peak& peak, const Line& line) const {
   std::array<double, 2> ends = {line.from.x, line.to.x};
-  if (peak.fused[0] >= 0)
-    ends[0] = std::max(ends[0],
-                       trace_.x[lowest(peaks_[peak.fused[0]].summit.top[1], peak.summit.top[0])]);
-  if (peak.fused[1] >= 0)
-    ends[1] = std::min(ends[1],
-                       trace_.x[lowest(peak.summit.top[1], peaks_[peak.fused[1]].summit.top[0])]);
+  if (peak.fused[0] >= 0) ends[0] = std::max(ends[0], trace_.x[valley(peak, 0, peak.fused[0])]);
+  if (peak.fused[1] >= 0) ends[1] = std::min(ends[1], trace_.x[valley(peak, 1, peak.fused[1])]);
   return ends;
 }
 
@@ -159,23 +172,27 @@ double Survey::area_above(const Line& line, const std::array<double, 2>& ends) c
 }
 
 // Measures the half-widths again, from the baseline, so that a slope does not shorten them.
-void Survey::settle(Peak& peak) const {
+Peak Survey::settled(int number) const {
+  Peak peak = peaks_[number];
   const Line line = baseline(peak, peak.reach);
+  const std::array<int, 2> low = {valley(peak, 0, neighbour(number, 0)),
+                                  valley(peak, 1, neighbour(number, 1))};
   Trace above;
-  for (int i = peak.valley[0]; i <= peak.valley[1]; ++i) {
+  for (int i = low[0]; i <= low[1]; ++i) {
     above.x.push_back(trace_.x[i]);
     above.y.push_back(trace_.y[i] - line.at(trace_.x[i]));
   }
   const double level = (peak.summit.height - line.at(peak.summit.x)) / 2;
   for (int side = 0; side < 2; ++side) {
-    const double x = fall_to(above, peak.summit.top[side] - peak.valley[0],
-                             peak.valley[side] - peak.valley[0], level);
+    const double x = fall_to(above, peak.summit.top[side] - low[0], low[side] - low[0], level);
     peak.half_width[side] = std::abs(x - peak.summit.x);
   }
+  return peak;
 }
 
 // Each step along a tail adds less than the one before; each step over a bulge adds more.
-void Survey::grow(Peak& peak) const {
+Peak Survey::grown(int number) const {
+  Peak peak = peaks_[number];
   const auto area_at = [&](int reach) {
     const Line line = baseline(peak, reach);
     return area_above(line, extent(peak, line));
@@ -188,15 +205,16 @@ void Survey::grow(Peak& peak) const {
     area += next;
     gain = next;
   }
+  return peak;
 }
 
 void Survey::fit_feet() {
   for (int turn = 0; turn <= kSettlings; ++turn) {
     // All move at once, so that left and right are treated alike.
-    std::vector<Peak> moved = peaks_;
-    for (Peak& peak : moved) {
+    std::vector<Peak> moved;
+    for (int i = 0; i < length(peaks_); ++i) {
       allow_interrupt();
-      turn < kSettlings ? settle(peak) : grow(peak);
+      moved.push_back(turn < kSettlings ? settled(i) : grown(i));
     }
     peaks_ = std::move(moved);
   }
@@ -206,11 +224,10 @@ void Survey::fit_feet() {
 void Survey::fuse() {
   for (int i = 0; i < length(peaks_); ++i) {
     Peak& left = peaks_[i];
-    int next = i + 1;
-    while (next < length(peaks_) && kRiderRatio * peaks_[next].width() < left.width()) ++next;
-    if (next == length(peaks_)) continue;
+    const int next = neighbour(i, 1);
+    if (!is_peak(next)) continue;
     Peak& right = peaks_[next];
-    if (kRiderRatio * left.width() < right.width() || right.fused[0] >= 0) continue;
+    if (left.rides_on(right) || right.fused[0] >= 0) continue;
     if (left.foot(1, left.reach) < right.foot(0, right.reach)) continue;
     left.fused[1] = next;
     right.fused[0] = i;
