@@ -23,6 +23,7 @@ inverse_transform <- function(fit, term) {
   if (is_column(call)) {
     return(function(values) to_axis(values, curve$axis))
   }
+  if ("$" %in% all.names(call)) refuse_transform(curve, "a formula with `$` cannot read new data")
   name <- intersect(all.vars(call), fit$variables)
   if (length(name) != 1) refuse_transform(curve, paste("it has", count_of(length(name), "variable")))
   scope <- environment(fit$terms)

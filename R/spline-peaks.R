@@ -21,7 +21,8 @@
 #' By default, the curve must fall by four standard errors on each side of a peak before it meets higher ground.
 #' The interval of the position is the stretch around the top in which the confidence band of the slope holds 0,
 #' and no wider than the peak at half its prominence. At a corner it also covers the uncertainty of the knot, and at a
-#' jump the gap between the data. Both allow for noise whose size changes along x.
+#' jump the gap between the data. Both allow for noise whose size changes along x. The interval assumes that the spline
+#' can follow the peak: with the few knots of an automatic fit, one of 95% covers about 85% of the time.
 #'
 #' A curve without standard errors, such as one from [as_spline()], gives all its maxima and no intervals.
 #'

@@ -7,7 +7,7 @@
 source(system.file("bench", "common.R", package = "knotwise"))
 
 x <- seq(0, 100, length.out = 2000)
-seeds <- 1:10
+repeats <- 25
 
 # In units of the full width at half height.
 profiles <- list(Gaussian = function(u) exp(-4 * log(2) * u^2), Lorentzian = function(u) 1 / (1 + 4 * u^2))
@@ -67,7 +67,7 @@ one_spectrum <- function(seed, shape, background, noise) {
 }
 
 cases <- expand.grid(
-  seed = seeds, shape = names(profiles), background = names(backgrounds), noise = names(noises),
+  seed = seq_len(repeats), shape = names(profiles), background = names(backgrounds), noise = names(noises),
   stringsAsFactors = FALSE
 )
 # Each case has peaks of its own.
@@ -86,6 +86,7 @@ by_group <- function(...) do.call(rbind, lapply(split(results, results[c(...)], 
 show("Errors in %, by the kind of peak", by_group("kind", "shape"))
 show("By background", by_group("background", "shape"))
 show("By noise", by_group("noise"))
+show("All", figures(results))
 say("False peaks in %d spectra: %.0f", nrow(cases), sum(results$false))
 
 # Curves that have no peak.

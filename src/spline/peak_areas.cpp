@@ -44,8 +44,11 @@ struct Peak {
 
   double width() const { return half_width[0] + half_width[1]; }
   bool rides_on(const Peak& other) const { return kRiderRatio * width() < other.width(); }
+  // A neighbour may have cut one side short, so the wider side counts, unless a fused peak swells
+  // it.
   double foot(int side, int half_widths) const {
-    return summit.x + (side == 0 ? -half_widths : half_widths) * half_width[side];
+    const double unit = std::max(half_width[side], fused[1 - side] < 0 ? half_width[1 - side] : 0);
+    return summit.x + (side == 0 ? -half_widths : half_widths) * unit;
   }
 };
 
@@ -65,6 +68,7 @@ class Survey {
   double area_above(const Line& line, const std::array<double, 2>& ends) const;
   Peak settled(int number) const;
   Peak grown(int number) const;
+  double rider_area(int number, int side, const Line& line, double end, const Vector& areas) const;
   void fit_feet();
   void fuse();
 
@@ -190,7 +194,8 @@ Peak Survey::settled(int number) const {
   return peak;
 }
 
-// Each step along a tail adds less than the one before; each step over a bulge adds more.
+// Each step along a tail adds less than the one before; each step over a bulge adds more. So
+// the feet stop at the step that adds least.
 Peak Survey::grown(int number) const {
   Peak peak = peaks_[number];
   const auto area_at = [&](int reach) {
@@ -198,12 +203,15 @@ Peak Survey::grown(int number) const {
     return area_above(line, extent(peak, line));
   };
   double area = area_at(kLeastReach);
-  double gain = area - area_at(kLeastReach - 1);
-  for (peak.reach = kLeastReach; peak.reach < kMostReach; ++peak.reach) {
-    const double next = area_at(peak.reach + 1) - area;
-    if (next > gain || next < kLeastGain * area) break;
-    area += next;
-    gain = next;
+  double least = area - area_at(kLeastReach - 1);
+  peak.reach = kLeastReach;
+  for (int reach = kLeastReach + 1; reach <= kMostReach; ++reach) {
+    const double gain = area_at(reach) - area;
+    if (gain < kLeastGain * area) break;
+    area += gain;
+    if (gain > least) continue;
+    least = gain;
+    peak.reach = reach;
   }
   return peak;
 }
@@ -234,6 +242,19 @@ void Survey::fuse() {
   }
 }
 
+// What other peaks have taken, by their `areas`, of all that lies above `line` from a valley of
+// this one out to `end`.
+double Survey::rider_area(int number, int side, const Line& line, double end,
+                          const Vector& areas) const {
+  const int step = side == 0 ? -1 : 1;
+  double taken = 0;
+  for (int i = number + step; is_peak(i) && step * (end - peaks_[i].summit.x) > 0; i += step)
+    taken += areas[i];
+  if (taken == 0) return 0;
+  const double start = trace_.x[valley(peaks_[number], side, number + step)];
+  return std::min(taken, area_above(line, {std::min(start, end), std::max(start, end)}));
+}
+
 Vector Survey::areas() {
   fit_feet();
   fuse();
@@ -248,10 +269,9 @@ Vector Survey::areas() {
     allow_interrupt();
     const Line line = baseline(peaks_[i], peaks_[i].reach);
     const std::array<double, 2> ends = extent(peaks_[i], line);
-    double area = area_above(line, ends);
-    for (int j = i - 1; j >= 0 && peaks_[j].summit.x > ends[0]; --j) area -= areas[j];
-    for (int j = i + 1; j < length(peaks_) && peaks_[j].summit.x < ends[1]; ++j) area -= areas[j];
-    areas[i] = std::max(area, 0.0);
+    const double riders =
+        rider_area(i, 0, line, ends[0], areas) + rider_area(i, 1, line, ends[1], areas);
+    areas[i] = area_above(line, ends) - riders;
   }
   return areas;
 }

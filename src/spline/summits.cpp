@@ -77,7 +77,7 @@ std::vector<Summit> find_summits(const Trace& trace) {
 }
 
 double top_probe(const Trace& trace, const Summit& summit) {
-  return summit.top[0] == summit.top[1] ? probe_at(trace, summit.top[0]) : summit.x;
+  return summit.x == trace.x[summit.top[1]] ? probe_at(trace, summit.top[1]) : summit.x;
 }
 
 std::array<double, kFlankProbes> flank_probes(const Trace& trace, const Summit& summit, int side) {

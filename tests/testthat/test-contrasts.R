@@ -1,7 +1,7 @@
 contrast_data <- function() {
   set.seed(1)
   data <- data.frame(x = runif(300), u = runif(300), z = rnorm(300))
-  data$y <- sin(9 * data$x) + abs(data$u - 0.5) + data$z + noise(300)
+  data$y <- sin(9 * data$x) + abs(data$u - 0.5) + data$z + rnorm(300, sd = 0.05)
   data$count <- rpois(300, exp(2 + sin(9 * data$x)))
   data
 }
@@ -11,7 +11,8 @@ pair_from <- c(0.1, 0.1, 0.1, 0.5, 0.9, 0.3)
 pair_to <- c(0.9, 0.11, 0.7, 0.5 + 1e-6, 0.2, 0.3)
 
 by_matrix <- function(covariance, curve, deriv = 0) {
-  basis <- function(x) reference_basis(x, curve$knots, curve$degree, curve$boundary, deriv)
+  knots <- sort(c(curve$knots, rep(curve$boundary, 4)))
+  basis <- function(x) splines::splineDesign(knots, x, derivs = deriv)
   rows <- basis(pair_to) - basis(pair_from)
   sqrt(rowSums((rows %*% covariance) * rows))
 }
@@ -41,7 +42,7 @@ test_that("a difference within one of several terms agrees with vcov()", {
 
 test_that("a difference allows for placed knots, unless they are to count as given", {
   data <- contrast_data()
-  data$y <- hinge(data$x - 0.4) + noise(300)
+  data$y <- hinge(data$x - 0.4) + rnorm(300, sd = 0.05)
   fit <- fit_spline(y ~ x, data, degree = 1, n_knots = 1)
   columns <- function(x) cbind(x, hinge(x - fit$knots), x > fit$knots)
   rows <- columns(pair_to) - columns(pair_from)

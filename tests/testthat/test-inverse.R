@@ -3,7 +3,7 @@ inverse <- function(fit, level, ...) spline_roots(fit, level, scale = "data", ..
 assay <- function() {
   set.seed(1)
   data <- data.frame(dose = runif(200, 1, 9), u = runif(200), z = rnorm(200, 5), g = gl(2, 1, 200))
-  data$y <- sqrt(data$dose) + noise(200)
+  data$y <- sqrt(data$dose) + rnorm(200, sd = 0.05)
   data$dead <- rbinom(200, 10, plogis(2 * log(data$dose) - 3))
   data
 }

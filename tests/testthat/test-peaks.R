@@ -46,6 +46,16 @@ test_that("any spline has the maxima, prominences and widths that a fine grid sh
   }
 })
 
+test_that("every peak has an area, among jumps, ties and level tops far from zero", {
+  set.seed(1)
+  areas <- replicate(300, {
+    degree <- sample(0:7, 1)
+    knots <- 1e9 + rep(1:6 / 7, sample(degree + 1, 6, TRUE))
+    spline_peaks(as_spline(knots, sample(0:2, length(knots) + degree + 1, TRUE), degree, 1e9 + 0:1))$area
+  })
+  expect_true(all(unlist(areas) > 0))
+})
+
 test_that("of equal tops the first is the higher, and min_prominence chooses", {
   twins <- broken_line(0:4, c(0, 3, 2, 3, 0))
   expect_equal(spline_peaks(twins)$prominence, c(3, 1))
@@ -60,8 +70,10 @@ test_that("a background does not count in an area, nor does a neighbour", {
   }
   lorentzian <- spline_peaks(traced(function(x) 1 / (1 + (x - 50)^2)))
   expect_equal(lorentzian$area, 2 * atan(8) - 16 / 65, tolerance = 0.005)
-  rider <- spline_peaks(traced(function(x) bell(x, 50, 20) + 2 * bell(x, 60, 1)))
-  expect_equal(rider$area / c(bell_area(20), 2 * bell_area(1)), c(1, 1), tolerance = 0.02)
+  for (centre in c(47, 53, 60)) {
+    rider <- spline_peaks(traced(function(x) bell(x, 50, 20) + 2 * bell(x, centre, 1)))
+    expect_equal(sort(rider$area) / c(2 * bell_area(1), bell_area(20)), c(1, 1), tolerance = 0.02)
+  }
 })
 
 test_that("a fit gives its true peaks, and not those of its noise", {
