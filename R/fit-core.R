@@ -1,12 +1,12 @@
 # The one call that fits a model, and the lists that the core reads.
 
 # What the core is to do about the knots. `start` holds placed knots to go on from. A `correlation` of
-# NULL is to be estimated, and `may_vary` is of the variance.
+# NULL is to be estimated, and `may_vary` is of the variance. `breaks` are fixed knots that count as placed.
 new_task <- function(kind, start = NULL, count = 0L, tol = 0, norm = "rms", gcv = FALSE,
-                     may_smooth = FALSE, correlation = NULL, may_vary = TRUE) {
+                     may_smooth = FALSE, correlation = NULL, may_vary = TRUE, breaks = numeric()) {
   list(
     kind = kind, start = start, count = count, tol = tol, norm = norm, gcv = gcv, may_smooth = may_smooth,
-    correlation = correlation, may_vary = may_vary
+    correlation = correlation, may_vary = may_vary, breaks = breaks
   )
 }
 

@@ -153,7 +153,8 @@ spec_of_curve <- function(curve, kind, fixed = numeric(), ...) {
 knots_to_redo <- function(margin, kind, fixed, ...) {
   knots <- margin$knots
   stays <- kind == "given" | knots %in% c(fixed, knots[duplicated(knots)])
-  list(knots = knots[stays], task = new_task(kind, start = knots[!stays], ...))
+  breaks <- knots[margin$placed & duplicated(knots)]
+  list(knots = knots[stays], task = new_task(kind, start = knots[!stays], breaks = breaks, ...))
 }
 
 # The specs of a fit's terms as they stand.

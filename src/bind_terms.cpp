@@ -61,6 +61,7 @@ Task task_from(const Rcpp::List& settings) {
                                {"tolerance", TaskKind::kTolerance},
                                {"optimize", TaskKind::kOptimize}});
   if (!Rf_isNull(settings["start"])) task.start = field<Vector>(settings, "start");
+  task.breaks = field<Vector>(settings, "breaks");
   task.count = field<int>(settings, "count");
   task.tolerance = field<double>(settings, "tol");
   task.norm = named<Norm>(settings, "norm", {{"rms", Norm::kRms}, {"max", Norm::kMax}});

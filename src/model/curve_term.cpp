@@ -70,6 +70,7 @@ Smooth CurveTerm::start() const {
   Smooth smooth;
   smooth.axes = {axis_on(offer.fixed, offer.task.start.value_or(Vector()), offer.lower, offer.upper,
                          offer.degree, offer.penalty.lambda)};
+  mark_breaks(offer.task.breaks, smooth.axes[0]);
   smooth.turn = offer.turn;
   return smooth;
 }
@@ -86,23 +87,23 @@ Problem CurveTerm::problem_of(const Smooth& smooth, const Sample& sample) const 
   return problem;
 }
 
-Proposal CurveTerm::run(int offer, const Task& task, double lambda, const TermData& response,
-                        const Control& control) const {
+Proposal CurveTerm::run(int offer, const Task& task, const Vector& fixed, double lambda,
+                        const TermData& response, const Control& control) const {
   const CurveOffer& asked = offers_[offer];
   const Observations rows = rows_of(response.y, response.w);
   const Sample sample(rows, asked.degree, control.threads);
-  Request request{
-      {&sample, asked.upper, asked.penalty, asked.shape}, asked.lower, asked.fixed, control};
+  Request request{{&sample, asked.upper, asked.penalty, asked.shape}, asked.lower, fixed, control};
   request.problem.penalty.lambda = lambda;
   Report report = run_task(rows, request, task);
   Placement& placement = report.placement;
   Proposal proposal{{}, report.fit.rss, failure_of(report, task), report.score};
   Smooth& smooth = proposal.smooth;
   smooth.axes = {{asked.degree, placement.tau, placement.lambda, {}}};
-  Vector unplaced = asked.fixed;
+  Vector unplaced = fixed;
   unplaced.insert(unplaced.end(), placement.laid.begin(), placement.laid.end());
   std::sort(unplaced.begin(), unplaced.end());
   if (placement.status != Status::kSmoothWins) mark_placed(unplaced, smooth.axes[0]);
+  mark_breaks(task.kind == TaskKind::kAutomatic ? placement.breaks : task.breaks, smooth.axes[0]);
   smooth.coef = std::move(report.fit.coef);
   smooth.offer = offer;
   smooth.turn = report.fit.solution.turn;
@@ -127,7 +128,8 @@ Proposal CurveTerm::search(const TermData& response, const Control& control) con
     Task task = offers_[offer].task;
     task.automatic.dispersion = response.dispersion;
     task.automatic.has_partners = response.has_partners;
-    proposals.push_back(run(offer, task, offers_[offer].penalty.lambda, response, control));
+    proposals.push_back(
+        run(offer, task, offers_[offer].fixed, offers_[offer].penalty.lambda, response, control));
   }
   return std::move(proposals[offers_.size() == 1 ? 0 : best_offer(proposals, response, control)]);
 }
@@ -159,8 +161,16 @@ Proposal CurveTerm::move(const Smooth& from, const TermData& response,
                          const Control& control) const {
   Task task;
   task.kind = TaskKind::kOptimize;
-  task.start = from.axes[0].placed_values();
-  return run(from.offer, task, from.axes[0].lambda, response, control);
+  const Axis& axis = from.axes[0];
+  Vector fixed;
+  task.start.emplace();
+  for (int knot = axis.degree + 1; knot < axis.size(); ++knot) {
+    const bool is_placed = std::binary_search(axis.placed.begin(), axis.placed.end(), knot);
+    const bool is_break = is_placed && axis.tau[knot - 1] == axis.tau[knot];
+    (is_placed && !is_break ? *task.start : fixed).push_back(axis.tau[knot]);
+    if (is_break) task.breaks.push_back(axis.tau[knot]);
+  }
+  return run(from.offer, task, fixed, axis.lambda, response, control);
 }
 
 Skyline CurveTerm::penalty(const Smooth& smooth) const {

@@ -44,8 +44,8 @@ class CurveTerm : public Term {
  private:
   Observations rows_of(const double* y, const double* w) const;
   Problem problem_of(const Smooth& smooth, const Sample& sample) const;
-  Proposal run(int offer, const Task& task, double lambda, const TermData& response,
-               const Control& control) const;
+  Proposal run(int offer, const Task& task, const Vector& fixed, double lambda,
+               const TermData& response, const Control& control) const;
   int best_offer(const std::vector<Proposal>& proposals, const TermData& response,
                  const Control& control) const;
 

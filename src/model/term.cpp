@@ -53,6 +53,15 @@ void mark_placed(const Vector& fixed, Axis& axis) {
   }
 }
 
+void mark_breaks(const Vector& breaks, Axis& axis) {
+  for (int knot = axis.degree + 1; knot < axis.size(); ++knot) {
+    if (axis.tau[knot] < axis.tau[knot + 1] &&
+        std::binary_search(breaks.begin(), breaks.end(), axis.tau[knot]))
+      axis.placed.push_back(knot);
+  }
+  std::sort(axis.placed.begin(), axis.placed.end());
+}
+
 // Each pass turns the table round, so that the next axis runs fastest.
 void copy_polynomial(const Smooth& polynomial, Smooth& smooth) {
   Vector table = polynomial.coef;

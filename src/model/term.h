@@ -29,6 +29,8 @@ Axis axis_on(const Vector& fixed, const Vector& placed, double lower, double upp
 // Marks as placed the knots that are not `fixed`. Those still repeated could not be parted, and so
 // were never moved.
 void mark_placed(const Vector& fixed, Axis& axis);
+// Marks the last copy of each of the sorted `breaks` too, which stands for them all.
+void mark_breaks(const Vector& breaks, Axis& axis);
 
 // The state of a term.
 struct Smooth {

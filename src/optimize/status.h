@@ -51,7 +51,8 @@ struct Placement {
   Status status = Status::kNothingToMove;
   int iterations = 0;
   Path path;
-  Vector laid;  // those that the design called for, and that were not estimated
+  Vector laid;    // those that the design called for, and that were not estimated
+  Vector breaks;  // the corners and jumps that were estimated, with their copies
 };
 
 }  // namespace knotwise

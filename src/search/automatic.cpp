@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "search/broken_smooth.h"
+#include "search/merged.h"
 #include "search/priced.h"
 #include "search/uneven.h"
 #include "select/constants.h"
@@ -30,7 +32,7 @@ class Chooser {
     if (!options_.noise.correlation && learnt_.may_be_correlated)
       try_correlation(best, choice.noise);
     if (best.score == kInfinity) return choice;
-    if (best.is_smooth()) settle(best);
+    best.is_smooth() ? settle(best) : merge(best);
     best.placement.path = finished_.placement.path;
     choice.noise.correlation = best.evidence.correlation;
     choice.winner = std::move(best);
@@ -120,7 +122,37 @@ class Chooser {
       return free;
     const bool wins = lenient_score(free, is_lenient) < other.score &&
                       (!view_ || wins_when_evened(free, is_lenient));
+    Candidate broken = broken_rival(other, wins ? free : other, correlations);
+    if (broken.score < other.score &&
+        (!wins || lenient_score(broken, is_lenient) < lenient_score(free, is_lenient)))
+      return broken;
     return wins ? free : other;
+  }
+
+  // Breaks have no neighbours to keep a ratio to.
+  bool may_break() const { return request_.degree() > 0 && request_.control.min_ratio == 0; }
+
+  // The `smooth` rival with breaks, if any pay in the evened view, at the correlation of the
+  // `best`.
+  Candidate broken_rival(const Candidate& smooth, const Candidate& best,
+                         Correlations correlations) const {
+    if (!may_break() || !smooth.is_smooth() || request_.problem.penalty.order != 2) return {};
+    const int free = length(finished_.placed);
+    const Vector breaks =
+        find_breaks(Contest(evened(), options_.dispersion), free, best.evidence.correlation);
+    return breaks.empty() ? Candidate() : plain_.smooth(free, correlations, breaks);
+  }
+
+  void merge(Candidate& free) const {
+    if (!may_break() || free.placement.lambda > 0) return;
+    const double correlation = free.evidence.correlation;
+    Placement merged =
+        merge_into_breaks(Contest(evened(), options_.dispersion), free.placement, correlation);
+    if (merged.breaks.empty()) return;
+    // The evened view knows nothing of a shape, nor of the sites that it has set aside.
+    const Candidate found = plain_.judge(merged, margin(), {correlation});
+    const double leeway = kBreakMargin * length(merged.breaks) / request_.degree();
+    if (found.score < free.score + leeway) free.placement = std::move(merged);
   }
 
   // The correlation must pay like a coefficient. At its limit it has only taken over the curve.

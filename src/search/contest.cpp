@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "search/break_model.h"
 #include "search/seed.h"
 #include "select/constants.h"
 #include "solve/fit.h"
@@ -27,6 +28,12 @@ void try_correlations(Correlations correlations, int sites,
   search_lambdas(at, {{1, 0}, 0, 2, 1, 0}, 2 + static_cast<int>(std::log2(sites) / 2));
 }
 
+// A break has one place, for all its copies.
+Freedom freedom_of(Vector breaks, double margin) {
+  const int count = static_cast<int>(std::unique(breaks.begin(), breaks.end()) - breaks.begin());
+  return {count, count, margin + count * kBreakMargin};
+}
+
 }  // namespace
 
 Contest::Contest(const Request& request, const Dispersion& dispersion)
@@ -35,7 +42,8 @@ Contest::Contest(const Request& request, const Dispersion& dispersion)
              request.sample().total_squares()),
       spacing_(request.sites(), request.control) {}
 
-Candidate Contest::best_of(Placement placement, Freedom freedom, Correlations correlations) const {
+Candidate Contest::best_of(Placement placement, Freedom freedom, Correlations correlations,
+                           bool is_rough) const {
   CurveFits fits(request_.problem, placement.tau);
   const double given = placement.lambda;
   Candidate best;
@@ -58,10 +66,10 @@ Candidate Contest::best_of(Placement placement, Freedom freedom, Correlations co
       return score;
     };
     if (!best.is_smooth()) return at({given, 0});
-    search_lambdas(at, scan, kLambdaHalvings);
+    search_lambdas(at, scan, is_rough ? kRoughHalvings : kLambdaHalvings);
     return least;
   });
-  if (best.score == kInfinity) return best;
+  if (best.score == kInfinity || is_rough) return best;
   if (best.is_smooth()) best.df = fits.size(best.placement.lambda).df;
   if (!request_.problem.shape.empty()) charge_for_shape(best);
   return best;
@@ -104,11 +112,16 @@ Candidate Contest::bare(double margin, Correlations correlations) const {
   return judge(std::move(placement), margin, correlations);
 }
 
-Candidate Contest::smooth_on(Vector tau, double margin, Correlations correlations) const {
-  Placement placement;
-  placement.tau = std::move(tau);
+Candidate Contest::smooth_on(Placement placement, double margin, Correlations correlations) const {
   placement.status = Status::kSmoothWins;
-  return best_of(std::move(placement), {0, 0, margin}, correlations);
+  const Freedom freedom = freedom_of(placement.breaks, margin);
+  return best_of(std::move(placement), freedom, correlations);
+}
+
+Candidate Contest::roughly_smooth(Placement placement, double correlation) const {
+  placement.status = Status::kSmoothWins;
+  const Freedom freedom = freedom_of(placement.breaks, 0);
+  return best_of(std::move(placement), freedom, {correlation}, true);
 }
 
 Candidate Contest::again(const Candidate& candidate) const {
@@ -118,32 +131,45 @@ Candidate Contest::again(const Candidate& candidate) const {
                  {candidate.evidence.correlation});
 }
 
-Vector Contest::even_knots(int count) const {
-  return merge_knots(spread_knots(request_.sites(), count), {}, spacing_, request_.lower,
-                     request_.problem.upper, request_.degree());
+Placement Contest::even_knots(int count, const Vector& breaks) const {
+  const int degree = request_.degree();
+  const Vector even = merge_knots(spread_knots(request_.sites(), count), {}, spacing_,
+                                  request_.lower, request_.problem.upper, degree);
+  Placement placement = placement_on(request_, lay_beside(interior_knots(even, degree), breaks));
+  placement.breaks = breaks;
+  return placement;
 }
 
-Candidate Contest::smooth(int free, Correlations correlations) const {
-  int count = std::min({std::max(kSmoothKnotsPerFree * free, kSmoothKnots),
-                        request_.sample().size() - 2, request_.control.max_knots});
-  Candidate best = smooth_on(even_knots(count), 0, correlations);
+double Contest::least_noise() const {
+  return kLeastPriceOverRounding * kRoundingShare * request_.sample().total_squares() + 1e-300;
+}
+
+int Contest::rival_knots(int free) const {
+  return std::min({std::max(kSmoothKnotsPerFree * free, kSmoothKnots), request_.sample().size() - 2,
+                   request_.control.max_knots});
+}
+
+Candidate Contest::smooth(int free, Correlations correlations, const Vector& breaks) const {
+  int count = std::min(rival_knots(free), request_.control.max_knots - length(breaks));
+  if (count < 0) return {};
+  Candidate best = smooth_on(even_knots(count, breaks), 0, correlations);
   while (best.score == kInfinity && count > 0) {
     count /= 2;
-    best = smooth_on(even_knots(count), 0, correlations);
+    best = smooth_on(even_knots(count, breaks), 0, correlations);
   }
   // Fewer knots than degrees of freedom smooth more sharply than the penalty, as suits a curve that
   // is very smooth and has little noise.
   const Correlations found{best.evidence.correlation};
   double lowest = best.score + kFewKnotsMargin;
-  for (int few = static_cast<int>(best.df - 2); few > 0 && few < count;
+  for (int few = static_cast<int>(best.bends()); few > 0 && few < count;
        few -= few / kFewerKnotsPart + 1) {
-    Candidate other = smooth_on(even_knots(few), kFewKnotsMargin, found);
+    Candidate other = smooth_on(even_knots(few, breaks), kFewKnotsMargin, found);
     if (other.score > lowest + kHopelessLead) break;
     lowest = std::min(lowest, other.score);
     if (other.score < best.score) best = std::move(other);
   }
-  if (best.df > kNearlyLine) return best;
-  Candidate none = smooth_on(even_knots(0), 0, found);
+  if (best.bends() > kNearlyLine) return best;
+  Candidate none = smooth_on(even_knots(0, breaks), 0, found);
   return none.score < best.score + kAnyKnotsMargin ? none : best;
 }
 
@@ -157,10 +183,11 @@ void Contest::thin(Candidate& smooth) const {
   const double variance = score_.variance(solution.objective, problem.penalty.order);
   const double goal =
       solution.objective + kThinningSlack * long_run(smooth.evidence.correlation) * variance;
-  const int most = count_interior(smooth.placement.tau, request_.degree());
-  for (int count = static_cast<int>(std::max(smooth.df - 2, 0.0)); count < most;
+  const int most =
+      count_interior(smooth.placement.tau, request_.degree()) - length(smooth.placement.breaks);
+  for (int count = static_cast<int>(std::max(smooth.bends(), 0.0)); count < most;
        count += count / kMoreKnotsPart + 1) {
-    Vector tau = even_knots(count);
+    Vector tau = even_knots(count, smooth.placement.breaks).tau;
     if (solver.solve(tau, nullptr, solution) && solution.objective <= goal) {
       smooth.placement.tau = std::move(tau);
       return;

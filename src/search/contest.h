@@ -13,6 +13,8 @@ struct Candidate {
   double score = kInfinity;
   double df = 0;  // of a penalised spline
 
+  // The degrees of freedom beyond those of a line with its breaks.
+  double bends() const { return df - (placement.breaks.empty() ? 2 : evidence.unpenalised); }
   bool is_smooth() const { return placement.status == Status::kSmoothWins; }
 };
 
@@ -35,18 +37,25 @@ class Contest {
   // The polynomial, or the spline on the fixed knots alone.
   Candidate bare(double margin, Correlations correlations) const;
   // A penalised spline on these knots, at the best lambda and correlation.
-  Candidate smooth_on(Vector tau, double margin, Correlations correlations) const;
-  // The best of those on evenly spread knots, as a rival of so many `free` ones.
-  Candidate smooth(int free, Correlations correlations) const;
+  Candidate smooth_on(Placement placement, double margin, Correlations correlations) const;
+  // The same, more quickly, for a search: with lambda to half a decade, and with no shape.
+  Candidate roughly_smooth(Placement placement, double correlation) const;
+  // The best of those on evenly spread knots and any `breaks`, as a rival of so many `free` ones.
+  Candidate smooth(int free, Correlations correlations, const Vector& breaks = {}) const;
+  // The most knots that such a rival has.
+  int rival_knots(int free) const;
   // A candidate from another view, with its knots and its correlation.
   Candidate again(const Candidate& candidate) const;
   // Leaves a penalised spline only the knots that make a difference to it.
   void thin(Candidate& smooth) const;
   // With `count` knots spread through the data, or as many as the spacing rules allow.
-  Vector even_knots(int count) const;
+  Placement even_knots(int count, const Vector& breaks = {}) const;
+  // A variance below this is rounding.
+  double least_noise() const;
 
  private:
-  Candidate best_of(Placement placement, Freedom freedom, Correlations correlations) const;
+  Candidate best_of(Placement placement, Freedom freedom, Correlations correlations,
+                    bool is_rough = false) const;
   void charge_for_shape(Candidate& candidate) const;
 
   const Request& request_;

@@ -11,13 +11,6 @@
 namespace knotwise {
 namespace {
 
-// A search must not come near knots on which the final fit could fail.
-Problem for_search(Problem problem) {
-  problem.precise = false;
-  problem.pivot_tolerance = problem.penalty.lambda > 0 ? 1e-12 : 1e-9;
-  return problem;
-}
-
 // Given knots can have a fit and yet be nearer to singular than a search would go. It then gets
 // just enough licence to start from them, and never more than the final fit has. Null if no fit.
 std::unique_ptr<CurveModel> model_at(const Request& request, const Vector& tau, bool precise) {
@@ -55,6 +48,12 @@ Vector knots_for_shape(const Shape& shape, double gap, int between) {
 }
 
 }  // namespace
+
+Problem for_search(Problem problem) {
+  problem.precise = false;
+  problem.pivot_tolerance = problem.penalty.lambda > 0 ? 1e-12 : 1e-9;
+  return problem;
+}
 
 Request Request::untangled() const {
   Request simple = *this;

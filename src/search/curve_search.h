@@ -7,6 +7,9 @@
 
 namespace knotwise {
 
+// A search must not come near knots on which the final fit could fail.
+Problem for_search(Problem problem);
+
 struct Request {
   Problem problem;
   double lower = 0;  // the left boundary

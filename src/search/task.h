@@ -13,6 +13,7 @@ namespace knotwise {
 struct Task {
   TaskKind kind = TaskKind::kGiven;
   std::optional<Vector> start;  // placed knots to go on from
+  Vector breaks;                // fixed knots that were once estimated as corners or jumps
   int count = 0;
   double tolerance = 0;
   Norm norm = Norm::kRms;

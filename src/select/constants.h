@@ -26,10 +26,10 @@ KNOTWISE_TUNED(kPlaceShare, 0.5);
 KNOTWISE_TUNED(kFreeMargin, 6);
 // The same for a penalised spline on only a few knots, which is one of a handful of tries.
 KNOTWISE_TUNED(kFewKnotsMargin, 2);
-// The same for one with any knots over one with none, if it has fewer degrees of freedom than
-// these. REML often bends a straight line that far.
+// The same for one with any knots over one with none, if its penalty leaves fewer degrees of
+// freedom than these. REML often bends a straight line that far.
 KNOTWISE_TUNED(kAnyKnotsMargin, 1);
-constexpr double kNearlyLine = 3.5;
+constexpr double kNearlyLine = 1.5;
 // The lead that each corner or jump needs, beyond its price: it is reported as a finding, so the
 // evidence for it must be strong.
 KNOTWISE_TUNED(kBreakMargin, 6);
@@ -135,6 +135,8 @@ constexpr int kFirstDecade = -7;
 constexpr int kDecadesBeyond = 4;
 constexpr int kDecadeStride = 2;
 constexpr int kLambdaHalvings = 5;
+// While breaks are searched for, to half a decade.
+constexpr int kRoughHalvings = 2;
 // A lambda that was asked for by name goes to a thousandth.
 constexpr int kGcvHalvings = 10;
 
@@ -248,6 +250,43 @@ constexpr int kMostExactKnots = 50;
 // share to the squares.
 constexpr int kCoarseKnots = 40;
 constexpr double kContraryShare = 0.5;
+
+// ---- Corners and jumps ----
+
+// Fewer sites between two breaks, or beyond one, are a spike or an outlier.
+constexpr int kLeastPieceSites = 5;
+// A break must be sharp. With its copies parted, the fit may gain kBlurLead variances at most,
+// which chance passes once in thirty times. Parted as widely as they can be, it must lose
+// kSharpLead.
+KNOTWISE_TUNED(kBlurLead, 5);
+KNOTWISE_TUNED(kSharpLead, 4);
+// That is this share of the way to the next break or free knot, and so many bandwidths of a penalty
+// at most. Free knots make the tip of any peak look like a corner, so there it is less.
+constexpr double kBlurShare = 0.5;
+KNOTWISE_TUNED(kBlurBandwidths, 3);
+KNOTWISE_TUNED(kFreeCornerBlur, 0.25);
+// An even knot gives way to a break within this share of its span.
+constexpr double kCrowdedShare = 0.3;
+// A run of free knots may have this many more than a jump.
+constexpr int kSpareRunKnots = 2;
+// The rest trade time against breaks that are missed. A place is tried if the derivatives of the
+// curve promise so many variances there, until so many more have failed than have paid.
+KNOTWISE_TUNED(kLeastHint, 2);
+constexpr int kMostMisses = 2;
+// A break that gains this share of its price is tried with a lambda of its own.
+KNOTWISE_TUNED(kDoubtfulShare, 0.25);
+constexpr int kMostBreakRounds = 8;
+constexpr int kMostReviews = 3;
+// It moves within so many spans. A corner stops after so many steps, or where the objective bends
+// by under this share of the variance; a jump, where none of so many gaps to either side is better.
+constexpr int kBreakSpans = 4;
+constexpr int kMostSlides = 30;
+constexpr double kFlatBend = 1;
+constexpr int kRaggedGaps = 3;
+// A jump is tried as a corner if that costs under so many coefficients where it stands; and as a
+// ramp, if it gains by taking a site this share of the way across.
+constexpr double kRetypeReach = 6;
+constexpr double kLeastRampShare = 0.15;
 
 // ---- The best of a few knots ----
 

@@ -16,47 +16,6 @@ constexpr double kLeastPivot = 1e-10;
 // The rounding in the penalty of the shortest span may be this share of the weight of the data.
 constexpr double kMostRounding = 1e-4;
 
-// Coefficient i of a polynomial is its blossom at the inner knots of B-spline i. These are the
-// powers below `count` of the coordinate that runs from 0 to 1 over the knots.
-std::vector<Vector> powers_on(const Vector& tau, int degree, int count) {
-  std::vector<Vector> powers(count, Vector(count_coef(tau, degree)));
-  for (int index = 0; index < count_coef(tau, degree); ++index) {
-    Polynomial symmetric{1};
-    for (int knot = 1; knot <= degree; ++knot) {
-      const double u = (tau[index + knot] - tau.front()) / (tau.back() - tau.front());
-      for (int power = knot; power > 0; --power) symmetric[power] += u * symmetric[power - 1];
-    }
-    for (int power = 0; power < count; ++power) {
-      powers[power][index] =
-          symmetric[power] * falling_factorial(power, power) / falling_factorial(degree, power);
-    }
-  }
-  return powers;
-}
-
-// Of the matrix whose entries are form(a, b), a symmetric bilinear function of the vectors.
-template <class Form>
-double log_det_on(const std::vector<Vector>& vectors, Form form) {
-  Skyline gram;
-  gram.reset_band(length(vectors), length(vectors));
-  for (int i = 0; i < gram.size(); ++i) {
-    for (int j = 0; j <= i; ++j) gram.at(i, j) = form(vectors[i], vectors[j]);
-  }
-  return gram.factor(0) < 0 ? gram.log_determinant() : -kInfinity;
-}
-
-double log_det_on(const std::vector<Vector>& vectors, const Skyline& matrix) {
-  return log_det_on<>(vectors, [&](const Vector& a, const Vector& b) {
-    double sum = 0;
-    for (int i = 0; i < matrix.size(); ++i) {
-      const double* row = matrix.row(i);
-      sum += row[i] * a[i] * b[i];
-      for (int j = matrix.first(i); j < i; ++j) sum += row[j] * (a[i] * b[j] + a[j] * b[i]);
-    }
-    return sum;
-  });
-}
-
 Skyline widened(const Skyline& matrix, const Indices& first) {
   Skyline wide;
   wide.reset(first);
@@ -160,26 +119,13 @@ void CurveFits::correlate(double correlation) {
   whitened_.add(ends_, -square(correlation) * scale);
   // Rows at one site scatter about it independently.
   whitened_.constant += (long_run(correlation) - own) * problem_.sample->scatter();
-  if (!ignored_.empty()) ignored_log_det_ = log_det_on(ignored_, whitened_.matrix);
+  if (ignored_) ignored_log_det_ = ignored_->log_det_on(whitened_.matrix);
 }
 
-// The coefficients at the ends stand for the ignored polynomials, and the penalty holds the others.
 void CurveFits::measure_prior() {
-  const int count = problem_.penalty.order;
-  const int size = roughness_.size();
-  ignored_ = powers_on(data_.tau, data_.order - 1, count);
-  ignored_log_det_ = log_det_on(ignored_, whitened_.matrix);
-  Indices ends;
-  for (int i = 0; i < count; ++i) ends.push_back(i % 2 == 0 ? i / 2 : size - 1 - i / 2);
-  Skyline prior = roughness_;
-  for (const int end : ends) prior.isolate(end);
-  const double change_of_variables = log_det_on<>(ignored_, [&](const Vector& a, const Vector& b) {
-    double sum = 0;
-    for (const int end : ends) sum += a[end] * b[end];
-    return sum;
-  });
-  prior_log_det_ =
-      prior.factor(kEpsilon) < 0 ? prior.log_determinant() - change_of_variables : -kInfinity;
+  ignored_.emplace(data_.tau, data_.order - 1, problem_.penalty.order);
+  ignored_log_det_ = ignored_->log_det_on(whitened_.matrix);
+  prior_log_det_ = ignored_->log_det_beside(roughness_);
 }
 
 // Returns the objective.
@@ -233,14 +179,18 @@ Evidence CurveFits::evidence(double lambda, double correlation) {
   evidence.objective = solve(lambda) / long_run(correlation);
   evidence.whitening = (problem_.sample->size() - 1) * std::log1p(-square(correlation));
   evidence.correlation = correlation;
-  evidence.unpenalised = lambda > 0 ? problem_.penalty.order : data_.factors.size();
+  evidence.unpenalised = data_.factors.size();
   if (evidence.objective == kInfinity) return evidence;
   evidence.excursion = excursion();
   if (lambda == 0) {
     evidence.risk = EndRisk(*problem_.sample)(data_);
     return evidence;
   }
-  if (ignored_.empty()) measure_prior();
+  if (!ignored_) measure_prior();
+  evidence.unpenalised = ignored_->size();
+  // Between breaks the best lambda is often endless, and rounding must not pass for a gain.
+  if (ignored_->size() > problem_.penalty.order)
+    evidence.objective += kEpsilon * lambda * stiffest_ * square(problem_.sample->spread());
   evidence.occam = std::max(data_.factors.log_determinant() - ignored_log_det_ - prior_log_det_ -
                                 (data_.factors.size() - evidence.unpenalised) * std::log(lambda),
                             0.0);

@@ -6,6 +6,7 @@
 #include <optional>
 
 #include "select/lambda.h"
+#include "select/null_space.h"
 #include "select/score.h"
 
 namespace knotwise {
@@ -58,9 +59,9 @@ class CurveFits {
   Quadratic ends_;
   double correlation_ = 0;
   Quadratic whitened_;  // at that correlation
-  // The polynomials that the penalty ignores, and the log determinants of the data on them and of
+  // The curves that the penalty ignores, and the log determinants of the data on them and of
   // the penalty on the rest.
-  std::vector<Vector> ignored_;
+  std::optional<NullSpace> ignored_;
   double ignored_log_det_ = 0;
   double prior_log_det_ = 0;
   std::optional<Range> range_;

@@ -74,6 +74,19 @@ void Columns::build(const Vector& tau, int degree, const Vector& coef, const Ind
   variable_.resize(spans * capacity_);
   piece_.resize(spans * capacity_);
   for (const int knot : free) {
+    int first = knot;
+    while (tau[first - 1] == tau[knot]) --first;
+    if (knot - first >= degree) variable_by_knot_[knot] = -1;
+    if (knot - first < degree) add_knot(tau, degree, coef, first, knot, kind);
+  }
+}
+
+// The copies from `first` to `last` move as one, so their columns add up.
+void Columns::add_knot(const Vector& tau, int degree, const Vector& coef, int first, int last,
+                       KnotColumn kind) {
+  const int variable = variable_by_knot_[last];
+  for (int knot = first; knot <= last; ++knot) {
+    variable_by_knot_[knot] = variable;
     Polynomial weight{};
     int from = knot - degree;
     int to = knot + degree;
@@ -90,9 +103,15 @@ void Columns::build(const Vector& tau, int degree, const Vector& coef, const Ind
     for (int start = from; start < to; ++start) {
       if (tau[start] == tau[start + 1]) continue;
       const int span = start - degree;
-      const std::size_t slot = span * capacity_ + count_[span]++;
-      variable_[slot] = variable_by_knot_[knot];
-      piece_[slot] = doubled_combination(tau, degree, knot, span, weight);
+      const Polynomial piece = doubled_combination(tau, degree, knot, span, weight);
+      std::size_t slot = span * capacity_ + count_[span];
+      if (count_[span] > 0 && variable_[slot - 1] == variable) {
+        add_multiple(piece_[--slot].data(), piece.data(), 1, degree + 1);
+        continue;
+      }
+      ++count_[span];
+      variable_[slot] = variable;
+      piece_[slot] = piece;
     }
   }
 }

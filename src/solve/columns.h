@@ -35,7 +35,8 @@ Polynomial doubled_combination(const Vector& tau, int degree, int knot, int span
 // The columns of the knots. Those of the coefficients are the basis of each span.
 class Columns {
  public:
-  // `free` lists indices into tau, rising, of knots that are not repeated.
+  // `free` lists indices into tau, rising. A repeated knot is listed by its last copy, and needs
+  // the exact kind. A jump has no derivative, and gets a variable with no column.
   void build(const Vector& tau, int degree, const Vector& coef, const Indices& free,
              KnotColumn kind);
 
@@ -50,6 +51,9 @@ class Columns {
   const double* polynomial(int span, int i) const { return piece_[span * capacity_ + i].data(); }
 
  private:
+  void add_knot(const Vector& tau, int degree, const Vector& coef, int first, int last,
+                KnotColumn kind);
+
   std::size_t capacity_ = 0;
   Indices coef_variable_;
   Indices knot_variable_;

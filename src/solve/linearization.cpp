@@ -123,8 +123,10 @@ void Linearizer::add_moving_ends(const Penalty& penalty, const Solution& solutio
     return penalty.lambda * square(weights[degree] * solution.piece(span)[degree]);
   };
   for (const int knot : free) {
-    system.rhs[columns_.variable_of_knot(knot)] +=
-        (integrand(knot - degree) - integrand(knot - degree - 1)) / 2;
+    const int variable = columns_.variable_of_knot(knot);
+    int left = knot - degree - 1;
+    while (solution.from(left) == solution.to(left)) --left;
+    if (variable >= 0) system.rhs[variable] += (integrand(knot - degree) - integrand(left)) / 2;
   }
 }
 

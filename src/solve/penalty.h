@@ -11,6 +11,8 @@ struct Penalty {
   double lambda = 0;
   int order = 2;  // at most the degree
   bool discrete = false;
+  // Solver::assemble() leaves the exact penalty off the spans between these two places.
+  std::array<double, 2> waived{};
 
   bool has_exact_part() const { return lambda > 0 && !discrete; }
   bool has_discrete_part() const { return lambda > 0 && discrete; }

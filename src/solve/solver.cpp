@@ -107,7 +107,9 @@ void Solver::describe_spans(const Solution* similar, Solution& solution) const {
     }
     double* basis = moments + kMoments;
     centred_basis<Order>(t, basis);
-    fill_block<Order>(moments, basis, problem_.penalty, t[1] - t[0], basis + Order * Order);
+    const bool is_waived = problem_.penalty.waived[0] <= t[0] && t[1] <= problem_.penalty.waived[1];
+    fill_block<Order>(moments, basis, is_waived ? Penalty() : problem_.penalty, t[1] - t[0],
+                      basis + Order * Order);
   }
 }
 

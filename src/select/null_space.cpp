@@ -1,0 +1,90 @@
+#include "select/null_space.h"
+
+#include <algorithm>
+#include <numeric>
+
+#include "spline/bspline.h"
+
+namespace knotwise {
+
+NullSpace::NullSpace(const Vector& tau, int degree, int penalty_order) {
+  if (penalty_order == 2) {
+    list_hats(tau, degree);
+  } else {
+    list_polynomials(tau, degree, penalty_order);
+  }
+}
+
+// Coefficient i of a polynomial is its blossom at the inner knots of B-spline i. These are the
+// powers of the coordinate that runs from 0 to 1 over the knots.
+void NullSpace::list_polynomials(const Vector& tau, int degree, int count) {
+  const int size = count_coef(tau, degree);
+  width_ = count;
+  first_.assign(size, 0);
+  for (int index = 0; index < size; ++index) {
+    Polynomial symmetric{1};
+    for (int knot = 1; knot <= degree; ++knot) {
+      const double u = (tau[index + knot] - tau.front()) / (tau.back() - tau.front());
+      for (int power = knot; power > 0; --power) symmetric[power] += u * symmetric[power - 1];
+    }
+    for (int power = 0; power < count; ++power)
+      values_.push_back(symmetric[power] * falling_factorial(power, power) /
+                        falling_factorial(degree, power));
+  }
+  for (int i = 0; i < count; ++i) pinned_.push_back(i % 2 == 0 ? i / 2 : size - 1 - i / 2);
+}
+
+// The curve passes through a coefficient whose inner knots are all the same.
+void NullSpace::list_hats(const Vector& tau, int degree) {
+  const int size = count_coef(tau, degree);
+  width_ = 2;
+  for (int index = 0; index < size; ++index) {
+    if (tau[index + 1] == tau[index + degree]) pinned_.push_back(index);
+  }
+  for (int index = 0, hat = 0; index < size; ++index) {
+    if (index > pinned_[hat + 1]) ++hat;
+    const double from = tau[pinned_[hat] + 1];
+    const double to = tau[pinned_[hat + 1] + 1];
+    double share = index == pinned_[hat + 1] ? 1 : 0;
+    for (int knot = 1; index < pinned_[hat + 1] && knot <= degree; ++knot)
+      share += (tau[index + knot] - from) / (to - from) / degree;
+    first_.push_back(hat);
+    values_.insert(values_.end(), {1 - share, share});
+  }
+}
+
+double NullSpace::log_det_on(const Skyline& matrix) const {
+  Indices reach(size());
+  std::iota(reach.begin(), reach.end(), 0);
+  for (int i = 0; i < matrix.size(); ++i) {
+    for (int a = first_[i]; a < first_[i] + width_; ++a)
+      reach[a] = std::min(reach[a], first_[matrix.first(i)]);
+  }
+  Skyline gram;
+  gram.reset(reach);
+  for (int i = 0; i < matrix.size(); ++i) {
+    for (int j = matrix.first(i); j <= i; ++j) {
+      const double entry = j < i ? matrix.row(i)[j] : matrix.row(i)[j] / 2;
+      for (int at = 0; at < width_ * width_; ++at) {
+        const int a = first_[i] + at / width_;
+        const int b = first_[j] + at % width_;
+        gram.at(a, b) += (a == b ? 2 : 1) * entry * values_[i * width_ + at / width_] *
+                         values_[j * width_ + at % width_];
+      }
+    }
+  }
+  return gram.factor(0) < 0 ? gram.log_determinant() : -kInfinity;
+}
+
+// The pinned coefficients stand for the ignored curves, and the penalty holds the others.
+double NullSpace::log_det_beside(Skyline penalty) const {
+  Skyline pins;
+  pins.reset_band(penalty.size(), 0);
+  for (const int index : pinned_) {
+    penalty.isolate(index);
+    pins.at(index, index) = 1;
+  }
+  return penalty.factor(kEpsilon) < 0 ? penalty.log_determinant() - log_det_on(pins) : -kInfinity;
+}
+
+}  // namespace knotwise
