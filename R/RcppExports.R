@@ -41,6 +41,10 @@ cpp_measure_errors <- function(sample, request, spline) {
     .Call(`_knotwise_cpp_measure_errors`, sample, request, spline)
 }
 
+cpp_break_limits <- function(curve, y, weights, breaks, threads) {
+    .Call(`_knotwise_cpp_break_limits`, curve, y, weights, breaks, threads)
+}
+
 cpp_knot_model <- function(curve, y, weights, exact_columns, golub_pereyra) {
     .Call(`_knotwise_cpp_knot_model`, curve, y, weights, exact_columns, golub_pereyra)
 }

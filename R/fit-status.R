@@ -15,7 +15,7 @@ statuses <- c(
   out_of_reach = "tol is out of reach",
   rule = "the stopping rule was met",
   no_room = "there is no room for another knot",
-  smooth = "a penalised spline on evenly spread knots did better than free knots",
+  smooth = "a penalised spline, on evenly spread knots and any breaks, did better than free knots",
   half_sites = "the search places at most one knot for every two distinct values, and more would have paid",
   max_sweeps = "moves were still paying when the search reached its limit on sweeps",
   max_rounds = "the knots or the penalty were still changing when the search reached its limit on rounds",

@@ -29,7 +29,7 @@ autoplot.knotwise_spline <- function(object, deriv = 0, interval = c("confidence
   } else {
     grid <- plot_grid(as_curve(object))
     list(list(
-      curve = object, grid = grid, values = predict(object, grid, deriv = deriv),
+      curve = object, grid = grid, values = predict(object, grid, deriv = deriv), deriv = deriv,
       label = derivative_label(object$response, deriv)
     ))
   }
@@ -55,10 +55,13 @@ draw_ggplot <- function(panels) {
     if (!is.null(data)) geom(mapping = do.call(ggplot2::aes, aesthetics), data = data, ...)
   }
   band <- rows(function(panel) list(x = panel$grid, ymin = panel$band[, 1], ymax = panel$band[, 2]))
+  line <- rows(function(panel) {
+    list(x = panel$grid, y = panel$values, group = stretch_numbers(panel$curve, panel$grid, panel$deriv))
+  })
   ggplot2::ggplot() +
     layer(ggplot2::geom_ribbon, band, fill = colours$band) +
     layer(ggplot2::geom_point, rows(function(panel) panel$points), colour = colours$data, size = 0.8) +
-    layer(ggplot2::geom_line, rows(function(panel) list(x = panel$grid, y = panel$values)), colour = colours$curve) +
+    layer(ggplot2::geom_line, line[!is.na(line$group), ], colour = colours$curve) +
     layer(ggplot2::geom_rug, rows(function(panel) list(x = panel$curve$knots)), colour = colours$knot) +
     ggplot2::labs(x = if (single) names, y = if (single) panels[[1]]$label else "effect") +
     if (!single) ggplot2::facet_wrap("term", scales = "free")

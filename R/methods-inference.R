@@ -78,9 +78,11 @@ has_errors <- function(object) inherits(object, "knotwise_fit") && reference_df(
 # Of the coefficients and then the placed knots: the `whole` matrix, or the variances.
 parameter_covariance <- function(fit, whole = FALSE) {
   covariance <- ask_covariance(fit, function(model, fitted) cpp_covariance(model, fitted, whole))
-  aliased <- which(is.na(all_coefficients(fit)))
-  covariance[aliased, ] <- NA
-  if (whole) covariance[, aliased] <- NA
+  # A jump can move within its gap with no effect, so its place has no variance.
+  at_jumps <- lapply(all_margins(fit), function(curve) knot_copies(curve, curve$knots[curve$placed]) > curve$degree)
+  unknown <- which(c(is.na(all_coefficients(fit)), unlist(at_jumps)))
+  covariance[unknown, ] <- NA
+  if (whole) covariance[, unknown] <- NA
   if (whole) covariance else covariance[, 1]
 }
 
@@ -163,7 +165,10 @@ wald_table <- function(name, estimate, variance, fit, level) {
 
 coefficient_table <- function(fit, level = 0.95, variances = parameter_covariance(fit)) {
   estimate <- all_coefficients(fit)
-  table <- wald_table(coefficient_names(fit), estimate, variances[seq_along(estimate)], fit, level)
+  with_tests(wald_table(coefficient_names(fit), estimate, variances[seq_along(estimate)], fit, level), fit)
+}
+
+with_tests <- function(table, fit) {
   table$statistic <- table$estimate / table$se
   table$p <- if (reference_df(fit) > 0) 2 * stats::pt(-abs(table$statistic), reference_df(fit)) else NaN
   table

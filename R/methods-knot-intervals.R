@@ -14,6 +14,7 @@ knot_table <- function(fit, level = 0.95, variances = parameter_covariance(fit))
     variance <- replace(rep(NA_real_, length(curve$knots)), curve$placed, variances[owner == term])
     table <- wald_table(knot_names(curve), curve$knots, variance, fit, level)
     if (can_profile(fit)) table <- profile_knots(table, fit, level)
+    if (!is_surface(fit$smooths[[1]])) table <- with_break_limits(table, fit, term, level)
     cbind(widen_over_gaps(table, curve), placed = curve$placed, term = rep(term, nrow(table)))
   }))
 }
@@ -29,12 +30,43 @@ knot_limits <- function(fit, names, level, tails) {
   limits
 }
 
+# All knots of a placed break get one interval, from its profile with the other terms and knots held. That of a corner
+# also covers what `table` has for them, in which those move too.
+with_break_limits <- function(table, fit, term, level) {
+  curve <- smooths_of(fit)[[term]]
+  breaks <- find_breaks(curve)
+  if (!any(breaks$is_placed) || !has_errors(fit)) {
+    return(table)
+  }
+  noise <- noise_along(fit, term)
+  factor <- break_noise(noise, breaks)
+  # The rise at the true place of a jump is the larger of two exponential variables (Siegmund 1988).
+  rise <- critical_value(fit, level)^2 * ifelse(breaks$is_jump, -2 * log(1 - sqrt(level)) / stats::qchisq(level, 1), 1)
+  correlation <- max(curve$correlation, 0)
+  variance <- fit_dispersion(fit) * factor^2 * (1 + correlation) / (1 - correlation)
+  breaks$slack <- ifelse(breaks$is_placed, rise * variance, -1)
+  rows <- describe_rows(fit, own_eta(fit), fit$scale)
+  y <- evaluate_spline(curve, curve$x) + replace(rows$residual, rows$weight == 0, 0)
+  limits <- cpp_break_limits(curve, y, rows$weight, breaks, threads_of(fit))
+  for (one in which(breaks$is_placed)) {
+    own <- match(breaks$from[one], curve$knots):breaks$last[one]
+    ends <- c(limits$lower[one], limits$upper[one])
+    # The knots of a cluster can trade places, so only a single one has a meaning of its own.
+    if (!breaks$is_jump[one] && breaks$from[one] == breaks$to[one]) {
+      wald <- unlist(table[breaks$last[one], c("lower", "upper")])
+      ends <- c(ends, breaks$to[one] + factor[one] * (wald - breaks$to[one]))
+    }
+    table[own, c("lower", "upper")] <- as.list(range(ends, curve$knots[own], na.rm = TRUE))
+  }
+  table
+}
+
 # Knots that are closer than the points around them make a jump, even if one of those lies between them.
 widen_over_gaps <- function(table, curve) {
   x <- curve$x[curve$order %||% TRUE]
   gap <- findInterval(curve$knots, x, all.inside = TRUE)
   nearest <- pmin(diff(c(-Inf, curve$knots)), diff(c(curve$knots, Inf)))
-  shared <- nearest < x[gap + 1] - x[gap]
+  shared <- nearest > 0 & nearest < x[gap + 1] - x[gap]
   table$lower <- pmax(ifelse(shared, pmin(table$lower, x[gap]), table$lower), curve$boundary[1])
   table$upper <- pmin(ifelse(shared, pmax(table$upper, x[gap + 1]), table$upper), curve$boundary[2])
   table
@@ -44,14 +76,14 @@ widen_over_gaps <- function(table, curve) {
 can_profile <- function(fit) {
   is_one_curve(fit) && is_least_squares(fit) && sum(fit$placed) <= 10 && isTRUE(sigma(fit) > 0) &&
     fit$status %in% polished &&
-    fit$lambda == 0
+    fit$lambda == 0 && fit$degree > 0
 }
 
 # Each limit is where the RSS, with the other knots optimised, has risen by the critical amount.
 profile_knots <- function(table, fit, level) {
   control <- utils::modifyList(fit$control, list(max_iter = 10L, tolerance = 1e-5, progress = FALSE))
   unit <- critical_value(fit, level)^2 * sigma(fit)^2
-  for (knot in which(fit$placed)) {
+  for (knot in which(fit$placed & !duplicated(fit$knots))) {
     excess <- function(place) {
       spec <- spec_of_curve(fit, "optimize", c(fit$knots[!fit$placed], fit$knots[knot]))
       spec$knots <- sort(c(fit$knots[!fit$placed], place))

@@ -91,7 +91,7 @@ corner_errors <- function(fit, noise, x) {
   at <- which(curve$degree > 0 & knot_copies(curve, x) == curve$degree)
   errors <- numeric(length(x))
   if (length(at) > 0) {
-    before <- x[at] - pmax(abs(x[at]), diff(curve$boundary)) * .Machine$double.eps
+    before <- just_before(x[at], curve)
     bend <- abs(evaluate_spline(curve, x[at], 1L) - evaluate_spline(curve, before, 1L))
     errors[at] <- ifelse(bend > 0, contrast_errors(fit, noise$term, before, x[at]) / bend, 0)
   }

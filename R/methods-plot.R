@@ -1,6 +1,6 @@
 #' Plot a fit
 #'
-#' Draws the data, the curve and, as ticks along the bottom, the knots. A model with several terms
+#' Draws the data, the curve with a gap at each jump, and the knots as ticks. A model with several terms
 #' gets a panel for each, on the scale of the link, with partial residuals as its points.
 #'
 #' @param x A fit from [fit_spline()] or a related function.
@@ -50,7 +50,7 @@ lines.knotwise_fit <- function(x, deriv = 0, term = NULL, ...) {
   fit <- check_fit(x, "x")
   number <- match(as_curve(fit, term)$axis$name, names(fit$smooths))
   panel <- term_panel(fit, number, panel_query(fit, deriv, "none", 0.95))
-  draw_line(panel$grid, panel$values, ...)
+  draw_line(panel$curve, panel$grid, panel$values, panel$deriv, ...)
   invisible(x)
 }
 
@@ -141,7 +141,7 @@ draw_degrees <- function(fit, query, ...) {
   for (other in others) {
     fit$smooths[[1]][names(splines[[other]])] <- splines[[other]]
     panel <- term_panel(fit, 1, utils::modifyList(query, list(interval = "none")))
-    draw_line(panel$grid, panel$values, col = palette[other], lwd = 1)
+    draw_line(panel$curve, panel$grid, panel$values, panel$deriv, col = palette[other], lwd = 1)
   }
   graphics::legend("topleft", paste("degree", names(splines)), col = palette, lwd = 2, bty = "n")
 }

@@ -27,7 +27,7 @@ fit_heading <- function(fit) {
       if (!is.null(fit$family)) paste0(", ", fit$family$family, " family with ", fit$family$link, " link"),
       if (fit$loss == "huber") ", Huber loss"
     ),
-    if (is.null(surface)) unlist(lapply(fit$smooths, curve_lines), use.names = FALSE) else surface_lines(surface),
+    if (is.null(surface)) unlist(lapply(smooths_of(fit), curve_lines), use.names = FALSE) else surface_lines(surface),
     if (any(fit$aliased)) {
       paste("Dropped, as constant or a repeat of other terms:", toString(names(fit$slopes)[fit$aliased]))
     },
@@ -43,6 +43,7 @@ fit_heading <- function(fit) {
 curve_lines <- function(curve) {
   details <- c(
     knots_line(curve),
+    if (curve$degree > 1) breaks_lines(curve),
     if (curve$lambda > 0) {
       paste0("Penalty: lambda = ", format(curve$lambda, digits = 5), " on derivative ", curve$penalty_order)
     },
@@ -50,6 +51,14 @@ curve_lines <- function(curve) {
     unfinished_line(curve$status)
   )
   c(curve_title(curve), paste0("  ", details))
+}
+
+breaks_lines <- function(curve) {
+  breaks <- find_breaks(curve)
+  breaks <- break_table(curve, breaks[!breaks$is_laid, ])
+  vapply(unique(breaks$type), function(type) {
+    paste(count_of(sum(breaks$type == type), type), "at", list_values(breaks$x[breaks$type == type], 7L))
+  }, "", USE.NAMES = FALSE)
 }
 
 #' @export
@@ -83,18 +92,31 @@ summary.knotwise_fit <- function(object, ...) {
 estimate_tables <- function(fit, variances) {
   curves <- fit$smooths
   knots <- knot_table(fit, variances = variances)
-  tables <- lapply(seq_along(curves), function(term) {
-    table <- knots[knots$term == term, c("estimate", "lower", "upper")]
-    table <- as.data.frame(lapply(table, to_axis, curves[[term]]$axis))
-    if (any(curves[[term]]$placed)) stats::setNames(table, c("knot", "2.5 %", "97.5 %"))
-  })
-  names(tables) <- paste("Knots in", names(curves))
+  tables <- do.call(c, lapply(seq_along(curves), curve_tables, fit = fit, knots = knots))
   slopes <- utils::tail(coefficient_table(fit, variances = variances), length(fit$slopes))
   slopes <- matrix(
     unlist(slopes[c("estimate", "se", "statistic", "p")]), ncol = 4,
     dimnames = list(slopes$name, c("Estimate", "Std. Error", "Statistic", "p value"))
   )
   c(tables, list(`Linear terms` = slopes))
+}
+
+# The placed knots that are not breaks, the breaks, and the slopes of a broken line.
+curve_tables <- function(fit, term, knots) {
+  curve <- smooths_of(fit)[[term]]
+  in_class <- function(table, columns) replace(table, columns, lapply(table[columns], to_axis, curve$axis))
+  runs <- find_breaks(curve)
+  is_plain <- findInterval(curve$knots, runs$from) == findInterval(curve$knots, runs$to, left.open = TRUE)
+  plain <- in_class(knots[knots$term == term, c("estimate", "lower", "upper")], 1:3)
+  row.names(plain) <- NULL
+  is_line <- curve$degree == 1 || (curve$degree > 1 && curve$df < nrow(runs) + sum(runs$is_jump) + 2.5)
+  slopes <- if (is_line && any(!runs$is_laid)) piece_slopes(fit, term)[c("from", "to", "estimate", "se")]
+  tables <- list(
+    Knots = if (any(curve$placed[is_plain])) stats::setNames(plain[is_plain, ], c("knot", "2.5 %", "97.5 %")),
+    Breaks = term_breaks(fit, term, 0.95, knots),
+    Slopes = if (!is.null(slopes)) stats::setNames(in_class(slopes, 1:2), c("from", "to", "slope", "slope_se"))
+  )
+  stats::setNames(tables, paste(names(tables), "in", curve$axis$name))
 }
 
 geds_table <- function(geds) {

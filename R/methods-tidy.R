@@ -15,7 +15,9 @@ generics::augment
 #' The three tidiers, with the column names that broom uses.
 #'
 #' @param x A fit from [fit_spline()], [fit_surface()] or a related function.
-#' @param parameters Whether to list the `"coef"`ficients or the `"knots"`.
+#' @param parameters Whether to list the `"coef"`ficients, the `"knots"`, or the `"slopes"` of the pieces `from` one
+#'   break `to` the next: see [spline_breaks()]. A curved piece gives its mean slope. Slopes are on the scale of the
+#'   link, and their errors allow for the places of the corners.
 #' @param conf.int,conf.level Whether to add confidence limits, and their coverage.
 #' @param data The data frame that was fitted, to add the columns to; by default, the variables of
 #'   the formula as the fit holds them.
@@ -29,16 +31,22 @@ generics::augment
 #' @examples
 #' fit <- fit_spline(value ~ temperature, titanium, n_knots = 5)
 #' tidy(fit, "knots", conf.int = TRUE)
+#' tidy(fit_spline(mpg ~ hp, mtcars, degree = 1, n_knots = 1), "slopes")
 #' glance(fit)
 #' head(augment(fit, interval = "confidence"))
 #' @export
-tidy.knotwise_fit <- function(x, parameters = c("coef", "knots"), conf.int = FALSE, conf.level = 0.95, ...) {
+tidy.knotwise_fit <- function(x, parameters = c("coef", "knots", "slopes"), conf.int = FALSE, conf.level = 0.95,
+                              ...) {
   check_no_dots(...)
   x <- check_fit(x, "x")
   level <- check_number(conf.level, "conf.level", 0, 1, open = TRUE)
-  table <- if (check_choice(parameters, "parameters") == "coef") coefficient_table(x, level) else knot_table(x, level)
+  table <- switch(check_choice(parameters, "parameters"),
+    coef = coefficient_table(x, level),
+    knots = knot_table(x, level),
+    slopes = slope_table(x, level)
+  )
   names <- c(
-    name = "term", estimate = "estimate", se = "std.error", statistic = "statistic", p = "p.value",
+    name = "term", from = "from", to = "to", estimate = "estimate", se = "std.error", statistic = "statistic", p = "p.value",
     if (check_flag(conf.int, "conf.int")) c(lower = "conf.low", upper = "conf.high")
   )
   names <- names[names(names) %in% names(table)]

@@ -1,6 +1,6 @@
 #' Plot a curve
 #'
-#' Draws the curve, with its knots as ticks along the bottom. `lines()` adds it to a plot.
+#' Draws the curve, with a gap at each jump and its knots as ticks along the bottom. `lines()` adds it to a plot.
 #'
 #' @param x A curve from knotwise.
 #' @param which `"curve"`, or `"polygon"` to add the control polygon.
@@ -27,7 +27,8 @@ plot.knotwise_spline <- function(x, which = c("curve", "polygon"), deriv = 0, ..
 lines.knotwise_spline <- function(x, deriv = 0, ...) {
   curve <- as_curve(x)
   grid <- plot_grid(curve)
-  draw_line(to_axis(grid, curve$axis), evaluate_spline(curve, grid, check_deriv(deriv)), ...)
+  deriv <- check_deriv(deriv)
+  draw_line(curve, grid, evaluate_spline(curve, grid, deriv), deriv, ...)
   invisible(x)
 }
 
@@ -42,8 +43,20 @@ plot_grid <- function(curve) {
   sort(unique(c(even, within)))
 }
 
-draw_line <- function(x, y, col = colours$curve, lwd = 2, ...) {
-  graphics::lines(x, y, col = col, lwd = lwd, ...)
+# The number of the unbroken stretch that holds each of `x`; NA inside a jump that takes a little room.
+stretch_numbers <- function(curve, x, deriv) {
+  breaks <- find_breaks(curve)
+  if (deriv == 0) breaks <- breaks[breaks$is_jump, ]
+  number <- findInterval(x, breaks$to)
+  replace(number, findInterval(x, breaks$from, left.open = TRUE) > number, NA)
+}
+
+# A jump is left as a gap.
+draw_line <- function(curve, x, y, deriv, col = colours$curve, lwd = 2, ...) {
+  stretch <- stretch_numbers(curve, x, deriv)
+  shown <- which(!is.na(stretch))
+  rows <- replace(NA_integer_, seq_along(shown) + stretch[shown], shown)
+  graphics::lines(x[rows], y[rows], col = col, lwd = lwd, ...)
 }
 
 # One panel: `points` (x, y) and `band` (two columns) behind the curve, and the knots below it.
@@ -62,7 +75,7 @@ draw_curve <- function(curve, grid, values, deriv = 0L, points = NULL, band = NU
   }
   if (!is.null(points)) graphics::points(points$x, points$y, col = colours$data, pch = pch, cex = cex)
   if (polygon) graphics::lines(corners, type = "o", lty = 2, col = colours$knot)
-  draw_line(grid, values, col = col, lwd = lwd, lty = lty, type = type)
+  draw_line(curve, grid, values, deriv, col = col, lwd = lwd, lty = lty, type = type)
   draw_knots(curve$knots)
 }
 

@@ -1,7 +1,8 @@
 #' Print and summarise a curve
 #'
 #' `print()` gives a few lines. `summary()` adds the knots and the coefficients and, for a fit,
-#' the residuals, the intervals of the knots, the active constraints and why the search stopped.
+#' the residuals, the intervals of the knots, the breaks, the slopes of a broken line, the active
+#' constraints and why the search stopped.
 #'
 #' @param x,object A curve from knotwise.
 #' @param ... Not used.
@@ -61,5 +62,9 @@ knots_line <- function(curve) {
   if (count == 0) {
     return("No knots")
   }
-  paste0(count_of(count, "knot"), ": ", list_values(to_axis(curve$knots, curve$axis), 7L))
+  places <- unique(curve$knots)
+  paste0(
+    count_of(count, "knot"), if (length(places) < count) paste(" at", count_of(length(places), "place")), ": ",
+    list_values(to_axis(places, curve$axis), 7L)
+  )
 }

@@ -146,7 +146,7 @@ The field \code{status} says why work on the knots stopped.\tabular{ll}{
    \code{"out_of_reach"} \tab tol is out of reach \cr
    \code{"rule"} \tab the stopping rule was met \cr
    \code{"no_room"} \tab there is no room for another knot \cr
-   \code{"smooth"} \tab a penalised spline on evenly spread knots did better than free knots \cr
+   \code{"smooth"} \tab a penalised spline, on evenly spread knots and any breaks, did better than free knots \cr
    \code{"half_sites"} \tab the search places at most one knot for every two distinct values, and more would have paid \cr
    \code{"max_sweeps"} \tab moves were still paying when the search reached its limit on sweeps \cr
    \code{"max_rounds"} \tab the knots or the penalty were still changing when the search reached its limit on rounds \cr

@@ -19,7 +19,8 @@
 }
 \description{
 \code{print()} gives a few lines. \code{summary()} adds the knots and the coefficients and, for a fit,
-the residuals, the intervals of the knots, the active constraints and why the search stopped.
+the residuals, the intervals of the knots, the breaks, the slopes of a broken line, the active
+constraints and why the search stopped.
 }
 \examples{
 summary(as_spline(knots = 1, coef = c(0, 1, 0), degree = 1, boundary = c(0, 2)))

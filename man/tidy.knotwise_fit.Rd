@@ -8,7 +8,7 @@
 \usage{
 \method{tidy}{knotwise_fit}(
   x,
-  parameters = c("coef", "knots"),
+  parameters = c("coef", "knots", "slopes"),
   conf.int = FALSE,
   conf.level = 0.95,
   ...
@@ -29,7 +29,9 @@
 \arguments{
 \item{x}{A fit from \code{\link[=fit_spline]{fit_spline()}}, \code{\link[=fit_surface]{fit_surface()}} or a related function.}
 
-\item{parameters}{Whether to list the \code{"coef"}ficients or the \code{"knots"}.}
+\item{parameters}{Whether to list the \code{"coef"}ficients, the \code{"knots"}, or the \code{"slopes"} of the pieces \code{from} one
+break \code{to} the next: see \code{\link[=spline_breaks]{spline_breaks()}}. A curved piece gives its mean slope. Slopes are on the scale of the
+link, and their errors allow for the places of the corners.}
 
 \item{conf.int, conf.level}{Whether to add confidence limits, and their coverage.}
 
@@ -55,6 +57,7 @@ The three tidiers, with the column names that broom uses.
 \examples{
 fit <- fit_spline(value ~ temperature, titanium, n_knots = 5)
 tidy(fit, "knots", conf.int = TRUE)
+tidy(fit_spline(mpg ~ hp, mtcars, degree = 1, n_knots = 1), "slopes")
 glance(fit)
 head(augment(fit, interval = "confidence"))
 }

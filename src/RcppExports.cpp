@@ -124,6 +124,20 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_break_limits
+Rcpp::List cpp_break_limits(const Rcpp::List& curve, SEXP y, SEXP weights, const Rcpp::List& breaks, int threads);
+RcppExport SEXP _knotwise_cpp_break_limits(SEXP curveSEXP, SEXP ySEXP, SEXP weightsSEXP, SEXP breaksSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type curve(curveSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type y(ySEXP);
+    Rcpp::traits::input_parameter< SEXP >::type weights(weightsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type breaks(breaksSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_break_limits(curve, y, weights, breaks, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_knot_model
 Rcpp::List cpp_knot_model(const Rcpp::List& curve, SEXP y, SEXP weights, bool exact_columns, bool golub_pereyra);
 RcppExport SEXP _knotwise_cpp_knot_model(SEXP curveSEXP, SEXP ySEXP, SEXP weightsSEXP, SEXP exact_columnsSEXP, SEXP golub_pereyraSEXP) {
@@ -434,6 +448,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_knotwise_cpp_lebesgue", (DL_FUNC) &_knotwise_cpp_lebesgue, 1},
     {"_knotwise_cpp_approximate", (DL_FUNC) &_knotwise_cpp_approximate, 3},
     {"_knotwise_cpp_measure_errors", (DL_FUNC) &_knotwise_cpp_measure_errors, 3},
+    {"_knotwise_cpp_break_limits", (DL_FUNC) &_knotwise_cpp_break_limits, 5},
     {"_knotwise_cpp_knot_model", (DL_FUNC) &_knotwise_cpp_knot_model, 5},
     {"_knotwise_cpp_variances", (DL_FUNC) &_knotwise_cpp_variances, 5},
     {"_knotwise_cpp_contrast_variances", (DL_FUNC) &_knotwise_cpp_contrast_variances, 6},

@@ -27,6 +27,15 @@ void add_row(const Block& block, double factor, Indices& index, Vector& value) {
   }
 }
 
+// Of the placed knot with this number. A break can pass the knots that were not placed.
+double room_of(const Axis& axis, int number) {
+  const Indices& placed = axis.placed;
+  const int knot = placed[number];
+  if (axis.tau[knot - 1] < axis.tau[knot]) return axis.tau[knot + 1] - axis.tau[knot - 1];
+  return (number + 1 < length(placed) ? axis.tau[placed[number + 1]] : axis.tau.back()) -
+         (number > 0 ? axis.tau[placed[number - 1]] : axis.tau.front());
+}
+
 }  // namespace
 
 Covariance::Covariance(const Model& model, FittedModel fitted, int threads)
@@ -59,9 +68,9 @@ void Covariance::add_knot_priors(int term, Skyline& information) const {
   const auto [tightness, ridge] = model_.terms[term]->knot_prior();
   const int* variable = design_.basis(term).knot_variables().data();
   for (const Axis& axis : fitted_.smooths[term].axes) {
-    for (const int knot : axis.placed) {
+    for (int i = 0; i < length(axis.placed); ++i) {
       double& diagonal = information.at(*variable, *variable);
-      const double room = axis.tau[knot + 1] - axis.tau[knot - 1];
+      const double room = room_of(axis, i);
       diagonal +=
           ridge * diagonal + std::max(tightness * fitted_.dispersion / square(room), 1e-300);
       ++variable;

@@ -85,6 +85,14 @@ double BreakModel::solve(Solver& solver, const Vector& knots, const Solution* si
 
 double BreakModel::with(const Vector& knots) { return solve(solver_, knots, &whole_); }
 
+double BreakModel::slope(double x) const {
+  const int span = find_span(trial_.tau, trial_.order - 1, x);
+  const double half = (trial_.to(span) - trial_.from(span)) / 2;
+  Polynomial piece = trial_.piece(span);
+  for (int power = 1; power < trial_.order; ++power) piece[power - 1] = power * piece[power];
+  return horner(piece.data(), trial_.order - 1, (x - trial_.from(span)) / half - 1) / half;
+}
+
 // No span within the waiver is one of the whole curve, so none is taken over with its penalty.
 double BreakModel::with_waiver(const Vector& knots, double from, double to) {
   Problem problem = solver_.problem();

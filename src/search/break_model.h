@@ -46,6 +46,8 @@ class BreakModel {
   double with(const Vector& knots);
   // The same, with no penalty from one place to another.
   double with_waiver(const Vector& knots, double from, double to);
+  // Of the curve that was last priced, within the window.
+  double slope(double x) const;
 
  private:
   double solve(Solver& solver, const Vector& knots, const Solution* similar);

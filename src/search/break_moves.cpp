@@ -9,10 +9,11 @@ namespace knotwise {
 
 using Kind = Break::Kind;
 
-BreakPrices::BreakPrices(const Score& score, double variance)
-    : noise(variance),
-      coefficient(score.knot_cost(0) / (1 + kPlaceShare) * variance),
-      margin(kBreakMargin * variance) {}
+BreakPrices::BreakPrices(const Contest& contest, double variance, double correlation)
+    : own_noise(std::max(variance, contest.least_noise())),
+      noise(own_noise * long_run(std::max(correlation, 0.0))),
+      coefficient(contest.score().knot_cost(0) / (1 + kPlaceShare) * noise),
+      margin(kBreakMargin * noise) {}
 
 double BreakPrices::of(Kind kind) const {
   const double place = kPlaceShare * coefficient + margin;
@@ -149,9 +150,22 @@ PlacedBreak BreakMoves::best_near(const Break& start, int stride) {
   const auto total = [&](const PlacedBreak& found) {
     return found.objective + prices_.of(found.where.kind);
   };
-  if (total(corner) <= total(jump)) return corner;
+  if (total(corner) <= total(jump) + kJumpLead * prices_.own_noise) return corner;
   const PlacedBreak ramp = give_way_ && sites_.size > kMostDoses ? best_ramp(jump) : PlacedBreak();
   return total(ramp) < total(jump) ? ramp : jump;
+}
+
+// How far the curve last priced runs nearly straight from its corner at `x`, within `reach`.
+double BreakMoves::straight_reach(double x, double reach) const {
+  const double left = model_.slope(std::nextafter(x, -kInfinity));
+  const double right = model_.slope(x);
+  for (int step = 1; step < kBesideSteps; ++step) {
+    const double way = reach * (step + 1) / kBesideSteps;
+    const double turn =
+        std::abs(model_.slope(x - way) - left) + std::abs(model_.slope(x + way) - right);
+    if (turn > kBesideShare * std::abs(right - left)) return reach * step / kBesideSteps;
+  }
+  return reach;
 }
 
 bool BreakMoves::is_sharp(const PlacedBreak& found, const Room& room, double reach,
@@ -165,6 +179,12 @@ bool BreakMoves::is_sharp(const PlacedBreak& found, const Room& room, double rea
   open(room, {x - 2 * reach, x + 2 * reach});
   const Vector outside = open_knots({});
   const double sharp = at(found.where).objective;
+  if (sharp == kInfinity) return false;
+  const double straight = found.where.kind == Kind::kCorner
+                              ? kBlurShare * straight_reach(x, reach / kBlurShare)
+                              : reach;
+  const double least_loss = give_way_ && straight == reach ? kSharpLead : kStrictSharpLead;
+  reach = straight;
   for (double half = reach; half == reach || half > gap; half /= 2) {
     Vector knots;
     for (int copy = 0; copy < count; ++copy)
@@ -175,7 +195,7 @@ bool BreakMoves::is_sharp(const PlacedBreak& found, const Room& room, double rea
     }
     std::sort(knots.begin(), knots.end());
     const double loss = model_.with_waiver(knots, blur.from, blur.to) - sharp;
-    if (loss < (half == reach && tries_widest ? kSharpLead : -kBlurLead) * prices_.noise)
+    if (loss < (half == reach && tries_widest ? least_loss : -kBlurLead) * prices_.noise)
       return false;
     if (half == reach && !(half > 0)) break;
   }

@@ -3,20 +3,23 @@
 #define KNOTWISE_SEARCH_BREAK_MOVES_H_
 
 #include "search/break_model.h"
-#include "select/score.h"
+#include "search/contest.h"
 
 namespace knotwise {
 
 // In units of the objective.
 struct BreakPrices {
-  BreakPrices(const Score& score, double variance);
+  BreakPrices() = default;
+  // `variance` is that of one value of the noise.
+  BreakPrices(const Contest& contest, double variance, double correlation);
 
   // Of a break beside a penalty, which holds all but one coefficient of a corner.
   double of(Break::Kind kind) const;
 
-  double noise;  // its variance
-  double coefficient;
-  double margin;
+  double own_noise = 0;  // the variance of one value
+  double noise = 0;      // what each adds to that of a long sum
+  double coefficient = 0;
+  double margin = 0;
 };
 
 // The stretch that is open to a break, between two others or the ends.
@@ -40,6 +43,7 @@ class BreakMoves {
   // Opens the part of `room` that lies within `window`, and gives the objective with no break
   // there.
   double open(const Room& room, const Room& window);
+  PlacedBreak at(const Break& where);
   // The best break of any kind near `start`, searching in steps of so many sites at first.
   PlacedBreak best_near(const Break& start, int stride);
   // Whether the break stands against its copies parted: no parting may fit clearly better, and
@@ -47,7 +51,7 @@ class BreakMoves {
   bool is_sharp(const PlacedBreak& found, const Room& room, double reach, bool tries_widest);
 
  private:
-  PlacedBreak at(const Break& where);
+  double straight_reach(double x, double reach) const;
   PlacedBreak slide(PlacedBreak best, double step, Room range);
   PlacedBreak best_jump(double x, int stride);
   PlacedBreak best_corner(double x, int stride);

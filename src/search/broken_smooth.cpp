@@ -53,7 +53,7 @@ class BrokenSmooth {
   struct State {
     Breaks breaks;
     double lambda = 0;
-    double variance = 0;  // of a long mean of the noise
+    BreakPrices prices;
     double score = kInfinity;
   };
 
@@ -69,9 +69,8 @@ class BrokenSmooth {
     const double variance =
         contest_.score().variance(found.evidence.objective, found.evidence.unpenalised) /
         (1 - square(correlation_));
-    return {std::move(breaks), found.placement.lambda,
-            std::max(variance * long_run(std::max(correlation_, 0.0)), contest_.least_noise()),
-            found.score};
+    return {
+        std::move(breaks), found.placement.lambda, {contest_, variance, correlation_}, found.score};
   }
 
   Room room_at(const Breaks& breaks, double x) const {
@@ -146,7 +145,7 @@ class BrokenSmooth {
       for (int i = 0; i < length(row); ++i) {
         if (row[i].gain >= row[std::max(i - 1, 0)].gain &&
             row[i].gain >= row[std::min(i + 1, length(row) - 1)].gain &&
-            row[i].gain > kLeastHint * state.variance)
+            row[i].gain > kLeastHint * state.prices.noise)
           peaks.push_back(row[i]);
       }
     }
@@ -165,7 +164,7 @@ class BrokenSmooth {
   Breaks insert(const State& state, Breaks& sure) const {
     BreakModel model(request_, state.lambda);
     if (model.load(knots_with(sure)) == kInfinity) return {};
-    const BreakPrices prices(contest_.score(), state.variance);
+    const BreakPrices& prices = state.prices;
     BreakMoves moves(request_, model, even_, true, prices);
     std::vector<Hint> doubtful;
     std::vector<Room> tried;
@@ -201,7 +200,7 @@ class BrokenSmooth {
   // Says whether that changed much.
   bool review(const State& state, Breaks& breaks) const {
     BreakModel model(request_, state.lambda);
-    const BreakPrices prices(contest_.score(), state.variance);
+    const BreakPrices& prices = state.prices;
     BreakMoves moves(request_, model, even_, true, prices);
     bool has_changed = false;
     for (int index = 0; index < length(breaks);) {

@@ -16,11 +16,10 @@ class Merger {
         knots_(knots),
         model_(request_, 0),
         objective_(model_.load(knots)),
-        prices_(contest.score(),
-                std::max(contest.score().variance(
-                             objective_, request_.problem.order() + kKnotDf * length(knots)) *
-                             long_run(std::max(correlation, 0.0)),
-                         contest.least_noise())) {}
+        prices_(contest,
+                contest.score().variance(objective_,
+                                         request_.problem.order() + kKnotDf * length(knots)),
+                correlation) {}
 
   // Longer runs come first, as a jump often has a knot or two to spare.
   Vector run() {
@@ -81,10 +80,9 @@ class Merger {
       return false;
     const double x = found.where.x;
     const int copies = found.where.copies(request_.degree());
-    const double share = found.where.kind == Break::Kind::kCorner ? kFreeCornerBlur : kBlurShare;
     if (copies < 2 ||
         length(others) + copies - length(request_.fixed) > request_.control.max_knots ||
-        !moves.is_sharp(found, room, share * std::min(x - window.from, window.to - x), true))
+        !moves.is_sharp(found, room, kBlurShare * std::min(x - window.from, window.to - x), true))
       return false;
     others.insert(others.begin() + first, copies, x);
     const double objective = model_.load(others);

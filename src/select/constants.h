@@ -257,14 +257,19 @@ constexpr double kContraryShare = 0.5;
 constexpr int kLeastPieceSites = 5;
 // A break must be sharp. With its copies parted, the fit may gain kBlurLead variances at most,
 // which chance passes once in thirty times. Parted as widely as they can be, it must lose
-// kSharpLead.
+// kSharpLead. It must lose kStrictSharpLead among free knots, which have been moved to suit the
+// break, and for a corner between bends, as the tip of any peak looks from afar.
 KNOTWISE_TUNED(kBlurLead, 5);
 KNOTWISE_TUNED(kSharpLead, 4);
-// That is this share of the way to the next break or free knot, and so many bandwidths of a penalty
-// at most. Free knots make the tip of any peak look like a corner, so there it is less.
+KNOTWISE_TUNED(kStrictSharpLead, 10);
+// That is this share of the way to the next break, free knot or bend, and so many bandwidths of a
+// penalty at most. The curve has bent where it has turned by kBesideShare of a corner's angle.
 constexpr double kBlurShare = 0.5;
 KNOTWISE_TUNED(kBlurBandwidths, 3);
-KNOTWISE_TUNED(kFreeCornerBlur, 0.25);
+KNOTWISE_TUNED(kBesideShare, 0.5);
+constexpr int kBesideSteps = 16;
+// A jump has many gaps near a corner to choose from, so it needs this lead over that.
+KNOTWISE_TUNED(kJumpLead, 6);
 // An even knot gives way to a break within this share of its span.
 constexpr double kCrowdedShare = 0.3;
 // A run of free knots may have this many more than a jump.

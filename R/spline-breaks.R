@@ -1,0 +1,112 @@
+#' The corners and jumps of a curve
+#'
+#' Lists the places where a curve breaks, with an interval for each place and the size of the break.
+#'
+#' The automatic fit of [fit_spline()] keeps a break only on strong evidence, and only if it is sharp: a turn that the
+#' data show to be rounded is no corner. Every knot of a broken line (`degree = 1`) is a corner, and every knot of steps
+#' (`degree = 0`) a jump. With `n_knots` or `tol`, knots that the data cannot tell apart count as one repeated knot.
+#' Such breaks were asked for, so compare their `size` with `size_se`. A jump that one point has caught halfway is
+#' fitted by two corners around that point, and listed as one jump.
+#'
+#' The interval holds the places to which the break can move without a clearly worse fit. That of a jump runs from one
+#' data point to another, since it could lie anywhere between two. Intervals and standard errors allow for correlated
+#' noise, and for noise that is larger near the break. They take it as given that there is a break.
+#'
+#' @inheritParams spline_peaks
+#' @return A data frame with a row for each break, in order of position.
+#'
+#' | Column | Meaning |
+#' |---|---|
+#' | `x`, `lower`, `upper` | The position and its interval, in the class of x. Given knots have no interval |
+#' | `type` | `"jump"` or `"corner"` |
+#' | `size`, `size_se` | The change of value at a jump, or of slope at a corner, from left to right; and its error |
+#'
+#' Positions are on the spline's own axis, after any transform in the formula. Sizes are on the scale of the link, and
+#' slopes in dates count by the day, in times by the second. A curve without data has no intervals or errors.
+#' @seealso [tidy()][tidy.knotwise_fit()] with `"slopes"` for the pieces between the breaks.
+#' @examples
+#' flow <- data.frame(year = 1871:1970, flow = c(Nile))
+#' spline_breaks(fit_spline(flow ~ year, flow, degree = 0))
+#'
+#' set.seed(1)
+#' x <- runif(500)
+#' spline_breaks(fit_spline(x, sin(3 * x) + (x > 0.3) + 6 * pmax(x - 0.7, 0) + rnorm(500, sd = 0.05)))
+#' @export
+spline_breaks <- function(object, conf.level = 0.95, term = NULL) {
+  curve <- as_curve(object, term)
+  conf.level <- check_number(conf.level, "conf.level", 0, 1, open = TRUE)
+  if (!inherits(object, "knotwise_fit")) {
+    return(break_table(curve, find_breaks(curve)))
+  }
+  fit <- check_fit(object, "object")
+  term_breaks(fit, term_number(fit, curve), conf.level)
+}
+
+# Of the curve with the number `term`. `knots` is the fit's knot_table().
+term_breaks <- function(fit, term, level, knots = knot_table(fit, level)) {
+  curve <- smooths_of(fit)[[term]]
+  breaks <- find_breaks(curve)
+  breaks <- breaks[!breaks$is_laid, ]
+  if (nrow(breaks) == 0 || !has_errors(fit)) {
+    return(break_table(curve, breaks))
+  }
+  errors <- numeric(nrow(breaks))
+  for (deriv in unique(as.integer(!breaks$is_jump))) {
+    own <- breaks$is_jump != deriv
+    errors[own] <- contrast_errors(fit, term, just_before(breaks$from[own], curve), breaks$to[own], deriv)
+  }
+  limits <- if (any(breaks$is_placed)) knots[knots$term == term, ][breaks$last, c("lower", "upper")]
+  break_table(curve, breaks, limits, errors * break_noise(noise_along(fit, term), breaks))
+}
+
+break_table <- function(curve, breaks, limits = NULL, errors = rep(NA_real_, nrow(breaks))) {
+  change <- function(deriv) {
+    evaluate_spline(curve, breaks$to, deriv) - evaluate_spline(curve, just_before(breaks$from, curve), deriv)
+  }
+  places <- c(list(x = breaks$from + (breaks$to - breaks$from) / 2), limits %||% no_limits(breaks$to))
+  data.frame(
+    lapply(places, to_axis, curve$axis),
+    type = c("corner", "jump")[breaks$is_jump + 1], size = as.double(ifelse(breaks$is_jump, change(0L), change(1L))),
+    size_se = errors
+  )
+}
+
+# At a knot, a curve has the value of the later piece.
+just_before <- function(x, curve) x - pmax(abs(x), diff(curve$boundary)) * .Machine$double.eps
+
+# A row for each run of knots that makes a break: the number of its `last` knot, the places `from` and `to` of its
+# first and last, and whether it `is_jump`, `is_placed` or `is_laid`. Knots are laid where a design is thin, and say
+# nothing of the signal.
+find_breaks <- function(curve) {
+  knots <- curve$knots
+  last <- which(!c(joined_knots(curve), FALSE)[seq_along(knots)])
+  copies <- diff(c(0L, last))
+  is_placed <- (curve[["placed"]] %||% logical(length(knots)))[last]
+  lays <- identical(curve[["status"]], "smooth") || isTRUE(curve[["noise"]]$bridged)
+  breaks <- data.frame(
+    last, from = knots[last - copies + 1], to = knots[last], is_jump = copies > curve$degree, is_placed,
+    is_laid = lays & !is_placed
+  )
+  breaks[copies >= curve$degree, ]
+}
+
+# Whether each knot but the last acts as one with the next. Placed knots do if no data lie between them; and two lone
+# groups, if they hold one value of x between them and together are no wider than the gaps beside it.
+joined_knots <- function(curve) {
+  knots <- curve$knots
+  joined <- diff(knots) == 0
+  if (curve$degree == 0 || sum(curve[["placed"]]) < 2) {
+    return(joined)
+  }
+  sites <- unique(curve$x[curve[["order"]] %||% TRUE])
+  gap <- findInterval(knots, sites, all.inside = TRUE)
+  is_placed <- knots %in% knots[curve$placed]
+  both <- is_placed[-1] & is_placed[-length(knots)]
+  extent <- knots[findInterval(gap[-1], gap)] - knots[match(gap[-length(gap)], gap)]
+  widths <- pmin(diff(sites)[gap[-1]], diff(sites)[gap[-length(gap)]])
+  straddles <- diff(gap) == 1 & extent <= widths * (1 + 1e-6) & !(gap[-1] + 1) %in% gap & !(gap[-1] - 2) %in% gap
+  joined | (both & (diff(gap) == 0 | straddles))
+}
+
+# The factor by which standard errors grow at each break. Quiet noise nearby is not trusted to shrink them.
+break_noise <- function(noise, breaks) pmax(noise_factor(noise, breaks$from, breaks$to), sqrt(noise$overall))
