@@ -17,7 +17,7 @@ generics::augment
 #' @param x A fit from [fit_spline()], [fit_surface()] or a related function.
 #' @param parameters Whether to list the `"coef"`ficients, the `"knots"`, or the `"slopes"` of the pieces `from` one
 #'   break `to` the next: see [spline_breaks()]. A curved piece gives its mean slope. Slopes are on the scale of the
-#'   link, and their errors allow for the places of the corners.
+#'   link, and their errors allow for the places of the corners. With several curves, dates count in days or seconds.
 #' @param conf.int,conf.level Whether to add confidence limits, and their coverage.
 #' @param data The data frame that was fitted, to add the columns to; by default, the variables of
 #'   the formula as the fit holds them.

@@ -42,6 +42,13 @@ spline_breaks <- function(object, conf.level = 0.95, term = NULL) {
   term_breaks(fit, term_number(fit, curve), conf.level)
 }
 
+run_rules <- list(
+  # Least squares spreads the knots of a jump over a few values of x, to follow the noise there.
+  sites = 3,
+  # The pieces beside a run over k values must hold this many times k^2: as many as beside any automatic break, for one.
+  beside = 5
+)
+
 # Of the curve with the number `term`. `knots` is the fit's knot_table().
 term_breaks <- function(fit, term, level, knots = knot_table(fit, level)) {
   curve <- smooths_of(fit)[[term]]
@@ -90,22 +97,30 @@ find_breaks <- function(curve) {
   breaks[copies >= curve$degree, ]
 }
 
-# Whether each knot but the last acts as one with the next. Placed knots do if no data lie between them; and two lone
-# groups, if they hold one value of x between them and together are no wider than the gaps beside it.
+# Whether each knot but the last acts as one with the next. Copies do, and placed knots with no data between them. So
+# does a run over a few values of x, if the pieces beside it are far longer and it is no spike.
 joined_knots <- function(curve) {
   knots <- curve$knots
   joined <- diff(knots) == 0
-  if (curve$degree == 0 || sum(curve[["placed"]]) < 2) {
+  # An automatic search has itself merged those that make a corner.
+  is_vetted <- curve$degree > 1 && startsWith(curve$method, "automatic")
+  own <- which(knots %in% knots[curve[["placed"]] & (duplicated(knots) | !is_vetted)])
+  if (curve$degree == 0 || length(own) < 2) {
     return(joined)
   }
   sites <- unique(curve$x[curve[["order"]] %||% TRUE])
-  gap <- findInterval(knots, sites, all.inside = TRUE)
-  is_placed <- knots %in% knots[curve$placed]
-  both <- is_placed[-1] & is_placed[-length(knots)]
-  extent <- knots[findInterval(gap[-1], gap)] - knots[match(gap[-length(gap)], gap)]
-  widths <- pmin(diff(sites)[gap[-1]], diff(sites)[gap[-length(gap)]])
-  straddles <- diff(gap) == 1 & extent <= widths * (1 + 1e-6) & !(gap[-1] + 1) %in% gap & !(gap[-1] - 2) %in% gap
-  joined | (both & (diff(gap) == 0 | straddles))
+  rank <- findInterval(knots[own], sites)
+  between <- diff(c(0, rank, length(sites)))
+  is_next <- diff(own) == 1
+  joined[own[-1][is_next & diff(rank) == 0] - 1] <- TRUE
+  runs <- split(seq_along(own), cumsum(c(TRUE, !is_next | diff(rank) > run_rules$sites)))
+  for (run in runs[lengths(runs) > curve$degree]) {
+    values <- evaluate_spline(curve, c(just_before(knots[own[run[1]]], curve), knots[own[run]]))
+    is_step <- abs(values[length(values)] - values[1]) > diff(range(values)) / 2
+    is_lone <- min(between[range(run) + 0:1]) >= run_rules$beside * diff(range(rank[run]))^2
+    if (is_step && is_lone) joined[own[run[-1]] - 1] <- TRUE
+  }
+  joined
 }
 
 # The factor by which standard errors grow at each break. Quiet noise nearby is not trusted to shrink them.
