@@ -1,8 +1,9 @@
 # What the noise of a fit makes of its peaks: which of them stand out, and how well they are placed.
 
 peak_rules <- list(
-  # Noise alone falls this many standard errors at one place in 30,000, which leaves room for the search's choice.
-  errors = 4,
+  # The search can put a peak at any row, so a fall must be one that noise reaches at any of them only with this chance;
+  # and at least so many standard errors.
+  false_share = 0.005, errors = 4,
   # This many residuals give the size of the noise to about an eighth.
   rows = 30,
   # Unless the fit has found that the noise changes, a stretch has noise of its own only at these odds.
@@ -66,7 +67,8 @@ stands_out <- function(fit, summits, noise) {
   own <- pmax(noise_factor(noise, summits$from, summits$to), support_factor(noise, summits$top))
   factor <- pmax(each_probe(own), noise_factor(noise, flank))
   error <- factor * contrast_errors(fit, noise$term, top, flank, knots = FALSE)
-  falls <- colSums(matrix(fall > peak_rules$errors * error, nrow(summits$flanks))) > 0
+  least <- max(-stats::qnorm(peak_rules$false_share / length(noise$x)), peak_rules$errors)
+  falls <- colSums(matrix(fall > least * error, nrow(summits$flanks))) > 0
   colSums(matrix(falls, 2)) == 2
 }
 

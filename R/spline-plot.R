@@ -38,7 +38,8 @@ colours <- list(curve = "#0B5FA5", data = "grey55", knot = "#C2410C", band = "#B
 plot_grid <- function(curve) {
   even <- seq(curve$boundary[1], curve$boundary[2], length.out = 500)
   breaks <- unique(c(curve$boundary[1], curve$knots, curve$boundary[2]))
-  shares <- if (length(breaks) > 5000) 0 else c(0:7 / 8, 1 - 1e-6)
+  steps <- if (length(breaks) > 500) 8 else 24
+  shares <- if (length(breaks) > 5000) 0 else c((seq_len(steps) - 1) / steps, 1 - 1e-6)
   within <- outer(diff(breaks), shares) + breaks[-length(breaks)]
   sort(unique(c(even, within)))
 }

@@ -146,13 +146,15 @@ class Chooser {
   void merge(Candidate& free) const {
     if (!may_break() || free.placement.lambda > 0) return;
     const double correlation = free.evidence.correlation;
-    Placement merged =
-        merge_into_breaks(Contest(evened(), options_.dispersion), free.placement, correlation);
+    const Contest contest(evened(), options_.dispersion);
+    Placement merged = merge_into_breaks(contest, free.placement, correlation);
     if (merged.breaks.empty()) return;
-    // The evened view knows nothing of a shape, nor of the sites that it has set aside.
+    // Merging knows nothing of a shape, nor of the sites that the evened view has set aside.
     const Candidate found = plain_.judge(merged, margin(), {correlation});
     const double leeway = kBreakMargin * length(merged.breaks) / request_.degree();
-    if (found.score < free.score + leeway) free.placement = std::move(merged);
+    const bool is_harmless = request_.problem.shape.empty() && found.score < kInfinity &&
+                             found.evidence.excursion <= free.evidence.excursion;
+    if (is_harmless || found.score < free.score + leeway) free.placement = std::move(merged);
   }
 
   // The correlation must pay like a coefficient. At its limit it has only taken over the curve.

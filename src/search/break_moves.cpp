@@ -183,7 +183,12 @@ bool BreakMoves::is_sharp(const PlacedBreak& found, const Room& room, double rea
   const double straight = found.where.kind == Kind::kCorner
                               ? kBlurShare * straight_reach(x, reach / kBlurShare)
                               : reach;
-  const double least_loss = give_way_ && straight == reach ? kSharpLead : kStrictSharpLead;
+  double least_loss = give_way_ && straight == reach ? kSharpLead : kStrictSharpLead;
+  // Free knots that are needed anyway gather at the largest step in the noise for nothing. So there
+  // a jump earns its price only against its copies parted.
+  if (!give_way_ && found.where.kind == Kind::kJump)
+    least_loss = std::max(
+        least_loss, prices_.of(Kind::kJump) / prices_.noise * (prices_.own_noise / prices_.noise));
   reach = straight;
   for (double half = reach; half == reach || half > gap; half /= 2) {
     Vector knots;

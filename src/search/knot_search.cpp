@@ -106,6 +106,50 @@ bool KnotSearch::remove_groups(double price) {
   return removed;
 }
 
+bool KnotSearch::split_groups(double price) {
+  const Vector& tau = state_.tau;
+  bool has_split = false;
+  for (int first = degree_ + 1; first + 1 < count_coef(tau, degree_); ++first) {
+    int last = first - 1;
+    for (int end = first;
+         end < std::min(first + 2 * degree_ + 1, count_coef(tau, degree_)) && is_free(end); ++end) {
+      if (tau[end] - tau[first] < std::min(tau[first] - tau[first - 1], tau[end + 1] - tau[end]))
+        last = end;
+    }
+    if (last - first + 1 < std::max(degree_, 2)) continue;
+    has_split |= split(first, last, price);
+    first = last;
+  }
+  return has_split;
+}
+
+bool KnotSearch::split(int first, int last, double price) {
+  control_.pulse(count());
+  const Vector& tau = state_.tau;
+  const double middle = tau[first] + (tau[last] - tau[first]) / 2;
+  const double reach = std::min(middle - tau[first - 1], tau[last + 1] - middle);
+  const int size = last - first + 1;
+  open(first - kWindowReach, last + kWindowReach);
+  Window best;
+  double lowest = window_.objective + (size + kGroupLead) * price;
+  for (int kept = size; kept >= std::max(size - kMostSplitLosses, 1) && lowest < kInfinity;
+       --kept) {
+    move_ = window_;
+    const auto begin = move_.tau.begin() + (first - offset_);
+    for (int i = 0; i < kept; ++i) begin[i] = middle + reach * (2.0 * (i + 1) / (kept + 1) - 1);
+    move_.tau.erase(begin + kept, begin + size);
+    move_.last -= size - kept;
+    if (!load(move_)) continue;
+    optimize(move_, kInfinity);
+    if (!(move_.objective + kept * price < lowest)) continue;
+    lowest = move_.objective + kept * price;
+    best = move_;
+  }
+  if (best.tau.empty() || !load(best)) return false;
+  keep(best, true);
+  return true;
+}
+
 // Makes `move_` the window less `count` knots from tau[index], and loads it.
 bool KnotSearch::remove_from_window(int index, int count) {
   move_ = window_;

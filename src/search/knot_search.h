@@ -40,6 +40,9 @@ class KnotSearch {
   void thin(double price, int fewest = 0);
   // Makes moves until none lowers the objective plus `price` a knot, with at most `most` knots.
   void settle(double price, int most);
+  // Spreads out each tight group of knots, with some removed at `price` each, unless the group is
+  // clearly better. Small steps never undo such a group, even where the curve is smooth.
+  bool split_groups(double price);
   // Whether the last settle() reached its limit on sweeps while moves were still paying.
   bool ran_out() const { return ran_out_; }
   // Whether settle() would insert a knot at this price, given room. The knots stay as they are.
@@ -76,6 +79,7 @@ class KnotSearch {
   bool try_removal(int index, const Rule& rule);
   bool try_insertion(int index, const Rule& rule);
   bool remove_groups(double price);
+  bool split(int first, int last, double price);
   bool remove_from_window(int index, int count);
   void open(int first, int last);
   void relax();

@@ -9,6 +9,12 @@
 namespace knotwise {
 namespace {
 
+Vector joined(const Vector& a, const Vector& b) {
+  Vector both(a.size() + b.size());
+  std::merge(a.begin(), a.end(), b.begin(), b.end(), both.begin());
+  return both;
+}
+
 class Merger {
  public:
   Merger(const Contest& contest, const Vector& knots, double correlation)
@@ -60,37 +66,71 @@ class Merger {
     return price * prices_.coefficient;
   }
 
+  // The pieces beside a run have been fitted to suit it, and may be too stiff for anything else. So
+  // the break is judged with a spare knot in each, which stays only if it pays.
   bool merge(int first, int count) {
     request_.control.pulse(length(knots_));
     const Sites sites = request_.sites();
     const double from = knots_[first];
     const double to = knots_[first + count - 1];
-    Vector others = knots_;
-    others.erase(others.begin() + first, others.begin() + first + count);
     const Room room{breaks_.empty() ? request_.lower : breaks_.back().x, request_.problem.upper};
     const Room window{knot_at(first - 1), knot_at(first + count)};
-    BreakMoves moves(request_, model_, others, false, prices_);
+    const Vector spare = spare_knots({from, to}, window);
+    Vector others = knots_;
+    others.erase(others.begin() + first, others.begin() + first + count);
+    const Vector plain = joined(others, spare);
+    BreakMoves moves(request_, model_, plain, false, prices_);
     moves.open(room, window);
+    const double parted = model_.with(joined(spare, {&knots_[first], &knots_[first] + count}));
     const Break start{count > request_.degree() ? Break::Kind::kJump : Break::Kind::kCorner,
                       from + (to - from) / 2};
     const PlacedBreak found = moves.best_near(start, (sites.below(to) - sites.below(from)) / 2 + 1);
     // The run was fitted to the noise too, so it is the run that needs the margin.
     if (!(found.objective + prices_.of(found.where.kind) - prices_.margin <
-          objective_ + price_of_run(first, count) + kBlurLead * prices_.noise))
+          std::min(parted, objective_) + price_of_run(first, count) + kBlurLead * prices_.noise))
       return false;
     const double x = found.where.x;
-    const int copies = found.where.copies(request_.degree());
-    if (copies < 2 ||
-        length(others) + copies - length(request_.fixed) > request_.control.max_knots ||
+    const Vector copies = found.where.knots(request_.degree());
+    if (length(copies) < 2 || !has_room(length(others) + length(copies)) ||
         !moves.is_sharp(found, room, kBlurShare * std::min(x - window.from, window.to - x), true))
       return false;
-    others.insert(others.begin() + first, copies, x);
+    model_.open(window.from, window.to);
+    others = joined(others, worth_keeping(copies, spare, length(others)));
     const double objective = model_.load(others);
-    if (objective == kInfinity) return model_.load(knots_) == kInfinity;
+    if (objective == kInfinity) {
+      model_.load(knots_);
+      return false;
+    }
     knots_ = std::move(others);
     objective_ = objective;
     breaks_.push_back(found.where);
     return true;
+  }
+
+  bool has_room(int knots) const {
+    return knots - length(request_.fixed) <= request_.control.max_knots;
+  }
+
+  // One on each side of a run that has sites enough.
+  Vector spare_knots(const Room& run, const Room& window) const {
+    const Sites sites = request_.sites();
+    Vector spare;
+    for (const Room side : {Room{run.from, window.from}, Room{run.to, window.to}}) {
+      if (std::abs(sites.below(side.to) - sites.below(side.from)) >= kLeastPieceSites)
+        spare.push_back(side.from + kSpareKnotShare * (side.to - side.from));
+    }
+    return spare;
+  }
+
+  // The `open` knots with those of the `spare` ones that pay, beside so many `others`.
+  Vector worth_keeping(Vector open, const Vector& spare, int others) {
+    const double price = (1 + kPlaceShare) * prices_.coefficient;
+    for (const double knot : spare) {
+      Vector more = joined(open, {knot});
+      if (has_room(others + length(more)) && model_.with(more) + price < model_.with(open))
+        open = std::move(more);
+    }
+    return open;
   }
 
   const Request& request_;

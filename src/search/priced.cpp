@@ -108,6 +108,10 @@ PricedFit search_at_price(const Request& request, const Dispersion& dispersion, 
       search.start(Vector(search.tau()));
     }
   } while (length(tried) < kMostPricings && !is_same_price(fit.price, tried.back()));
+  if (search.split_groups(fit.price)) {
+    search.settle(fit.price, most);
+    reprice();
+  }
   const bool capped = search.count() > request.control.max_knots;
   if (capped) search.resize(request.control.max_knots);
   fit.placement.status = capped ? Status::kMaxKnots : pricing_status(search, tried, fit.price);

@@ -240,6 +240,10 @@ constexpr int kMostWindowSteps = 8;
 constexpr double kMovePrecision = 0.02;
 constexpr int kInsertionPlaces = 3;
 constexpr int kMostSweeps = 30;
+// A tight group has chosen among all gaps, so it needs this lead over its knots spread out, in
+// units of their price. Spread out, it may lose so many of them.
+KNOTWISE_TUNED(kGroupLead, 1.25);
+constexpr int kMostSplitLosses = 2;
 // Knots at an end form a group, which must pay as one, within this share of the spans around them.
 constexpr double kEndGroupShare = 1.0 / 3;
 // The last polish ends at this share of the price, times the root of the number of knots. Up to
@@ -274,6 +278,8 @@ KNOTWISE_TUNED(kJumpLead, 6);
 constexpr double kCrowdedShare = 0.3;
 // A run of free knots may have this many more than a jump.
 constexpr int kSpareRunKnots = 2;
+// It is judged with a further knot this share of the way to each neighbour: clear of any parting.
+constexpr double kSpareKnotShare = 0.7;
 // The rest trade time against breaks that are missed. A place is tried if the derivatives of the
 // curve promise so many variances there, until so many more have failed than have paid.
 KNOTWISE_TUNED(kLeastHint, 2);
