@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "search/exhaustive.h"
+#include "search/knot_grid.h"
 #include "select/constants.h"
 #include "select/rough.h"
 
@@ -39,63 +40,86 @@ double objective_on(const Request& request, const Vector& tau) {
       .evaluate(tau);
 }
 
-// The best places for two of the knots beside the rest.
-Vector move_pair(Request plain, Vector placed, int first, int second) {
-  Vector pair = {placed[first], placed[second]};
-  placed.erase(placed.begin() + second);
-  placed.erase(placed.begin() + first);
-  plain.fixed = interior_knots(placement_on(plain, placed).tau, plain.degree());
-  const Vector moved = search_exhaustively(plain, pair, kPairPrecision).placed;
-  placed.insert(placed.end(), moved.begin(), moved.end());
-  std::sort(placed.begin(), placed.end());
-  return placed;
-}
-
-// Keeps the knots, once polished, if they are clearly better.
-bool try_knots(const Request& request, const Vector& placed, double precision, Placement& best) {
+// Keeps the knots, once polished, if they are better.
+void try_knots(const Request& request, const Vector& placed, Placement& best) {
   Placement found = placement_on(request, placed);
-  if (found.tau == best.tau) return false;
   optimize_placement(request, found);
-  const double objective = objective_on(request, found.tau);
   if (found.status == Status::kNoRoom || found.status == Status::kNoFitAtStart ||
-      !(objective < objective_on(request, best.tau) * (1 - precision)))
-    return false;
+      !(objective_on(request, found.tau) < objective_on(request, best.tau)))
+    return;
   best.tau = std::move(found.tau);
   best.status = found.status;
   best.iterations = found.iterations;
   best.path.add(length(placed), found.path.objective.back());
-  return true;
 }
 
-// Moves each pair of neighbours in turn, and the two outermost, until none gains.
-void move_pairs(const Request& request, const Request& plain, Placement& best) {
-  const int count = length(placed_knots(request, best.tau));
-  for (int move = 0, idle = 0; idle < count && move < kMostPairRounds * count; ++move) {
-    const auto [first, second] = std::minmax({move % count, (move + 1) % count});
-    const Vector moved = move_pair(plain, placed_knots(request, best.tau), first, second);
-    idle = try_knots(request, moved, kPairPrecision, best) ? 0 : idle + 1;
-  }
-}
+// Takes two or three knots at a time to their best places on a grid, and optimises all from there.
+class GroupMoves {
+ public:
+  GroupMoves(const Request& request, const Request& plain, const Vector& placed)
+      : request_(request),
+        plain_(plain),
+        model_(from_sums(request.problem), request.control, rough_variance(request.sample())),
+        placed_(placed),
+        objective_(model_.evaluate(placement_on(request, placed).tau)) {}
 
-// Three knots that work only together are out of reach of moves in pairs. So they start in a row,
-// at places all along the data.
-void try_clusters(const Request& request, const Request& plain, Placement& best) {
-  const Sites sites = plain.sites();
-  const Spacing spacing(sites, plain.control);
-  Solver solver(plain.problem);
-  Solution solution;
-  for (int stride = 0; 2 * stride + 1 < sites.size; stride += stride / 2 + 1) {
-    std::pair<double, Vector> lowest{kInfinity, {}};
-    for (int site = 1; site + 2 * stride < sites.size; site += stride / 4 + 1) {
-      Placement row = placement_on(plain, {sites.before(site), sites.before(site + stride),
-                                           sites.before(site + 2 * stride)});
-      if (spacing.separate(row.tau, free_knots(row.tau, plain.degree(), plain.fixed)) &&
-          solver.solve(row.tau, nullptr, solution) && solution.objective < lowest.first)
-        lowest = {solution.objective, placed_knots(plain, row.tau)};
+  // Three knots move together. Then each pair of neighbours does in turn, and the two outermost,
+  // until none gains.
+  Vector run() {
+    const int count = length(placed_);
+    if (objective_ == kInfinity || objective_ <= model_.resolution()) return placed_;
+    if (count == 3) try_starts(best_on_grid(plain_, 3, kGridPlaces[0], kGridStarts[0]), {});
+    for (int turn = 0, idle = 0; idle < count && turn < kMostPairRounds * count; ++turn) {
+      const auto [first, second] = std::minmax({turn % count, (turn + 1) % count});
+      idle = move_pair(first, second) ? 0 : idle + 1;
     }
-    if (length(lowest.second) == 3) try_knots(request, lowest.second, kPairPrecision, best);
+    return placed_;
   }
-}
+
+ private:
+  static Problem from_sums(Problem problem) {
+    problem.precise = false;
+    return problem;
+  }
+
+  // The RSS of a broken line has a kink at every site, which an optimiser cannot cross; so its
+  // pair is placed exactly, which is quick at that degree.
+  bool move_pair(int first, int second) {
+    Vector held = placed_;
+    held.erase(held.begin() + second);
+    held.erase(held.begin() + first);
+    Request rest = plain_;
+    rest.fixed = interior_knots(placement_on(plain_, held).tau, plain_.degree());
+    if (rest.degree() > 1)
+      return try_starts(best_on_grid(rest, 2, kGridPlaces[1], kGridStarts[1]), held);
+    const Vector pair = {placed_[first], placed_[second]};
+    const Vector moved = search_exhaustively(rest, pair, kPairPrecision).placed;
+    return moved != pair && try_starts({moved}, held);
+  }
+
+  // Whether any of them, with the `held` knots, leads to a clear gain.
+  bool try_starts(std::vector<Vector> starts, const Vector& held) {
+    const double negligible = kPairPrecision * objective_ + model_.resolution();
+    const double goal = objective_ - negligible;
+    for (Vector& knots : starts) {
+      knots.insert(knots.end(), held.begin(), held.end());
+      Placement found = placement_on(request_, knots);
+      optimize_placement(request_, found, negligible);
+      if (found.status == Status::kNoRoom || found.status == Status::kNoFitAtStart) continue;
+      const double objective = model_.evaluate(found.tau);
+      if (!(objective < std::min(objective_, goal))) continue;
+      objective_ = objective;
+      placed_ = placed_knots(request_, found.tau);
+    }
+    return objective_ < goal;
+  }
+
+  const Request& request_;
+  const Request& plain_;
+  CurveModel model_;
+  Vector placed_;
+  double objective_;
+};
 
 // Knots can often move within their gaps and leave the fit at the sites as it is. Of such places,
 // takes those where the curve is least steep.
@@ -153,11 +177,11 @@ void search_widely(const Request& request, Placement& placement) {
                                 request.problem.penalty.lambda == 0 &&
                                 request.control.min_ratio == 0;
   if (count > 2) {
-    if (count == 3) try_clusters(request, plain, placement);
-    move_pairs(request, plain, placement);
+    const Vector moved = GroupMoves(request, plain, start).run();
+    if (moved != start) try_knots(request, moved, placement);
   } else {
     const BestKnots best = search_exhaustively(plain, start, kProofPrecision);
-    try_knots(request, best.placed, 0, placement);
+    if (best.placed != start) try_knots(request, best.placed, placement);
     const bool is_as_good =
         objective_on(request, placement.tau) <=
         best.rss * (1 + kProofPrecision) + kRoundingShare * request.sample().total_squares();

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "base/interrupt.h"
+#include "select/constants.h"
 
 namespace knotwise {
 namespace {
@@ -125,12 +126,74 @@ void GapTable::sum_outwards(const Sample& sample, const std::vector<Vector>& col
     Product farthest = moments;
     shift_powers(farthest.data(), 2 * degree + 1, 1, width);
     gap.size = farthest[2 * degree];
+    if (degree > 0) gap.slope = square(gap.factor[1]) * farthest[2 * degree - 2];
   }
 }
 
 double GapTable::place(int gap, double share) const {
   const Gap& open = gaps_[gap];
   return share == 1 ? open.far : open.near + share * (open.far - open.near);
+}
+
+// Stretches with shares of them, rising along x.
+std::vector<std::pair<int, double>> GapTable::spots(int count) const {
+  std::vector<std::pair<int, double>> found;
+  const int parts = std::clamp(count / std::max(size(), 1), 1, kMostPlacesInGap);
+  const auto end_of = [&](int gap, double side) {
+    return place(gap, side * gaps_[gap].heading < 0);
+  };
+  for (int gap = 0; gap < size(); ++gap) {
+    const bool is_first = gap == 0 || end_of(gap - 1, 1) < end_of(gap, -1);
+    const bool is_last = gap + 1 == size() || end_of(gap, 1) < end_of(gap + 1, -1);
+    const bool is_due = 1LL * gap * count % size() < count;
+    for (int part = 0; part <= parts; ++part) {
+      const double along = static_cast<double>(part) / parts;
+      if (part == parts ? is_last : is_due || is_first)
+        found.emplace_back(gap, gaps_[gap].heading < 0 ? along : 1 - along);
+    }
+  }
+  return found;
+}
+
+GridColumns GapTable::on_grid(int count) const {
+  const int degree = order_ - 1;
+  const int old = width_ - 1;
+  GridColumns grid;
+  Vector headings;
+  std::vector<Vector> projections;
+  // The product with a column that starts further in, by powers of the distance between the two.
+  std::vector<Polynomial> overlaps;
+  for (const auto& [index, share] : spots(count)) {
+    const Gap& gap = gaps_[index];
+    grid.places.push_back(place(index, share));
+    headings.push_back(gap.heading);
+    Vector& projection = projections.emplace_back(width_, 0.0);
+    Product moments = gap.moments;
+    shift_powers(moments.data(), 2 * degree + 1, 1, share * std::abs(gap.far - gap.near) / unit_);
+    Polynomial& overlap = overlaps.emplace_back();
+    double power = 1;
+    for (int a = 0, binomial = 1; a <= degree; binomial = binomial * (degree - a) / (a + 1), ++a) {
+      add_multiple(projection.data(), products(index, a), power, width_);
+      overlap[a] = binomial * moments[2 * degree - a];
+      power *= share;
+    }
+    grid.pulls.push_back(projection[old] * std::sqrt(gain_));
+    grid.rounding.push_back(kLeastNewShare * overlap[0]);
+  }
+  const int places = length(grid.places);
+  grid.gram.resize(static_cast<std::size_t>(places) * places);
+  for (int left = 0; left < places; ++left) {
+    for (int right = left; right < places; ++right) {
+      const Polynomial& outer = overlaps[headings[left] < 0 ? left : right];
+      const double distance = (grid.places[right] - grid.places[left]) / unit_;
+      double product = 0;
+      for (int a = degree; a >= 0 && headings[left] == headings[right]; --a)
+        product = product * distance + outer[a];
+      grid.gram[left * places + right] =
+          product - dot(projections[left].data(), projections[right].data(), old);
+    }
+  }
+  return grid;
 }
 
 // The entry of M between two knots, by the powers of their shares.
@@ -209,8 +272,7 @@ std::optional<Shortfall> GapTable::of_two(int first, int second) const {
     }
     if constexpr (kOrder > 1) {
       for (int times = 0; first == second && times < 2; ++times) found.patch.divide_by_difference();
-      if (first == second && one.size > 0)
-        found.rounding *= square(one.factor[1]) * one.moments[kTerms - 3] / one.size;
+      if (first == second && one.size > 0) found.rounding *= one.slope / one.size;
     }
     found.patch.to_bernstein();
     return found;

@@ -21,6 +21,16 @@ struct Shortfall {
   double rounding = 0;
 };
 
+// The columns of knots at some places, less their projections on the old ones.
+struct GridColumns {
+  Vector places;    // rising
+  Vector gram;      // by rows, from the diagonal on
+  Vector pulls;     // the products with the residuals
+  Vector rounding;  // a column that keeps no more of its square is a repeat of others
+
+  const double* row(int place) const { return &gram[place * places.size()]; }
+};
+
 class GapTable {
  public:
   // The old columns are those of the request's fixed knots. Only least squares is known here.
@@ -32,6 +42,9 @@ class GapTable {
   int size() const { return length(gaps_); }
   // The knot at a share, from 0 to 1, of a stretch. The share may run either way along x.
   double place(int gap, double share) const;
+
+  // At about `count` places: evenly within each stretch, or at the start of every so many.
+  GridColumns on_grid(int count) const;
 
   void aim_at(double gain);
   // Both give nothing if a quick bound already rules out the gain. `first` <= `second`.
@@ -51,6 +64,7 @@ class GapTable {
     Polynomial factor{};  // of share^a z^(degree - a)
     Product moments{};    // of z
     double size = 0;      // the greatest square of the column
+    double slope = 0;     // and of its derivative by the share
     // At the present aim: the diagonal entry of M by powers of the share, and its bounds.
     Product own{};
     double least = 0;
@@ -63,6 +77,7 @@ class GapTable {
   const double* products(int gap, int power) const {
     return &products_[(static_cast<std::size_t>(gap) * order_ + power) * width_];
   }
+  std::vector<std::pair<int, double>> spots(int count) const;
   template <int Order>
   void cross(int first, int second, Square& entry) const;
 

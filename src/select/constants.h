@@ -267,6 +267,14 @@ constexpr int kMostHalvingsInAll = 100000;
 // Of more knots, a pair moves if it gains this share of the RSS, in so many rounds at most.
 constexpr double kPairPrecision = 1e-4;
 constexpr int kMostPairRounds = 4;
+// Their grid has so many places for three knots and for a pair, which takes a few milliseconds in
+// all; but no more than the last number in one gap, within which the RSS is smooth.
+constexpr std::array<int, 2> kGridPlaces{200, 100};
+constexpr int kMostPlacesInGap = 4;
+// A grid misjudges narrow optima, so this many of its best triples and pairs are optimised. Those
+// within so many places of a better one would end where it does.
+constexpr std::array<int, 2> kGridStarts{8, 2};
+constexpr int kAlikePlaces = 1;
 
 // ---- Steps ----
 
