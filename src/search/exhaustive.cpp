@@ -22,13 +22,15 @@ class Exhaustion {
     best_ = {placed, rss_on(placed), true};
     count_ = length(placed);
     if (table_.rss() == kInfinity || best_.rss == kInfinity) return {placed, best_.rss, false};
-    if (best_.rss <= kRoundingShare * request_.sample().total_squares()) return best_;
+    if (is_exact()) return best_;
     aim();
     for (int first = 0; first < table_.size(); ++first) {
       request_.control.pulse(count_);
       for (int second = first; second < (count_ == 1 ? first + 1 : table_.size()); ++second)
         rule_out({first, second});
     }
+    if (kProofRounding * table_.rss() > kLoosestProof * best_.rss && !is_exact())
+      best_.is_proven = false;
     return best_;
   }
 
@@ -42,6 +44,7 @@ class Exhaustion {
     return solution_.objective;
   }
 
+  bool is_exact() const { return best_.rss <= kRoundingShare * request_.sample().total_squares(); }
   double goal() const { return best_.rss * (1 - precision_) - kProofRounding * table_.rss(); }
   void aim() { table_.aim_at(table_.rss() - std::min(goal(), table_.rss() * (1 - precision_))); }
 
@@ -51,11 +54,32 @@ class Exhaustion {
           count_ == 1 ? table_.of_one(gaps[0]) : table_.of_two(gaps[0], gaps[1]);
       witness_.clear();
       halvings_ = 0;
-      if (!shortfall || is_clear(gaps, shortfall->patch, shortfall->rounding, {{{0, 1}, {0, 1}}}))
+      if (!shortfall) return;
+      const bool is_blurred =
+          best_.is_proven && shortfall->patch.greatest() < kClearOfRounding * shortfall->rounding;
+      if (is_clear(gaps, shortfall->patch, shortfall->rounding, {{{0, 1}, {0, 1}}})) {
+        if (is_blurred && can_be_determined(gaps)) break;
         return;
+      }
       if (witness_.empty() || !follow_witness()) break;
     }
     best_.is_proven = false;
+  }
+
+  // Whether each B-spline can have a site of its own (Schoenberg and Whitney). If not, the
+  // determinant is truly zero, and not lost in rounding.
+  bool can_be_determined(const Gaps& gaps) const {
+    Vector placed = {table_.place(gaps[0], 1.0 / 3), table_.place(gaps[1], 2.0 / 3)};
+    placed.resize(count_);
+    const Vector tau = placement_on(request_, placed).tau;
+    const Sites sites = request_.sites();
+    const int order = request_.problem.order();
+    for (int i = 0, site = 0; i + order < length(tau); ++i, ++site) {
+      if (i > 0) site = std::max(site, sites.below(std::nextafter(tau[i], kInfinity)));
+      const bool is_last = i + order + 1 == length(tau);
+      if (site >= sites.size || (!is_last && sites.x[site] >= tau[i + order])) return false;
+    }
+    return true;
   }
 
   // Whether no knots in the box beat the goal. If some are seen to, they become the witness.

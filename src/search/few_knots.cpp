@@ -182,9 +182,9 @@ void search_widely(const Request& request, Placement& placement) {
   } else {
     const BestKnots best = search_exhaustively(plain, start, kProofPrecision);
     if (best.placed != start) try_knots(request, best.placed, placement);
-    const bool is_as_good =
-        objective_on(request, placement.tau) <=
-        best.rss * (1 + kProofPrecision) + kRoundingShare * request.sample().total_squares();
+    const bool is_as_good = objective_on(request, placement.tau) <=
+                            std::max(best.rss * (1 + kProofPrecision),
+                                     kRoundingShare * request.sample().total_squares());
     if (is_whole_problem && best.is_proven && is_as_good && placement.status != Status::kMaxIter)
       placement.status = Status::kOptimal;
   }

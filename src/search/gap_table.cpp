@@ -238,7 +238,7 @@ void GapTable::aim_at(double gain) {
 }
 
 std::optional<Shortfall> GapTable::of_one(int gap) const {
-  if (gaps_[gap].least >= 0) return {};
+  if (gaps_[gap].least > kClearOfRounding * kSumRounding * gaps_[gap].size) return {};
   Shortfall found{Patch(2 * order_ - 1, 1), kSumRounding * gaps_[gap].size};
   for (int p = 0; p < 2 * order_ - 1; ++p) found.patch.at(p, 0) = gaps_[gap].own[p];
   found.patch.to_bernstein();

@@ -102,6 +102,8 @@ Report run_task(const Observations& rows, Request request, const Task& task) {
   if (task.gcv) {
     const LambdaRule rule{long_run(report.noise.correlation), task.automatic.dispersion.known};
     placement.lambda = cross_validated_lambda(request.problem, placement.tau, rule);
+    // The proof was for the fit without a penalty.
+    if (placement.status == Status::kOptimal) placement.status = Status::kNoBetterMove;
   }
   request.problem.penalty.lambda = placement.lambda;
   report.fit = fit_on_knots(request.problem, placement.tau);

@@ -261,6 +261,10 @@ constexpr std::array<int, 3> kMostExhaustedSites{100000, 1000, 200};
 // A proof holds to this share of the RSS, and to the second share of that without the knots.
 constexpr double kProofPrecision = 1e-6;
 constexpr double kProofRounding = 1e-11;
+// It does not count if the second comes to more than this share of the RSS; nor if for some gaps,
+// as within a tight cluster of sites, its margin is nowhere so many times the rounding.
+constexpr double kLoosestProof = 1e-4;
+constexpr double kClearOfRounding = 10;
 // It is given up after so many halvings of one pair of gaps, or of all.
 constexpr int kMostHalvings = 4000;
 constexpr int kMostHalvingsInAll = 100000;

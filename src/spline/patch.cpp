@@ -36,6 +36,8 @@ void Patch::to_bernstein() {
 
 double Patch::least() const { return *std::min_element(coef_.begin(), coef_.end()); }
 
+double Patch::greatest() const { return *std::max_element(coef_.begin(), coef_.end()); }
+
 int Patch::rougher() const {
   double bends[2] = {};
   for (int i = 0; i < size_[0]; ++i) {

@@ -23,6 +23,7 @@ class Patch {
   void to_bernstein();
 
   double least() const;
+  double greatest() const;
   double corner(int first, int second) const {
     return at(first * (size_[0] - 1), second * (size_[1] - 1));
   }
