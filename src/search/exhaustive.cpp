@@ -22,14 +22,16 @@ class Exhaustion {
     best_ = {placed, rss_on(placed), true};
     count_ = length(placed);
     if (table_.rss() == kInfinity || best_.rss == kInfinity) return {placed, best_.rss, false};
-    if (is_exact()) return best_;
+    const double total = request_.sample().total_squares();
+    if (best_.rss <= kRoundingShare * total) return {placed, best_.rss, false};
     aim();
-    for (int first = 0; first < table_.size(); ++first) {
+    for (int first = 0; first < table_.size() && best_.rss > kRoundingShare * total; ++first) {
       request_.control.pulse(count_);
       for (int second = first; second < (count_ == 1 ? first + 1 : table_.size()); ++second)
         rule_out({first, second});
     }
-    if (kProofRounding * table_.rss() > kLoosestProof * best_.rss && !is_exact())
+    if (kProofRounding * table_.rss() > kLoosestProof * best_.rss ||
+        best_.rss <= kRoundingShare * total)
       best_.is_proven = false;
     return best_;
   }
@@ -44,7 +46,6 @@ class Exhaustion {
     return solution_.objective;
   }
 
-  bool is_exact() const { return best_.rss <= kRoundingShare * request_.sample().total_squares(); }
   double goal() const { return best_.rss * (1 - precision_) - kProofRounding * table_.rss(); }
   void aim() { table_.aim_at(table_.rss() - std::min(goal(), table_.rss() * (1 - precision_))); }
 

@@ -182,10 +182,10 @@ void search_widely(const Request& request, Placement& placement) {
   } else {
     const BestKnots best = search_exhaustively(plain, start, kProofPrecision);
     if (best.placed != start) try_knots(request, best.placed, placement);
-    const bool is_as_good = objective_on(request, placement.tau) <=
-                            std::max(best.rss * (1 + kProofPrecision),
-                                     kRoundingShare * request.sample().total_squares());
-    if (is_whole_problem && best.is_proven && is_as_good && placement.status != Status::kMaxIter)
+    const double rss = objective_on(request, placement.tau);
+    const bool is_best = (best.is_proven && rss <= best.rss * (1 + kProofPrecision)) ||
+                         rss <= kProvenExactShare * request.sample().total_squares();
+    if (is_whole_problem && is_best && placement.status != Status::kMaxIter)
       placement.status = Status::kOptimal;
   }
   if (is_whole_problem && count <= kMostUnguardedKnots) tame(request, placement);

@@ -17,6 +17,17 @@ StepProgram::StepProgram(std::vector<Cut> cuts, double least_length, double budg
     const double level = weight > 0 ? (cuts_[to].sum - cuts_[to - 1].sum) / weight : 0;
     lowest_ = std::min(lowest_, level);
     highest_ = std::max(highest_, level);
+    ceiling_ += weight * square(level);
+  }
+  strays_.assign(size() / kBlockCuts + 1, 0.0);
+  for (int first = 0; first + kBlockCuts < size(); first += kBlockCuts) {
+    const Cut* block = &cuts_[first];
+    const double weight = block[kBlockCuts].weight - block->weight;
+    const double level = weight > 0 ? (block[kBlockCuts].sum - block->sum) / weight : 0;
+    double& stray = strays_[first / kBlockCuts];
+    for (const Cut* cut = block; cut < block + kBlockCuts; ++cut)
+      stray =
+          std::max(stray, std::abs(cut->sum - block->sum - level * (cut->weight - block->weight)));
   }
   highest_ = std::nextafter(highest_, kInfinity);
 }
@@ -103,6 +114,7 @@ bool StepProgram::pass(const Vector* fewer, double price, Vector& loss, Indices&
   if (fewer == nullptr) loss[0] = 0;
   const Vector& before = fewer == nullptr ? loss : *fewer;
   stretches_ = 0;
+  const double at_start = budget_;
   Stretch leader{0, -1, kInfinity, 0, 0};
   for (int to = 1, forced = 0, waiting = 0; to < size(); ++to) {
     allow_interrupt_at(to);
@@ -125,6 +137,9 @@ bool StepProgram::pass(const Vector* fewer, double price, Vector& loss, Indices&
     loss[to] = least;
     start[to] = leader.owner;
     budget_ -= stretches_ + 1;
+    const bool is_hopeless =
+        to > kTrialShare * size() && (at_start - budget_) * size() > at_start * to;
+    if (is_hopeless) budget_ = -1;
     if (budget_ < 0) return false;
     if (!cuts_[to].is_forced) continue;
     forced = waiting = to;
@@ -182,14 +197,33 @@ std::optional<Steps> StepProgram::by_count(const Enough& enough) {
   return best;
 }
 
+// A split gains the square of how far its sum lies off the chord from `from` to `to`, over a
+// parabola in its weight. Along the chord of a block that is convex, so the block's ends bound it.
 std::pair<double, int> StepProgram::best_split(int from, int to) const {
   allow_interrupt();
+  const Cut& start = cuts_[from];
+  const double weight = cuts_[to].weight - start.weight;
+  const double level = weight > 0 ? (cuts_[to].sum - start.sum) / weight : 0;
+  const auto gain_at = [&](int at, double stray) {
+    const double before = cuts_[at].weight - start.weight;
+    const double spread = before * (1 - before / weight);
+    const double off = std::abs(cuts_[at].sum - start.sum - level * before) + stray;
+    return spread > 0 ? off / spread * off : (stray > 0 ? kInfinity : 0);
+  };
   std::pair<double, int> best{-kInfinity, -1};
-  for (int at = from + 1; at < to; ++at) {
-    const double parted = gain(from, at) + gain(at, to);
-    if (parted > best.first && allows(from, at) && allows(at, to)) best = {parted, at};
+  const auto consider = [&](int at) {
+    const double gained = gain_at(at, 0);
+    if (gained > best.first && allows(from, at) && allows(at, to)) best = {gained, at};
+  };
+  for (int at = from + 1; at < to; at += kBlockCuts) consider(at);
+  for (int at = from + 1; at < to;) {
+    const int end = std::min(at - at % kBlockCuts + kBlockCuts, to);
+    const double stray = strays_[at / kBlockCuts];
+    const bool is_whole = end - at == kBlockCuts && end < to;
+    if (is_whole && std::max(gain_at(at, stray), gain_at(end, stray)) <= best.first) at = end;
+    for (; at < end; ++at) consider(at);
   }
-  return {std::max(best.first - gain(from, to), 0.0), best.second};
+  return {std::max(best.first, 0.0), best.second};
 }
 
 Steps StepProgram::grow(Steps steps, const Enough& enough, double price, Vector* margins) const {

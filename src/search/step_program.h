@@ -38,14 +38,19 @@ class StepProgram {
   // The same problem on some of the cuts, which are in order.
   StepProgram on(const Indices& kept, double budget) const;
 
+  double budget() const { return budget_; }
+  void spend(double work) { budget_ -= work; }
+
   int size() const { return length(cuts_); }
   const Cut& cut(int index) const { return cuts_[index]; }
   bool allows(int from, int to) const;
   double gain(int from, int to) const;
   Steps steps_on(Indices used) const;
   Steps bare() const;
+  // The gain of all cuts together.
+  double ceiling() const { return ceiling_; }
 
-  // The next three are exact, and give nothing once the budget is spent.
+  // The next three are exact, and give nothing once it is clear that the budget will not do.
 
   // The greatest gain less `price` a knot.
   std::optional<Steps> at_price(double price);
@@ -77,6 +82,9 @@ class StepProgram {
   std::pair<double, int> best_split(int from, int to) const;
 
   std::vector<Cut> cuts_;
+  // For each block of cuts, how far their sums stray from its chord.
+  Vector strays_;
+  double ceiling_ = 0;
   double least_length_;
   double lowest_ = kInfinity;  // of the levels
   double highest_ = -kInfinity;

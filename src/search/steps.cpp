@@ -40,30 +40,37 @@ std::vector<Cut> pool_violators(const std::vector<Cut>& cuts, int heading) {
   return kept;
 }
 
-// The ends lie half a gap beyond the data, so that h evenly spaced sites make a step h gaps long.
-std::vector<Cut> cuts_of(const Request& request) {
+// The cuts before every `stride`-th site and at the knots, both fixed and `placed`. The ends lie
+// half a gap beyond the data, so that h evenly spaced sites make a step h gaps long.
+std::vector<Cut> cuts_of(const Request& request, int stride, const Vector& placed) {
   const Sample& sample = request.sample();
   const Sites sites = request.sites();
   const int last = sites.size - 1;
+  const double end = sites.x[last] + (sites.x[last] - sites.x[last - 1]) / 2;
   std::vector<Cut> cuts;
-  cuts.reserve(sites.size + 1);
+  cuts.reserve(sites.size / stride + placed.size() + request.fixed.size() + 2);
   cuts.push_back({0, true, sites.x[0] - (sites.x[1] - sites.x[0]) / 2});
-  for (int site = 0; site <= last; ++site) {
-    const Cut& before = cuts.back();
-    const double end = sites.x[last] + (sites.x[last] - sites.x[last - 1]) / 2;
+  auto fixed = request.fixed.begin();
+  auto knot = placed.begin();
+  double weight = 0;
+  double sum = 0;
+  for (int site = 1, due = stride; site <= sites.size; ++site) {
+    weight += sample.weight(site - 1);
+    sum += sample.weight(site - 1) * (sample.y()[site - 1] - sample.centre());
+    if (site > last) break;
+    const bool is_forced = fixed < request.fixed.end() && *fixed <= sites.x[site];
+    if (site < due && !is_forced && !(knot < placed.end() && *knot <= sites.x[site])) continue;
     // Between two neighbouring numbers, the middle may round down to the first.
-    const double x =
-        site == last ? end : std::max(sites.before(site + 1), std::nextafter(sites.x[site], end));
-    cuts.push_back({site + 1, site == last, x, before.weight + sample.weight(site),
-                    before.sum + sample.weight(site) * (sample.y()[site] - sample.centre())});
+    double x = sites.before(site) > sites.x[site - 1] ? sites.before(site) : sites.x[site];
+    while (fixed < request.fixed.end() && *fixed <= sites.x[site]) x = *fixed++;
+    while (knot < placed.end() && *knot <= sites.x[site]) ++knot;
+    cuts.push_back({site, is_forced, x, weight, sum});
+    due = site + stride;
   }
-  for (const double knot : request.fixed) {
-    Cut& cut = cuts[sites.below(knot)];
-    cut.is_forced = true;
-    cut.x = knot;
-  }
+  cuts.push_back({sites.size, true, end, weight, sum});
   const int heading = heading_of(request.problem.shape);
-  return heading == 0 ? cuts : pool_violators(cuts, heading);
+  if (heading == 0) return cuts;
+  return pool_violators(cuts, heading);
 }
 
 double least_length(const Request& request) {
@@ -75,28 +82,31 @@ struct Found {
   bool is_best = true;
 };
 
-StepProgram program_of(const Request& request) {
-  return {cuts_of(request), least_length(request), kMostStepWork};
+StepProgram program_of(const Request& request, int stride = 1, const Vector& placed = {}) {
+  return {cuts_of(request, stride, placed), least_length(request), kMostStepWork};
 }
 
 using Solve = std::function<std::optional<Steps>(StepProgram&)>;
 
 // Solves on some of the cuts, which must hold the forced ones.
-std::optional<Steps> solve_on(const StepProgram& whole, Indices kept, const Solve& solve) {
+std::optional<Steps> solve_on(StepProgram& whole, Indices kept, const Solve& solve) {
   std::sort(kept.begin(), kept.end());
   kept.erase(std::unique(kept.begin(), kept.end()), kept.end());
   StepProgram part = whole.on(kept, kMostPartWork);
   std::optional<Steps> steps = solve(part);
+  whole.spend(kMostPartWork - part.budget());
   if (!steps) return {};
   for (int& index : steps->cuts) index = kept[index];
   return steps;
 }
 
 // Good steps, from every so many cuts and those in `pool`.
-Steps roughly(const StepProgram& whole, Indices pool, const Steps& fallback, const Solve& solve) {
+std::optional<Steps> roughly(StepProgram& whole, Indices pool, const Solve& solve) {
   for (int index = 0; index < whole.size(); index += whole.size() / kCoarseCuts + 1)
     pool.push_back(index);
-  return whole.polish(solve_on(whole, std::move(pool), solve).value_or(fallback));
+  const std::optional<Steps> steps = solve_on(whole, std::move(pool), solve);
+  if (!steps) return {};
+  return whole.polish(*steps);
 }
 
 // The fewest knots that reach a gain, but no more than `most`; and the best of that number.
@@ -104,42 +114,92 @@ Steps roughly(const StepProgram& whole, Indices pool, const Steps& fallback, con
 // A pass for each knot finds them. Where that is much work, prices close in on the goal from both
 // sides: the best knots at any price are the best of their number, and take one pass. A price that
 // comes near rules out most cuts.
+class Fewest {
+ public:
+  Fewest(StepProgram& program, int most, double gain)
+      : program_(program), most_(most), gain_(gain), few_(program.bare()) {}
+
+  Found find() {
+    Vector margins;
+    best_ = program_.grow(few_, enough_, -kInfinity, &margins);
+    const bool is_exact = best_.gain >= program_.ceiling() * (1 - kRoundingShare);
+    if (best_.count <= 1) return {best_};
+    if (1.0 * best_.count * program_.size() < kFewStepCells || !enough_(best_)) {
+      if (const std::optional<Steps> exact = by_count_(program_)) return {*exact};
+    }
+    if (is_exact && best_.count == most_ && gain_ == kInfinity) return {best_};
+    pool_ = best_.cuts;
+    const double spare = std::min(best_.gain - gain_, margins[0]);
+    if (close_in(std::sqrt(margins[0]) * std::sqrt(std::max(margins[1], spare)))) return {best_};
+    offer(program_.grow(few_, enough_, -kInfinity));
+    pool_.insert(pool_.end(), best_.cuts.begin(), best_.cuts.end());
+    if (!may_count_ || !improve_roughly()) offer(program_.polish(best_));
+    return {best_, false};
+  }
+
+ private:
+  // True if the best steps are proven to be so.
+  bool close_in(double price) {
+    Steps many = best_;
+    for (int round = 0; enough_(many) && many.count > few_.count; ++round) {
+      const std::optional<Steps> found = program_.at_price(price);
+      if (!found) return false;
+      offer(*found);
+      // No number of knots gains more than this line.
+      const auto is_fewest = [&](int count) {
+        return found->gain + price * (count - 1 - found->count) < gain_;
+      };
+      if (enough_(*found) && found->count <= most_ && is_fewest(found->count)) return true;
+      pool_.insert(pool_.end(), found->cuts.begin(), found->cuts.end());
+      const bool is_new = found->count > few_.count && (round == 0 || found->count < many.count);
+      if (is_new) (enough_(*found) ? many : few_) = *found;
+      const bool is_last = round > 0 && !is_new;
+      const bool is_near = is_last || std::abs(found->count - best_.count) <= kNearCount;
+      if (is_near && may_count_ && improve_roughly() &&
+          solve_on_contenders(is_fewest(best_.count) ? best_.gain : std::min(gain_, best_.gain)))
+        return true;
+      if (is_last) break;
+      price = (many.gain - few_.gain) / std::max(many.count - few_.count, 1);
+    }
+    return false;
+  }
+
+  void offer(const Steps& steps) {
+    const bool is_better =
+        std::pair(-steps.count, steps.gain) > std::pair(-best_.count, best_.gain);
+    if (enough_(steps) && steps.count <= most_ && (is_better || !enough_(best_))) best_ = steps;
+  }
+
+  // False if even that is too much work.
+  bool improve_roughly() {
+    const std::optional<Steps> pooled = roughly(program_, pool_, by_count_);
+    if (pooled) offer(*pooled);
+    return may_count_ = pooled.has_value();
+  }
+
+  bool solve_on_contenders(double gain) {
+    const std::optional<Indices> kept = program_.contenders(best_.count, gain);
+    if (!kept || 1.0 * best_.count * length(*kept) > kMostPartWork) return false;
+    const std::optional<Steps> exact = solve_on(program_, *kept, by_count_);
+    if (exact) offer(*exact);
+    return exact && enough_(*exact);
+  }
+
+  StepProgram& program_;
+  int most_;
+  double gain_;
+  StepProgram::Enough enough_ = [this](const Steps& steps) {
+    return steps.count >= most_ || steps.gain >= gain_;
+  };
+  Solve by_count_ = [this](StepProgram& on) { return on.by_count(enough_); };
+  Steps few_;  // the most that are not enough
+  Steps best_;
+  Indices pool_;  // the cuts of all steps seen
+  bool may_count_ = true;
+};
+
 Found fewest(StepProgram& program, int most, double gain) {
-  const auto enough = [&](const Steps& steps) { return steps.count >= most || steps.gain >= gain; };
-  const auto by_count = [&](StepProgram& on) { return on.by_count(enough); };
-  Steps few = program.bare();
-  Vector margins;
-  Steps best = program.grow(few, enough, -kInfinity, &margins);
-  if (best.count <= 1) return {best};
-  if (1.0 * best.count * program.size() < kFewStepCells || !enough(best)) {
-    if (const std::optional<Steps> exact = by_count(program)) return {*exact};
-  }
-  Indices pool = best.cuts;
-  Steps many = best;
-  double price = std::sqrt(margins[0]) * std::sqrt(margins[1]);
-  for (int round = 0; enough(many) && many.count > few.count; ++round) {
-    const std::optional<Steps> found = program.at_price(price);
-    if (!found) break;
-    if (found->count == most && gain == kInfinity) return {*found};
-    pool.insert(pool.end(), found->cuts.begin(), found->cuts.end());
-    const bool is_new = found->count > few.count && (round == 0 || found->count < many.count);
-    if (is_new) (enough(*found) ? many : few) = *found;
-    price = (many.gain - few.gain) / std::max(many.count - few.count, 1);
-    const bool is_last = round > 0 && !is_new;
-    if (!is_last && std::abs(found->count - best.count) > kNearCount) continue;
-    const Steps pooled = roughly(program, pool, best, by_count);
-    if (enough(pooled)) best = pooled;
-    const std::optional<Indices> kept = program.contenders(best.count, std::min(gain, best.gain));
-    const std::optional<Steps> exact = kept ? solve_on(program, *kept, by_count) : std::nullopt;
-    if (exact && enough(*exact)) return {*exact};
-    if (is_last) break;
-  }
-  const Steps grown = program.grow(few, enough, -kInfinity);
-  if (enough(grown) && std::pair(-grown.count, grown.gain) > std::pair(-best.count, best.gain))
-    best = grown;
-  pool.insert(pool.end(), best.cuts.begin(), best.cuts.end());
-  const Steps pooled = roughly(program, pool, best, by_count);
-  return {enough(pooled) ? pooled : best, false};
+  return Fewest(program, most, gain).find();
 }
 
 // The fewest steps whose means are within the tolerance of all their rows, and of those the best.
@@ -202,6 +262,19 @@ Placement placement_of(const Request& request, const StepProgram& program, const
   return placement;
 }
 
+// Whether the RSS is not zero, and yet so small beside the running sums that their rounding could
+// hide better steps. One vast value or weight does that.
+bool is_blurred(const Request& request, const Steps& steps, const Vector& tau) {
+  const Sample& sample = request.sample();
+  const auto [low, high] = std::minmax_element(sample.y(), sample.y() + sample.size());
+  const double rounding = kRoundingShare * sample.total_squares() +
+                          kEpsilon * sample.total_weight() * square(*high - *low);
+  Solution solution;
+  return kLoosestProof * rss_of(sample, steps) < rounding &&
+         Solver(request.problem).solve(tau, nullptr, solution) &&
+         solution.objective > kProvenExactShare * sample.total_squares();
+}
+
 Steps steps_at(const StepProgram& program, const Vector& placed) {
   Indices used;
   for (int index = 0; index < program.size(); ++index) {
@@ -212,20 +285,18 @@ Steps steps_at(const StepProgram& program, const Vector& placed) {
   return program.steps_on(std::move(used));
 }
 
-// It stops well beyond `most` knots.
+// It stops just beyond `most` knots.
 Steps greedy_at_price(const StepProgram& program, double price, int most) {
-  const auto too_many = [&](const Steps& steps) { return steps.count > 2 * most; };
+  const auto too_many = [&](const Steps& steps) { return steps.count > most; };
   return program.grow(program.bare(), too_many, price);
-}
-
-Found thinned(const StepProgram& program, const Steps& start, double price) {
-  const auto at_price = [&](StepProgram& on) { return on.at_price(price); };
-  return {roughly(program, start.cuts, start, at_price), false};
 }
 
 Found best_at_price(StepProgram& program, double price, int most) {
   if (const std::optional<Steps> exact = program.at_price(price)) return {*exact};
-  return thinned(program, greedy_at_price(program, price, most), price);
+  const Steps start = greedy_at_price(program, price, 2 * most);
+  if (start.count > 2 * most) return {start, false};
+  const auto at_price = [&](StepProgram& on) { return on.at_price(price); };
+  return {roughly(program, start.cuts, at_price).value_or(start), false};
 }
 
 }  // namespace
@@ -234,6 +305,8 @@ Placement count_steps(const Request& request, int count) {
   StepProgram program = program_of(request);
   const Found found = fewest(program, count, kInfinity);
   Placement placement = placement_of(request, program, found);
+  if (placement.status == Status::kOptimal && is_blurred(request, found.steps, placement.tau))
+    placement.status = Status::kNoBetterMove;
   if (found.steps.count != count) placement.status = Status::kNoRoom;
   return placement;
 }
@@ -260,7 +333,12 @@ PricedFit steps_at_price(const Request& request, const Dispersion& dispersion, d
                          const Vector* start) {
   const Sample& sample = request.sample();
   const Score score(request.control, sample.observations(), dispersion);
-  StepProgram program = program_of(request);
+  // A long series saves passes: its price is first set by a greedy search, and a dearer one only
+  // thins out a start, on coarse cuts.
+  const bool is_long = sample.size() > kFewStepCells;
+  StepProgram program = is_long && start != nullptr
+                            ? program_of(request, sample.size() / kCoarseCuts, *start)
+                            : program_of(request);
   const int most = std::min(request.control.max_knots, (request.room() + 1) / 2);
   PricedFit fit;
   Found found{program.bare()};
@@ -276,10 +354,8 @@ PricedFit steps_at_price(const Request& request, const Dispersion& dispersion, d
     return price_at(score.variance(rss_of(sample, steps), df), steps.count);
   };
   double price = price_at(std::max(rough_variance(sample), dispersion.floor()), 0);
-  // A long series saves passes: its price is first set by a greedy search, and a dearer one only
-  // thins out a start.
-  const bool is_long = program.size() > kFewStepCells;
   bool is_capped = false;
+  std::optional<Found> capped;
   if (is_long) {
     found.steps =
         start == nullptr ? greedy_at_price(program, price, most) : steps_at(program, *start);
@@ -287,10 +363,10 @@ PricedFit steps_at_price(const Request& request, const Dispersion& dispersion, d
   }
   for (int round = 0; round < kMostPricings && !is_same_price(price, fit.price); ++round) {
     fit.price = price;
-    found = is_long && start != nullptr ? thinned(program, found.steps, price)
-                                        : best_at_price(program, price, most);
+    found = best_at_price(program, price, most);
     is_capped = found.steps.count > most;
-    if (is_capped) found = fewest(program, most, kInfinity);
+    if (is_capped && !capped) capped = fewest(program, most, kInfinity);
+    if (is_capped) found = *capped;
     price = price_after(found.steps);
     if (is_capped && price < fit.price) break;
   }

@@ -265,6 +265,8 @@ constexpr double kProofRounding = 1e-11;
 // as within a tight cluster of sites, its margin is nowhere so many times the rounding.
 constexpr double kLoosestProof = 1e-4;
 constexpr double kClearOfRounding = 10;
+// A fit that leaves this share of the total squares is right to twelve digits, and needs no proof.
+constexpr double kProvenExactShare = 1e-24;
 // It is given up after so many halvings of one pair of gaps, or of all.
 constexpr int kMostHalvings = 4000;
 constexpr int kMostHalvingsInAll = 100000;
@@ -286,6 +288,10 @@ constexpr int kAlikePlaces = 1;
 // of the cuts, at the second number.
 constexpr double kMostStepWork = 6e7;
 constexpr double kMostPartWork = 1e7;
+// A pass is given up if, beyond this share of the cuts, its pace would overrun that.
+constexpr double kTrialShare = 0.05;
+// A greedy split rules out so many cuts at once: near the root of the length of a long step.
+constexpr int kBlockCuts = 128;
 // Beyond that it is solved on so many cuts, whose knots then move in so many sweeps at most.
 constexpr int kCoarseCuts = 500;
 constexpr int kMostStepSweeps = 4;
