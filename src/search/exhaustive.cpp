@@ -49,13 +49,19 @@ class Exhaustion {
   double goal() const { return best_.rss * (1 - precision_) - kProofRounding * table_.rss(); }
   void aim() { table_.aim_at(table_.rss() - std::min(goal(), table_.rss() * (1 - precision_))); }
 
+  bool has_room(const Gaps& gaps) const {
+    const auto [low, high] = std::minmax({table_.place(gaps[0], 0), table_.place(gaps[0], 1),
+                                          table_.place(gaps[1], 0), table_.place(gaps[1], 1)});
+    return count_ == 1 || high - low >= spacing_.gap();
+  }
+
   void rule_out(const Gaps& gaps) {
     while (true) {
       std::optional<Shortfall> shortfall =
           count_ == 1 ? table_.of_one(gaps[0]) : table_.of_two(gaps[0], gaps[1]);
       witness_.clear();
       halvings_ = 0;
-      if (!shortfall) return;
+      if (!shortfall || !has_room(gaps)) return;
       const bool is_blurred =
           best_.is_proven && shortfall->patch.greatest() < kClearOfRounding * shortfall->rounding;
       if (is_clear(gaps, shortfall->patch, shortfall->rounding, {{{0, 1}, {0, 1}}})) {

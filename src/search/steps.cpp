@@ -40,34 +40,47 @@ std::vector<Cut> pool_violators(const std::vector<Cut>& cuts, int heading) {
   return kept;
 }
 
-// The cuts before every `stride`-th site and at the knots, both fixed and `placed`. The ends lie
-// half a gap beyond the data, so that h evenly spaced sites make a step h gaps long.
+// The cut before a site, from an earlier one. The ends lie half a gap beyond the data, so that h
+// evenly spaced sites make a step h gaps long.
+Cut cut_after(const Cut& earlier, const Sample& sample, int site) {
+  const double* x = sample.x();
+  const int first = earlier.site;
+  const bool is_end = site == sample.size();
+  const int right = is_end ? site - 1 : site;
+  Cut cut{site, is_end, x[site - 1] + (x[right] - x[right - 1]) / 2, earlier.weight, earlier.sum};
+  // Between two neighbouring numbers, the middle may round down to the first.
+  if (!(cut.x > x[site - 1])) cut.x = x[right];
+  if (site == first + 1) {
+    cut.weight += sample.weight(first);
+    cut.sum += sample.weight(first) * (sample.y()[first] - sample.centre());
+    return cut;
+  }
+  double sums[moment_count(kMaxOrder)];
+  sample.moments(first, site, Frame(x[first], x[site - 1]), sums);
+  cut.weight += sums[0];
+  cut.sum += sums[response_moments_at(sample.degree() + 1)];
+  return cut;
+}
+
+// The cuts at the knots, both fixed and `placed`, and at least at every `stride`-th site.
 std::vector<Cut> cuts_of(const Request& request, int stride, const Vector& placed) {
-  const Sample& sample = request.sample();
   const Sites sites = request.sites();
-  const int last = sites.size - 1;
-  const double end = sites.x[last] + (sites.x[last] - sites.x[last - 1]) / 2;
   std::vector<Cut> cuts;
   cuts.reserve(sites.size / stride + placed.size() + request.fixed.size() + 2);
   cuts.push_back({0, true, sites.x[0] - (sites.x[1] - sites.x[0]) / 2});
-  auto fixed = request.fixed.begin();
-  auto knot = placed.begin();
-  double weight = 0;
-  double sum = 0;
-  for (int site = 1, due = stride; site <= sites.size; ++site) {
-    weight += sample.weight(site - 1);
-    sum += sample.weight(site - 1) * (sample.y()[site - 1] - sample.centre());
-    if (site > last) break;
-    const bool is_forced = fixed < request.fixed.end() && *fixed <= sites.x[site];
-    if (site < due && !is_forced && !(knot < placed.end() && *knot <= sites.x[site])) continue;
-    // Between two neighbouring numbers, the middle may round down to the first.
-    double x = sites.before(site) > sites.x[site - 1] ? sites.before(site) : sites.x[site];
-    while (fixed < request.fixed.end() && *fixed <= sites.x[site]) x = *fixed++;
-    while (knot < placed.end() && *knot <= sites.x[site]) ++knot;
-    cuts.push_back({site, is_forced, x, weight, sum});
-    due = site + stride;
+  const auto cut_up_to = [&](int site) {
+    while (cuts.back().site < site) {
+      const int next = std::min(cuts.back().site + stride, site);
+      cuts.push_back(cut_after(cuts.back(), request.sample(), next));
+    }
+  };
+  for (const double knot : interior_knots(placement_on(request, placed).tau, 0)) {
+    cut_up_to(sites.below(knot));
+    if (!std::binary_search(request.fixed.begin(), request.fixed.end(), knot)) continue;
+    cuts.back().is_forced = true;
+    cuts.back().x = knot;
   }
-  cuts.push_back({sites.size, true, end, weight, sum});
+  cut_up_to(sites.size);
   const int heading = heading_of(request.problem.shape);
   if (heading == 0) return cuts;
   return pool_violators(cuts, heading);
@@ -131,9 +144,9 @@ class Fewest {
     pool_ = best_.cuts;
     const double spare = std::min(best_.gain - gain_, margins[0]);
     if (close_in(std::sqrt(margins[0]) * std::sqrt(std::max(margins[1], spare)))) return {best_};
-    offer(program_.grow(few_, enough_, -kInfinity));
+    if (few_.count > 0) offer(program_.grow(few_, enough_, -kInfinity));
     pool_.insert(pool_.end(), best_.cuts.begin(), best_.cuts.end());
-    if (!may_count_ || !improve_roughly()) offer(program_.polish(best_));
+    if (!may_count_ || is_pooled_ || !improve_roughly()) offer(program_.polish(best_));
     return {best_, false};
   }
 
@@ -151,6 +164,7 @@ class Fewest {
       };
       if (enough_(*found) && found->count <= most_ && is_fewest(found->count)) return true;
       pool_.insert(pool_.end(), found->cuts.begin(), found->cuts.end());
+      is_pooled_ = false;
       const bool is_new = found->count > few_.count && (round == 0 || found->count < many.count);
       if (is_new) (enough_(*found) ? many : few_) = *found;
       const bool is_last = round > 0 && !is_new;
@@ -174,12 +188,14 @@ class Fewest {
   bool improve_roughly() {
     const std::optional<Steps> pooled = roughly(program_, pool_, by_count_);
     if (pooled) offer(*pooled);
+    is_pooled_ = true;
     return may_count_ = pooled.has_value();
   }
 
   bool solve_on_contenders(double gain) {
     const std::optional<Indices> kept = program_.contenders(best_.count, gain);
-    if (!kept || 1.0 * best_.count * length(*kept) > kMostPartWork) return false;
+    if (!kept || 1.0 * best_.count * length(*kept) > std::min(kMostPartWork, program_.budget()))
+      return false;
     const std::optional<Steps> exact = solve_on(program_, *kept, by_count_);
     if (exact) offer(*exact);
     return exact && enough_(*exact);
@@ -194,7 +210,8 @@ class Fewest {
   Solve by_count_ = [this](StepProgram& on) { return on.by_count(enough_); };
   Steps few_;  // the most that are not enough
   Steps best_;
-  Indices pool_;  // the cuts of all steps seen
+  Indices pool_;            // the cuts of all steps seen
+  bool is_pooled_ = false;  // whether they have been searched
   bool may_count_ = true;
 };
 
@@ -355,12 +372,13 @@ PricedFit steps_at_price(const Request& request, const Dispersion& dispersion, d
   };
   double price = price_at(std::max(rough_variance(sample), dispersion.floor()), 0);
   bool is_capped = false;
-  std::optional<Found> capped;
   if (is_long) {
     found.steps =
         start == nullptr ? greedy_at_price(program, price, most) : steps_at(program, *start);
     price = price_after(found.steps);
   }
+  std::optional<Found> capped;
+  if (is_long && start != nullptr && found.steps.count == most) capped = found;
   for (int round = 0; round < kMostPricings && !is_same_price(price, fit.price); ++round) {
     fit.price = price;
     found = best_at_price(program, price, most);

@@ -289,7 +289,7 @@ constexpr int kAlikePlaces = 1;
 constexpr double kMostStepWork = 6e7;
 constexpr double kMostPartWork = 1e7;
 // A pass is given up if, beyond this share of the cuts, its pace would overrun that.
-constexpr double kTrialShare = 0.05;
+constexpr double kTrialShare = 0.02;
 // A greedy split rules out so many cuts at once: near the root of the length of a long step.
 constexpr int kBlockCuts = 128;
 // Beyond that it is solved on so many cuts, whose knots then move in so many sweeps at most.
