@@ -8,7 +8,7 @@ namespace {
 // In units of the variance of the noise, the gains that do not count: for knots that were chosen
 // automatically, and for the others.
 constexpr double kRoughGain = 0.2;
-constexpr double kFineGain = 1e-6;
+constexpr double kFineGain = 1e-9;
 // The working problem is renewed after so many steps of the knots.
 constexpr int kStepsPerRound = 5;
 // So many rounds that together gain under this share of the variance are as good as none.
