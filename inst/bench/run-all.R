@@ -3,7 +3,7 @@
 
 all <- c(
   "trust", "accuracy", "uncertainty", "peaks", "speed", "scaling", "models", "engine", "shapes", "surfaces",
-  "approximation"
+  "approximation", "best-knots"
 )
 for (name in all) {
   cat("\n==", name, "==\n")

@@ -99,7 +99,7 @@ for (name in names(fitters)) {
     expect_refusal(
       fitter(1:9, 1:9, degree = 1e6), "argument", "`degree` must be whole numbers between 0 and 7, not 1e\\+06"
     )
-    expect_refusal(fitter(1:9, 1:9, degree = 6), "argument", "from 1 to 5 where knots are placed")
+    expect_refusal(fitter(1:9, 1:9, degree = 6), "argument", "from [01] to 5 where knots are placed")
     expect_refusal(fitter(1:9, 1:8), "data", "`x` has 9 values and `y` has 8")
     expect_refusal(fitter(titanium, value ~ temperature), "argument", "The data come second")
     expect_refusal(fitter(1:9), "argument", "two vectors")
