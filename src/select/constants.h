@@ -311,12 +311,26 @@ constexpr std::array<int, 3> kMostExhaustedSites{100000, 1000, 200};
 // A proof holds to this share of the RSS, and to the second share of that without the knots.
 constexpr double kProofPrecision = 1e-6;
 constexpr double kProofRounding = 1e-11;
+// It does not count if the second comes to more than this share of the RSS; nor if for some gaps,
+// as within a tight cluster of sites, its margin is nowhere so many times the rounding.
+constexpr double kLoosestProof = 1e-4;
+constexpr double kClearOfRounding = 10;
+// A fit that leaves this share of the total squares is right to twelve digits, and needs no proof.
+constexpr double kProvenExactShare = 1e-24;
 // It is given up after so many halvings of one pair of gaps, or of all.
 constexpr int kMostHalvings = 4000;
 constexpr int kMostHalvingsInAll = 100000;
 // Of more knots, a pair moves if it gains this share of the RSS, in so many rounds at most.
 constexpr double kPairPrecision = 1e-4;
 constexpr int kMostPairRounds = 4;
+// Their grid has so many places for three knots and for a pair, which takes a few milliseconds in
+// all; but no more than the last number in one gap, within which the RSS is smooth.
+constexpr std::array<int, 2> kGridPlaces{200, 100};
+constexpr int kMostPlacesInGap = 4;
+// A grid misjudges narrow optima, so this many of its best triples and pairs are optimised. Those
+// within so many places of a better one would end where it does.
+constexpr std::array<int, 2> kGridStarts{8, 2};
+constexpr int kAlikePlaces = 1;
 
 // ---- Steps ----
 
@@ -324,6 +338,10 @@ constexpr int kMostPairRounds = 4;
 // of the cuts, at the second number.
 constexpr double kMostStepWork = 6e7;
 constexpr double kMostPartWork = 1e7;
+// A pass is given up if, beyond this share of the cuts, its pace would overrun that.
+constexpr double kTrialShare = 0.02;
+// A greedy split rules out so many cuts at once: near the root of the length of a long step.
+constexpr int kBlockCuts = 128;
 // Beyond that it is solved on so many cuts, whose knots then move in so many sweeps at most.
 constexpr int kCoarseCuts = 500;
 constexpr int kMostStepSweeps = 4;
