@@ -31,7 +31,7 @@
 \code{x}, invisibly. Of over 20,000 rows, only the extremes of each stretch of x are drawn.
 }
 \description{
-Draws the data, the curve and, as ticks along the bottom, the knots. A model with several terms
+Draws the data, the curve with a gap at each jump, and the knots as ticks. A model with several terms
 gets a panel for each, on the scale of the link, with partial residuals as its points.
 }
 \examples{

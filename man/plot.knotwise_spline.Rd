@@ -22,7 +22,7 @@
 \code{x}, invisibly.
 }
 \description{
-Draws the curve, with its knots as ticks along the bottom. \code{lines()} adds it to a plot.
+Draws the curve, with a gap at each jump and its knots as ticks along the bottom. \code{lines()} adds it to a plot.
 }
 \examples{
 wave <- as_spline(c(1, 2), coef = c(0, 2, 1, -2, -1, 1), degree = 3, boundary = c(0, 3))

@@ -49,7 +49,8 @@ wider one is skimmed off it. A maximum that is not listed counts as part of the 
 
 \section{Noise}{
 
-By default, the curve must fall by four standard errors on each side of a peak before it meets higher ground.
+By default, the curve must fall on each side of a peak, before it meets higher ground, by more than noise would
+anywhere: 4 standard errors for 150 rows or fewer, 4.6 for 2,000 and 5.7 for a million.
 The interval of the position is the stretch around the top in which the confidence band of the slope holds 0,
 and no wider than the peak at half its prominence. At a corner it also covers the uncertainty of the knot, and at a
 jump the gap between the data. Both allow for noise whose size changes along x. The interval assumes that the spline

@@ -31,7 +31,7 @@
 
 \item{parameters}{Whether to list the \code{"coef"}ficients, the \code{"knots"}, or the \code{"slopes"} of the pieces \code{from} one
 break \code{to} the next: see \code{\link[=spline_breaks]{spline_breaks()}}. A curved piece gives its mean slope. Slopes are on the scale of the
-link, and their errors allow for the places of the corners.}
+link, and their errors allow for the places of the corners. With several curves, dates count in days or seconds.}
 
 \item{conf.int, conf.level}{Whether to add confidence limits, and their coverage.}
 

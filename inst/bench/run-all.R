@@ -2,7 +2,7 @@
 # Run with: Rscript inst/bench/run-all.R
 
 all <- c(
-  "trust", "accuracy", "uncertainty", "peaks", "speed", "scaling", "models", "engine", "shapes", "surfaces",
+  "trust", "accuracy", "uncertainty", "breaks", "peaks", "speed", "scaling", "models", "engine", "shapes", "surfaces",
   "approximation", "best-knots"
 )
 for (name in all) {
