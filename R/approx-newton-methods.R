@@ -54,7 +54,7 @@ plot.knotwise_newton <- function(x, which = c("curve", "polygon"), deriv = 0, ..
 #' @export
 lines.knotwise_newton <- function(x, deriv = 0, ...) {
   grid <- polynomial_grid(check_polynomial(x))
-  draw_line(to_axis(grid, x$axis), newton_values(x, grid, check_polynomial_deriv(deriv)), ...)
+  draw_line(x, grid, newton_values(x, grid, check_polynomial_deriv(deriv)), 0L, ...)
   invisible(x)
 }
 

@@ -41,7 +41,8 @@ check_flag <- function(value, name) {
 
 # Like match.arg(): the choices are the caller's default for `name` unless they are given.
 check_choice <- function(value, name, choices = eval(formals(sys.function(sys.parent()))[[name]])) {
-  if (identical(value, choices)) {
+  # A caller may pass on the default of a release that had fewer choices.
+  if (identical(value, utils::head(choices, max(length(value), 2)))) {
     return(choices[1])
   }
   word <- is.character(value) && length(value) == 1 && !is.na(value)

@@ -144,7 +144,8 @@ class Chooser {
   }
 
   void merge(Candidate& free) const {
-    if (!may_break() || free.placement.lambda > 0) return;
+    if (!may_break() || free.placement.lambda > 0 || free.placement.status == Status::kMaxKnots)
+      return;
     const double correlation = free.evidence.correlation;
     const Contest contest(evened(), options_.dispersion);
     Placement merged = merge_into_breaks(contest, free.placement, correlation);

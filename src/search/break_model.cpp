@@ -1,6 +1,7 @@
 #include "search/break_model.h"
 
 #include <algorithm>
+#include <cmath>
 
 #include "base/interrupt.h"
 #include "select/constants.h"
@@ -10,7 +11,11 @@ namespace {
 
 Problem problem_at(const Request& request, double lambda) {
   Problem problem = request.untangled().problem;
-  problem.penalty.lambda = lambda;
+  // The pieces between breaks are often straight at any larger lambda, whose rounding would blur
+  // the objective.
+  const double straight = kStraightPenalty * request.sample().total_weight() *
+                          std::pow(problem.upper - request.lower, 2 * problem.penalty.order - 1);
+  problem.penalty.lambda = std::min(lambda, straight);
   return for_search(std::move(problem));
 }
 

@@ -66,7 +66,7 @@ PlacedBreak BreakMoves::at(const Break& where) {
 }
 
 // Steps to the better side, or else halves the step, until the objective is flat.
-PlacedBreak BreakMoves::slide(PlacedBreak best, double step, Room range) {
+PlacedBreak BreakMoves::slide(PlacedBreak best, double step, Room range, double flat) {
   for (int tries = 0; tries < kMostSlides; ++tries) {
     const PlacedBreak middle = best;
     double sides[2] = {kInfinity, kInfinity};
@@ -84,7 +84,7 @@ PlacedBreak BreakMoves::slide(PlacedBreak best, double step, Room range) {
     if (bend > 0 && bend < kInfinity)
       try_at(middle.where.x + step * (sides[0] - sides[1]) / (2 * bend));
     const double rise = bend < kInfinity ? bend : std::min(sides[0], sides[1]) - middle.objective;
-    if (!(rise > kFlatBend * prices_.noise)) break;
+    if (!(rise > flat * prices_.noise)) break;
     step /= bend < kInfinity ? 4 : 2;
   }
   return best;
@@ -93,7 +93,7 @@ PlacedBreak BreakMoves::slide(PlacedBreak best, double step, Room range) {
 PlacedBreak BreakMoves::best_corner(double x, int stride) {
   const Room range{sites_.x[first_ - 1], sites_.x[last_]};
   const double step = (range.to - range.from) * std::min(stride / (last_ - first_ + 1.0), 0.5);
-  return slide(at({Kind::kCorner, std::clamp(x, range.from, range.to)}), step, range);
+  return slide(at({Kind::kCorner, std::clamp(x, range.from, range.to)}), step, range, kFlatBend);
 }
 
 // The objective is ragged from gap to gap, so the last steps look a few gaps ahead.
@@ -132,7 +132,7 @@ PlacedBreak BreakMoves::best_ramp(const PlacedBreak& jump) {
     const double nearly = (site < after ? 1 : -1) * (1 - 2 * kLeastRampShare) * reach;
     const PlacedBreak start = at({Kind::kRamp, x + nearly, reach});
     if (2 * reach < least_gap_ || !(start.objective < jump.objective)) continue;
-    const PlacedBreak found = slide(start, reach / 2, {x - reach, x + reach});
+    const PlacedBreak found = slide(start, reach / 2, {x - reach, x + reach}, kFlatBend);
     if (found.objective < best.objective) best = found;
   }
   return best;
@@ -153,6 +153,24 @@ PlacedBreak BreakMoves::best_near(const Break& start, int stride) {
   if (total(corner) <= total(jump) + kJumpLead * prices_.own_noise) return corner;
   const PlacedBreak ramp = give_way_ && sites_.size > kMostDoses ? best_ramp(jump) : PlacedBreak();
   return total(ramp) < total(jump) ? ramp : jump;
+}
+
+Break BreakMoves::polished(const Break& near) {
+  if (near.kind == Kind::kJump || first_ > last_) return near;
+  const int site = sites_.below(near.kind == Kind::kRamp ? near.from() : near.x);
+  const Room range = near.kind == Kind::kRamp
+                         ? Room{sites_.x[site] - near.reach, sites_.x[site] + near.reach}
+                         : Room{sites_.x[first_ - 1], sites_.x[last_]};
+  const double step = (sites_.x[site] - sites_.x[site - 1]) / 4;
+  const PlacedBreak best = slide(at(near), step, range, kLastBend);
+  // Comparisons place a minimum only to the root of the rounding, and a parabola to the rounding.
+  const double x = best.where.x;
+  const double way = kLastStepShare * step;
+  if (x - way < range.from || x + way > range.to) return best.where;
+  const double left = at({near.kind, x - way, near.reach}).objective - best.objective;
+  const double right = at({near.kind, x + way, near.reach}).objective - best.objective;
+  if (!(left > 0 && right > 0 && left + right < kInfinity)) return best.where;
+  return {near.kind, x + way * (left - right) / (2 * (left + right)), near.reach};
 }
 
 // How far the curve last priced runs nearly straight from its corner at `x`, within `reach`.

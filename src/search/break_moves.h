@@ -46,13 +46,15 @@ class BreakMoves {
   PlacedBreak at(const Break& where);
   // The best break of any kind near `start`, searching in steps of so many sites at first.
   PlacedBreak best_near(const Break& start, int stride);
+  // A break that is near its best place, at that place.
+  Break polished(const Break& near);
   // Whether the break stands against its copies parted: no parting may fit clearly better, and
   // the widest, by `reach` to either side, must fit clearly worse. Opens a window of its own.
   bool is_sharp(const PlacedBreak& found, const Room& room, double reach, bool tries_widest);
 
  private:
   double straight_reach(double x, double reach) const;
-  PlacedBreak slide(PlacedBreak best, double step, Room range);
+  PlacedBreak slide(PlacedBreak best, double step, Room range, double flat);
   PlacedBreak best_jump(double x, int stride);
   PlacedBreak best_corner(double x, int stride);
   PlacedBreak best_ramp(const PlacedBreak& jump);

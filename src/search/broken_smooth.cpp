@@ -46,7 +46,7 @@ class BrokenSmooth {
       if (doubtful.size() > 1 && improves(joined(best.breaks, doubtful))) continue;
       if (doubtful.empty() || !improves(joined(best.breaks, {doubtful[0]}))) break;
     }
-    return knots_of(best.breaks, request_.degree());
+    return knots_of(polished(best), request_.degree());
   }
 
  private:
@@ -219,6 +219,20 @@ class BrokenSmooth {
           !stays || found.where.kind != old.kind || before - found.objective > prices.noise;
     }
     return has_changed;
+  }
+
+  Breaks polished(const State& state) const {
+    BreakModel model(request_, state.lambda);
+    BreakMoves moves(request_, model, even_, true, state.prices);
+    Breaks breaks = state.breaks;
+    for (int index = 0; index < length(breaks); ++index) {
+      const Break old = breaks[index];
+      if (old.kind == Kind::kJump || model.load(knots_with(breaks)) == kInfinity) continue;
+      breaks.erase(breaks.begin() + index);
+      moves.open(room_at(breaks, old.x), around(old.x, kBreakSpans));
+      breaks.insert(breaks.begin() + index, moves.polished(old));
+    }
+    return breaks;
   }
 
   // It gives up on breaks that stay far from the score `goal`.

@@ -40,6 +40,7 @@ class Merger {
   }
 
   const Breaks& breaks() const { return breaks_; }
+  const BreakPrices& prices() const { return prices_; }
 
  private:
   double knot_at(int index) const {
@@ -86,16 +87,22 @@ class Merger {
                       from + (to - from) / 2};
     const PlacedBreak found = moves.best_near(start, (sites.below(to) - sites.below(from)) / 2 + 1);
     // The run was fitted to the noise too, so it is the run that needs the margin.
-    if (!(found.objective + prices_.of(found.where.kind) - prices_.margin <
-          std::min(parted, objective_) + price_of_run(first, count) + kBlurLead * prices_.noise))
-      return false;
+    const auto pays = [&](Break::Kind kind, double merged, double before) {
+      return merged + prices_.of(kind) - prices_.margin <
+             before + price_of_run(first, count) + kBlurLead * prices_.noise;
+    };
+    if (!pays(found.where.kind, found.objective, std::min(parted, objective_))) return false;
     const double x = found.where.x;
-    const Vector copies = found.where.knots(request_.degree());
-    if (length(copies) < 2 || !has_room(length(others) + length(copies)) ||
+    const int copies = found.where.copies(request_.degree());
+    if (copies < 2 || !has_room(length(others) + copies) ||
         !moves.is_sharp(found, room, kBlurShare * std::min(x - window.from, window.to - x), true))
       return false;
-    model_.open(window.from, window.to);
-    others = joined(others, worth_keeping(copies, spare, length(others)));
+    moves.open(room, window);
+    const Break kept = moves.polished(found.where);
+    const Vector open = worth_keeping(kept.knots(request_.degree()), spare, length(others));
+    if (!pays(kept.kind, model_.with(open) + (length(open) - copies) * knot_price(), objective_))
+      return false;
+    others = joined(others, open);
     const double objective = model_.load(others);
     if (objective == kInfinity) {
       model_.load(knots_);
@@ -103,9 +110,11 @@ class Merger {
     }
     knots_ = std::move(others);
     objective_ = objective;
-    breaks_.push_back(found.where);
+    breaks_.push_back(kept);
     return true;
   }
+
+  double knot_price() const { return (1 + kPlaceShare) * prices_.coefficient; }
 
   bool has_room(int knots) const {
     return knots - length(request_.fixed) <= request_.control.max_knots;
@@ -124,10 +133,9 @@ class Merger {
 
   // The `open` knots with those of the `spare` ones that pay, beside so many `others`.
   Vector worth_keeping(Vector open, const Vector& spare, int others) {
-    const double price = (1 + kPlaceShare) * prices_.coefficient;
     for (const double knot : spare) {
       Vector more = joined(open, {knot});
-      if (has_room(others + length(more)) && model_.with(more) + price < model_.with(open))
+      if (has_room(others + length(more)) && model_.with(more) + knot_price() < model_.with(open))
         open = std::move(more);
     }
     return open;
@@ -149,6 +157,14 @@ Placement merge_into_breaks(const Contest& contest, Placement placement, double 
   placement.tau =
       clamped_knots(merger.run(), request.lower, request.problem.upper, request.degree());
   placement.breaks = knots_of(merger.breaks(), request.degree());
+  if (placement.breaks.empty()) return placement;
+  Request held = request;
+  held.fixed = joined(request.fixed, placement.breaks);
+  Placement moved = placement;
+  const BreakPrices& prices = merger.prices();
+  optimize_placement(held, moved, kMovePrecision * prices.coefficient, Stride::kCautious,
+                     prices.own_noise);
+  if (moved.tau.size() == placement.tau.size()) placement.tau = std::move(moved.tau);
   return placement;
 }
 

@@ -274,6 +274,9 @@ KNOTWISE_TUNED(kBesideShare, 0.5);
 constexpr int kBesideSteps = 16;
 // A jump has many gaps near a corner to choose from, so it needs this lead over that.
 KNOTWISE_TUNED(kJumpLead, 6);
+// This share of the weight of the data, on an x of unit range, leaves a curve a fifth of its
+// gentlest bend, and a piece of half the range a sixtieth.
+constexpr double kStraightPenalty = 0.008;
 // An even knot gives way to a break within this share of its span.
 constexpr double kCrowdedShare = 0.3;
 // A run of free knots may have this many more than a jump.
@@ -294,6 +297,10 @@ constexpr int kBreakSpans = 4;
 constexpr int kMostSlides = 30;
 constexpr double kFlatBend = 1;
 constexpr int kRaggedGaps = 3;
+// A corner that is kept goes on to this share, so that its place does not depend on its start. A
+// last parabola spans this share of its first step.
+constexpr double kLastBend = 1e-6;
+constexpr double kLastStepShare = 0.1;
 // A jump is tried as a corner if that costs under so many coefficients where it stands; and as a
 // ramp, if it gains by taking a site this share of the way across.
 constexpr double kRetypeReach = 6;

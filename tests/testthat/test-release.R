@@ -7,7 +7,9 @@ for (file in list.files(test_path("fixtures"), "^release-.*\\.rds$", full.names 
     for (name in names(release$interface)) {
       before <- release$interface[[name]]
       by_position <- names(before)[cumsum(names(before) == "...") == 0]
-      expect_identical(now[[name]][names(before)], before, label = name)
+      # A list of choices may grow at its end, which leaves the default as it was.
+      has_grown <- startsWith(before, "c(\"") & startsWith(now[[name]][names(before)], sub("\\)$", ", ", before))
+      expect_identical(now[[name]][names(before)][!has_grown], before[!has_grown], label = name)
       expect_identical(names(now[[name]])[seq_along(by_position)], by_position, label = name)
     }
   })
