@@ -6,13 +6,26 @@
 #'
 #' Free knots must earn their place. They compete, by the criterion of [knot_control()], with a
 #' penalised spline on evenly spread knots, which wins on most smooth or very noisy data; `print()` then
-#' shows its `lambda`. Give `lambda = 0` to rule it out; at degree 1 it does not compete. The search
-#' uses no random numbers, but it is a local one: it does not promise the best knots of all. It
-#' places at most one knot for every two distinct values.
+#' shows its `lambda`. Give `lambda = 0` to rule it out; below degree 2 it does not compete. Either kind can
+#' have true corners and jumps, as repeated knots: see [spline_breaks()]. The automatic search uses no
+#' random numbers, but it is a local one. It places at most one knot for every two distinct values.
 #'
 #' However the knots were chosen, the result is the exact fit on them: fitting again with
 #' `knots = knots(fit)`, `degree = fit$degree` and `lambda = fit$lambda` gives the same curve. Add
 #' `correlation = fit$correlation` to keep that in the standard errors.
+#'
+#' @section The best knots:
+#' For one least-squares curve with `n_knots` of 1 or 2, every gap or pair of gaps in x is tried. The status is
+#' then `"optimal"`, and `print()` says "best". The proof is for up to 100,000 distinct values with one knot and 1,000
+#' with two, with no shape, penalty or `min_ratio`. Otherwise, and for up to 8 knots, the search starts from many
+#' places but proves nothing. Up to three knots go for the least error at the data alone, so a cubic may swing across a
+#' gap; a warning says so.
+#'
+#' `degree = 0` fits steps, with each knot halfway between two values of x. For a count, a `tol` or the automatic
+#' choice they are found exactly, by dynamic programming. Where that would take more than about a second, the
+#' result is nearly the best, and its status is not `"optimal"`. `knot_control(min_gap = )` sets the shortest step.
+#'
+#' With a family, Huber's loss or further terms, these searches run on one term's working residuals at a time.
 #'
 #' @section The noise:
 #' The automatic fit learns its noise from the data, and `print()` says what it found: a variance that
@@ -52,8 +65,8 @@
 #' @param formula A formula such as `y ~ x`, or one with [free()] terms; or the x values.
 #' @param data A data frame; or, after the x values, the y values.
 #' @param ... Not used; anything here is an error. The other arguments must be named in full.
-#' @param degree A whole number: 0 to 7 with given knots, 1 to 5 where knots are placed; 3 is cubic.
-#'   Given several, the criterion chooses one.
+#' @param degree A whole number: 0 to 7 with given knots, 0 to 5 where knots are placed. 0 is steps, 1 a broken line
+#'   and 3 cubic. Given several, the criterion chooses one.
 #' @param knots Interior knots that stay where they are, in the class of x. Repeating a knot lowers
 #'   the smoothness there: `degree` copies allow a corner, and one more a jump.
 #' @param n_knots How many knots to place besides `knots`: a whole number, or `"auto"`. `NULL` is
@@ -78,7 +91,8 @@
 #' @param variance `"auto"` lets an automatic fit allow for noise whose size changes along x;
 #'   `"constant"` does not.
 #' @return A `knotwise_fit`, which is also a `knotwise_spline`. See [predict.knotwise_fit()],
-#'   [plot.knotwise_fit()], [fitted.knotwise_fit()], [confint.knotwise_fit()] and [spline_pieces()].
+#'   [plot.knotwise_fit()], [fitted.knotwise_fit()], [confint.knotwise_fit()], [spline_breaks()],
+#'   [spline_peaks()] and [spline_pieces()].
 #'   Its fields `degree`, `lambda`, `status`, `correlation`, `convergence` and `roughness` (the penalty,
 #'   times `lambda`) may be read directly. Each element of `smooths`, one for each spline term, has the
 #'   first three; a model with several terms has them only there.

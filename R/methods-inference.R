@@ -101,8 +101,9 @@ critical_value <- function(fit, level) {
 #'
 #' For one unpenalised least-squares curve with up to ten optimised knots, the interval of a knot is
 #' a profile interval; otherwise it is a Wald interval, which is too short for a faint break. It means
-#' most for a knot that marks a real break, such as that of a broken line. Knots that share a gap
-#' between two data points, as at a jump, could be anywhere in it, and their intervals cover it.
+#' most for a knot that marks a real break, such as that of a broken line. The knots of a corner or a jump
+#' have the interval that [spline_breaks()] gives. A repeated knot is one parameter, under the name of its last
+#' copy, and the place of a jump has no variance: it is `NA`.
 #'
 #' @param object A fit from [fit_spline()], [fit_surface()] or a related function.
 #' @param parm `"knots"` for the placed knots, `"coef"` for all coefficients, or the names or

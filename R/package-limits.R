@@ -5,7 +5,7 @@
 #' | What | Limit |
 #' |---|---|
 #' | Rows | 2,000,000,000 |
-#' | Degree | 0 to 7 on given knots, 1 to 5 where knots are placed |
+#' | Degree | 0 to 7 on given knots, 0 to 5 where knots are placed |
 #' | Knots of a fitted curve | 100,000 given or counted; `max_knots` in a search |
 #' | Parameters, for [vcov()], for a model with several terms, or for a surface's standard errors | 10,000 |
 #' | Range of x | between 1e-40 and 1e40 wide |

@@ -1,6 +1,7 @@
 #' knotwise: splines with knots chosen by the data
 #'
-#' Start with [fit_spline()], which needs no tuning. [fit_geds()], [optimize_knots()] and
+#' Start with [fit_spline()], which needs no tuning. [spline_breaks()], [spline_peaks()] and
+#' [spline_roots()] read off what it has found. [fit_geds()], [optimize_knots()] and
 #' [reduce_knots()] are the published stages, one by one; [fit_surface()] fits surfaces;
 #' [approx_adaptive()] and [quasi_interpolant()] stand in for exact functions and tables.
 #' [knotwise-limits] lists the limits on size and the classes of the conditions.

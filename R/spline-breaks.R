@@ -3,14 +3,17 @@
 #' Lists the places where a curve breaks, with an interval for each place and the size of the break.
 #'
 #' The automatic fit of [fit_spline()] keeps a break only on strong evidence, and only if it is sharp: a turn that the
-#' data show to be rounded is no corner. Every knot of a broken line (`degree = 1`) is a corner, and every knot of steps
+#' data show to be rounded is no corner. Above degree 3 it misses many corners.
+#'
+#' Every knot of a broken line (`degree = 1`) is a corner, and every knot of steps
 #' (`degree = 0`) a jump. With `n_knots` or `tol`, knots that the data cannot tell apart count as one repeated knot.
 #' Such breaks were asked for, so compare their `size` with `size_se`. A jump that one point has caught halfway is
 #' fitted by two corners around that point, and listed as one jump.
 #'
 #' The interval holds the places to which the break can move without a clearly worse fit. That of a jump runs from one
 #' data point to another, since it could lie anywhere between two. Intervals and standard errors allow for correlated
-#' noise, and for noise that is larger near the break. They take it as given that there is a break.
+#' noise, and for noise that is larger near the break. They take it as given that there is a break. A penalty
+#' shrinks a corner between curved pieces, by more than `size_se` allows.
 #'
 #' @inheritParams spline_peaks
 #' @return A data frame with a row for each break, in order of position.

@@ -33,8 +33,9 @@ assumptions listed in \code{\link[=predict.knotwise_fit]{predict.knotwise_fit()}
 \details{
 For one unpenalised least-squares curve with up to ten optimised knots, the interval of a knot is
 a profile interval; otherwise it is a Wald interval, which is too short for a faint break. It means
-most for a knot that marks a real break, such as that of a broken line. Knots that share a gap
-between two data points, as at a jump, could be anywhere in it, and their intervals cover it.
+most for a knot that marks a real break, such as that of a broken line. The knots of a corner or a jump
+have the interval that \code{\link[=spline_breaks]{spline_breaks()}} gives. A repeated knot is one parameter, under the name of its last
+copy, and the place of a jump has no variance: it is \code{NA}.
 }
 \examples{
 set.seed(1)

@@ -37,8 +37,8 @@ fit_spline(
 
 \item{...}{Not used; anything here is an error. The other arguments must be named in full.}
 
-\item{degree}{A whole number: 0 to 7 with given knots, 1 to 5 where knots are placed; 3 is cubic.
-Given several, the criterion chooses one.}
+\item{degree}{A whole number: 0 to 7 with given knots, 0 to 5 where knots are placed. 0 is steps, 1 a broken line
+and 3 cubic. Given several, the criterion chooses one.}
 
 \item{knots}{Interior knots that stay where they are, in the class of x. Repeating a knot lowers
 the smoothness there: \code{degree} copies allow a corner, and one more a jump.}
@@ -78,7 +78,8 @@ it, and any other fit takes 0.}
 }
 \value{
 A \code{knotwise_fit}, which is also a \code{knotwise_spline}. See \code{\link[=predict.knotwise_fit]{predict.knotwise_fit()}},
-\code{\link[=plot.knotwise_fit]{plot.knotwise_fit()}}, \code{\link[=fitted.knotwise_fit]{fitted.knotwise_fit()}}, \code{\link[=confint.knotwise_fit]{confint.knotwise_fit()}} and \code{\link[=spline_pieces]{spline_pieces()}}.
+\code{\link[=plot.knotwise_fit]{plot.knotwise_fit()}}, \code{\link[=fitted.knotwise_fit]{fitted.knotwise_fit()}}, \code{\link[=confint.knotwise_fit]{confint.knotwise_fit()}}, \code{\link[=spline_breaks]{spline_breaks()}},
+\code{\link[=spline_peaks]{spline_peaks()}} and \code{\link[=spline_pieces]{spline_pieces()}}.
 Its fields \code{degree}, \code{lambda}, \code{status}, \code{correlation}, \code{convergence} and \code{roughness} (the penalty,
 times \code{lambda}) may be read directly. Each element of \code{smooths}, one for each spline term, has the
 first three; a model with several terms has them only there.
@@ -91,14 +92,29 @@ tolerance, or give the knots yourself.
 \details{
 Free knots must earn their place. They compete, by the criterion of \code{\link[=knot_control]{knot_control()}}, with a
 penalised spline on evenly spread knots, which wins on most smooth or very noisy data; \code{print()} then
-shows its \code{lambda}. Give \code{lambda = 0} to rule it out; at degree 1 it does not compete. The search
-uses no random numbers, but it is a local one: it does not promise the best knots of all. It
-places at most one knot for every two distinct values.
+shows its \code{lambda}. Give \code{lambda = 0} to rule it out; below degree 2 it does not compete. Either kind can
+have true corners and jumps, as repeated knots: see \code{\link[=spline_breaks]{spline_breaks()}}. The automatic search uses no
+random numbers, but it is a local one. It places at most one knot for every two distinct values.
 
 However the knots were chosen, the result is the exact fit on them: fitting again with
 \code{knots = knots(fit)}, \code{degree = fit$degree} and \code{lambda = fit$lambda} gives the same curve. Add
 \code{correlation = fit$correlation} to keep that in the standard errors.
 }
+\section{The best knots}{
+
+For one least-squares curve with \code{n_knots} of 1 or 2, every gap or pair of gaps in x is tried. The status is
+then \code{"optimal"}, and \code{print()} says "best". The proof is for up to 100,000 distinct values with one knot and 1,000
+with two, with no shape, penalty or \code{min_ratio}. Otherwise, and for up to 8 knots, the search starts from many
+places but proves nothing. Up to three knots go for the least error at the data alone, so a cubic may swing across a
+gap; a warning says so.
+
+\code{degree = 0} fits steps, with each knot halfway between two values of x. For a count, a \code{tol} or the automatic
+choice they are found exactly, by dynamic programming. Where that would take more than about a second, the
+result is nearly the best, and its status is not \code{"optimal"}. \code{knot_control(min_gap = )} sets the shortest step.
+
+With a family, Huber's loss or further terms, these searches run on one term's working residuals at a time.
+}
+
 \section{The noise}{
 
 The automatic fit learns its noise from the data, and \code{print()} says what it found: a variance that

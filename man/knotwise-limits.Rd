@@ -10,7 +10,7 @@ Sizes beyond these limits are refused before anything is allocated.
 \tabular{ll}{
    What \tab Limit \cr
    Rows \tab 2,000,000,000 \cr
-   Degree \tab 0 to 7 on given knots, 1 to 5 where knots are placed \cr
+   Degree \tab 0 to 7 on given knots, 0 to 5 where knots are placed \cr
    Knots of a fitted curve \tab 100,000 given or counted; \code{max_knots} in a search \cr
    Parameters, for \code{\link[=vcov]{vcov()}}, for a model with several terms, or for a surface's standard errors \tab 10,000 \cr
    Range of x \tab between 1e-40 and 1e40 wide \cr

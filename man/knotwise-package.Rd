@@ -6,7 +6,8 @@
 \alias{knotwise-package}
 \title{knotwise: splines with knots chosen by the data}
 \description{
-Start with \code{\link[=fit_spline]{fit_spline()}}, which needs no tuning. \code{\link[=fit_geds]{fit_geds()}}, \code{\link[=optimize_knots]{optimize_knots()}} and
+Start with \code{\link[=fit_spline]{fit_spline()}}, which needs no tuning. \code{\link[=spline_breaks]{spline_breaks()}}, \code{\link[=spline_peaks]{spline_peaks()}} and
+\code{\link[=spline_roots]{spline_roots()}} read off what it has found. \code{\link[=fit_geds]{fit_geds()}}, \code{\link[=optimize_knots]{optimize_knots()}} and
 \code{\link[=reduce_knots]{reduce_knots()}} are the published stages, one by one; \code{\link[=fit_surface]{fit_surface()}} fits surfaces;
 \code{\link[=approx_adaptive]{approx_adaptive()}} and \code{\link[=quasi_interpolant]{quasi_interpolant()}} stand in for exact functions and tables.
 \link{knotwise-limits} lists the limits on size and the classes of the conditions.

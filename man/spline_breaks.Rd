@@ -30,14 +30,17 @@ Lists the places where a curve breaks, with an interval for each place and the s
 }
 \details{
 The automatic fit of \code{\link[=fit_spline]{fit_spline()}} keeps a break only on strong evidence, and only if it is sharp: a turn that the
-data show to be rounded is no corner. Every knot of a broken line (\code{degree = 1}) is a corner, and every knot of steps
+data show to be rounded is no corner. Above degree 3 it misses many corners.
+
+Every knot of a broken line (\code{degree = 1}) is a corner, and every knot of steps
 (\code{degree = 0}) a jump. With \code{n_knots} or \code{tol}, knots that the data cannot tell apart count as one repeated knot.
 Such breaks were asked for, so compare their \code{size} with \code{size_se}. A jump that one point has caught halfway is
 fitted by two corners around that point, and listed as one jump.
 
 The interval holds the places to which the break can move without a clearly worse fit. That of a jump runs from one
 data point to another, since it could lie anywhere between two. Intervals and standard errors allow for correlated
-noise, and for noise that is larger near the break. They take it as given that there is a break.
+noise, and for noise that is larger near the break. They take it as given that there is a break. A penalty
+shrinks a corner between curved pieces, by more than \code{size_se} allows.
 }
 \examples{
 flow <- data.frame(year = 1871:1970, flow = c(Nile))

@@ -1,9 +1,10 @@
 # Shows what half and twice the value of each tuned constant in src/select/constants.h would do. The draws and
-# the pairs of columns are not those of the benchmarks. Run from the package root, in about 10 minutes:
+# the pairs of columns are not those of the benchmarks. Run from the package root, in about half an hour:
 #   Rscript tools/tune.R [names of constants]
 
 source("inst/bench/signals.R")
 source("inst/bench/trust-cases.R")
+source("inst/bench/break-cases.R")
 
 tuning_cases <- function() {
   smooth <- noise_signals[c("line", "sine")]
@@ -28,6 +29,19 @@ measure <- function(groups) {
   }))
 }
 
+# The shares of faint breaks that are found, and of smooth signals that get one.
+measure_breaks <- function() {
+  share <- function(signal, is_hit) {
+    found <- lapply(c("normal", "lognormal", "AR0.5"), breaks_in, signal = signal, sd = 0.15, seeds = 1:20)
+    mean(vapply(do.call(c, found), is_hit, NA))
+  }
+  is_found <- function(truth) share(truth$signal, function(found) outcome(found, truth)[["found"]])
+  c(
+    found = mean(vapply(broken[1:7], is_found, 0)),
+    false = mean(vapply(unbroken[1:7], share, 0, function(found) nrow(found) > 0))
+  )
+}
+
 # The constants are read when the package is loaded, so each setting has a process of its own.
 measure_with <- function(setting, cases) {
   arguments <- c("tools/tune.R", "--measure", cases)
@@ -36,7 +50,7 @@ measure_with <- function(setting, cases) {
 }
 
 if (identical(commandArgs(TRUE)[1], "--measure")) {
-  dput(measure(readRDS(commandArgs(TRUE)[2])))
+  dput(c(measure(readRDS(commandArgs(TRUE)[2])), measure_breaks()))
   quit()
 }
 
