@@ -26,6 +26,9 @@ struct Control {
   int threads = 1;
   // Called often with the current number of knots. It may throw to abandon the work.
   std::function<void(int)> pulse = [](int /*knots*/) {};
+
+  // Whether the user has asked for room between knots, which rules out repeated ones.
+  bool keeps_apart() const { return min_gap > 0 || min_ratio > 0; }
 };
 
 }  // namespace knotwise

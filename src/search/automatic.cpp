@@ -129,8 +129,7 @@ class Chooser {
     return wins ? free : other;
   }
 
-  // Breaks have no neighbours to keep a ratio to.
-  bool may_break() const { return request_.degree() > 0 && request_.control.min_ratio == 0; }
+  bool may_break() const { return request_.degree() > 0 && !request_.control.keeps_apart(); }
 
   // The `smooth` rival with breaks, if any pay in the evened view, at the correlation of the
   // `best`.
@@ -228,6 +227,7 @@ class Chooser {
 Choice choose(const Request& request, const Automatic& options) {
   Choice choice = Chooser(request, options).choose();
   if (!options.may_smooth || request.degree() == 0) return choice;
+  if (request.control.keeps_apart() && choice.winner.score < kInfinity) return choice;
   const Contest contest(request, options.dispersion);
   if (const std::optional<SiteView> core = core_of(request, options.has_partners)) {
     const CoreRequest inner(request, *core);

@@ -24,7 +24,6 @@ BreakMoves::BreakMoves(const Request& request, BreakModel& model, const Vector& 
                        bool give_way, const BreakPrices& prices)
     : sites_(request.sites()),
       degree_(request.degree()),
-      least_gap_(std::max(request.control.min_gap, 0.0)),
       model_(model),
       plain_(plain),
       give_way_(give_way),
@@ -33,10 +32,8 @@ BreakMoves::BreakMoves(const Request& request, BreakModel& model, const Vector& 
 double BreakMoves::open(const Room& room, const Room& window) {
   room_ = room;
   window_ = {std::max(room.from, window.from), std::min(room.to, window.to)};
-  first_ = std::max(sites_.below(room.from) + kLeastPieceSites,
-                    sites_.below(window_.from + least_gap_) + 2);
-  last_ =
-      std::min(sites_.below(room.to) - kLeastPieceSites, sites_.below(window_.to - least_gap_) - 2);
+  first_ = std::max(sites_.below(room.from) + kLeastPieceSites, sites_.below(window_.from) + 2);
+  last_ = std::min(sites_.below(room.to) - kLeastPieceSites, sites_.below(window_.to) - 2);
   model_.open(window_.from, window_.to);
   return model_.with(open_knots({}));
 }
@@ -131,7 +128,7 @@ PlacedBreak BreakMoves::best_ramp(const PlacedBreak& jump) {
     const double reach = std::min(x - sites_.x[site - 1], sites_.x[site + 1] - x) / 2;
     const double nearly = (site < after ? 1 : -1) * (1 - 2 * kLeastRampShare) * reach;
     const PlacedBreak start = at({Kind::kRamp, x + nearly, reach});
-    if (2 * reach < least_gap_ || !(start.objective < jump.objective)) continue;
+    if (!(start.objective < jump.objective)) continue;
     const PlacedBreak found = slide(start, reach / 2, {x - reach, x + reach}, kFlatBend);
     if (found.objective < best.objective) best = found;
   }

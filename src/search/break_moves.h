@@ -62,7 +62,6 @@ class BreakMoves {
 
   Sites sites_;
   int degree_;
-  double least_gap_;
   BreakModel& model_;
   const Vector& plain_;
   bool give_way_;

@@ -154,6 +154,14 @@ test_that("given breaks have sizes but no interval, and knots laid for a design 
   expect_identical(nrow(spline_breaks(far)), 0L)
 })
 
+test_that("a least distance between knots rules out repeated ones", {
+  data <- rbind(broken_data(1), c(9, 0))
+  for (rows in list(1:400, 1:401)) {
+    fit <- fit_spline(y ~ x, data[rows, ], control = knot_control(min_gap = 0.02))
+    expect_gte(min(diff(knots(fit))), 0.02 * (1 - 1e-9))
+  }
+})
+
 test_that("a jump is drawn as a gap", {
   skip_if_not_installed("ggplot2")
   fit <- fit_spline(y ~ x, broken_data(1))
