@@ -45,8 +45,8 @@ with_break_limits <- function(table, fit, term, level) {
   correlation <- max(curve$correlation, 0)
   variance <- fit_dispersion(fit) * factor^2 * (1 + correlation) / (1 - correlation)
   breaks$slack <- ifelse(breaks$is_placed, rise * variance, -1)
-  rows <- describe_rows(fit, own_eta(fit), fit$scale)
-  y <- evaluate_spline(curve, curve$x) + replace(rows$residual, rows$weight == 0, 0)
+  rows <- profile_rows(fit, curve, breaks)
+  y <- evaluate_spline(curve, curve$x) + ifelse(rows$weight > 0, rows$score / rows$weight, 0)
   limits <- cpp_break_limits(curve, y, rows$weight, breaks, threads_of(fit))
   for (one in which(breaks$is_placed)) {
     own <- match(breaks$from[one], curve$knots):breaks$last[one]
@@ -59,6 +59,23 @@ with_break_limits <- function(table, fit, term, level) {
     table[own, c("lower", "upper")] <- as.list(range(ends, curve$knots[own], na.rm = TRUE))
   }
   table
+}
+
+# The `weight` and `score` of each row in a least-squares problem that stands for the loss. A jump that passes a row
+# changes it by far too much for the working weight, so next to one the weight is that which makes the change exact.
+profile_rows <- function(fit, curve, breaks) {
+  eta <- own_eta(fit)
+  rows <- describe_rows(fit, eta, fit$scale)
+  score <- ifelse(rows$weight > 0, rows$weight * rows$residual, 0)
+  if (is.null(fit$family)) {
+    return(list(weight = rows$weight, score = score))
+  }
+  nearest <- findInterval(curve$x, (breaks$to[-nrow(breaks)] + breaks$from[-1]) / 2) + 1
+  size <- ifelse(breaks$is_jump, break_table(curve, breaks)$size, NA)[nearest]
+  change <- ifelse(curve$x < breaks$to[nearest], size, -size)
+  moved <- suppressWarnings(describe_rows(fit, eta + replace(change, is.na(change), 0))$deviance)
+  weight <- (moved - rows$deviance + 2 * change * score) / change^2
+  list(weight = ifelse(is.finite(weight) & weight > 0, weight, rows$weight), score = score)
 }
 
 # Knots that are closer than the points around them make a jump, even if one of those lies between them.

@@ -18,14 +18,16 @@ noise_along <- function(fit, term) {
   rows <- rows[rep_len(used_rows(fit), length(rows))[rows]]
   parts <- describe_rows(fit, own_eta(fit))
   squares <- pmin(parts$weight * parts$residual^2, (huber_limit * (fit$scale %||% Inf))^2)[rows]
-  squares[!is.finite(squares)] <- 0
   df <- max(df.residual(fit), 1)
   known <- known_dispersion(fit$family)
-  overall <- if (known > 0) max(min(sum(squares), fit$deviance) / df / known, 1) else 1
+  # A rare event has a huge residual, and is no sign of noise beyond the family's.
+  if (known > 0) squares <- pmin(squares, parts$deviance[rows]) / known
+  squares[!is.finite(squares)] <- 0
   sums <- c(0, cumsum(squares))
+  overall <- if (known > 0) max(sum(squares) / df, 1) else 1
   list(
     term = term, curve = curve, x = curve$x[rows], overall = overall,
-    sums = overall * df * sums / max(sums[length(sums)], .Machine$double.xmin),
+    sums = if (known > 0) sums else df * sums / max(sums[length(sums)], .Machine$double.xmin),
     # A family says how the variance changes. Its residuals vanish where the mean is at an edge, but its noise does not.
     least = if (is.null(fit$family)) 0 else overall, free_share = df / length(rows)
   )

@@ -12,7 +12,7 @@
 #'
 #' The interval holds the places to which the break can move without a clearly worse fit. That of a jump runs from one
 #' data point to another, since it could lie anywhere between two. Intervals and standard errors allow for correlated
-#' noise, and for noise that is larger near the break. They take it as given that there is a break. A penalty
+#' noise, and for noise whose size changes along x. They take it as given that there is a break. A penalty
 #' shrinks a corner between curved pieces, by more than `size_se` allows.
 #'
 #' @inheritParams spline_peaks
@@ -126,5 +126,8 @@ joined_knots <- function(curve) {
   joined
 }
 
-# The factor by which standard errors grow at each break. Quiet noise nearby is not trusted to shrink them.
-break_noise <- function(noise, breaks) pmax(noise_factor(noise, breaks$from, breaks$to), sqrt(noise$overall))
+# The factor by which standard errors grow at each break: that of the loudest of its own rows and the two sides.
+break_noise <- function(noise, breaks) {
+  sides <- lapply(list(just_before(breaks$from, noise$curve), breaks$to), support_factor, noise = noise)
+  pmax(noise_factor(noise, breaks$from, breaks$to), sides[[1]], sides[[2]])
+}

@@ -16,14 +16,14 @@ constexpr int kSlowRounds = 10;
 constexpr double kSlowGain = 0.01;
 
 // The terms with their knots a share of the way to the round's. One whose knots have changed places
-// with fixed ones has no way between, and stays.
+// with fixed ones has no way between, and stays. So do steps, whose knots keep to the middles of gaps.
 std::vector<Smooth> part_way(std::vector<Smooth> smooths, const Round& round, double share) {
   for (int term = 0; term < length(smooths); ++term) {
     const Smooth& goal = round.smooths[term];
     for (int side = 0; side < length(goal.axes); ++side) {
       Axis& axis = smooths[term].axes[side];
       if (share == 1) axis = goal.axes[side];
-      if (axis.placed != goal.axes[side].placed) continue;
+      if (axis.placed != goal.axes[side].placed || axis.degree == 0) continue;
       for (const int knot : axis.placed)
         axis.tau[knot] += share * (goal.axes[side].tau[knot] - axis.tau[knot]);
     }

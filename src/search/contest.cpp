@@ -71,8 +71,29 @@ Candidate Contest::best_of(Placement placement, Freedom freedom, Correlations co
   });
   if (best.score == kInfinity || is_rough) return best;
   if (best.is_smooth()) best.df = fits.size(best.placement.lambda).df;
+  if (best.is_smooth()) leave_residuals(fits, best);
   if (!request_.problem.shape.empty()) charge_for_shape(best);
   return best;
+}
+
+// With few rows, REML often cannot tell noise from none, and then interpolates. That needs the lead
+// of any fit without a penalty. The score stays, as it is that of the knots.
+void Contest::leave_residuals(CurveFits& fits, Candidate& smooth) const {
+  const double rows = request_.sample().observations();
+  double lambda = smooth.placement.lambda;
+  double df = smooth.df;
+  if (rows - df >= kLeastResidualDf) return;
+  while (rows - df < std::max(kLeastResidualDf, kLeastResidualShare * rows)) {
+    const double larger = lambda * kResidualStep;
+    Evidence evidence = fits.evidence(larger, smooth.evidence.correlation);
+    evidence.freedom = smooth.evidence.freedom;
+    if (!(larger > lambda && score_(evidence) < smooth.score + kFreeMargin)) break;
+    lambda = larger;
+    df = fits.size(lambda).df;
+  }
+  if (rows - df < kLeastResidualDf) return;
+  smooth.placement.lambda = lambda;
+  smooth.df = df;
 }
 
 // A shape adds to the misfit, and saves the cost of the degrees of freedom that it takes away.

@@ -56,6 +56,7 @@ class Contest {
  private:
   Candidate best_of(Placement placement, Freedom freedom, Correlations correlations,
                     bool is_rough = false) const;
+  void leave_residuals(CurveFits& fits, Candidate& smooth) const;
   void charge_for_shape(Candidate& candidate) const;
 
   const Request& request_;

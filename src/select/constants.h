@@ -135,6 +135,10 @@ constexpr int kFirstDecade = -7;
 constexpr int kDecadesBeyond = 4;
 constexpr int kDecadeStride = 2;
 constexpr int kLambdaHalvings = 5;
+// A fit that leaves fewer degrees of freedom has no estimate of its noise. Its lambda rises by this
+// factor at a time.
+constexpr double kLeastResidualDf = 1;
+constexpr double kResidualStep = 1.5;
 // While breaks are searched for, to half a decade.
 constexpr int kRoughHalvings = 2;
 // A lambda that was asked for by name goes to a thousandth.

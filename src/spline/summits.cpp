@@ -84,7 +84,7 @@ std::array<double, kFlankProbes> flank_probes(const Trace& trace, const Summit& 
   const int col = summit.col[side];
   std::array<double, kFlankProbes> probes{probe_at(trace, col)};
   for (int i = 1; i < kFlankProbes; ++i) {
-    const double level = summit.height - std::ldexp(summit.height - trace.y[col], -i);
+    const double level = summit.height - kFlankDepths[i] * (summit.height - trace.y[col]);
     probes[i] = probe_at(trace, first_below(trace, summit.top[side], col, level));
   }
   return probes;

@@ -28,9 +28,10 @@ double fall_to(const Trace& trace, int from, int to, double level);
 // The x at which to evaluate the curve to get the height of a summit, which may lie before a jump.
 double top_probe(const Trace& trace, const Summit& summit);
 
-// Where to compare one flank of a summit with its top: at the col, half-way down to it, and so on.
+// Where to compare one flank of a summit with its top: at these shares of the way down to the col.
 // The col alone would not do, since it may lie where the data say little.
-constexpr int kFlankProbes = 5;
+constexpr int kFlankProbes = 8;
+constexpr std::array<double, kFlankProbes> kFlankDepths{1, 0.9375, 0.875, 0.75, 0.5, 0.25, 0.125, 0.0625};
 std::array<double, kFlankProbes> flank_probes(const Trace& trace, const Summit& summit, int side);
 
 }  // namespace knotwise
