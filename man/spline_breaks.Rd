@@ -39,7 +39,7 @@ fitted by two corners around that point, and listed as one jump.
 
 The interval holds the places to which the break can move without a clearly worse fit. That of a jump runs from one
 data point to another, since it could lie anywhere between two. Intervals and standard errors allow for correlated
-noise, and for noise that is larger near the break. They take it as given that there is a break. A penalty
+noise, and for noise whose size changes along x. They take it as given that there is a break. A penalty
 shrinks a corner between curved pieces, by more than \code{size_se} allows.
 }
 \examples{

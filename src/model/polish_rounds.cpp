@@ -16,7 +16,8 @@ constexpr int kSlowRounds = 10;
 constexpr double kSlowGain = 0.01;
 
 // The terms with their knots a share of the way to the round's. One whose knots have changed places
-// with fixed ones has no way between, and stays. So do steps, whose knots keep to the middles of gaps.
+// with fixed ones has no way between, and stays. So do steps, whose knots keep to the middles of
+// gaps.
 std::vector<Smooth> part_way(std::vector<Smooth> smooths, const Round& round, double share) {
   for (int term = 0; term < length(smooths); ++term) {
     const Smooth& goal = round.smooths[term];

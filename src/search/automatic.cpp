@@ -157,11 +157,21 @@ class Chooser {
     if (is_harmless || found.score < free.score + leeway) free.placement = std::move(merged);
   }
 
+  // A correlation in the sites that the noise was learnt from may be chance, and the contest is
+  // dear.
+  bool shows_on_all(const Candidate& best, double most) const {
+    const double sites = request_.sample().size();
+    const double found = plain_.again(best, {most, false}).evidence.correlation;
+    return found + 2 * length(best.placement.tau) / sites > kCorrelationGate / std::sqrt(sites);
+  }
+
   // The correlation must pay like a coefficient. At its limit it has only taken over the curve.
   void try_correlation(Candidate& best, Noise& noise) const {
     const int sites = request_.sample().size();
     const double most = correlation_of(sites / kLeastStretches);
-    if (most < kNotableCorrelation) return;
+    if (most < kNotableCorrelation ||
+        (sites > kMostBins * kMostReadInBin && !shows_on_all(best, most)))
+      return;
     Candidate correlated = winner({most, false});
     const double correlation = correlated.evidence.correlation;
     double lead = (best.score - correlated.score) / std::log(sites);

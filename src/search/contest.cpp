@@ -145,11 +145,10 @@ Candidate Contest::roughly_smooth(Placement placement, double correlation) const
   return best_of(std::move(placement), freedom, {correlation}, true);
 }
 
-Candidate Contest::again(const Candidate& candidate) const {
+Candidate Contest::again(const Candidate& candidate, Correlations correlations) const {
   Placement placement = candidate.placement;
   placement.lambda = request_.problem.penalty.lambda;
-  return best_of(std::move(placement), candidate.evidence.freedom,
-                 {candidate.evidence.correlation});
+  return best_of(std::move(placement), candidate.evidence.freedom, correlations);
 }
 
 Placement Contest::even_knots(int count, const Vector& breaks) const {

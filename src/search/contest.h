@@ -45,7 +45,10 @@ class Contest {
   // The most knots that such a rival has.
   int rival_knots(int free) const;
   // A candidate from another view, with its knots and its correlation.
-  Candidate again(const Candidate& candidate) const;
+  Candidate again(const Candidate& candidate) const {
+    return again(candidate, {candidate.evidence.correlation});
+  }
+  Candidate again(const Candidate& candidate, Correlations correlations) const;
   // Leaves a penalised spline only the knots that make a difference to it.
   void thin(Candidate& smooth) const;
   // With `count` knots spread through the data, or as many as the spacing rules allow.

@@ -31,7 +31,8 @@ double top_probe(const Trace& trace, const Summit& summit);
 // Where to compare one flank of a summit with its top: at these shares of the way down to the col.
 // The col alone would not do, since it may lie where the data say little.
 constexpr int kFlankProbes = 8;
-constexpr std::array<double, kFlankProbes> kFlankDepths{1, 0.9375, 0.875, 0.75, 0.5, 0.25, 0.125, 0.0625};
+constexpr std::array<double, kFlankProbes> kFlankDepths{1,   0.9375, 0.875, 0.75,
+                                                        0.5, 0.25,   0.125, 0.0625};
 std::array<double, kFlankProbes> flank_probes(const Trace& trace, const Summit& summit, int side);
 
 }  // namespace knotwise

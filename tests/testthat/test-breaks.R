@@ -129,6 +129,17 @@ test_that("breaks work with families, terms and dates", {
   expect_refusal(spline_breaks(fit, 95, "day"), "argument", "conf.level")
 })
 
+test_that("a step in a proportion has the error of glm, and an interval within its profile likelihood", {
+  fit <- fit_spline(Species == "virginica" ~ Petal.Length, iris, family = binomial, degree = 0, n_knots = 1)
+  breaks <- spline_breaks(fit)
+  plain <- function(cut) glm(Species == "virginica" ~ I(Petal.Length > cut), binomial, iris)
+  expect_equal(breaks$x, 4.75)
+  expect_equal(breaks$size_se, coef(summary(plain(4.75)))[2, 2], tolerance = 0.01)
+  cuts <- seq(4.45, 5.45, by = 0.1)
+  near <- cuts[vapply(cuts, function(cut) deviance(suppressWarnings(plain(cut))), 0) < deviance(fit) + 7.35]
+  expect_lte(max(abs(c(breaks$lower, breaks$upper) - range(near) - c(-0.05, 0.05))), 0.1 + 1e-9)
+})
+
 test_that("a given number of knots that gather at a jump is listed as one", {
   for (seed in 1:4) {
     data <- within(broken_data(seed), y <- y - 8 * pmax(x - 0.7, 0))

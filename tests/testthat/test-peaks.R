@@ -171,3 +171,11 @@ test_that("bad arguments are named", {
   expect_error(spline_peaks(fit, conf.level = 95), "`conf.level`", class = "knotwise_error_argument")
   expect_error(spline_peaks(fit, term = "z"), "`term`", class = "knotwise_error_argument")
 })
+
+test_that("the peak of a histogram is found beside empty bins", {
+  skip_if_not_installed("MASS")
+  bins <- hist(MASS::birthwt$bwt, seq(0, 6000, 250), plot = FALSE)
+  peaks <- spline_peaks(fit_spline(bins$mids, bins$counts, family = poisson))
+  kernel <- density(MASS::birthwt$bwt)
+  expect_equal(peaks$x, kernel$x[which.max(kernel$y)], tolerance = 0.1)
+})

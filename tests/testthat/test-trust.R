@@ -193,3 +193,11 @@ test_that("one outlier earns a surface no knots", {
   })
   expect_identical(counts[2, ], counts[1, ])
 })
+
+test_that("a handful of noisy rows are not interpolated", {
+  fit <- fit_spline(optden ~ carb, Formaldehyde)
+  expect_gte(df.residual(fit), 1)
+  line <- predict(lm(optden ~ carb, Formaldehyde), data.frame(carb = 0.56), interval = "confidence")
+  expect_equal(c(predict(fit, 0.56, interval = "confidence")), c(line), tolerance = 0.03)
+  for (plant in split(CO2, CO2$Plant)) expect_gte(df.residual(fit_spline(uptake ~ conc, plant)), 1)
+})
