@@ -53,16 +53,28 @@ cpp_variances <- function(model, fitted, sets, deriv, rule) {
     .Call(`_knotwise_cpp_variances`, model, fitted, sets, deriv, rule)
 }
 
+cpp_largest_errors <- function(model, fitted, sets, deriv, draws) {
+    .Call(`_knotwise_cpp_largest_errors`, model, fitted, sets, deriv, draws)
+}
+
 cpp_contrast_variances <- function(model, fitted, term, from, to, deriv) {
     .Call(`_knotwise_cpp_contrast_variances`, model, fitted, term, from, to, deriv)
 }
 
-cpp_band_stretches <- function(model, fitted, curve, request) {
-    .Call(`_knotwise_cpp_band_stretches`, model, fitted, curve, request)
-}
-
 cpp_covariance <- function(model, fitted, whole) {
     .Call(`_knotwise_cpp_covariance`, model, fitted, whole)
+}
+
+cpp_slope_covariance <- function(model, fitted) {
+    .Call(`_knotwise_cpp_slope_covariance`, model, fitted)
+}
+
+cpp_score_test <- function(model, fitted, scores, scan) {
+    .Call(`_knotwise_cpp_score_test`, model, fitted, scores, scan)
+}
+
+cpp_variance_profile <- function(x, residuals, df) {
+    .Call(`_knotwise_cpp_variance_profile`, x, residuals, df)
 }
 
 cpp_count_sites <- function(term, weights) {

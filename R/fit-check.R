@@ -42,6 +42,7 @@ check_terms <- function(fit) {
 
 check_stored_noise <- function(term) {
   if (!is_number(term[["correlation"]]) || abs(term$correlation) >= 1) damaged("correlation")
+  if (!isTRUE(term[["errors"]] %in% c("classical", "constant", "learnt"))) damaged("errors")
   noise <- term[["noise"]]
   if (!identical(lapply(noise, class), lapply(plain_noise, class)) || any(lengths(noise) != 1) || anyNA(noise)) {
     damaged("noise")

@@ -104,6 +104,13 @@ curve_from <- function(smooth, spec, response) {
     placed = found$placed, lambda = found$lambda, penalty_order = spec$penalty_order,
     penalty = spec$penalty, shape = spec$shape, turn = smooth$turn, active = smooth$active,
     df = smooth$df, search_df = smooth$search_df, status = smooth$status, iterations = smooth$iterations,
-    path = smooth$path, correlation = smooth$correlation, noise = smooth$noise, x = spec$x, order = spec$order
+    path = smooth$path, correlation = smooth$correlation, noise = smooth$noise, errors = errors_of(list(spec$task)),
+    x = spec$x, order = spec$order
   )
+}
+
+# What the standard errors of a term with these tasks are to assume: see error_kinds().
+errors_of <- function(tasks) {
+  is_given <- all(vapply(tasks, `[[`, "", "kind") == "given")
+  if (is_given) "classical" else if (tasks[[1]]$may_vary) "learnt" else "constant"
 }

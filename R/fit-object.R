@@ -73,7 +73,7 @@ variables_by_row <- function(fit, margins = all_margins(fit)) {
 # whose zero is arbitrary, and else the reference level of its factors.
 covariate_origin <- function(model) {
   origin <- numeric(ncol(model$covariates))
-  if (length(origin) == 0) {
+  if (is.null(model$linear) || length(origin) == 0) {
     return(origin)
   }
   uses <- attr(model$linear$terms, "factors") > 0
@@ -103,11 +103,11 @@ upgrade_layout <- function(fit) {
   if (inherits(fit, "knotwise_surface")) upgrade_surface(unclass(fit)) else upgrade_curves(unclass(fit))
 }
 
-# Before format 3, the noise was taken to be independent, and nothing was kept of it.
+# Before format 3, the noise was taken to be independent and of constant variance, and nothing was kept of it.
 upgrade_noise <- function(fit) {
   smooths <- lapply(smooths_of(fit), function(term) {
     if (!is_surface(term)) term$format_version <- format_version
-    term[c("correlation", "noise")] <- list(0, plain_noise)
+    term[c("correlation", "noise", "errors")] <- list(0, plain_noise, "classical")
     term
   })
   with_smooths(unclass(fit)[setdiff(names(fit), c("smooths", "correlation"))], smooths)

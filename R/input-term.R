@@ -146,7 +146,8 @@ check_room <- function(task, room, sites, axis) {
 # The spec that fits a finished curve again, with the knots `fixed` staying and the rest as a start.
 spec_of_curve <- function(curve, kind, fixed = numeric(), ...) {
   own <- c("x", "order", "axis", "degree", "boundary", "lambda", "penalty_order", "penalty", "shape", "turn")
-  c(unclass(curve)[own], knots_to_redo(curve, kind, fixed, correlation = curve$correlation, ...))
+  may_vary <- curve$errors != "constant"
+  c(unclass(curve)[own], knots_to_redo(curve, kind, fixed, correlation = curve$correlation, may_vary = may_vary, ...))
 }
 
 # A repeated knot marks a corner or a jump, which parting its copies would destroy, so it stays too.

@@ -1,21 +1,42 @@
-#' Compare fits by their deviance
+#' Test the terms of a fit, or compare fits
 #'
-#' Compares several fits to the same data, in the order given, or one fit with a constant and with
-#' straight lines in all its variables. The test is F, or chi-squared where the family fixes the
-#' dispersion. Placed knots count as parameters, but the choice of their number does not, so
-#' p-values for automatic fits are too small.
+#' `anova()` compares several fits to the same data, in the order given, or one fit with a constant and with straight
+#' lines in all its variables. `drop1()` tests each term with the others in the model.
+#'
+#' On given knots without a penalty these are the tests of [lm()] and [glm()]: F, or chi-squared where the family fixes
+#' the dispersion. Where the data chose the knots or the penalty, the drop in deviance would make far too much of
+#' chance. It is still shown, but the p-value then comes from the tests below.
+#'
+#' @section The tests:
+#' Each refits the model with one term cut down, and asks whether the residuals hold anything along its variable. The
+#' other terms keep their knots. The tests allow for the noise as the bands do: see [predict.knotwise_fit()].
+#'
+#' | Question | The term is cut down to | The residuals are tried against |
+#' |---|---|---|
+#' | Is there an effect? | a constant | six splines of 1 to 32 degrees of freedom |
+#' | Is it more than a line? | a line, or a plane | the same |
+#' | Is there a break? | the curve without its placed breaks | a jump and a corner at each of up to 150 places |
+#'
+#' What is tried depends on x alone, so the search cannot flatter it. A feature too narrow for those splines counts
+#' through the deviance, charged for all the places that the knots could have had.
+#'
+#' A smooth curve can imitate a faint corner. If the pieces are known to be straight, `degree = 1` gives the test for a
+#' break much more power. A linear term gets Wald's test, which takes the knots of the other terms as estimated.
 #'
 #' @param object,... Fits from [fit_spline()], [fit_surface()] or related functions,
-#'   usually from the simplest up.
+#'   usually from the simplest up. `drop1()` takes one.
 #' @param test `NULL` for that default, `"F"`, or `"Chisq"` (also called `"LRT"`).
+#' @param scope The terms to test, by their names or as a formula. By default, all that are in no interaction.
 #' @return An `anova` table.
+#' @seealso [summary()][summary.knotwise_fit()] and [tidy()][tidy.knotwise_fit()] with `"terms"`, for all three tests.
 #' @examples
+#' anova(fit_spline(dist ~ speed, cars))
+#' drop1(fit_spline(Ozone ~ free(Temp) + free(Wind) + Solar.R, airquality))
+#'
 #' five <- fit_spline(value ~ temperature, titanium, n_knots = 5)
 #' anova(five, update(five, n_knots = 7))
-#' anova(fit_spline(dist ~ speed, cars, n_knots = 1))
 #' @export
 anova.knotwise_fit <- function(object, ..., test = NULL) {
-  if (!is.null(test)) test <- check_choice(test, "test", c("F", "Chisq", "LRT"))
   fits <- lapply(list(object, ...), check_fit, "...")
   object <- fits[[1]]
   same <- function(fit) {
@@ -26,49 +47,167 @@ anova.knotwise_fit <- function(object, ..., test = NULL) {
     abort("data", "The fits differ in their rows, response, weights, family or loss. Fit them to the same data.")
   }
   largest <- fits[[which.min(vapply(fits, df.residual, 0))]]
-  rows <- lapply(fits, function(fit) {
-    robust <- if (fit$loss == "huber") sum(describe_rows(fit, own_eta(fit), largest$scale)$deviance)
-    c(df.residual(fit), robust %||% fit$deviance)
-  })
+  test <- check_test(test, largest)
+  noise <- fit_noise(largest)
   labels <- vapply(
     fits, function(fit) paste0(deparse1(fit$formula), ", ", count_of(length(unlist(knots(fit))), "knot")), ""
   )
   if (length(fits) == 1) {
-    rows <- c(list(linear_deviance(object, FALSE), linear_deviance(object, TRUE)), rows)
+    fits <- list(linear_fit(object, FALSE), linear_fit(object, TRUE), object)
     labels <- c("a constant", "straight lines", labels)
   }
-  deviance_table(
-    do.call(rbind, rows), labels, largest, test %||% if (is.finite(reference_df(largest))) "F" else "Chisq"
-  )
-}
-
-# The residual degrees of freedom and the deviance of a constant, or of `straight` lines, under the loss of `fit`.
-linear_deviance <- function(fit, straight) {
-  x <- variables_by_row(fit)
-  if (is.matrix(fit$y)) fit[c("y", "weights")] <- without_holes(fit$y, fit$weights)
-  # A curve of degree 0 with no knots is the intercept.
-  level <- plain_spec(as.double(seq_along(fit$y)), NULL, NULL, c(1, length(fit$y)), 0L)
-  fit$covariates <- if (straight) do.call(cbind, c(x, list(fit$covariates))) else matrix(0, length(fit$y), 0)
-  report <- run_core(fit, list(list(level)), fit$control, fit$scale)
-  # Offsets can leave a link with a bounded range no valid constant.
-  c(fit$rows - 1 - sum(!report$aliased), if (has_failed(report)) NA else report$deviance)
-}
-
-deviance_table <- function(rows, labels, largest, test) {
-  df <- c(NA, -diff(rows[, 1]))
-  drop <- c(NA, -diff(rows[, 2]))
-  table <- data.frame(rows[, 1], rows[, 2], df, drop)
-  names(table) <- c("Resid. Df", "Resid. Dev", "Df", "Deviance")
-  dispersion <- fit_dispersion(largest)
-  if (largest$loss == "huber") dispersion <- dispersion * mean(
-    weights(largest, "working") >= prior_weights(largest), na.rm = TRUE
-  )
-  ratio <- ifelse(abs(df) > 1e-6 & drop * df >= 0, drop / df / dispersion, NA)
-  if (test == "F") {
-    table[c("F", "Pr(>F)")] <- list(ratio, stats::pf(ratio, abs(df), reference_df(largest), lower.tail = FALSE))
-  } else {
-    table[["Pr(>Chi)"]] <- stats::pchisq(ratio * abs(df), abs(df), lower.tail = FALSE)
+  table <- deviance_table(fits, largest, noise, test)
+  if (needs_probes(largest, noise) || any(vapply(list(...), needs_probes, NA))) {
+    table[[ncol(table)]][-1] <- if (...length() == 0) {
+      c(lines_p(object, fits[[1]], fits[[2]], noise), curvature_p(object, noise))
+    } else {
+      unlist(Map(comparison_p, fits[-length(fits)], fits[-1], table[[ncol(table)]][-1]))
+    }
   }
-  heading <- c("Analysis of Deviance Table\n", paste0("Model ", seq_along(labels), ": ", labels, collapse = "\n"))
-  structure(table, heading = heading, class = c("anova", "data.frame"))
+  models <- paste0("Model ", seq_along(labels), ": ", labels, collapse = "\n")
+  as_anova(table, c("Analysis of Deviance Table\n", models, if (needs_probes(largest, noise)) search_note))
+}
+
+search_note <- "The p-values allow for the noise, and for the choice of knots and penalties."
+
+as_anova <- function(table, heading) structure(table, heading = heading, class = c("anova", "data.frame"))
+
+check_test <- function(test, fit) {
+  if (is.null(test)) test <- if (is.finite(reference_df(fit))) "F" else "Chisq"
+  check_choice(test, "test", c("F", "Chisq", "LRT"))
+}
+
+needs_probes <- function(fit, noise = steady_noise(check_fit(fit))) {
+  any(vapply(check_terms(fit)$smooths, is_adaptive, NA)) || !is_plain_noise(noise)
+}
+
+# A constant, or `straight` lines in all variables. NULL where offsets leave a link with a bounded range no such fit.
+linear_fit <- function(fit, straight) {
+  if (is_surface(fit$smooths[[1]])) {
+    return(plane_fit(fit, as.integer(straight)))
+  }
+  reduced_fit(fit, seq_along(fit$smooths), as.integer(straight), if (!straight) seq_along(fit$slopes))
+}
+
+deviance_table <- function(fits, largest, noise, test) {
+  rows <- vapply(fits, function(fit) {
+    if (is.null(fit)) {
+      return(c(NA_real_, NA))
+    }
+    robust <- if (fit$loss == "huber") sum(describe_rows(fit, own_eta(fit), largest$scale)$deviance)
+    c(df.residual(fit), robust %||% fit$deviance)
+  }, numeric(2))
+  df <- c(NA, -diff(rows[1, ]))
+  drop <- c(NA, -diff(rows[2, ]))
+  table <- data.frame(rows[1, ], rows[2, ], df, drop)
+  names(table) <- c("Resid. Df", "Resid. Dev", "Df", "Deviance")
+  ratio <- ifelse(abs(df) > least_df & drop * df >= 0, drop / df / loss_dispersion(largest, noise), NA)
+  with_test_columns(table, ratio, abs(df), noise, test)
+}
+
+with_test_columns <- function(table, ratio, df, noise, test) {
+  if (test == "F") {
+    table[c("F", "Pr(>F)")] <- list(ratio, stats::pf(ratio, df, noise$df, lower.tail = FALSE))
+  } else {
+    table[["Pr(>Chi)"]] <- stats::pchisq(ratio * df, df, lower.tail = FALSE)
+  }
+  table
+}
+
+# Of the straight `lines` against the `constant`. Their errors are those under the noise of `fit`.
+lines_p <- function(fit, constant, lines, noise) {
+  if (is.null(constant) || is.null(lines) || !isTRUE(noise$df > 0)) {
+    return(NA_real_)
+  }
+  if (is_plain_noise(noise)) {
+    df <- df.residual(constant) - df.residual(lines)
+    ratio <- (constant$deviance - lines$deviance) / df / loss_dispersion(fit, noise)
+    return(stats::pf(ratio, df, noise$df, lower.tail = FALSE))
+  }
+  x <- do.call(cbind, c(variables_by_row(fit), list(fit$covariates)))
+  constant$covariates <- x
+  plain <- refit(replace(constant, "linear", list(NULL)), specs_of_fit(constant)[[1]])
+  if (is.null(plain)) NA_real_ else linear_test(plain, seq_len(ncol(x)), noise)[["p"]]
+}
+
+# That no term is more than a line.
+curvature_p <- function(fit, noise) {
+  combine_p(vapply(seq_along(fit$smooths), function(term) reduced_test(fit, term, 1L, noise)[["p"]], 0))
+}
+
+# That the larger of two fits adds nothing to the other. `plain` is the p-value from their deviances.
+comparison_p <- function(first, second, plain) {
+  variables <- function(fit) unique(c(names(fit$smooths), names(fit$slopes)))
+  growth <- length(variables(second)) - length(variables(first))
+  is_second <- if (growth != 0) growth > 0 else second$parameters > first$parameters - 0.01
+  larger <- if (is_second) second else first
+  smaller <- if (is_second) first else second
+  if (!needs_probes(larger) && !needs_probes(smaller)) {
+    return(plain)
+  }
+  noise <- fit_noise(larger)
+  columns <- which(!names(larger$slopes) %in% variables(smaller))
+  terms <- which(!mapply(is_same_term, larger$smooths, smaller$smooths[names(larger$smooths)]))
+  if (length(terms) + length(columns) == 0) terms <- seq_along(larger$smooths)
+  null <- in_rows(smaller)
+  if (!isTRUE(noise$df > 0)) {
+    return(NA_real_)
+  }
+  combine_p(c(
+    vapply(terms, function(term) adaptive_p(null, larger, smooths_of(in_rows(larger))[[term]], noise), 0),
+    if (length(columns) > 0) linear_test(larger, columns, noise)[["p"]]
+  ))
+}
+
+# Whether two terms were asked for in the same way.
+is_same_term <- function(term, other) {
+  is_automatic <- function(own) any(startsWith(own$method, "automatic"))
+  asked <- function(own) {
+    list(own$degree, own[["shape"]], is_automatic(own), if (!is_automatic(own)) length(unlist(own$knots)))
+  }
+  !is.null(other) && identical(asked(term), asked(other))
+}
+
+#' @rdname anova.knotwise_fit
+#' @importFrom stats drop1
+#' @export
+drop1.knotwise_fit <- function(object, scope, test = NULL, ...) {
+  check_no_dots(...)
+  fit <- check_fit(object, "object")
+  test <- check_test(test, fit)
+  noise <- fit_noise(fit)
+  labels <- c(names(fit$smooths), attr(fit$linear$terms, "term.labels"))
+  wanted <- if (missing(scope)) droppable(fit, labels) else match_scope(scope, labels)
+  rows <- vapply(wanted, function(term) {
+    if (term <= length(fit$smooths)) {
+      return(reduced_test(fit, term, 0L, noise))
+    }
+    columns <- which(fit$linear$assign == term - length(fit$smooths))
+    null <- reduced_fit(fit, columns = columns)
+    replace(linear_test(fit, columns, noise), "deviance", null$deviance %||% NA)
+  }, c(df = 0, deviance = 0, statistic = 0, p = 0))
+  table <- data.frame(Df = c(NA, rows["df", ]), Deviance = c(fit$deviance, rows["deviance", ]))
+  row.names(table) <- c("<none>", labels[wanted])
+  ratio <- ifelse(table$Df > least_df, (table$Deviance - fit$deviance) / table$Df / loss_dispersion(fit, noise), NA)
+  table <- with_test_columns(table, ratio, table$Df, noise, test)
+  if (needs_probes(fit, noise)) table[[ncol(table)]][-1] <- rows["p", ]
+  as_anova(table, c("Single term deletions\n", deparse1(fit$formula), if (needs_probes(fit, noise)) search_note))
+}
+
+# The numbers, among `labels`, of the terms that no interaction holds.
+droppable <- function(fit, labels) {
+  linear <- if (length(fit$slopes) > 0) stats::drop.scope(fit$linear$terms)
+  c(seq_along(fit$smooths), length(fit$smooths) + match(linear, labels[-seq_along(fit$smooths)]))
+}
+
+match_scope <- function(scope, labels) {
+  if (inherits(scope, "formula")) {
+    scope <- vapply(attr(stats::terms(scope, allowDotAsName = TRUE), "term.labels"), function(label) {
+      term <- str2lang(label)
+      if (is.call(term) && identical(term[[1]], quote(free))) deparse1(term[[2]]) else label
+    }, "")
+    if ("." %in% scope) scope <- labels
+  }
+  if (!is.character(scope) || !all(scope %in% labels)) refuse("scope", paste("among", list_values(labels)), scope)
+  match(unique(scope), labels)
 }

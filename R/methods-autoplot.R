@@ -4,7 +4,7 @@
 #' fit to a plot of your own, use `ggplot2::geom_smooth(method = fit_spline)`.
 #'
 #' @param object A curve or a fit from knotwise.
-#' @param interval For a fit, the band to draw: `"confidence"`, `"prediction"` or `"none"`.
+#' @param interval For a fit, the band to draw: `"confidence"`, `"prediction"`, `"simultaneous"` or `"none"`.
 #' @inheritParams plot.knotwise_fit
 #' @param ... Not used; anything here is an error.
 #' @return A ggplot.
@@ -18,7 +18,8 @@
 #'     geom_smooth(method = fit_spline, formula = y ~ x, n = 400)
 #' }
 #' @exportS3Method ggplot2::autoplot
-autoplot.knotwise_spline <- function(object, deriv = 0, interval = c("confidence", "prediction", "none"),
+autoplot.knotwise_spline <- function(object, deriv = 0,
+                                     interval = c("confidence", "prediction", "none", "simultaneous"),
                                      level = 0.95, ...) {
   check_no_dots(...)
   interval <- check_choice(interval, "interval")

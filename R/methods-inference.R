@@ -1,26 +1,20 @@
 # Uncertainty, from the model linearised in its coefficients and its placed knots.
 
-# Calls `ask`, one of the core's functions of the covariance, for a checked fit. It is a function of
-# the model and the fit, and gives NULL or figures, which if `scaled` are per unit dispersion. Without
-# `knots`, the placed knots count as given.
-ask_covariance <- function(fit, ask, knots = TRUE, scaled = TRUE) {
-  dispersion <- fit_dispersion(fit)
-  smooths <- lapply(unname(fit$smooths), function(term) {
-    if (is_surface(term) && length(term$coefficients) > limits$parameters) {
-      abort(
-        "limit", "Standard errors need at most ", limits$parameters, " coefficients, and this surface has ",
-        length(term$coefficients), ". Fit it with fewer knots."
-      )
-    }
-    if (!knots) term <- with_given_knots(term)
-    own <- unclass(term)[c("coefficients", "df", "search_df")]
-    c(own, list(margins = margins_of(term), turn = term[["turn"]] %||% -1L))
-  })
-  threads <- threads_of(fit)
-  answer <- ask(core_model(fit, specs_of_fit(fit), threads), list(
-    smooths = smooths, aliased = which(fit$aliased) - 1L, origin = fit$origin, threads = threads,
-    dispersion = if (is.finite(dispersion)) dispersion else 0, eta = if (!is.null(fit$family)) own_eta(fit)
-  ))
+# Calls `ask`, one of the core's functions of the covariance, for a checked fit under its `noise`. It is a function
+# of the model and the fit, and gives NULL or figures, which if `scaled` are per unit dispersion. Without
+# `knots`, the placed knots count as given; unless `widened`, their number does.
+ask_covariance <- function(fit, noise, ask, knots = TRUE, widened = knots, scaled = TRUE) {
+  dispersion <- noise$dispersion
+  size <- length(fit$smooths[[1]]$coefficients)
+  if (is_surface(fit$smooths[[1]]) && size > limits$parameters) {
+    abort(
+      "limit", "Standard errors need at most ", limits$parameters, " coefficients, and this surface has ", size,
+      ". Fit it with fewer knots."
+    )
+  }
+  # A whole grid has no room for a variance in each cell.
+  model <- if (is.null(noise$variances)) fit else replace(fit, "weights", list(prior_weights(fit)))
+  answer <- ask(core_model(model, specs_of_fit(fit), threads_of(fit)), core_fitted(fit, noise, knots, widened))
   if (is.null(answer)) {
     abort(
       "knots", "There are no standard errors: the data do not determine all coefficients and knots ",
@@ -30,20 +24,28 @@ ask_covariance <- function(fit, ask, knots = TRUE, scaled = TRUE) {
   if (!scaled) answer else if (is.list(answer)) lapply(answer, `*`, dispersion) else dispersion * answer
 }
 
-# A term as a refit on its knots would have it: no longer widened for their choice, but still for a correlation.
-with_given_knots <- function(term) {
-  correlation <- max(term$correlation, 0)
-  term$placed <- if (is_surface(term)) lapply(term$placed, `&`, FALSE) else term$placed & FALSE
-  term$search_df <- term$df * 2 * correlation / (1 - correlation)
-  term
+core_fitted <- function(fit, noise, knots = TRUE, widened = knots) {
+  smooths <- lapply(unname(fit$smooths), function(term) {
+    if (!knots) term$placed <- if (is_surface(term)) lapply(term$placed, `&`, FALSE) else term$placed & FALSE
+    list(
+      coefficients = term$coefficients, df = term$df, search_df = if (widened) term$search_df else 0,
+      margins = margins_of(term), turn = term[["turn"]] %||% -1L
+    )
+  })
+  list(
+    smooths = smooths, aliased = which(fit$aliased) - 1L, origin = fit$origin, threads = threads_of(fit),
+    dispersion = if (is.finite(noise$dispersion)) noise$dispersion else 0, eta = if (!is.null(fit$family)) own_eta(fit),
+    variances = noise$variances, correlation = noise$correlation, bias_scale = noise$bias_scale %||% 1,
+    holds_shape = is_classical(fit)
+  )
 }
 
 # `size` points at which to add up the terms that have an `x`, and any `covariates`, less their origin.
 point_set <- function(x, size, covariates = NULL) list(x = x, covariates = covariates %||% matrix(0, size, 0))
 
 # A vector for each of `sets`.
-standard_errors <- function(fit, sets, query) {
-  variances <- ask_covariance(check_fit(fit, "object"), function(model, fitted) {
+standard_errors <- function(fit, sets, query, noise) {
+  variances <- ask_covariance(fit, noise, function(model, fitted) {
     cpp_variances(model, fitted, sets, query$deriv, query$extrapolate)
   })
   lapply(variances, function(variance) replace(sqrt(variance), is.na(variance), NA))
@@ -51,25 +53,10 @@ standard_errors <- function(fit, sets, query) {
 
 # Of the derivative `deriv` of the curve with the number `term`, at each of `to` less the same at `from`.
 # The points are plain numbers on the spline's own axis. Runs of pairs with the same `from` are cheapest.
-contrast_errors <- function(fit, term, from, to, deriv = 0, knots = TRUE) {
-  sqrt(ask_covariance(check_fit(fit, "object"), knots = knots, function(model, fitted) {
+contrast_errors <- function(fit, term, from, to, deriv = 0, knots = TRUE, noise = fit_noise(fit)) {
+  sqrt(ask_covariance(fit, noise, knots = knots, function(model, fitted) {
     cpp_contrast_variances(model, fitted, term - 1L, from, to, deriv)
   }))
-}
-
-# The `lower` and `upper` ends of the stretch around each of `x` in which a band holds `level`, going no
-# further than `from` and `to`. The band is that of the derivative `deriv` of the curve with the number `term`,
-# and reaches `critical` standard errors either way. The point set `held` has one point: what is added to the
-# curve, which counts in the errors. The `level` is for the curve alone.
-band_stretches <- function(fit, term, x, level, deriv, critical, from, to, held = only_term(fit, term, 0)) {
-  each <- function(values) rep_len(values, length(x))
-  request <- list(
-    term = term - 1L, deriv = deriv, level = level, held = held, x = x, from = each(from), to = each(to),
-    reach = each(critical * sqrt(fit_dispersion(fit)))
-  )
-  ask_covariance(fit, scaled = FALSE, function(model, fitted) {
-    cpp_band_stretches(model, fitted, fit$smooths[[term]], request)
-  })
 }
 
 # Whether `object` is a fit whose data leave something over from which to judge the noise.
@@ -77,7 +64,7 @@ has_errors <- function(object) inherits(object, "knotwise_fit") && reference_df(
 
 # Of the coefficients and then the placed knots: the `whole` matrix, or the variances.
 parameter_covariance <- function(fit, whole = FALSE) {
-  covariance <- ask_covariance(fit, function(model, fitted) cpp_covariance(model, fitted, whole))
+  covariance <- ask_covariance(fit, fit_noise(fit), function(model, fitted) cpp_covariance(model, fitted, whole))
   # A jump can move within its gap with no effect, so its place has no variance.
   at_jumps <- lapply(all_margins(fit), function(curve) knot_copies(curve, curve$knots[curve$placed]) > curve$degree)
   unknown <- which(c(is.na(all_coefficients(fit)), unlist(at_jumps)))
@@ -89,9 +76,8 @@ parameter_covariance <- function(fit, whole = FALSE) {
 # Of the t distribution, or of the normal where the dispersion is known.
 reference_df <- function(fit) if (known_dispersion(fit$family) > 0) Inf else df.residual(fit)
 
-critical_value <- function(fit, level) {
-  df <- reference_df(fit)
-  if (df > 0) stats::qt((1 + level) / 2, df) else NaN
+critical_value <- function(fit, level, noise = steady_noise(fit)) {
+  if (noise$df > 0) stats::qt((1 + level) / 2, noise$df) else NaN
 }
 
 #' Uncertainty of the knots and the coefficients
@@ -171,6 +157,7 @@ coefficient_table <- function(fit, level = 0.95, variances = parameter_covarianc
 
 with_tests <- function(table, fit) {
   table$statistic <- table$estimate / table$se
-  table$p <- if (reference_df(fit) > 0) 2 * stats::pt(-abs(table$statistic), reference_df(fit)) else NaN
+  df <- steady_noise(fit)$df
+  table$p <- if (df > 0) 2 * stats::pt(-abs(table$statistic), df) else NaN
   table
 }

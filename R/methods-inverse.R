@@ -16,8 +16,55 @@ root_limits <- function(object, curve, x, level, deriv, conf.level, held = NULL)
     held <- only_term(fit, term, 0)
     if (term == 1 && deriv == 0) held$covariates <- matrix(-fit$origin, 1)
   }
-  critical <- critical_value(fit, conf.level)
-  c(list(x = x), band_stretches(fit, term, x, level, deriv, critical, curve$boundary[1], curve$boundary[2], held))
+  c(list(x = x), band_stretches(fit, term, x, level, deriv, conf.level, curve$boundary[1], curve$boundary[2], held))
+}
+
+# A band is about as smooth as its curve, so it cannot leave a level and return within this share of a piece.
+stretch_steps <- 32
+
+# The `lower` and `upper` ends of the stretch around each of `x` in which a band holds `level`, going no further than
+# `from` and `to`. The band is that of the derivative `deriv` of the curve with the number `term`. The point set `held`
+# has one point: what is added to the curve, which counts in the errors. The `level` is for the curve alone.
+band_stretches <- function(fit, term, x, level, deriv, conf.level, from, to, held = only_term(fit, term, 0)) {
+  curve <- fit$smooths[[term]]
+  query <- list(deriv = deriv, extrapolate = "linear", interval = "confidence", level = conf.level)
+  noise <- fit_noise(fit)
+  # How far the band is from the level, which is not positive where it holds that.
+  gap_at <- function(x) {
+    set <- point_set(lapply(held$x, rep, length(x)), length(x), held$covariates[rep(1, length(x)), , drop = FALSE])
+    set$x[[term]] <- x
+    band <- band_at(fit, set, set_values(fit, set, query), query, noise)
+    own <- level + band$fit - evaluate_spline(curve, x, deriv)
+    pmax(band$lwr - own, own - band$upr)
+  }
+  grid <- piece_grid(curve, stretch_steps)
+  left <- c(-Inf, grid[gap_at(grid) > 0], Inf)
+  outside <- c(
+    pmax(left[findInterval(x, left, left.open = TRUE)], from), pmin(left[findInterval(x, left) + 1], to)
+  )
+  before <- findInterval(outside, grid, left.open = TRUE)
+  inside <- c(
+    pmin(c(grid, Inf)[findInterval(outside[seq_along(x)], grid) + 1], x), pmax(c(-Inf, grid)[before[-seq_along(x)] + 1], x)
+  )
+  ends <- first_gaps(inside, outside, gap_at)
+  list(lower = ends[seq_along(x)], upper = ends[-seq_along(x)])
+}
+
+# Where `gap_at` first turns positive on each way from `inside` to `outside`; or else `outside`. All ways are cut into
+# steps together, since each call has a cost of its own.
+first_gaps <- function(inside, outside, gap_at) {
+  shares <- 0:stretch_steps / stretch_steps
+  ways <- seq_along(inside)
+  for (round in 1:2) {
+    x <- inside + outer(outside - inside, shares)
+    gaps <- matrix(gap_at(c(x)), nrow(x))
+    step <- max.col(cbind(gaps[, 2:stretch_steps, drop = FALSE] > 0, TRUE), "first")
+    inside <- x[cbind(ways, step)]
+    outside <- x[cbind(ways, step + 1)]
+  }
+  near <- pmin(gaps[cbind(ways, step)], 0)
+  far <- gaps[cbind(ways, step + 1)]
+  ifelse(far > 0, inside + (outside - inside) * near / (near - far), outside)
 }
 
 inverse_prediction <- function(fit, curve, level, deriv, conf.level) {

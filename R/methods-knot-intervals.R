@@ -38,27 +38,31 @@ with_break_limits <- function(table, fit, term, level) {
   if (!any(breaks$is_placed) || !has_errors(fit)) {
     return(table)
   }
-  noise <- noise_along(fit, term)
-  factor <- break_noise(noise, breaks)
-  # The rise at the true place of a jump is the larger of two exponential variables (Siegmund 1988).
-  rise <- critical_value(fit, level)^2 * ifelse(breaks$is_jump, -2 * log(1 - sqrt(level)) / stats::qchisq(level, 1), 1)
-  correlation <- max(curve$correlation, 0)
-  variance <- fit_dispersion(fit) * factor^2 * (1 + correlation) / (1 - correlation)
-  breaks$slack <- ifelse(breaks$is_placed, rise * variance, -1)
-  rows <- profile_rows(fit, curve, breaks)
-  y <- evaluate_spline(curve, curve$x) + ifelse(rows$weight > 0, rows$score / rows$weight, 0)
-  limits <- cpp_break_limits(curve, y, rows$weight, breaks, threads_of(fit))
+  limits <- break_limits(fit, term, breaks, level)
   for (one in which(breaks$is_placed)) {
     own <- match(breaks$from[one], curve$knots):breaks$last[one]
     ends <- c(limits$lower[one], limits$upper[one])
     # The knots of a cluster can trade places, so only a single one has a meaning of its own.
     if (!breaks$is_jump[one] && breaks$from[one] == breaks$to[one]) {
-      wald <- unlist(table[breaks$last[one], c("lower", "upper")])
-      ends <- c(ends, breaks$to[one] + factor[one] * (wald - breaks$to[one]))
+      ends <- c(ends, unlist(table[breaks$last[one], c("lower", "upper")]))
     }
     table[own, c("lower", "upper")] <- as.list(range(ends, curve$knots[own], na.rm = TRUE))
   }
   table
+}
+
+# The `lower` and `upper` limits of the placed among all the `breaks` of a curve.
+break_limits <- function(fit, term, breaks, level) {
+  curve <- smooths_of(fit)[[term]]
+  noise <- noise_along(fit, term)
+  factor <- break_noise(noise, breaks)
+  # The rise at the true place of a jump is the larger of two exponential variables (Siegmund 1988).
+  rise <- critical_value(fit, level)^2 * ifelse(breaks$is_jump, -2 * log(1 - sqrt(level)) / stats::qchisq(level, 1), 1)
+  variance <- fit_dispersion(fit) * factor^2 * max(long_run(curve$correlation), 1)
+  breaks$slack <- ifelse(breaks$is_placed, rise * variance, -1)
+  rows <- profile_rows(fit, curve, breaks)
+  y <- evaluate_spline(curve, curve$x) + ifelse(rows$weight > 0, rows$score / rows$weight, 0)
+  cpp_break_limits(curve, y, rows$weight, breaks, threads_of(fit))
 }
 
 # The `weight` and `score` of each row in a least-squares problem that stands for the loss. A jump that passes a row

@@ -2,7 +2,8 @@
 
 # A term's field `noise` when nothing was found. The core's `Noise` describes the elements.
 plain_noise <- list(
-  spread_ratio = 1, wild_above = 0, wild_below = 0, copies = FALSE, ambiguous = FALSE, uneven = FALSE, bridged = FALSE
+  spread_ratio = 1, wild_above = 0, wild_below = 0, copies = FALSE, ambiguous = FALSE, doubted = 0, uneven = FALSE,
+  bridged = FALSE
 )
 
 # Every term sees the same tails, so only the first speaks of them, and only under least squares: a
@@ -45,7 +46,8 @@ curve_noise_lines <- function(curve, is_gaussian) {
     if (noise$ambiguous) {
       paste0(
         "The data cannot tell slow changes along ", name, " from correlated noise. They are taken for ",
-        if (curve$correlation == 0) "signal" else "noise", "; set `correlation` to decide"
+        if (curve$correlation < noise$doubted) "signal, with a band that allows for noise" else "noise",
+        "; set `correlation` to decide"
       )
     },
     if (noise$bridged) paste0("A few values of ", name, " lie far from the rest, and the curve runs straight to them"),
@@ -63,19 +65,15 @@ uneven_line <- function(curve) {
   )
 }
 
-# Pearson's statistic must be half as large again as it should be, and beyond chance.
 overdispersion_line <- function(fit) {
-  df <- df.residual(fit)
-  if (known_dispersion(fit$family) == 0 || df < 1) {
-    return(NULL)
-  }
-  ratio <- sum(residuals(fit, type = "pearson")^2, na.rm = TRUE) / df
-  if (min(ratio, fit$deviance / df) < 1.5 || stats::pchisq(ratio * df, df, lower.tail = FALSE) > 0.001) {
+  ratio <- overdispersion(fit)
+  if (ratio == 1) {
     return(NULL)
   }
   name <- fit$family$family
   paste0(
-    "Noise: overdispersed, with ", format(ratio, digits = 2), " times the variance that the family allows, so the ",
-    "standard errors are too small", if (name %in% c("poisson", "binomial")) paste0(". Try family = quasi", name)
+    "Noise: overdispersed, with ", format(ratio, digits = 2), " times the variance that the family allows, ",
+    if (is_classical(fit)) "so the standard errors are too small" else "which bands and tests allow for, but not AIC()",
+    if (name %in% c("poisson", "binomial")) paste0(". Try family = quasi", name)
   )
 }

@@ -11,7 +11,7 @@ peak_rules <- list(
 )
 
 # The curve with the number `term`, and the `x` of its rows in order, with running `sums` of their squared
-# residuals, in units of the variance that the standard errors assume.
+# residuals, in units of the variance of the `steady` noise, under which the standard errors are to be taken.
 noise_along <- function(fit, term) {
   curve <- smooths_of(fit)[[term]]
   rows <- curve[["order"]] %||% seq_along(curve$x)
@@ -26,7 +26,7 @@ noise_along <- function(fit, term) {
   sums <- c(0, cumsum(squares))
   overall <- if (known > 0) max(sum(squares) / df, 1) else 1
   list(
-    term = term, curve = curve, x = curve$x[rows], overall = overall,
+    term = term, curve = curve, x = curve$x[rows], overall = overall, steady = steady_noise(fit),
     sums = if (known > 0) sums else df * sums / max(sums[length(sums)], .Machine$double.xmin),
     # A family says how the variance changes. Its residuals vanish where the mean is at an edge, but its noise does not.
     least = if (is.null(fit$family)) 0 else overall, free_share = df / length(rows)
@@ -68,7 +68,7 @@ stands_out <- function(fit, summits, noise) {
   fall <- abs(evaluate_spline(noise$curve, top) - evaluate_spline(noise$curve, flank))
   own <- pmax(noise_factor(noise, summits$from, summits$to), support_factor(noise, summits$top))
   factor <- pmax(each_probe(own), noise_factor(noise, flank))
-  error <- factor * contrast_errors(fit, noise$term, top, flank, knots = FALSE)
+  error <- factor * contrast_errors(fit, noise$term, top, flank, knots = FALSE, noise = noise$steady)
   least <- max(-stats::qnorm(peak_rules$false_share / length(noise$x)), peak_rules$errors)
   falls <- colSums(matrix(fall > least * error, nrow(summits$flanks))) > 0
   colSums(matrix(falls, 2)) == 2
@@ -77,7 +77,7 @@ stands_out <- function(fit, summits, noise) {
 # The `lower` and `upper` limits of the positions.
 peak_limits <- function(fit, peaks, noise, level) {
   critical <- critical_value(fit, level) * noise_factor(noise, peaks$from, peaks$to)
-  band <- band_stretches(fit, noise$term, peaks$x, 0, 1L, critical, peaks$from, peaks$to)
+  band <- band_stretches(fit, noise$term, peaks$x, 0, 1L, level, peaks$from, peaks$to)
   corner <- critical * corner_errors(fit, noise, peaks$x)
   gap <- jump_gaps(noise, peaks$x)
   list(
@@ -97,7 +97,8 @@ corner_errors <- function(fit, noise, x) {
   if (length(at) > 0) {
     before <- just_before(x[at], curve)
     bend <- abs(evaluate_spline(curve, x[at], 1L) - evaluate_spline(curve, before, 1L))
-    errors[at] <- ifelse(bend > 0, contrast_errors(fit, noise$term, before, x[at]) / bend, 0)
+    steps <- contrast_errors(fit, noise$term, before, x[at], noise = noise$steady)
+    errors[at] <- ifelse(bend > 0, steps / bend, 0)
   }
   errors
 }

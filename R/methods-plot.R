@@ -5,9 +5,11 @@
 #'
 #' @param x A fit from [fit_spline()] or a related function.
 #' @param which One or more of `"fit"`, `"residuals"`, `"polygon"` (the control polygon), `"path"`
-#'   (the objective as the knots were searched or moved) and, for [fit_geds()], `"degrees"`.
+#'   (the objective as the knots were searched or moved), `"diagnostics"` and, for [fit_geds()], `"degrees"`.
+#'   The diagnostics are the residuals against each variable, their spread, their quantiles and their autocorrelation.
+#'   In each, the solid line is what the bands assume.
 #' @param deriv The order of the derivative to draw; 0 for the curve.
-#' @param interval `"confidence"` or `"prediction"` draws that band: see [predict.knotwise_fit()].
+#' @param interval Any but `"none"` draws that band: see [predict.knotwise_fit()].
 #' @param level The coverage of the band, a number between 0 and 1.
 #' @param ... Graphical parameters, such as `main`, `xlim` or `col`.
 #' @return `x`, invisibly. Of over 20,000 rows, only the extremes of each stretch of x are drawn.
@@ -16,17 +18,20 @@
 #' plot(fit, interval = "confidence")
 #' plot(fit, deriv = 1)
 #' plot(fit, which = c("residuals", "path"))
+#' plot(fit_spline(waiting ~ eruptions, faithful), which = "diagnostics")
 #' @export
-plot.knotwise_fit <- function(x, which = "fit", deriv = 0, interval = c("none", "confidence", "prediction"),
-                              level = 0.95, ...) {
+plot.knotwise_fit <- function(x, which = "fit", deriv = 0,
+                              interval = c("none", "confidence", "prediction", "simultaneous"), level = 0.95, ...) {
   given <- x
   x <- check_fit(x, "x")
-  kinds <- c("fit", "residuals", "polygon", "path", if (!is.null(x[["geds"]])) "degrees")
+  kinds <- c("fit", "residuals", "polygon", "path", "diagnostics", if (!is.null(x[["geds"]])) "degrees")
   if (!is.character(which) || length(which) == 0) refuse("which", paste("among", list_values(kinds)), which)
   which <- vapply(which, check_choice, "", "which", kinds)
   query <- panel_query(x, deriv, check_choice(interval, "interval"), level)
   linear <- if ("fit" %in% which && query$deriv == 0) seq_along(attr(x$linear$terms, "term.labels"))
-  panels <- length(which) * length(x$columns) + length(linear)
+  has_diagnostics <- "diagnostics" %in% which
+  which <- which[which != "diagnostics"]
+  panels <- (length(which) + has_diagnostics) * length(x$columns) + length(linear) + 3 * has_diagnostics
   if (panels > 1 && all(graphics::par("mfrow") == 1)) {
     saved <- graphics::par(mfrow = rev(grDevices::n2mfrow(panels)))
     on.exit(graphics::par(saved))
@@ -42,6 +47,7 @@ plot.knotwise_fit <- function(x, which = "fit", deriv = 0, interval = c("none", 
     }
   }
   for (term in linear) draw_linear_term(x, term, query$level)
+  if (has_diagnostics) draw_diagnostics(x, ...)
   invisible(given)
 }
 
@@ -70,9 +76,7 @@ term_panel <- function(fit, term, query, on_link = FALSE) {
   curve <- smooths_of(fit)[[term]]
   grid <- plot_grid(curve)
   result <- list(fit = term_values(fit, term, grid, query))
-  if (query$interval != "none") {
-    result <- with_limits(result$fit, standard_errors(fit, list(only_term(fit, term, grid)), query)[[1]], fit, query)
-  }
+  if (query$interval != "none") result <- band_at(fit, only_term(fit, term, grid), result$fit, query)
   log_link <- identical(fit$family$link, "log")
   on_response <- is_one_curve(fit) && query$deriv == 0 &&
     (is.null(fit$family) || (!on_link && (is.null(fit$offset) || log_link)))
@@ -140,6 +144,7 @@ draw_degrees <- function(fit, query, ...) {
   )
   for (other in others) {
     fit$smooths[[1]][names(splines[[other]])] <- splines[[other]]
+    fit$smooths[[1]]$placed <- rep(TRUE, length(splines[[other]]$knots))
     panel <- term_panel(fit, 1, utils::modifyList(query, list(interval = "none")))
     draw_line(panel$curve, panel$grid, panel$values, panel$deriv, col = palette[other], lwd = 1)
   }

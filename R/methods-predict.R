@@ -44,7 +44,7 @@
 #' @export
 predict.knotwise_fit <- function(object, newdata = NULL, deriv = 0,
                                  extrapolate = c("linear", "constant", "polynomial", "na", "error"),
-                                 se.fit = FALSE, interval = c("none", "confidence", "prediction"),
+                                 se.fit = FALSE, interval = c("none", "confidence", "prediction", "simultaneous"),
                                  level = 0.95, type = c("response", "link", "terms"), weights = NULL, ...) {
   check_no_dots(...)
   object <- check_terms(object)
@@ -55,6 +55,7 @@ predict.knotwise_fit <- function(object, newdata = NULL, deriv = 0,
     level = check_number(level, "level", 0, 1, open = TRUE), type = check_choice(type, "type")
   )
   check_query(query, object)
+  if (query$se || query$interval != "none") object <- check_fit(object, "object")
   points <- if (is.null(newdata)) {
     own_points(check_fit(object, "object"))
   } else {
@@ -140,8 +141,8 @@ predict_sum <- function(object, points, query) {
   if (query$se || query$interval != "none") {
     x <- if (isTRUE(points$grid)) lapply(points$x, crossings) else points$x
     covariates <- if (is_value && length(object$slopes) > 0) from_origin(points$covariates, object)
-    se <- standard_errors(object, list(point_set(x, length(fit), covariates)), query)[[1]]
-    result <- with_limits(fit, structure(se, dim = dim(fit)), object, query)
+    set <- c(point_set(x, length(fit), covariates), list(offset = if (is_value) points$offset))
+    result <- band_at(object, set, fit, query)
   }
   if (query$type == "link" || is.null(object$family)) {
     return(result)
@@ -159,8 +160,8 @@ to_response <- function(result, family) {
   }
   # The family's functions need not keep the shape of a grid.
   apply_family <- function(fun, eta) replace(eta, TRUE, fun(as.vector(eta)))
-  if (!is.null(result$se)) {
-    result$se <- result$se * abs(apply_family(family$mu.eta, result$fit))
+  if (!is.null(result$se)) result$se <- result$se * abs(apply_family(family$mu.eta, result$fit))
+  if (!is.null(result$lwr)) {
     ends <- lapply(result[c("lwr", "upr")], function(end) {
       apply_family(family$linkinv, within_link(end, result$fit, family))
     })
@@ -177,12 +178,6 @@ within_link <- function(end, fit, family) {
   }
   crossed <- which(end * fit < 0)
   replace(end, crossed, 0 * fit[crossed])
-}
-
-with_limits <- function(fit, se, object, query) {
-  spread <- if (query$interval == "prediction") sqrt(se^2 + sigma(object)^2 / (query$weights %||% 1)) else se
-  half <- critical_value(object, query$level) * spread
-  list(fit = fit, se = se, lwr = fit - half, upr = fit + half)
 }
 
 # One free() term as predict() and plot() show it: the first with the covariates at their origin.
@@ -215,7 +210,8 @@ predict_terms <- function(object, points, query) {
     lapply(curves, function(term) only_term(object, term, points$x[[term]])),
     lapply(alone, point_set, x = vector("list", length(curves)), size = nrow(centred))
   )
-  with_limits(as_columns(fit), as_columns(standard_errors(object, sets, query)), object, query)
+  bands <- bands_at(object, sets, fit, query, fit_noise(object))
+  lapply(stats::setNames(nm = names(bands[[1]])), function(part) as_columns(lapply(bands, `[[`, part)))
 }
 
 shape_prediction <- function(parts, object, query) {

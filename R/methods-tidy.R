@@ -18,14 +18,18 @@ generics::augment
 #' @param parameters Whether to list the `"coef"`ficients, the `"knots"`, or the `"slopes"` of the pieces `from` one
 #'   break `to` the next: see [spline_breaks()]. A curved piece gives its mean slope. Slopes are on the scale of the
 #'   link, and their errors allow for the places of the corners. With several curves, dates count in days or seconds.
+#'   `"terms"` gives each term's `df`, its `statistic` (the drop in deviance for each of those, over the dispersion), and
+#'   the p-values of any effect (`p.value`), of more than a line (`p.nonlinear`) and of a break (`p.break`): see
+#'   [anova()][anova.knotwise_fit()].
 #' @param conf.int,conf.level Whether to add confidence limits, and their coverage.
 #' @param data The data frame that was fitted, to add the columns to; by default, the variables of
 #'   the formula as the fit holds them.
 #' @param newdata A data frame to predict for instead.
 #' @param se_fit Whether to add `.se.fit`.
-#' @param interval `"confidence"` or `"prediction"` adds `.lower` and `.upper`.
+#' @param interval Any but `"none"` adds `.lower` and `.upper`.
 #' @param ... Not used; anything here is an error.
-#' @return A data frame: from `tidy()` a row for each parameter, from `glance()` one row, and from
+#' @return A data frame: from `tidy()` a row for each parameter, from `glance()` one row with the figures of
+#'   [summary()][summary.knotwise_fit()], and from
 #'   `augment()` a row for each observation, with `.fitted` on the scale of the response and, for
 #'   the fit's own data, `.resid` as [residuals()] gives it.
 #' @examples
@@ -35,22 +39,33 @@ generics::augment
 #' glance(fit)
 #' head(augment(fit, interval = "confidence"))
 #' @export
-tidy.knotwise_fit <- function(x, parameters = c("coef", "knots", "slopes"), conf.int = FALSE, conf.level = 0.95,
-                              ...) {
+tidy.knotwise_fit <- function(x, parameters = c("coef", "knots", "slopes", "terms"), conf.int = FALSE,
+                              conf.level = 0.95, ...) {
   check_no_dots(...)
   x <- check_fit(x, "x")
   level <- check_number(conf.level, "conf.level", 0, 1, open = TRUE)
-  table <- switch(check_choice(parameters, "parameters"),
+  parameters <- check_choice(parameters, "parameters")
+  if (parameters == "terms") {
+    return(tidy_terms(x))
+  }
+  table <- switch(parameters,
     coef = coefficient_table(x, level),
     knots = knot_table(x, level),
     slopes = slope_table(x, level)
   )
   names <- c(
-    name = "term", from = "from", to = "to", estimate = "estimate", se = "std.error", statistic = "statistic", p = "p.value",
-    if (check_flag(conf.int, "conf.int")) c(lower = "conf.low", upper = "conf.high")
+    name = "term", from = "from", to = "to", estimate = "estimate", se = "std.error", statistic = "statistic",
+    p = "p.value", if (check_flag(conf.int, "conf.int")) c(lower = "conf.low", upper = "conf.high")
   )
   names <- names[names(names) %in% names(table)]
   stats::setNames(table[names(names)], names)
+}
+
+tidy_terms <- function(fit) {
+  columns <- c(
+    name = "term", df = "df", statistic = "statistic", p = "p.value", p_nonlinear = "p.nonlinear", p_break = "p.break"
+  )
+  stats::setNames(term_tests(fit)[names(columns)], columns)
 }
 
 #' @rdname tidy.knotwise_fit
@@ -61,14 +76,15 @@ glance.knotwise_fit <- function(x, ...) {
   data.frame(
     n_knots = length(unlist(knots(x))), sigma = sigma(x), df = x$parameters, logLik = as.double(likelihood),
     AIC = stats::AIC(likelihood), BIC = stats::BIC(likelihood), deviance = deviance(x),
-    df.residual = df.residual(x), nobs = nobs(x)
+    df.residual = df.residual(x), nobs = nobs(x), explained_figures(check_fit(x, "x"))
   )
 }
 
 #' @rdname tidy.knotwise_fit
 #' @export
 augment.knotwise_fit <- function(x, data = NULL, newdata = NULL, se_fit = FALSE,
-                                 interval = c("none", "confidence", "prediction"), conf.level = 0.95, ...) {
+                                 interval = c("none", "confidence", "prediction", "simultaneous"), conf.level = 0.95,
+                                 ...) {
   check_no_dots(...)
   x <- check_fit(x, "x")
   interval <- check_choice(interval, "interval")

@@ -61,12 +61,14 @@ term_breaks <- function(fit, term, level, knots = knot_table(fit, level)) {
     return(break_table(curve, breaks))
   }
   errors <- numeric(nrow(breaks))
+  noise <- noise_along(fit, term)
+  before <- just_before(breaks$from, curve)
   for (deriv in unique(as.integer(!breaks$is_jump))) {
     own <- breaks$is_jump != deriv
-    errors[own] <- contrast_errors(fit, term, just_before(breaks$from[own], curve), breaks$to[own], deriv)
+    errors[own] <- contrast_errors(fit, term, before[own], breaks$to[own], deriv, noise = noise$steady)
   }
   limits <- if (any(breaks$is_placed)) knots[knots$term == term, ][breaks$last, c("lower", "upper")]
-  break_table(curve, breaks, limits, errors * break_noise(noise_along(fit, term), breaks))
+  break_table(curve, breaks, limits, errors * break_noise(noise, breaks))
 }
 
 break_table <- function(curve, breaks, limits = NULL, errors = rep(NA_real_, nrow(breaks))) {

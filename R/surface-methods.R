@@ -81,6 +81,9 @@ confint.knotwise_surface <- confint.knotwise_fit
 anova.knotwise_surface <- anova.knotwise_fit
 
 #' @export
+drop1.knotwise_surface <- drop1.knotwise_fit
+
+#' @export
 simulate.knotwise_surface <- simulate.knotwise_fit
 
 #' @export
@@ -136,8 +139,9 @@ surface_function <- function(surface) {
 #' @export
 summary.knotwise_surface <- function(object, ...) {
   object <- check_fit(object, "object")
+  tested <- tested_parts(object)
   heading <- c(
-    fit_heading(object),
+    fit_heading(object), tested$lines,
     paste0(
       paste(dim(object$coefficients), collapse = " by "), " coefficients",
       if (object$active > 0) paste0(", ", count_of(object$active, "active constraint"))
@@ -146,14 +150,13 @@ summary.knotwise_surface <- function(object, ...) {
   )
   quartiles <- stats::quantile(residuals(replace(object, "na.action", list(NULL)))[used_rows(object)], names = FALSE)
   tables <- c(
-    list(Residuals = stats::setNames(quartiles, c("Min", "1Q", "Median", "3Q", "Max"))),
+    list(Residuals = stats::setNames(quartiles, c("Min", "1Q", "Median", "3Q", "Max"))), tested$tables,
     stats::setNames(knots(object), paste("Knots in", names(object$axes)))
   )
-  new_summary(
-    heading, tables,
-    degree = object$degree, knots = knots(object), coefficients = coef(object), lambda = object$lambda,
-    sigma = sigma(object), df = df.residual(object), status = object$status
-  )
+  do.call(new_summary, c(tested$fields, list(
+    heading = heading, tables = tables, degree = object$degree, knots = knots(object), coefficients = coef(object),
+    lambda = object$lambda, sigma = sigma(object), df = df.residual(object), status = object$status
+  )))
 }
 
 surface_lines <- function(surface) {

@@ -32,7 +32,7 @@
 #' @export
 predict.knotwise_surface <- function(object, newdata = NULL, deriv = c(0, 0),
                                      extrapolate = c("linear", "constant", "polynomial", "na", "error"),
-                                     se.fit = FALSE, interval = c("none", "confidence", "prediction"),
+                                     se.fit = FALSE, interval = c("none", "confidence", "prediction", "simultaneous"),
                                      level = 0.95, grid = FALSE, type = c("response", "link"), ...) {
   check_no_dots(...)
   object <- check_terms(object)
@@ -42,6 +42,7 @@ predict.knotwise_surface <- function(object, newdata = NULL, deriv = c(0, 0),
     level = check_number(level, "level", 0, 1, open = TRUE), type = check_choice(type, "type")
   )
   check_query(query, object)
+  if (query$se || query$interval != "none") object <- check_fit(object, "object")
   points <- surface_points(object, newdata, check_flag(grid, "grid"))
   points$x <- list(Map(mask_outside, points$x[[1]], object$boundary, object$axes, query$extrapolate))
   parts <- predict_sum(object, points, query)

@@ -55,8 +55,8 @@ surface_from <- function(smooth, spec) {
     placed = found("placed"), lambda = unlist(found("lambda")), slope = unlist(asked("slope")),
     nonnegative = spec$nonnegative, active = nrow(smooth$active), method = vapply(asked("task"), `[[`, "", "kind"),
     is_grid = spec$is_grid, status = smooth$status, iterations = smooth$iterations, axes = asked("axis"),
-    df = smooth$df, search_df = smooth$search_df, correlation = smooth$correlation, noise = smooth$noise, x = spec$x,
-    order = spec$order
+    df = smooth$df, search_df = smooth$search_df, correlation = smooth$correlation, noise = smooth$noise,
+    errors = errors_of(asked("task")), x = spec$x, order = spec$order
   )
 }
 

@@ -2,27 +2,58 @@
 % Please edit documentation in R/methods-anova.R
 \name{anova.knotwise_fit}
 \alias{anova.knotwise_fit}
-\title{Compare fits by their deviance}
+\alias{drop1.knotwise_fit}
+\title{Test the terms of a fit, or compare fits}
 \usage{
 \method{anova}{knotwise_fit}(object, ..., test = NULL)
+
+\method{drop1}{knotwise_fit}(object, scope, test = NULL, ...)
 }
 \arguments{
 \item{object, ...}{Fits from \code{\link[=fit_spline]{fit_spline()}}, \code{\link[=fit_surface]{fit_surface()}} or related functions,
-usually from the simplest up.}
+usually from the simplest up. \code{drop1()} takes one.}
 
 \item{test}{\code{NULL} for that default, \code{"F"}, or \code{"Chisq"} (also called \code{"LRT"}).}
+
+\item{scope}{The terms to test, by their names or as a formula. By default, all that are in no interaction.}
 }
 \value{
 An \code{anova} table.
 }
 \description{
-Compares several fits to the same data, in the order given, or one fit with a constant and with
-straight lines in all its variables. The test is F, or chi-squared where the family fixes the
-dispersion. Placed knots count as parameters, but the choice of their number does not, so
-p-values for automatic fits are too small.
+\code{anova()} compares several fits to the same data, in the order given, or one fit with a constant and with straight
+lines in all its variables. \code{drop1()} tests each term with the others in the model.
 }
+\details{
+On given knots without a penalty these are the tests of \code{\link[=lm]{lm()}} and \code{\link[=glm]{glm()}}: F, or chi-squared where the family fixes
+the dispersion. Where the data chose the knots or the penalty, the drop in deviance would make far too much of
+chance. It is still shown, but the p-value then comes from the tests below.
+}
+\section{The tests}{
+
+Each refits the model with one term cut down, and asks whether the residuals hold anything along its variable. The
+other terms keep their knots. The tests allow for the noise as the bands do: see \code{\link[=predict.knotwise_fit]{predict.knotwise_fit()}}.\tabular{lll}{
+   Question \tab The term is cut down to \tab The residuals are tried against \cr
+   Is there an effect? \tab a constant \tab six splines of 1 to 32 degrees of freedom \cr
+   Is it more than a line? \tab a line, or a plane \tab the same \cr
+   Is there a break? \tab the curve without its placed breaks \tab a jump and a corner at each of up to 150 places \cr
+}
+
+
+What is tried depends on x alone, so the search cannot flatter it. A feature too narrow for those splines counts
+through the deviance, charged for all the places that the knots could have had.
+
+A smooth curve can imitate a faint corner. If the pieces are known to be straight, \code{degree = 1} gives the test for a
+break much more power. A linear term gets Wald's test, which takes the knots of the other terms as estimated.
+}
+
 \examples{
+anova(fit_spline(dist ~ speed, cars))
+drop1(fit_spline(Ozone ~ free(Temp) + free(Wind) + Solar.R, airquality))
+
 five <- fit_spline(value ~ temperature, titanium, n_knots = 5)
 anova(five, update(five, n_knots = 7))
-anova(fit_spline(dist ~ speed, cars, n_knots = 1))
+}
+\seealso{
+\link[=summary.knotwise_fit]{summary()} and \link[=tidy.knotwise_fit]{tidy()} with \code{"terms"}, for all three tests.
 }

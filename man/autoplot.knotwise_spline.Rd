@@ -7,7 +7,7 @@
 autoplot.knotwise_spline(
   object,
   deriv = 0,
-  interval = c("confidence", "prediction", "none"),
+  interval = c("confidence", "prediction", "none", "simultaneous"),
   level = 0.95,
   ...
 )
@@ -17,7 +17,7 @@ autoplot.knotwise_spline(
 
 \item{deriv}{The order of the derivative to draw; 0 for the curve.}
 
-\item{interval}{For a fit, the band to draw: \code{"confidence"}, \code{"prediction"} or \code{"none"}.}
+\item{interval}{For a fit, the band to draw: \code{"confidence"}, \code{"prediction"}, \code{"simultaneous"} or \code{"none"}.}
 
 \item{level}{The coverage of the band, a number between 0 and 1.}
 

@@ -8,7 +8,7 @@
   x,
   which = "fit",
   deriv = 0,
-  interval = c("none", "confidence", "prediction"),
+  interval = c("none", "confidence", "prediction", "simultaneous"),
   level = 0.95,
   ...
 )
@@ -17,11 +17,13 @@
 \item{x}{A fit from \code{\link[=fit_spline]{fit_spline()}} or a related function.}
 
 \item{which}{One or more of \code{"fit"}, \code{"residuals"}, \code{"polygon"} (the control polygon), \code{"path"}
-(the objective as the knots were searched or moved) and, for \code{\link[=fit_geds]{fit_geds()}}, \code{"degrees"}.}
+(the objective as the knots were searched or moved), \code{"diagnostics"} and, for \code{\link[=fit_geds]{fit_geds()}}, \code{"degrees"}.
+The diagnostics are the residuals against each variable, their spread, their quantiles and their autocorrelation.
+In each, the solid line is what the bands assume.}
 
 \item{deriv}{The order of the derivative to draw; 0 for the curve.}
 
-\item{interval}{\code{"confidence"} or \code{"prediction"} draws that band: see \code{\link[=predict.knotwise_fit]{predict.knotwise_fit()}}.}
+\item{interval}{Any but \code{"none"} draws that band: see \code{\link[=predict.knotwise_fit]{predict.knotwise_fit()}}.}
 
 \item{level}{The coverage of the band, a number between 0 and 1.}
 
@@ -39,4 +41,5 @@ fit <- fit_spline(value ~ temperature, titanium, n_knots = 5)
 plot(fit, interval = "confidence")
 plot(fit, deriv = 1)
 plot(fit, which = c("residuals", "path"))
+plot(fit_spline(waiting ~ eruptions, faithful), which = "diagnostics")
 }

@@ -10,7 +10,7 @@
   deriv = 0,
   extrapolate = c("linear", "constant", "polynomial", "na", "error"),
   se.fit = FALSE,
-  interval = c("none", "confidence", "prediction"),
+  interval = c("none", "confidence", "prediction", "simultaneous"),
   level = 0.95,
   type = c("response", "link", "terms"),
   weights = NULL,

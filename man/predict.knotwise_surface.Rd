@@ -10,7 +10,7 @@
   deriv = c(0, 0),
   extrapolate = c("linear", "constant", "polynomial", "na", "error"),
   se.fit = FALSE,
-  interval = c("none", "confidence", "prediction"),
+  interval = c("none", "confidence", "prediction", "simultaneous"),
   level = 0.95,
   grid = FALSE,
   type = c("response", "link"),

@@ -8,7 +8,7 @@
 \usage{
 \method{tidy}{knotwise_fit}(
   x,
-  parameters = c("coef", "knots", "slopes"),
+  parameters = c("coef", "knots", "slopes", "terms"),
   conf.int = FALSE,
   conf.level = 0.95,
   ...
@@ -21,7 +21,7 @@
   data = NULL,
   newdata = NULL,
   se_fit = FALSE,
-  interval = c("none", "confidence", "prediction"),
+  interval = c("none", "confidence", "prediction", "simultaneous"),
   conf.level = 0.95,
   ...
 )
@@ -31,7 +31,10 @@
 
 \item{parameters}{Whether to list the \code{"coef"}ficients, the \code{"knots"}, or the \code{"slopes"} of the pieces \code{from} one
 break \code{to} the next: see \code{\link[=spline_breaks]{spline_breaks()}}. A curved piece gives its mean slope. Slopes are on the scale of the
-link, and their errors allow for the places of the corners. With several curves, dates count in days or seconds.}
+link, and their errors allow for the places of the corners. With several curves, dates count in days or seconds.
+\code{"terms"} gives each term's \code{df}, its \code{statistic} (the drop in deviance for each of those, over the dispersion), and
+the p-values of any effect (\code{p.value}), of more than a line (\code{p.nonlinear}) and of a break (\code{p.break}): see
+\link[=anova.knotwise_fit]{anova()}.}
 
 \item{conf.int, conf.level}{Whether to add confidence limits, and their coverage.}
 
@@ -44,10 +47,11 @@ the formula as the fit holds them.}
 
 \item{se_fit}{Whether to add \code{.se.fit}.}
 
-\item{interval}{\code{"confidence"} or \code{"prediction"} adds \code{.lower} and \code{.upper}.}
+\item{interval}{Any but \code{"none"} adds \code{.lower} and \code{.upper}.}
 }
 \value{
-A data frame: from \code{tidy()} a row for each parameter, from \code{glance()} one row, and from
+A data frame: from \code{tidy()} a row for each parameter, from \code{glance()} one row with the figures of
+\link[=summary.knotwise_fit]{summary()}, and from
 \code{augment()} a row for each observation, with \code{.fitted} on the scale of the response and, for
 the fit's own data, \code{.resid} as \code{\link[=residuals]{residuals()}} gives it.
 }

@@ -166,6 +166,20 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_largest_errors
+SEXP cpp_largest_errors(const Rcpp::List& model, const Rcpp::List& fitted, const Rcpp::List& sets, const std::vector<int>& deriv, int draws);
+RcppExport SEXP _knotwise_cpp_largest_errors(SEXP modelSEXP, SEXP fittedSEXP, SEXP setsSEXP, SEXP derivSEXP, SEXP drawsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type fitted(fittedSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type sets(setsSEXP);
+    Rcpp::traits::input_parameter< const std::vector<int>& >::type deriv(derivSEXP);
+    Rcpp::traits::input_parameter< int >::type draws(drawsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_largest_errors(model, fitted, sets, deriv, draws));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_contrast_variances
 SEXP cpp_contrast_variances(const Rcpp::List& model, const Rcpp::List& fitted, int term, const std::vector<double>& from, const std::vector<double>& to, int deriv);
 RcppExport SEXP _knotwise_cpp_contrast_variances(SEXP modelSEXP, SEXP fittedSEXP, SEXP termSEXP, SEXP fromSEXP, SEXP toSEXP, SEXP derivSEXP) {
@@ -181,19 +195,6 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_band_stretches
-SEXP cpp_band_stretches(const Rcpp::List& model, const Rcpp::List& fitted, const Rcpp::List& curve, const Rcpp::List& request);
-RcppExport SEXP _knotwise_cpp_band_stretches(SEXP modelSEXP, SEXP fittedSEXP, SEXP curveSEXP, SEXP requestSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type model(modelSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type fitted(fittedSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type curve(curveSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type request(requestSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_band_stretches(model, fitted, curve, request));
-    return rcpp_result_gen;
-END_RCPP
-}
 // cpp_covariance
 SEXP cpp_covariance(const Rcpp::List& model, const Rcpp::List& fitted, bool whole);
 RcppExport SEXP _knotwise_cpp_covariance(SEXP modelSEXP, SEXP fittedSEXP, SEXP wholeSEXP) {
@@ -203,6 +204,42 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< const Rcpp::List& >::type fitted(fittedSEXP);
     Rcpp::traits::input_parameter< bool >::type whole(wholeSEXP);
     rcpp_result_gen = Rcpp::wrap(cpp_covariance(model, fitted, whole));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_slope_covariance
+SEXP cpp_slope_covariance(const Rcpp::List& model, const Rcpp::List& fitted);
+RcppExport SEXP _knotwise_cpp_slope_covariance(SEXP modelSEXP, SEXP fittedSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type fitted(fittedSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_slope_covariance(model, fitted));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_score_test
+Rcpp::List cpp_score_test(const Rcpp::List& model, const Rcpp::List& fitted, SEXP scores, bool scan);
+RcppExport SEXP _knotwise_cpp_score_test(SEXP modelSEXP, SEXP fittedSEXP, SEXP scoresSEXP, SEXP scanSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type fitted(fittedSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type scores(scoresSEXP);
+    Rcpp::traits::input_parameter< bool >::type scan(scanSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_score_test(model, fitted, scores, scan));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_variance_profile
+Rcpp::List cpp_variance_profile(const std::vector<double>& x, const std::vector<double>& residuals, const std::vector<double>& df);
+RcppExport SEXP _knotwise_cpp_variance_profile(SEXP xSEXP, SEXP residualsSEXP, SEXP dfSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type x(xSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type residuals(residualsSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type df(dfSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_variance_profile(x, residuals, df));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -451,9 +488,12 @@ static const R_CallMethodDef CallEntries[] = {
     {"_knotwise_cpp_break_limits", (DL_FUNC) &_knotwise_cpp_break_limits, 5},
     {"_knotwise_cpp_knot_model", (DL_FUNC) &_knotwise_cpp_knot_model, 5},
     {"_knotwise_cpp_variances", (DL_FUNC) &_knotwise_cpp_variances, 5},
+    {"_knotwise_cpp_largest_errors", (DL_FUNC) &_knotwise_cpp_largest_errors, 5},
     {"_knotwise_cpp_contrast_variances", (DL_FUNC) &_knotwise_cpp_contrast_variances, 6},
-    {"_knotwise_cpp_band_stretches", (DL_FUNC) &_knotwise_cpp_band_stretches, 4},
     {"_knotwise_cpp_covariance", (DL_FUNC) &_knotwise_cpp_covariance, 3},
+    {"_knotwise_cpp_slope_covariance", (DL_FUNC) &_knotwise_cpp_slope_covariance, 2},
+    {"_knotwise_cpp_score_test", (DL_FUNC) &_knotwise_cpp_score_test, 4},
+    {"_knotwise_cpp_variance_profile", (DL_FUNC) &_knotwise_cpp_variance_profile, 3},
     {"_knotwise_cpp_count_sites", (DL_FUNC) &_knotwise_cpp_count_sites, 2},
     {"_knotwise_cpp_scan", (DL_FUNC) &_knotwise_cpp_scan, 1},
     {"_knotwise_cpp_order", (DL_FUNC) &_knotwise_cpp_order, 2},

@@ -1,8 +1,9 @@
 // Bindings for the uncertainty of a fit. `model` comes from core_model() in R, and `fitted` from
 // ask_covariance(). All give NULL if the data do not determine the model.
 #include "bind_terms.h"
-#include "model/band.h"
+#include "model/covariance.h"
 #include "model/objective.h"
+#include "model/score_test.h"
 
 using namespace knotwise;
 
@@ -33,16 +34,27 @@ void check_curve(const Rcpp::List& fitted, int term) {
     throw std::invalid_argument("the model has no such curve");
 }
 
-Band band_from(const Rcpp::List& request) {
-  const auto held = field<Rcpp::List>(request, "held");
-  Band band{field<int>(request, "term"),
-            field<int>(request, "deriv"),
-            field<double>(request, "level"),
-            {},
-            field<Vector>(held, "covariates")};
-  for (SEXP x : field<Rcpp::List>(held, "x"))
-    band.held.push_back(Rf_isNull(x) ? Vector() : Rcpp::as<Vector>(x));
-  return band;
+// `weights` is room for the working weights.
+FittedModel fitted_from(const Rcpp::List& model, const Rcpp::List& fitted, const Data& data,
+                        Vector& weights) {
+  FittedModel found{{},
+                    field<Indices>(fitted, "aliased"),
+                    field<Vector>(fitted, "origin"),
+                    data.w,
+                    field<double>(fitted, "dispersion"),
+                    doubles_or_null(fitted["variances"], data.size),
+                    field<double>(fitted, "correlation"),
+                    field<double>(fitted, "bias_scale"),
+                    field<bool>(fitted, "holds_shape")};
+  for (const Rcpp::List term : field<Rcpp::List>(fitted, "smooths")) {
+    found.smooths.push_back(smooth_from(term));
+  }
+  if (const double* eta = doubles_or_null(fitted["eta"], data.size)) {
+    weights =
+        Objective(data, *loss_from(model["loss"]), field<int>(fitted, "threads")).weights_at(eta);
+    found.weights = weights.data();
+  }
+  return found;
 }
 
 // Gives `work` the covariance, if there is one.
@@ -50,53 +62,58 @@ template <class Work>
 SEXP with_covariance(const Rcpp::List& model, const Rcpp::List& fitted, Work work) {
   const Pulse pulse;
   const Data data = data_from(model);
-  const int threads = field<int>(fitted, "threads");
-  FittedModel found{{},
-                    field<Indices>(fitted, "aliased"),
-                    field<Vector>(fitted, "origin"),
-                    data.w,
-                    field<double>(fitted, "dispersion")};
-  for (const Rcpp::List term : field<Rcpp::List>(fitted, "smooths")) {
-    found.smooths.push_back(smooth_from(term));
-  }
   Vector weights;
-  if (const double* eta = doubles_or_null(fitted["eta"], data.size)) {
-    weights = Objective(data, *loss_from(model["loss"]), threads).weights_at(eta);
-    found.weights = weights.data();
-  }
   const Model whole(data, terms_from(model, data));
-  const Covariance covariance(whole, std::move(found), threads);
+  const Covariance covariance(whole, fitted_from(model, fitted, data, weights),
+                              field<int>(fitted, "threads"));
   return covariance.exists() ? work(covariance) : R_NilValue;
+}
+
+// A set has `x`, by term, which is NULL for one to leave out, and `covariates`, less their origin,
+// which also gives the number of points.
+Points points_from(const Rcpp::List& set, const Indices& deriv, const std::string& rule) {
+  const Covariates covariates = covariates_from(set["covariates"]);
+  Points points{covariates.rows,
+                {},
+                covariates,
+                {{deriv.at(0), deriv.size() > 1 ? deriv[1] : 0}, extrapolation_from(rule)}};
+  for (SEXP x : field<Rcpp::List>(set, "x")) {
+    for (const Variable& variable : points.variables.emplace_back(variables_from(x, R_NilValue))) {
+      if (variable.size != points.size)
+        throw std::invalid_argument("the columns of the data do not match");
+    }
+  }
+  return points;
 }
 
 }  // namespace
 
-// For each of `sets`, the variances at its points. A set has `x`, by term, which is NULL for one to
-// leave out, and `covariates`, less their origin, which also gives the number of points.
+// For each of `sets`, the variances at its points.
 // [[Rcpp::export(rng = false)]]
 SEXP cpp_variances(const Rcpp::List& model, const Rcpp::List& fitted, const Rcpp::List& sets,
                    const std::vector<int>& deriv, const std::string& rule) {
   return with_covariance(model, fitted, [&](const Covariance& covariance) -> SEXP {
     Rcpp::List variances(sets.size());
     for (int index = 0; index < sets.size(); ++index) {
-      const Rcpp::List set = sets[index];
-      const Covariates covariates = covariates_from(set["covariates"]);
-      Points points{covariates.rows,
-                    {},
-                    covariates,
-                    {{deriv.at(0), deriv.size() > 1 ? deriv[1] : 0}, extrapolation_from(rule)}};
-      for (SEXP x : field<Rcpp::List>(set, "x")) {
-        for (const Variable& variable :
-             points.variables.emplace_back(variables_from(x, R_NilValue))) {
-          if (variable.size != points.size)
-            throw std::invalid_argument("the columns of the data do not match");
-        }
-      }
+      const Points points = points_from(sets[index], deriv, rule);
       Rcpp::NumericVector values(points.size);
       covariance.variances(points, values.begin());
       variances[index] = values;
     }
     return variances;
+  });
+}
+
+// For each of `sets`, the largest error at its points in each of so many `draws`, in standard
+// errors.
+// [[Rcpp::export(rng = false)]]
+SEXP cpp_largest_errors(const Rcpp::List& model, const Rcpp::List& fitted, const Rcpp::List& sets,
+                        const std::vector<int>& deriv, int draws) {
+  return with_covariance(model, fitted, [&](const Covariance& covariance) -> SEXP {
+    Rcpp::List largest(sets.size());
+    for (int index = 0; index < sets.size(); ++index)
+      largest[index] = covariance.largest_errors(points_from(sets[index], deriv, "linear"), draws);
+    return largest;
   });
 }
 
@@ -118,37 +135,56 @@ SEXP cpp_contrast_variances(const Rcpp::List& model, const Rcpp::List& fitted, i
   });
 }
 
-// The `lower` and `upper` ends of stretches in which a band holds a level. `request` comes from
-// band_stretches() in R, and `curve` is its term.
-// [[Rcpp::export(rng = false)]]
-SEXP cpp_band_stretches(const Rcpp::List& model, const Rcpp::List& fitted, const Rcpp::List& curve,
-                        const Rcpp::List& request) {
-  const Band band = band_from(request);
-  check_curve(fitted, band.term);
-  const auto x = field<Vector>(request, "x");
-  const auto from = field<Vector>(request, "from");
-  const auto to = field<Vector>(request, "to");
-  const auto reach = field<Vector>(request, "reach");
-  std::vector<Walk> down;
-  std::vector<Walk> up;
-  for (int i = 0; i < length(x); ++i) {
-    down.push_back({x[i], from.at(i), reach.at(i)});
-    up.push_back({x[i], to.at(i), reach.at(i)});
-  }
-  return with_covariance(model, fitted, [&](const Covariance& covariance) -> SEXP {
-    const BandWalker walker(covariance, Pieces(spline_from(curve)), band);
-    return Rcpp::List::create(Rcpp::Named("lower") = walker.ends(down),
-                              Rcpp::Named("upper") = walker.ends(up));
-  });
-}
-
 // The covariance matrix of the parameters or, unless `whole`, just its diagonal.
 // [[Rcpp::export(rng = false)]]
 SEXP cpp_covariance(const Rcpp::List& model, const Rcpp::List& fitted, bool whole) {
   return with_covariance(model, fitted, [&](const Covariance& covariance) -> SEXP {
     Rcpp::NumericMatrix values(covariance.parameters(), whole ? covariance.parameters() : 1);
-    whole ? covariance.parameter_matrix(values.begin())
+    whole ? covariance.parameter_matrix(0, covariance.parameters(), values.begin())
           : covariance.parameter_variances(values.begin());
     return values;
   });
+}
+
+// The same matrix for the linear terms alone.
+// [[Rcpp::export(rng = false)]]
+SEXP cpp_slope_covariance(const Rcpp::List& model, const Rcpp::List& fitted) {
+  return with_covariance(model, fitted, [&](const Covariance& covariance) -> SEXP {
+    const int count = covariates_from(model["covariates"]).count;
+    Rcpp::NumericMatrix values(count, count);
+    covariance.parameter_matrix(covariance.first_slope(), count, values.begin());
+    return values;
+  });
+}
+
+// The `squares` and `df` of the last term of `model`, which has not been fitted; or, for a `scan`,
+// the `squares`, `sizes` and `angles` of a break at each of its knots.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_score_test(const Rcpp::List& model, const Rcpp::List& fitted, SEXP scores,
+                          bool scan) {
+  const Pulse pulse;
+  const Data data = data_from(model);
+  Vector weights;
+  const Model whole(data, terms_from(model, data));
+  const ScoreTest test(whole, fitted_from(model, fitted, data, weights),
+                       doubles_or_null(scores, data.size), field<int>(fitted, "threads"));
+  using Rcpp::Named;
+  if (scan) {
+    const ScannedScore found = test.scan();
+    return Rcpp::List::create(Named("squares") = found.squares, Named("sizes") = found.sizes,
+                              Named("angles") = found.angles);
+  }
+  const JointScore found = test.joint();
+  return Rcpp::List::create(Named("squares") = found.squares, Named("df") = found.df);
+}
+
+// The `variances` of residuals at some of their sorted `x`; none if they are all the same.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_variance_profile(const std::vector<double>& x, const std::vector<double>& residuals,
+                                const std::vector<double>& df) {
+  if (residuals.size() != x.size() || df.size() != x.size())
+    throw std::invalid_argument("the columns of the data do not match");
+  const Profile profile = learn_profile(x, residuals, df);
+  return Rcpp::List::create(Rcpp::Named("x") = profile.x,
+                            Rcpp::Named("variances") = profile.variances);
 }

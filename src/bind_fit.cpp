@@ -71,11 +71,11 @@ Rcpp::NumericMatrix conditions_table(const std::vector<Condition>& conditions) {
 }
 
 Rcpp::List noise_list(const Noise& noise) {
-  return Rcpp::List::create(Named("spread_ratio") = noise.spread_ratio,
-                            Named("wild_above") = noise.wild_above,
-                            Named("wild_below") = noise.wild_below, Named("copies") = noise.copies,
-                            Named("ambiguous") = noise.is_ambiguous,
-                            Named("uneven") = noise.is_uneven, Named("bridged") = noise.is_bridged);
+  return Rcpp::List::create(
+      Named("spread_ratio") = noise.spread_ratio, Named("wild_above") = noise.wild_above,
+      Named("wild_below") = noise.wild_below, Named("copies") = noise.copies,
+      Named("ambiguous") = noise.is_ambiguous, Named("doubted") = noise.doubted,
+      Named("uneven") = noise.is_uneven, Named("bridged") = noise.is_bridged);
 }
 
 Rcpp::List smooth_list(const Smooth& smooth) {

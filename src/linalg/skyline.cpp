@@ -79,6 +79,16 @@ double Skyline::quadratic_form(const Vector& x) const {
   return sum;
 }
 
+Vector Skyline::times(const Vector& x) const {
+  Vector product(x.size(), 0.0);
+  for (int i = 0; i < size(); ++i) {
+    const int from = first_[i];
+    product[i] += dot(row(i) + from, &x[from], i + 1 - from);
+    add_multiple(&product[from], row(i) + from, x[i], i - from);
+  }
+  return product;
+}
+
 int Skyline::factor(double tolerance, const double* floor) {
   PivotRule rule{tolerance, floor, nullptr};
   return factor_by(rule);
@@ -183,6 +193,16 @@ void Skyline::times_upper(double* x) const {
 void Skyline::factored_times(double* x) const {
   times_upper(x);
   for (int i = 0; i < size(); ++i) x[i] /= row(i)[i];
+  times_lower(x);
+}
+
+void Skyline::colour(double* x) const {
+  for (int i = 0; i < size(); ++i) x[i] = x[i] == 0 ? 0 : x[i] / std::sqrt(row(i)[i]);
+  times_lower(x);
+}
+
+// x <- L x.
+void Skyline::times_lower(double* x) const {
   for (int i = size() - 1; i > 0; --i)
     x[i] += dot(row(i) + first_[i], x + first_[i], i - first_[i]);
 }

@@ -40,6 +40,7 @@ class Skyline {
   void add(const Skyline& other, double weight);
   double trace_of_product(const Skyline& other) const;
   double quadratic_form(const Vector& x) const;
+  Vector times(const Vector& x) const;
 
   // Replaces the matrix by its factors. Fails at the first pivot that is not above `tolerance`
   // times its diagonal entry plus `floor` (if given), and returns that row; otherwise -1.
@@ -52,6 +53,8 @@ class Skyline {
   void solve(double* x) const;
   void whiten(double* x) const;
   void unwhiten(double* x) const;
+  // Gives white noise the factored matrix as its covariance. It must be zero at dropped variables.
+  void colour(double* x) const;
   // The quadratic form of the matrix that was factored, and its product with x, in place. No
   // variable may have been dropped.
   double factored_form(Vector x) const;
@@ -68,6 +71,7 @@ class Skyline {
   int factor_rows(int end, PivotRule& rule);
   void invert_rows(int end, Skyline& inverse) const;
   void times_upper(double* x) const;
+  void times_lower(double* x) const;
   void forward(double* x) const;
   void backward(double* x) const;
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "base/draws.h"
 #include "base/interrupt.h"
 
 namespace knotwise {
@@ -27,19 +28,13 @@ void add_row(const Block& block, double factor, Indices& index, Vector& value) {
   }
 }
 
-// Of the placed knot with this number. A break can pass the knots that were not placed.
-double room_of(const Axis& axis, int number) {
-  const Indices& placed = axis.placed;
-  const int knot = placed[number];
-  if (axis.tau[knot - 1] < axis.tau[knot]) return axis.tau[knot + 1] - axis.tau[knot - 1];
-  return (number + 1 < length(placed) ? axis.tau[placed[number + 1]] : axis.tau.back()) -
-         (number > 0 ? axis.tau[placed[number - 1]] : axis.tau.front());
-}
-
 }  // namespace
 
 Covariance::Covariance(const Model& model, FittedModel fitted, int threads)
-    : model_(model), fitted_(std::move(fitted)), design_(model, fitted_.smooths, true, threads) {
+    : model_(model),
+      fitted_(std::move(fitted)),
+      information_(model, fitted_, threads),
+      design_(information_.design()) {
   // Each term is widened by the error that the choice of its number of knots adds.
   for (const Smooth& smooth : fitted_.smooths)
     widening_.push_back(
@@ -48,7 +43,7 @@ Covariance::Covariance(const Model& model, FittedModel fitted, int threads)
   const double total = sum_of_weights(fitted_.weights, model.data.size);
   std::vector<Smooth> eased = fitted_.smooths;
   do {
-    exists_ = factor(eased, fitted_.weights, threads);
+    exists_ = factor(eased, fitted_.weights);
   } while (!exists_ && ease_penalty(model, total, eased));
   const Data& data = model.data;
   for (double share = kLeastPivot; !exists_ && fitted_.weights != data.w && share < kMostFloor;
@@ -57,38 +52,30 @@ Covariance::Covariance(const Model& model, FittedModel fitted, int threads)
     Vector floored(data.size);
     for (int row = 0; row < data.size; ++row)
       floored[row] = fitted_.weights[row] + least * data.weight(row);
-    exists_ = factor(eased, floored.data(), threads);
+    exists_ = factor(eased, floored.data());
   }
-  if (!exists_) return;
+  if (exists_) invert();
+}
+
+// Under plain noise this is the band of A's inverse. Otherwise each column costs two solves.
+void Covariance::invert() {
   inverse_ = system_.inverse_band();
+  for (int i = 0; !fitted_.has_plain_noise() && i < inverse_.size(); ++i) {
+    allow_interrupt();
+    Vector column(inverse_.size(), 0.0);
+    column[i] = 1;
+    apply(column);
+    std::copy(&column[inverse_.first(i)], &column[i] + 1, inverse_.row(i) + inverse_.first(i));
+  }
   for (const int variable : held_) inverse_.at(variable, variable) = 0;
 }
 
-void Covariance::add_knot_priors(int term, Skyline& information) const {
-  const auto [tightness, ridge] = model_.terms[term]->knot_prior();
-  const int* variable = design_.basis(term).knot_variables().data();
-  for (const Axis& axis : fitted_.smooths[term].axes) {
-    for (int i = 0; i < length(axis.placed); ++i) {
-      double& diagonal = information.at(*variable, *variable);
-      const double room = room_of(axis, i);
-      diagonal +=
-          ridge * diagonal + std::max(tightness * fitted_.dispersion / square(room), 1e-300);
-      ++variable;
-    }
-  }
-}
-
-bool Covariance::factor(const std::vector<Smooth>& smooths, const double* weights, int threads) {
-  std::vector<Skyline> blocks;
+bool Covariance::factor(const std::vector<Smooth>& smooths, const double* weights) {
   double scale = 0;
-  for (int term = 0; term < length(smooths); ++term) {
-    blocks.push_back(model_.terms[term]->information(smooths[term], weights, threads));
-    add_knot_priors(term, blocks.back());
-    for (const double coef : smooths[term].coef) scale = std::max(scale, std::abs(coef));
+  for (const Smooth& smooth : smooths) {
+    for (const double coef : smooth.coef) scale = std::max(scale, std::abs(coef));
   }
-  Skyline matrix = design_.matrix_of(blocks);
-  Vector no_rhs;
-  design_.add_products(weights, nullptr, false, matrix, no_rhs);
+  Skyline matrix = information_.of_data(smooths, weights);
   means_ = design_.means(matrix);
   held_ = design_.spare_levels(means_);
   for (const int column : fitted_.aliased) held_.push_back(design_.intercept() + 1 + column);
@@ -98,15 +85,28 @@ bool Covariance::factor(const std::vector<Smooth>& smooths, const double* weight
       design_.shape(smooths, design_.level_of_first(means_), 0, scale > 0 ? scale : 1, held_).rows;
   const Vector no_change(design_.size(), 0.0);
   Indices tight;
+  Indices equal;
   for (int row = 0; row < rows.size(); ++row) {
     if (rows.is_tight(row, no_change)) tight.push_back(row);
+    if (rows.limit(row).equality) equal.push_back(row);
   }
-  return system_.factor(matrix, rows, tight, kLeastPivot) < 0;
+  const bool is_loose = !fitted_.holds_shape && equal.size() < tight.size() &&
+                        system_.factor(matrix, rows, equal, kLeastPivot) < 0;
+  if (!is_loose && system_.factor(matrix, rows, tight, kLeastPivot) >= 0) return false;
+  noise_ = fitted_.has_plain_noise() ? std::move(matrix) : information_.of_noise(smooths, weights);
+  return true;
+}
+
+void Covariance::solve(Vector& values) const {
+  for (const int variable : held_) values[variable] = 0;
+  system_.solve(values.data());
 }
 
 void Covariance::apply(Vector& values) const {
-  for (const int variable : held_) values[variable] = 0;
-  system_.solve(values.data());
+  solve(values);
+  if (fitted_.has_plain_noise()) return;
+  values = noise_.times(values);
+  solve(values);
 }
 
 // Takes their means off the `terms`, and gives the first of the model the level, with the
@@ -136,16 +136,61 @@ Covariance::Shift Covariance::shift_of(Vector weights) const {
   return shift;
 }
 
-void Covariance::variances(const Points& points, double* result) const {
-  const int terms = length(points.variables);
+Covariance::Shift Covariance::shift_for(const Points& points) const {
   const bool has_level = points.query.deriv[0] + points.query.deriv[1] == 0;
-  std::vector<bool> wanted(terms);
-  std::vector<TermBasis> bases;
-  for (int term = 0; term < terms; ++term) {
-    wanted[term] = has_level && !points.variables[term].empty();
-    bases.emplace_back(fitted_.smooths[term], true, points.query);
+  std::vector<bool> wanted;
+  wanted.reserve(points.variables.size());
+  for (const auto& variables : points.variables) wanted.push_back(has_level && !variables.empty());
+  return shift_of(wanted, false);
+}
+
+void Covariance::variances(const Points& points, double* result) const {
+  const Shift shift = shift_for(points);
+  for_each_row(points, [&](const Indices& index, const Vector& value) {
+    *result++ = variance_of(index, value, shift);
+  });
+}
+
+// The errors are drawn as A^-1 times noise of the covariance M.
+Vector Covariance::largest_errors(const Points& points, int draws) const {
+  const Shift shift = shift_for(points);
+  struct Row {
+    Indices index;
+    Vector value;
+    double error;
+  };
+  std::vector<Row> rows;
+  for_each_row(points, [&](const Indices& index, const Vector& value) {
+    const double error = std::sqrt(variance_of(index, value, shift));
+    if (error > 0) rows.push_back({index, value, error});
+  });
+  Skyline root = noise_;
+  const Indices dropped = root.factor_dropping(kLeastPivot);
+  NormalDraws normal;
+  Vector largest(draws, 0.0);
+  Vector errors(design_.size());
+  for (double& most : largest) {
+    allow_interrupt();
+    for (double& error : errors) error = normal();
+    for (const int variable : dropped) errors[variable] = 0;
+    root.colour(errors.data());
+    solve(errors);
+    const double shared = dot(shift.weights.data(), errors.data(), design_.size());
+    for (const Row& row : rows) {
+      double sum = shared;
+      for (int at = 0; at < length(row.index); ++at) sum += row.value[at] * errors[row.index[at]];
+      most = std::max(most, std::abs(sum) / row.error);
+    }
   }
-  const Shift shift = shift_of(wanted, false);
+  return largest;
+}
+
+void Covariance::for_each_row(const Points& points, const RowVisitor& visit) const {
+  const int terms = length(points.variables);
+  std::vector<TermBasis> bases;
+  bases.reserve(terms);
+  for (int term = 0; term < terms; ++term)
+    bases.emplace_back(fitted_.smooths[term], true, points.query);
   std::vector<Block> blocks(terms);
   Vector linear(model_.linear.size(), 0.0);
   Indices index;
@@ -175,7 +220,7 @@ void Covariance::variances(const Points& points, double* result) const {
       int variable = design_.intercept();
       for (const double weight : model_.linear.in_variables(linear)) append(variable++, weight);
     }
-    result[point] = variance_of(index, value, shift);
+    visit(index, value);
   }
 }
 
@@ -267,9 +312,17 @@ void Covariance::parameter_variances(double* result) const {
     *result++ = variance_of(parameter.index, parameter.value, shifts[parameter.shift]);
 }
 
-void Covariance::parameter_matrix(double* result) const {
+int Covariance::first_slope() const {
+  int count = 0;
+  for (const Smooth& smooth : fitted_.smooths) count += smooth.size();
+  return count;
+}
+
+void Covariance::parameter_matrix(int first, int count, double* result) const {
   const std::vector<Shift> shifts = parameter_shifts();
-  for (const Parameter& parameter : parameters_) {
+  const std::vector<Parameter> wanted(parameters_.begin() + first,
+                                      parameters_.begin() + first + count);
+  for (const Parameter& parameter : wanted) {
     allow_interrupt();
     Vector column = shifts[parameter.shift].weights;
     for (int at = 0; at < length(parameter.index); ++at)
@@ -278,7 +331,7 @@ void Covariance::parameter_matrix(double* result) const {
     Vector shared(shifts.size());
     for (int shift = 0; shift < length(shifts); ++shift)
       shared[shift] = dot(shifts[shift].weights.data(), column.data(), design_.size());
-    for (const Parameter& other : parameters_) {
+    for (const Parameter& other : wanted) {
       double entry = shared[other.shift];
       for (int at = 0; at < length(other.index); ++at)
         entry += other.value[at] * column[other.index[at]];

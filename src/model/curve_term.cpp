@@ -113,10 +113,7 @@ Proposal CurveTerm::run(int offer, const Task& task, const Vector& fixed, double
   smooth.status = placement.status;
   smooth.iterations = placement.iterations;
   smooth.path = std::move(placement.path);
-  // Correlated noise is as much larger on the scale of the curve as a long mean of it is.
-  const double size = smooth.df + smooth.placed();
-  const double searched = task.kind == TaskKind::kAutomatic ? smooth.placed() : 0;
-  smooth.search_df = (size + searched) * long_run(std::max(report.noise.correlation, 0.0)) - size;
+  if (task.kind == TaskKind::kAutomatic) smooth.charge_search(asked.penalty.order);
   smooth.noise = report.noise;
   smooth.error = report.error;
   return proposal;

@@ -10,6 +10,8 @@ struct Variable {
   const double* x = nullptr;
   const int* order = nullptr;  // as in Observations
   int size = 0;
+
+  int row_at(int rank) const { return order == nullptr ? rank : order[rank] - 1; }
 };
 
 struct Covariates {

@@ -148,6 +148,26 @@ void Design::add_products(const double* weights, const double* score, bool with_
   }
 }
 
+void Design::append_row(int row, double factor, std::vector<Block>& blocks, Indices& index,
+                        Vector& value) const {
+  fill(row, 1, blocks);
+  for (const Block& block : blocks) {
+    for (int i = 0; i < block.width; ++i) {
+      index.push_back(block.is_run ? block.index[0] + i : block.index[i]);
+      value.push_back(factor * block.value[i]);
+    }
+  }
+}
+
+Vector Design::transposed_times(const double* values) const {
+  Vector sums(size(), 0.0);
+  for_each_chunk(model_.data.size, 1, [&](int first, int count, std::vector<Block>& blocks) {
+    fill(first, count, blocks);
+    for (const Block& block : blocks) add_transposed(block, values + first, sums);
+  });
+  return sums;
+}
+
 void Design::multiply(const Vector& variables, Vector& values) const {
   values.assign(model_.data.size, 0.0);
   for_each_chunk(length(values), threads_, [&](int first, int count, std::vector<Block>& blocks) {

@@ -38,6 +38,11 @@ class Design {
   // `score` is not null. Null weights are 1.
   void add_products(const double* weights, const double* score, bool with_own, Skyline& matrix,
                     Vector& rhs) const;
+  // Appends the entries of one row of X, times `factor`. `blocks` is room to work in.
+  void append_row(int row, double factor, std::vector<Block>& blocks, Indices& index,
+                  Vector& value) const;
+  // X' times `values`.
+  Vector transposed_times(const double* values) const;
   // Sets `values` to X times `variables`.
   void multiply(const Vector& variables, Vector& values) const;
 

@@ -296,9 +296,15 @@ Proposal SurfaceTerm::run_robustly(const TermData& response, const Control& cont
 }
 
 Proposal SurfaceTerm::search(const TermData& response, const Control& control) const {
+  constexpr double kBilinear = 4;
   // Weights would cost a grid its speed and its size.
   const bool is_grid = fills_grid_ && response.w == nullptr;
-  if (placing() == TaskKind::kAutomatic && !is_grid) return run_robustly(response, control);
+  if (placing() == TaskKind::kAutomatic) {
+    Proposal chosen =
+        is_grid ? run(offer_.task, response, control) : run_robustly(response, control);
+    if (!chosen.failure) chosen.smooth.charge_search(kBilinear);
+    return chosen;
+  }
   // Whether given knots need a penalty is a matter of where the rows are, and not of their means.
   if (placing() == TaskKind::kGiven && offer_.task.smoothing == Smoothing::kIfNeeded &&
       response.w != prior_) {

@@ -36,6 +36,12 @@ Vector Axis::placed_values() const {
   return values;
 }
 
+// The choice of lambda adds a degree of freedom or two (Wood, Pya and Saefken 2016, section 5).
+void Smooth::charge_search(double unbent) {
+  constexpr double kLambdaDf = 2;
+  search_df = placed() + (is_penalised() ? std::clamp(df - unbent, 0.0, kLambdaDf) : 0);
+}
+
 Axis axis_on(const Vector& fixed, const Vector& placed, double lower, double upper, int degree,
              double lambda) {
   Vector knots = fixed;

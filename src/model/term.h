@@ -46,7 +46,7 @@ struct Smooth {
   Status status = Status::kNothingToMove;
   int iterations = 0;
   Path path;
-  double search_df = 0;  // the error that the choice of their number adds
+  double search_df = 0;  // the error that the choice of their number, or of lambda, adds
   Noise noise;
   double error = 0;     // under a tolerance
   bool sparse = false;  // whether cells with too few points have no penalty to hold them
@@ -56,6 +56,8 @@ struct Smooth {
     return {Prober(axes[0].tau, axes[0].degree, 0, Extrapolation::kLinear),
             Prober(axes[1].tau, axes[1].degree, 0, Extrapolation::kLinear)};
   }
+  // After an automatic choice. A penalty of any size would leave `unbent` degrees of freedom.
+  void charge_search(double unbent);
   bool is_penalised() const { return axes[0].lambda > 0 || axes.back().lambda > 0; }
   int size() const { return axes[0].size() * (axes.size() > 1 ? axes[1].size() : 1); }
   int placed() const {

@@ -126,6 +126,11 @@ class Chooser {
     if (broken.score < other.score &&
         (!wins || lenient_score(broken, is_lenient) < lenient_score(free, is_lenient)))
       return broken;
+    // Free knots that need lenience, or that it all but carries, may be the noise's doing.
+    const double lead = other.score - (wins ? free.score : lenient_score(free, is_lenient));
+    const bool is_close = wins ? lead < 0 : lead > -std::log(request_.sample().size());
+    if (is_close && free.evidence.freedom.knots > 0)
+      free.doubted = other.doubted = other.evidence.correlation;
     return wins ? free : other;
   }
 
@@ -183,7 +188,13 @@ class Chooser {
     const bool drifts = is_at_limit(correlated, most);
     noise.is_ambiguous = correlation > kNotableCorrelation &&
                          (drifts ? lead > 1 : std::abs(lead - 1) < kDoubtfulLead);
-    if (lead > 1 && !drifts) best = std::move(correlated);
+    if (noise.is_ambiguous) noise.doubted = correlation;
+    if (lead <= 1 || drifts) return;
+    if (correlated.doubted > kNotableCorrelation) {
+      noise.is_ambiguous = true;
+      noise.doubted = std::max(correlation, correlated.doubted);
+    }
+    best = std::move(correlated);
   }
 
   // The evened weights, but only of the loud or wild sites that the fit follows closely: more would

@@ -11,7 +11,8 @@ struct Candidate {
   Placement placement;
   Evidence evidence;
   double score = kInfinity;
-  double df = 0;  // of a penalised spline
+  double df = 0;       // of a penalised spline
+  double doubted = 0;  // the correlation under which its close rival for the features stands
 
   // The degrees of freedom beyond those of a line with its breaks.
   double bends() const { return df - (placement.breaks.empty() ? 2 : evidence.unpenalised); }

@@ -29,6 +29,7 @@ class Learner {
   }
 
   double worth() const { return worth_; }
+  const Vector& variances() const { return variances_; }
   double least() const { return *std::min_element(variances_.begin(), variances_.end()); }
   double mean() const {
     return std::accumulate(variances_.begin(), variances_.end(), 0.0) / length(variances_);
@@ -167,6 +168,36 @@ NoiseFit learn_unordered(const Vector& residuals, const Vector& weights, double 
   for (int row = 0; row < rows; ++row)
     weigh(reading_at(row), learner, has_tails, learner.least(), rows, fit);
   return fit;
+}
+
+// Rows with the same x share a bin, so that their order does not matter.
+Profile learn_profile(const Vector& x, const Vector& residuals, const Vector& df) {
+  const int rows = length(x);
+  if (rows < kLeastRowsToLearn) return {};
+  const int least = std::max(kRowsPerBin, rows / kMostBins);
+  Indices starts = {0};
+  for (int row = 1; row + least <= rows; ++row) {
+    if (row - starts.back() >= least && x[row] > x[row - 1]) starts.push_back(row);
+  }
+  const int bins = length(starts);
+  starts.push_back(rows);
+  Profile profile;
+  std::vector<Reading> readings(rows);
+  for (int bin = 0; bin < bins; ++bin) {
+    const int count = starts[bin + 1] - starts[bin];
+    profile.x.push_back(x[starts[bin] + count / 2]);
+    for (int row = starts[bin]; row < starts[bin + 1]; ++row) {
+      Reading& reading = readings[row];
+      reading.bin = bin;
+      reading.place = (bin + 0.5) / bins;
+      reading.df = df[row];
+      reading.residual = reading.innovation = residuals[row];
+    }
+  }
+  const Learner learner(readings, bins, true, 0);
+  if (!(learner.greatest() > learner.least())) return {};
+  profile.variances = learner.variances();
+  return profile;
 }
 
 // Beyond its worth, a site costs only the logarithm of its excess, for its own variance.

@@ -28,6 +28,7 @@ struct Noise {
   bool copies = false;
   double correlation = 0;
   bool is_ambiguous = false;  // whether another split into curve and correlated noise does as well
+  double doubted = 0;         // if so, the larger of the two correlations
   bool is_uneven = false;     // whether the curve would be much simpler in the ranks of x
   bool is_bridged = false;    // whether it runs straight to a few far sites
 };
@@ -49,6 +50,15 @@ NoiseFit learn_noise(const Sample& sample, const Solution& curve, const NoiseOpt
 
 // From residuals in no order, each times the root of its positive weight.
 NoiseFit learn_unordered(const Vector& residuals, const Vector& weights, double least_variance);
+
+// The variance along a variable, at the middles of bins of its rows. Empty if it is constant.
+struct Profile {
+  Vector x;
+  Vector variances;
+};
+
+// From rows in the order of `x`, with their residuals and the degrees of freedom that those keep.
+Profile learn_profile(const Vector& x, const Vector& residuals, const Vector& df);
 
 // How much of the squares of `curve` would go if its own wild sites were brought down to `worth`.
 double wild_squares(const Sample& sample, const Solution& curve, double variance, double worth);

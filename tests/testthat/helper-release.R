@@ -61,7 +61,7 @@ release_figures <- function(fit) {
       list(
         roughness = fit$roughness, geds = fit$geds[c("inserted", "kept", "deviance")], vcov = vcov(fit),
         limits = confint(fit), anova = as.matrix(anova(fit))[, 1:2], design = colSums(model.matrix(fit)),
-        pieces = spline_pieces(fit, if (is_additive) "x"), glance = glance(fit)
+        pieces = spline_pieces(fit, if (is_additive) "x"), glance = glance(fit)[1:9]
       )
     },
     # The terms of a model with a numeric covariate are measured from its mean, which the release did not do.

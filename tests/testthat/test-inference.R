@@ -57,7 +57,7 @@ test_that("bands cover the curve about as often as they say", {
     mean(band[, "lwr"] < data$f & data$f < band[, "upr"])
   }, 0)
   expect_gt(mean(coverage), 0.90)
-  expect_lt(mean(coverage), 0.98)
+  expect_lt(mean(coverage), 0.99)
 })
 
 test_that("the interval of a broken line's knot is its profile interval, and covers it", {

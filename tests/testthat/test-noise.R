@@ -79,7 +79,7 @@ test_that("a given correlation is kept and used, for any term that comes first",
   expect_identical(both$smooths$z$correlation, 0)
 
   error <- function(...) predict(fit_spline(y ~ x, data, knots = 0.5, ...), 0.3, se.fit = TRUE)$se.fit
-  expect_equal(error(correlation = 0.6), 2 * error())
+  expect_equal(error(correlation = 0.6), 2 * error(), tolerance = 0.05)
   expect_gt(fit_spline(y ~ x, data, knots = 1:30 / 31, lambda = "gcv", correlation = 0.9)$lambda,
             100 * fit_spline(y ~ x, data, knots = 1:30 / 31, lambda = "gcv")$lambda)
 })

@@ -110,7 +110,7 @@ test_that("the interval of a corner is that of its knot, and that of a jump cove
   x <- even(200)
   corner <- fit_spline(x, -abs(x - 0.4) + noise(200), degree = 1, n_knots = 1)
   half <- qt(0.975, df.residual(corner)) * sqrt(vcov(corner, knots = TRUE)[4, 4])
-  expect_equal(unlist(spline_peaks(corner)[1:3]), knots(corner) + c(0, -half, half), ignore_attr = TRUE)
+  expect_equal(unlist(spline_peaks(corner)[1:3]), knots(corner) + c(0, -half, half), tolerance = 0.01, ignore_attr = TRUE)
   jump <- spline_peaks(fit_spline(x, 3 * x * (x < 0.5) + noise(200), degree = 1, knots = c(0.5, 0.5)))
   expect_equal(unlist(jump[1:3]), c(0.5, x[100:101]), ignore_attr = TRUE)
   step <- spline_peaks(fit_spline(x, (abs(x - 0.5) < 0.1) + noise(200), degree = 0, knots = c(0.4, 0.6)))

@@ -1,0 +1,131 @@
+# The limits of a band: standard errors either way, and then what those cannot show.
+
+band_rules <- list(
+  # Of the errors of the whole curve, for a simultaneous band; and the highest level that so many can resolve.
+  draws = 2000L, resolved = 0.99,
+  # The points to each piece at which those are read; and the most rows, for a sum of terms.
+  steps = 8, rows = 2000,
+  # A band may pass the responses by this share of their range.
+  margin = 0.25
+)
+
+# A list of `fit`, `se`, `lwr` and `upr`, for the `values` of the model's parts that the point `set` holds.
+band_at <- function(fit, set, values, query, noise = fit_noise(fit)) {
+  bands_at(fit, list(set), list(values), query, noise)[[1]]
+}
+
+bands_at <- function(fit, sets, values, query, noise) {
+  errors <- standard_errors(fit, sets, query, noise)
+  finer <- if (query$interval != "none") finer_fit(fit)
+  Map(function(set, own, se) {
+    band <- list(fit = own, se = structure(se, dim = dim(own)))
+    room <- room_for_band(fit, set, own, query)
+    band$se[] <- pmin(se, pmax(room$upper - own, own - room$lower) / 2)
+    if (query$interval == "none") band else with_limits(band, fit, set, query, noise, room, finer)
+  }, sets, values, errors)
+}
+
+with_limits <- function(band, fit, set, query, noise, room, finer) {
+  critical <- critical_value(fit, query$level, noise)
+  if (query$interval == "simultaneous") critical <- simultaneous_value(fit, set, query, noise)
+  limits_of <- function(band, set, room) {
+    band <- lapply(band, as.vector)
+    half <- on_link(critical * band$se, fit, query)
+    reach <- choice_reach(list(down = half, up = half), band, fit, finer, set, query, noise)
+    list(lwr = pmax(band$fit - reach$down, room$lower), upr = pmin(band$fit + reach$up, room$upper))
+  }
+  limits <- within_shape(limits_of(band, set, room), band$fit, fit, set, query, function(term, x) {
+    guide <- only_term(fit, term, x)
+    values <- term_values(fit, term, x, query)
+    own <- band_at(fit, guide, values, replace(query, "interval", "none"), noise)
+    limits_of(own, guide, room_for_band(fit, guide, values, query))
+  })
+  band[c("lwr", "upr")] <- lapply(limits, structure, dim = dim(band$fit))
+  if (query$interval == "prediction") with_scatter(band, fit, set, query, noise) else band
+}
+
+# From the limits of the curve to those of a new observation.
+with_scatter <- function(band, fit, set, query, noise) {
+  variables <- profile_variables(set$x, as.vector(band$fit - (set$offset %||% 0)))
+  spread <- sqrt(noise$variance * relative_variances(noise, variables) / (query$weights %||% 1))
+  if (is_classical(fit) && !is.null(fit$scale)) spread <- fit$scale / sqrt(query$weights %||% 1)
+  ends <- noise_quantiles(fit, noise, query$level)
+  centre <- band$fit + mean(ends) * spread
+  half <- diff(ends) / 2 * spread
+  band$lwr <- centre - sqrt(half^2 + (band$fit - band$lwr)^2)
+  band$upr <- centre + sqrt(half^2 + (band$upr - band$fit)^2)
+  band
+}
+
+# Where counts are few, a standard error on the scale of the link is vast, and overstates what they allow. This is
+# exactly Wilson's (1927) interval, for a rate under the log and for a proportion under the logit.
+on_link <- function(reach, fit, query) {
+  is_count <- isTRUE(fit$family$link %in% c("log", "logit", "cloglog")) && any(fit$y == 0 | fit$y == 1, na.rm = TRUE)
+  if (is_count && all(query$deriv == 0) && !is_classical(fit)) 2 * asinh(reach / 2) else reach
+}
+
+terms_in <- function(set) which(lengths(set$x) > 0)
+
+# Where the data say nothing of a curve, as within a jump or a wide gap, linearising gives errors without bound. But the
+# search keeps to curves of the size of the data, so the band does too. The room opens up beyond the ends.
+room_for_band <- function(fit, set, values, query) {
+  terms <- terms_in(set)
+  if (is_classical(fit) || any(query$deriv > 0) || length(terms) == 0 || is_binomial(family(fit))) {
+    return(list(lower = -Inf, upper = Inf))
+  }
+  y <- fit$y[used_rows(fit)]
+  seen <- if (is.null(fit$family)) y else suppressWarnings(fit$family$linkfun(y))
+  seen <- range(seen, own_eta(fit)[used_rows(fit)], finite = TRUE)
+  margins <- do.call(c, lapply(unname(fit$smooths[terms]), margins_of))
+  beyond <- Reduce(`+`, Map(function(margin, x) {
+    pmax(margin$boundary[1] - x, x - margin$boundary[2], 0) / diff(margin$boundary)
+  }, margins, profile_variables(set$x[terms], NULL)[seq_along(margins)]))
+  margin <- pmax(band_rules$margin * diff(seen), 2 * sqrt(if (is.null(fit$family)) fit_dispersion(fit) / mean(fit$weights %||% 1) else 0))
+  margin <- margin + diff(seen) * beyond / band_rules$margin
+  if (length(fit$slopes) > 0 || length(fit$smooths) > 1 || !is.null(fit$offset)) {
+    far <- if (ncol(set$covariates) > 0) is_beyond(set$covariates, from_origin(fit$covariates, fit)) else FALSE
+    reach <- ifelse(far, Inf, diff(seen) / 2 + margin)
+    return(list(lower = values - reach, upper = values + reach))
+  }
+  list(lower = pmin(seen[1], values) - margin, upper = pmax(seen[2], values) + margin)
+}
+
+is_beyond <- function(points, rows) {
+  ends <- apply(rows, 2, range)
+  colSums(t(points) < ends[1, ] | t(points) > ends[2, ]) > 0
+}
+
+# How many standard errors hold the whole of a term or, for a sum of terms, its value at every row and at `set`.
+simultaneous_value <- function(fit, set, query, noise) {
+  whole <- whole_points(fit, set)
+  largest <- ask_covariance(fit, noise, scaled = FALSE, function(model, fitted) {
+    cpp_largest_errors(model, fitted, whole, query$deriv, band_rules$draws)
+  })
+  level <- min(query$level, band_rules$resolved)
+  tail <- 2 * stats::pnorm(-stats::quantile(do.call(pmax, largest), level, names = FALSE))
+  critical_value(fit, 1 - min(tail / (1 - level), 1) * (1 - query$level), noise)
+}
+
+whole_points <- function(fit, set) {
+  terms <- terms_in(set)
+  if (length(terms) == 1 && ncol(set$covariates) == 0) {
+    margins <- margins_of(fit$smooths[[terms]])
+    x <- lapply(unname(margins), piece_grid, band_rules$steps / length(margins)^2)
+    x <- if (length(x) == 1) x[[1]] else crossings(x)
+    return(list(point_set(replace(set$x, terms, list(x)), length(if (is.list(x)) x[[1]] else x))))
+  }
+  spread <- function(count) unique(round(seq(1, count, length.out = min(count, band_rules$rows))))
+  rows <- which(used_rows(fit))
+  own <- row_points(fit, rows[order(variables_by_row(fit)[[1]][rows])][spread(length(rows))])
+  own$x[setdiff(seq_along(own$x), terms)] <- list(NULL)
+  # A linear term alone has only its own columns.
+  if (length(terms) == 0) own$covariates[, colSums(set$covariates != 0, na.rm = TRUE) == 0] <- 0
+  list(own)
+}
+
+# Each piece cut into `steps`, or into more if the pieces are few.
+piece_grid <- function(margin, steps) {
+  breaks <- unique(c(margin$boundary[1], margin$knots, margin$boundary[2]))
+  steps <- max(steps, ceiling(8 * steps / (length(breaks) - 1)))
+  c(t(outer(diff(breaks), (seq_len(steps) - 1) / steps) + breaks[-length(breaks)]), margin$boundary[2])
+}

@@ -1,0 +1,89 @@
+# What the search could as well have chosen, and how far `down` and `up` a band must reach to hold that.
+
+choice_rules <- list(
+  # The finer fit has only part of the curve's bias in it, so what it changes counts double, beyond this share of the
+  # standard deviation of a change by chance.
+  bias = 2, chance = 0.75,
+  # A simultaneous band holds a jump that the residuals hint at by so many standard errors.
+  hint = 2.5
+)
+
+# Widens the `reach` of a `band` at the point `set`. `finer` is as from finer_fit().
+choice_reach <- function(reach, band, fit, finer, set, query, noise) {
+  terms <- terms_in(set)
+  if (!is.null(finer) && length(terms) > 0) reach <- finer_reach(reach, band, fit, finer, set, query, noise)
+  for (term in Filter(function(term) !is_surface(fit$smooths[[term]]), terms)) {
+    for (shift in break_shifts(fit, term, set$x[[term]], query)) reach <- shifted(reach, shift)
+    if (query$interval != "simultaneous" || query$deriv > 0 || is.null(finer)) next
+    hinted <- hinted_jumps(fit, term, set$x[[term]], noise)
+    reach <- lapply(reach, pmax, ifelse(hinted > 0, hinted + critical_value(fit, query$level, noise) * band$se, 0))
+  }
+  reach
+}
+
+shifted <- function(reach, shift) list(down = reach$down + pmax(-shift, 0), up = reach$up + pmax(shift, 0))
+
+# To hold the whole curve, a band must hold even what is too faint to show, and so all of the finer fit's band.
+finer_reach <- function(reach, band, fit, finer, set, query, noise) {
+  errors <- tryCatch(standard_errors(finer, list(set), query, noise)[[1]], knotwise_error = function(cause) NULL)
+  if (is.null(errors)) {
+    return(reach)
+  }
+  change <- set_values(finer, set, query) - band$fit
+  chance <- choice_rules$chance * sqrt(pmax(errors^2 - band$se^2, errors^2 / 10))
+  reach <- shifted(reach, choice_rules$bias * sign(change) * pmax(abs(change) - chance, 0))
+  if (query$interval != "simultaneous") {
+    return(reach)
+  }
+  whole <- on_link(simultaneous_value(finer, set, query, noise) * errors, fit, query)
+  list(down = pmax(reach$down, whole - change), up = pmax(reach$up, whole + change))
+}
+
+set_values <- function(fit, set, query) {
+  parts <- lapply(terms_in(set), function(term) {
+    own <- fit$smooths[[term]]
+    if (!is_surface(own)) {
+      return(term_values(fit, term, set$x[[term]], query))
+    }
+    evaluate_surface(own, set$x[[term]], FALSE, query$deriv, query$extrapolate)
+  })
+  linear <- if (ncol(set$covariates) > 0) drop(set$covariates %*% fit$slopes) else 0
+  Reduce(`+`, parts) + as.vector(set$offset %||% 0) + linear
+}
+
+# At each `x`, the size of a jump nearby that was too faint for the search; 0 if there is no sign of one.
+hinted_jumps <- function(fit, term, x, noise) {
+  curve <- smooths_of(fit)[[term]]
+  places <- scan_places(curve, used_rows(fit))
+  scan <- probe_score(fit, probe_spec(curve, 0L, places), noise, scan = TRUE)
+  sizes <- ifelse(scan$squares > choice_rules$hint^2 * noise$dispersion, abs(scan$sizes), 0)
+  gap <- findInterval(x, places) + 1
+  pmax(c(0, sizes)[gap], c(sizes, 0)[gap])
+}
+
+# A jump may lie anywhere in its interval, so there the curve may be on its other side. So may the slope at a corner.
+break_shifts <- function(fit, term, x, query) {
+  curve <- smooths_of(fit)[[term]]
+  if (is_surface(curve) || !has_errors(fit)) {
+    return(list())
+  }
+  breaks <- find_breaks(curve)
+  shown <- which(breaks$is_placed & (breaks$is_jump | query$deriv > 0))
+  if (length(shown) == 0) {
+    return(list())
+  }
+  level <- if (query$interval == "simultaneous") 1 - (1 - query$level) / (2 * length(shown)) else query$level
+  limits <- break_limits(fit, term, breaks, level)
+  at <- function(x) evaluate_spline(curve, x, query$deriv)
+  earlier <- later <- numeric(length(x))
+  for (one in shown) {
+    left <- just_before(breaks$from[one], curve)
+    right <- breaks$to[one]
+    size <- at(right) - at(left)
+    rows <- which(x >= limits$lower[one] & x < right)
+    earlier[rows] <- at(pmin(x[rows], left)) + size - at(x[rows])
+    rows <- which(x > left & x <= limits$upper[one])
+    later[rows] <- at(pmax(x[rows], right)) - size - at(x[rows])
+  }
+  list(earlier, later)
+}

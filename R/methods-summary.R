@@ -1,0 +1,126 @@
+#' Summarise a fit
+#'
+#' Adds to what `print()` shows: the tests of each term, the linear terms, the knots and breaks with their intervals,
+#' and how much of the data the fit explains.
+#'
+#' @param object A fit from [fit_spline()] or a related function.
+#' @param ... Not used.
+#' @return A list of class `knotwise_summary`, with `knots`, `coefficients`, `deviance`, `sigma`, `df.residual`, and
+#'
+#' | Field | Meaning |
+#' |---|---|
+#' | `terms` | As from `tidy(object, "terms")`: see [anova()][anova.knotwise_fit()] for the tests |
+#' | `dispersion` | The variance of a row of unit weight, or its ratio to what the family says |
+#' | `deviance.explained` | The share of a constant's deviance that the fit removes |
+#' | `adj.r.squared` | The share of the variance that it removes, allowing for its degrees of freedom |
+#' @examples
+#' summary(fit_spline(Ozone ~ free(Temp) + free(Wind) + Solar.R, airquality, family = Gamma("log")))
+#' @export
+summary.knotwise_fit <- function(object, ...) {
+  object <- check_fit(object, "object")
+  curves <- object$smooths
+  variances <- tryCatch(parameter_covariance(object), knotwise_error = identity)
+  has_errors <- is.numeric(variances)
+  searched <- Filter(function(curve) curve$status != "given", curves)
+  stops <- vapply(searched, function(curve) {
+    paste0("Knots of ", curve$axis$name, ": ", statuses[[curve$status]])
+  }, "")
+  active <- do.call(rbind, lapply(unname(curves), function(curve) {
+    table <- active_table(curve)
+    if (length(curves) > 1) table[2:3] <- lapply(table[2:3], format)
+    table
+  }))
+  spread <- stats::quantile(residuals(object), na.rm = TRUE, names = FALSE)
+  tested <- tested_parts(object)
+  tables <- c(
+    list(Residuals = stats::setNames(spread, c("Min", "1Q", "Median", "3Q", "Max"))), tested$tables,
+    if (has_errors) estimate_tables(object, variances),
+    list(`Active constraints` = active, `GeDS at each degree` = geds_table(object[["geds"]]))
+  )
+  heading <- c(fit_heading(object), tested$lines, unname(stops), if (!has_errors) conditionMessage(variances))
+  do.call(new_summary, c(tested$fields, list(
+    heading = heading, tables = tables, knots = knots(object), coefficients = coef(object), deviance = object$deviance,
+    sigma = sigma(object), df.residual = df.residual(object), active = active
+  )))
+}
+
+estimate_tables <- function(fit, variances) {
+  curves <- fit$smooths
+  knots <- knot_table(fit, variances = variances)
+  tables <- do.call(c, lapply(seq_along(curves), curve_tables, fit = fit, knots = knots))
+  slopes <- utils::tail(coefficient_table(fit, variances = variances), length(fit$slopes))
+  slopes <- matrix(
+    unlist(slopes[c("estimate", "se", "statistic", "p")]), ncol = 4,
+    dimnames = list(slopes$name, c("Estimate", "Std. Error", "Statistic", "p value"))
+  )
+  c(list(`Linear terms` = slopes), tables)
+}
+
+# The placed knots that are not breaks, the breaks, and the slopes of a broken line.
+curve_tables <- function(fit, term, knots) {
+  curve <- smooths_of(fit)[[term]]
+  in_class <- function(table, columns) replace(table, columns, lapply(table[columns], to_axis, curve$axis))
+  runs <- find_breaks(curve)
+  is_plain <- findInterval(curve$knots, runs$from) == findInterval(curve$knots, runs$to, left.open = TRUE)
+  plain <- in_class(knots[knots$term == term, c("estimate", "lower", "upper")], 1:3)
+  row.names(plain) <- NULL
+  is_line <- curve$degree == 1 || (curve$degree > 1 && curve$df < nrow(runs) + sum(runs$is_jump) + 2.5)
+  slopes <- if (is_line && any(!runs$is_laid)) piece_slopes(fit, term)[c("from", "to", "estimate", "se")]
+  tables <- list(
+    Knots = if (any(curve$placed[is_plain])) stats::setNames(plain[is_plain, ], c("knot", "2.5 %", "97.5 %")),
+    Breaks = term_breaks(fit, term, 0.95, knots),
+    Slopes = if (!is.null(slopes)) stats::setNames(in_class(slopes, 1:2), c("from", "to", "slope", "slope_se"))
+  )
+  stats::setNames(tables, paste(names(tables), "in", curve$axis$name))
+}
+
+geds_table <- function(geds) {
+  if (is.null(geds)) {
+    return(NULL)
+  }
+  data.frame(
+    degree = as.integer(names(geds$splines)), knots = vapply(geds$splines, function(spline) length(spline$knots), 0L),
+    deviance = geds$deviance, L2 = sqrt(geds$deviance), row.names = NULL
+  )
+}
+
+# What curves and surfaces share of a summary: its `fields`, its `tables` and its last `lines`.
+tested_parts <- function(fit) {
+  figures <- explained_figures(fit)
+  tests <- tryCatch(tidy_terms(fit), knotwise_error = function(cause) NULL)
+  shown <- function(rows, columns) {
+    table <- tests[rows, names(columns)]
+    for (column in grep("^p", names(table))) table[[column]] <- format.pval(table[[column]], 3, 2e-16, na.form = "")
+    table[c("df", "statistic")] <- lapply(table[c("df", "statistic")], round, 2)
+    structure(table, names = columns, row.names = make.unique(tests$term[rows]))
+  }
+  columns <- c(df = "df", statistic = "F", p.value = "p: any effect")
+  is_spline <- seq_len(NROW(tests)) <= length(fit$smooths)
+  more <- c(p.nonlinear = "p: more than a line", p.break = if (!is_surface(fit$smooths[[1]])) "p: a break")
+  list(
+    fields = c(list(terms = tests), figures),
+    tables = if (!is.null(tests)) {
+      list(
+        `Spline terms` = shown(is_spline, c(columns, more)),
+        `Linear terms of several columns` = shown(!is_spline & tests$df > 1, columns)
+      )
+    },
+    lines = paste0(
+      "Deviance explained ", format(100 * figures$deviance.explained, digits = 3), "%, adjusted R-squared ",
+      format(figures$adj.r.squared, digits = 3), ", dispersion ", format(figures$dispersion, digits = 5)
+    )
+  )
+}
+
+explained_figures <- function(fit) {
+  constant <- linear_fit(fit, FALSE)
+  mean_square <- function(own) {
+    sum(prior_weights(own) * (own$y - mean_of(own, own_eta(own)))^2, na.rm = TRUE) / df.residual(own)
+  }
+  null_deviance <- constant$deviance %||% NA_real_
+  list(
+    dispersion = fit_dispersion(fit) * if (is_classical(fit)) 1 else overdispersion(fit), null.deviance = null_deviance,
+    deviance.explained = 1 - fit$deviance / null_deviance,
+    adj.r.squared = if (is.null(constant)) NA_real_ else 1 - mean_square(fit) / mean_square(constant)
+  )
+}

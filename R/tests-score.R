@@ -1,0 +1,121 @@
+# Whether the residuals of a fit hold anything along a variable: score tests against fixed *probes*.
+#
+# A probe is a spline whose knots depend on x alone. So the tests owe nothing to a search, and keep their level.
+
+probe_rules <- list(
+  # The degrees and numbers of knots of the probes, from coarse to fine, for a curve and for each side of a surface.
+  curve = list(degree = c(1L, 2L, 3L, 3L, 3L, 3L), knots = c(0, 0, 1, 5, 13, 29)),
+  surface = list(degree = c(1L, 2L, 3L, 3L), knots = c(0, 0, 1, 5)),
+  # A probe needs so many rows, or events, for each of its degrees of freedom.
+  rows = 4,
+  # A break is tried at so many places at most, with so many values of x beyond the outermost.
+  places = 150, beyond = 3
+)
+
+# The knots between the values of x that cut those into equal parts.
+even_knots <- function(margin, used, count, beyond = 1) {
+  sites <- sort(unique(margin$x[used]))
+  ranks <- unique(round(seq(0, length(sites), length.out = count + 2)))
+  ranks <- ranks[ranks >= beyond & ranks <= length(sites) - beyond]
+  sites[ranks] + (sites[ranks + 1] - sites[ranks]) / 2
+}
+
+scan_places <- function(curve, used) {
+  even_knots(curve, used, probe_rules$places, min(probe_rules$beyond, max(length(unique(curve$x[used])) %/% 4, 1)))
+}
+
+# The spec of a term on the variables of `term`, with this degree and, for a surface by side, these knots.
+probe_spec <- function(term, degree, knots = numeric()) {
+  if (!is_surface(term)) {
+    return(plain_spec(term$x, term$order, term$axis, term$boundary, degree, knots))
+  }
+  term$knots[] <- if (is.list(knots)) knots else list(knots)
+  term$placed[] <- lapply(term$knots, function(own) logical(length(own)))
+  term$degree[] <- degree
+  term$lambda[] <- 0
+  free_spec(term)
+}
+
+# The core's figures for one probe, with the squares per unit dispersion.
+probe_score <- function(null, spec, noise, scan = FALSE) {
+  fitted <- core_fitted(null, noise)
+  margins <- lapply(spec[["margins"]] %||% list(spec), function(margin) {
+    c(margin[c("degree", "knots", "boundary", "lambda")], list(placed = logical(length(margin$knots))))
+  })
+  size <- prod(vapply(margins, function(margin) length(margin$knots) + margin$degree + 1, 0))
+  probe <- list(coefficients = numeric(size), df = size, search_df = 0, margins = margins, turn = -1L)
+  fitted$smooths <- c(fitted$smooths, list(probe))
+  rows <- describe_rows(null, own_eta(null), null$scale)
+  scores <- ifelse(rows$weight > 0, rows$weight * rows$residual, 0)
+  cpp_score_test(core_model(null, c(specs_of_fit(null), list(list(spec))), threads_of(null)), fitted, scores, scan)
+}
+
+# A function of the `squares` and `df` of a score under the `null` fit that gives its p-value. Under plain noise that is
+# the F test of lm(), whose variance comes from what the probe leaves. Otherwise it is the larger fit's `noise`.
+score_judge <- function(null, noise) {
+  if (!is_plain_noise(noise) || !is.finite(noise$df) || known_dispersion(null$family) > 0) {
+    return(function(squares, df) stats::pf(squares / df / noise$dispersion, df, noise$df, lower.tail = FALSE))
+  }
+  sizes <- abs(pearson_residuals(null))
+  total <- sum(pmin(sizes, huber_limit * (null$scale %||% Inf))^2)
+  function(squares, df) {
+    left <- df.residual(null) - df
+    if (left >= 1) stats::pbeta(squares / total, df / 2, left / 2, lower.tail = FALSE) else NA_real_
+  }
+}
+
+# What the rows are worth to a probe. Of yes and no, it is the rarer that counts.
+effective_rows <- function(fit, noise) {
+  used <- used_rows(fit)
+  counts <- if (known_dispersion(fit$family) > 0) sum((fit$y * prior_weights(fit))[used]) else Inf
+  if (is_binomial(family(fit))) counts <- min(counts, sum(prior_weights(fit)[used]) - counts)
+  min(df.residual(fit), 2 * counts) / max(long_run(noise$correlation), 1)
+}
+
+# That the residuals of `null` hold nothing smooth along the variables of `term`, at any of several resolutions.
+smooth_p <- function(null, term, noise) {
+  used <- used_rows(null)
+  rules <- probe_rules[[if (is_surface(term)) "surface" else "curve"]]
+  judge <- score_judge(null, noise)
+  most <- effective_rows(null, noise) / probe_rules$rows
+  p <- numeric()
+  before <- 0
+  for (level in seq_along(rules$degree)) {
+    knots <- lapply(margins_of(term), even_knots, used, rules$knots[level])
+    score <- probe_score(null, probe_spec(term, rules$degree[level], if (is_surface(term)) knots else knots[[1]]), noise)
+    if (length(p) > 0 && score$df > most) break
+    if (score$df > before) p <- c(p, judge(score$squares, score$df))
+    before <- score$df
+  }
+  # Gentle effects are the more common, so the coarser probes count for more.
+  combine_p(p, 1 / seq_along(p))
+}
+
+# One p-value from several that may depend on each other (Liu and Xie 2020). None may outvote the rest by being 1.
+combine_p <- function(p, weights = rep(1, length(p))) {
+  weights <- weights[!is.na(p)]
+  p <- p[!is.na(p)]
+  if (length(p) < 2) {
+    return(c(p, NA_real_)[1])
+  }
+  quantiles <- stats::qcauchy(pmin(p, 0.99), lower.tail = FALSE)
+  stats::pcauchy(stats::weighted.mean(quantiles, weights), lower.tail = FALSE)
+}
+
+# That they hold no break of these `degrees` along `curve`: 0 for a jump, and 1 for a corner. The chance of the largest
+# score comes from the expected number of times that the scan rises through it (Davies 1987; Efron 1997).
+scan_p <- function(null, curve, noise, degrees) {
+  breaks <- find_breaks(curve)
+  places <- sort(unique(c(scan_places(curve, used_rows(null)), breaks$to[breaks$is_placed])))
+  judge <- score_judge(null, noise)
+  combine_p(vapply(degrees, function(degree) {
+    scan <- probe_score(null, probe_spec(curve, degree, places), noise, scan = TRUE)
+    single <- if (any(scan$squares > 0)) judge(max(scan$squares), 1) else NA_real_
+    if (!isTRUE(single > 0)) {
+      return(single)
+    }
+    height <- -stats::qnorm(single / 2)
+    rises <- 2 * stats::dnorm(height) / height * sum(2 * stats::pnorm(height * scan$angles / 2) - 1)
+    if (height > 0) -expm1(log1p(-single) - rises) else 1
+  }, 0))
+}
