@@ -53,8 +53,8 @@ cpp_variances <- function(model, fitted, sets, deriv, rule) {
     .Call(`_knotwise_cpp_variances`, model, fitted, sets, deriv, rule)
 }
 
-cpp_largest_errors <- function(model, fitted, sets, deriv, draws) {
-    .Call(`_knotwise_cpp_largest_errors`, model, fitted, sets, deriv, draws)
+cpp_largest_errors <- function(model, fitted, set, deriv, draws) {
+    .Call(`_knotwise_cpp_largest_errors`, model, fitted, set, deriv, draws)
 }
 
 cpp_contrast_variances <- function(model, fitted, term, from, to, deriv) {

@@ -2,7 +2,7 @@
 
 band_rules <- list(
   # Of the errors of the whole curve, for a simultaneous band; and the highest level that so many can resolve.
-  draws = 2000L, resolved = 0.99,
+  draws = 1000L, resolved = 0.99,
   # The points to each piece at which those are read; and the most rows, for a sum of terms.
   steps = 8, rows = 2000,
   # A band may pass the responses by this share of their range.
@@ -16,7 +16,7 @@ band_at <- function(fit, set, values, query, noise = fit_noise(fit)) {
 
 bands_at <- function(fit, sets, values, query, noise) {
   errors <- standard_errors(fit, sets, query, noise)
-  finer <- if (query$interval != "none") finer_fit(fit)
+  finer <- if (query$interval != "none") finer_fit(fit, query$interval == "simultaneous")
   Map(function(set, own, se) {
     band <- list(fit = own, se = structure(se, dim = dim(own)))
     room <- room_for_band(fit, set, own, query)
@@ -95,14 +95,14 @@ is_beyond <- function(points, rows) {
   colSums(t(points) < ends[1, ] | t(points) > ends[2, ]) > 0
 }
 
-# How many standard errors hold the whole of a term or, for a sum of terms, its value at every row and at `set`.
+# How many standard errors hold the whole of a term or, for a sum of terms, its value at every row.
 simultaneous_value <- function(fit, set, query, noise) {
   whole <- whole_points(fit, set)
   largest <- ask_covariance(fit, noise, scaled = FALSE, function(model, fitted) {
     cpp_largest_errors(model, fitted, whole, query$deriv, band_rules$draws)
   })
   level <- min(query$level, band_rules$resolved)
-  tail <- 2 * stats::pnorm(-stats::quantile(do.call(pmax, largest), level, names = FALSE))
+  tail <- 2 * stats::pnorm(-stats::quantile(largest, level, names = FALSE))
   critical_value(fit, 1 - min(tail / (1 - level), 1) * (1 - query$level), noise)
 }
 
@@ -112,7 +112,7 @@ whole_points <- function(fit, set) {
     margins <- margins_of(fit$smooths[[terms]])
     x <- lapply(unname(margins), piece_grid, band_rules$steps / length(margins)^2)
     x <- if (length(x) == 1) x[[1]] else crossings(x)
-    return(list(point_set(replace(set$x, terms, list(x)), length(if (is.list(x)) x[[1]] else x))))
+    return(point_set(replace(set$x, terms, list(x)), length(if (is.list(x)) x[[1]] else x)))
   }
   spread <- function(count) unique(round(seq(1, count, length.out = min(count, band_rules$rows))))
   rows <- which(used_rows(fit))
@@ -120,7 +120,7 @@ whole_points <- function(fit, set) {
   own$x[setdiff(seq_along(own$x), terms)] <- list(NULL)
   # A linear term alone has only its own columns.
   if (length(terms) == 0) own$covariates[, colSums(set$covariates != 0, na.rm = TRUE) == 0] <- 0
-  list(own)
+  own
 }
 
 # Each piece cut into `steps`, or into more if the pieces are few.

@@ -1,9 +1,9 @@
 # What the search could as well have chosen, and how far `down` and `up` a band must reach to hold that.
 
 choice_rules <- list(
-  # The finer fit has only part of the curve's bias in it, so what it changes counts double, beyond this share of the
-  # standard deviation of a change by chance.
-  bias = 2, chance = 0.75,
+  # The finer fit has only part of the curve's bias in it, so a clear change counts so many times. One whose square is
+  # `chance` times its variance counts half as much, and a smaller one hardly at all.
+  bias = 2, chance = 3,
   # A simultaneous band holds a jump that the residuals hint at by so many standard errors.
   hint = 2.5
 )
@@ -30,8 +30,8 @@ finer_reach <- function(reach, band, fit, finer, set, query, noise) {
     return(reach)
   }
   change <- set_values(finer, set, query) - band$fit
-  chance <- choice_rules$chance * sqrt(pmax(errors^2 - band$se^2, errors^2 / 10))
-  reach <- shifted(reach, choice_rules$bias * sign(change) * pmax(abs(change) - chance, 0))
+  chance <- choice_rules$chance * pmax(errors^2 - band$se^2, errors^2 / 10) + .Machine$double.xmin
+  reach <- shifted(reach, choice_rules$bias * change * (change^2 / (change^2 + chance)))
   if (query$interval != "simultaneous") {
     return(reach)
   }
@@ -55,7 +55,7 @@ set_values <- function(fit, set, query) {
 hinted_jumps <- function(fit, term, x, noise) {
   curve <- smooths_of(fit)[[term]]
   places <- scan_places(curve, used_rows(fit))
-  scan <- probe_score(fit, probe_spec(curve, 0L, places), noise, scan = TRUE)
+  scan <- prober(fit, noise)(probe_spec(curve, 0L, places), scan = TRUE)
   sizes <- ifelse(scan$squares > choice_rules$hint^2 * noise$dispersion, abs(scan$sizes), 0)
   gap <- findInterval(x, places) + 1
   pmax(c(0, sizes)[gap], c(sizes, 0)[gap])

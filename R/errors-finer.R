@@ -1,9 +1,11 @@
 # The same model at a finer resolution. It shows what the search has smoothed away, or left too few knots for.
 
 finer_rules <- list(
-  # Each span between placed knots is cut into so many parts. Where knots are dense, the search has met the limit of
-  # what the noise lets it see, so a span is cut into `dense` over its number of values of x, if that is more.
-  parts = 6, dense = 512,
+  # Each span between placed knots is cut into so many parts: for a pointwise band, and for a simultaneous one.
+  parts = c(3, 6),
+  # Where knots are dense, the search has met the limit of what the noise lets it see. So for a simultaneous band a span
+  # is cut into this over its number of values of x, if that is more.
+  dense = 512,
   # Each part has at least so many values.
   sites = 2,
   # A penalised term gets this many times the resolution, along a curve or along each side of a surface; with twice as
@@ -13,16 +15,17 @@ finer_rules <- list(
   size = 2000
 )
 
-# NULL if there is none. Only terms whose resolution the search has chosen are refined.
-finer_fit <- function(fit) {
+# For a band that is to hold the `whole` curve, or not; NULL if there is none. Only terms whose resolution the search
+# has chosen are refined. Steps are taken to be level.
+finer_fit <- function(fit, whole) {
   smooths <- unname(smooths_of(fit))
-  refined <- vapply(smooths, function(term) any(startsWith(term$method, "automatic")), NA)
+  refined <- vapply(smooths, function(term) is_automatic(term) && all(term$degree > 0), NA)
   if (!any(refined) || reference_df(fit) <= 0) {
     return(NULL)
   }
   used <- used_rows(fit)
-  smooths[refined] <- lapply(smooths[refined], finer_term, if (is.matrix(used)) TRUE else used)
-  sizes <- vapply(smooths, count_coefficients, 0)
+  smooths[refined] <- lapply(smooths[refined], finer_term, if (is.matrix(used)) TRUE else used, whole)
+  sizes <- vapply(lapply(smooths, margins_of), count_coefficients, 0)
   if (sum(sizes) - (if (is_surface(smooths[[1]])) 0 else max(sizes)) > finer_rules$size) {
     return(NULL)
   }
@@ -36,8 +39,10 @@ refit <- function(fit, specs) {
   if (!has_failed(report)) new_fit(report, terms_from(report, fit, specs), fit, fit$control, NULL)
 }
 
-count_coefficients <- function(term) {
-  prod(vapply(margins_of(term), function(margin) length(margin$knots) + margin$degree + 1, 0))
+is_automatic <- function(term) any(startsWith(term$method, "automatic"))
+
+count_coefficients <- function(margins) {
+  prod(vapply(margins, function(margin) length(margin$knots) + margin$degree + 1, 0))
 }
 
 # Of a term on its knots as given, without its shape but for any pins.
@@ -50,7 +55,7 @@ free_spec <- function(term) {
   spec_of_curve(replace(term, c("shape", "turn"), list(pins, -1L)), "given")
 }
 
-finer_term <- function(term, used) {
+finer_term <- function(term, used, whole) {
   margins <- margins_of(term)
   resolution <- finer_rules$resolution[length(margins)]
   knots <- lapply(margins, function(margin) {
@@ -61,9 +66,9 @@ finer_term <- function(term, used) {
       if (term$lambda > 0) {
         return(ceiling(2 * resolution * term$df / length(counts)))
       }
-      pmax(finer_rules$parts, finer_rules$dense %/% pmax(counts, 1))
+      pmax(finer_rules$parts[whole + 1], whole * finer_rules$dense %/% pmax(counts, 1))
     }
-    split_spans(margin, margin$x[used], parts_for)
+    split_spans(margin, sites_of(margin, used), parts_for)
   })
   placed <- lapply(knots, function(own) logical(length(own)))
   term[c("knots", "placed")] <- if (is_surface(term)) list(knots, placed) else c(knots, placed)
@@ -71,14 +76,13 @@ finer_term <- function(term, used) {
   term
 }
 
-# The knots of `margin`, and more that cut the values of `x` in each span into equal parts. `parts_for` gives their
-# numbers from those of the values.
-split_spans <- function(margin, x, parts_for) {
-  sites <- sort(unique(x))
+# The knots of `margin`, and more that cut the `sites` in each span into equal parts. `parts_for` gives their numbers
+# from those of the sites.
+split_spans <- function(margin, sites, parts_for) {
   before <- c(0, findInterval(unique(margin$knots), sites, left.open = TRUE))
   counts <- diff(c(before, length(sites)))
   parts <- pmax(pmin(parts_for(counts), counts %/% finer_rules$sites - 1), 1)
   span <- rep(seq_along(counts), parts - 1)
   ranks <- before[span] + round(counts[span] * sequence(parts - 1) / parts[span])
-  sort(c(margin$knots, sites[ranks] + (sites[ranks + 1] - sites[ranks]) / 2))
+  sort(c(margin$knots, after_sites(sites, ranks)))
 }

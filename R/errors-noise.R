@@ -82,7 +82,9 @@ count_copies <- function(fit, residuals) {
 
 may_vary <- function(fit, excess) {
   is_large <- is_surface(fit$smooths[[1]]) && length(fit$coefficients) > noise_rules$surface_size
-  has_scale <- excess > 1 || (known_dispersion(fit$family) == 0 && length(unique(c(fit$y))) > 2)
+  # The squares of two values say nothing that their mean does not.
+  ends <- range(fit$y, na.rm = TRUE)
+  has_scale <- excess > 1 || (known_dispersion(fit$family) == 0 && any(fit$y > ends[1] & fit$y < ends[2], na.rm = TRUE))
   !any(error_kinds(fit) == "constant") && has_scale && !is_large
 }
 
@@ -172,7 +174,9 @@ is_normal <- function(values) {
 noise_quantiles <- function(fit, noise, level) {
   sizes <- if (!is_classical(fit)) standard_residuals(fit, noise)
   if (is.null(sizes) || is_normal(sizes)) {
-    return(c(-1, 1) * critical_value(fit, level, noise))
+    # Where the variance changes, these sizes tell its level better than the loudest rows do.
+    is_rescaled <- !is.null(noise$variances) && noise$correlation == 0
+    return(c(-1, 1) * critical_value(fit, level, noise) * if (is_rescaled) sqrt(sum(sizes^2) / df.residual(fit)) else 1)
   }
   count <- length(sizes)
   found <- stats::quantile(sizes, (1 + c(-level, level)) / 2, names = FALSE, type = 6) * sqrt(count / df.residual(fit))

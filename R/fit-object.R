@@ -63,6 +63,14 @@ margins_of <- function(term) {
 
 all_margins <- function(fit) do.call(c, lapply(unname(smooths_of(fit)), function(term) unname(margins_of(term))))
 
+# The distinct values of a margin's variable among the `used` rows, in order.
+sites_of <- function(margin, used = TRUE) {
+  x <- if (all(used)) margin$x else replace(margin$x, !used, NA)
+  if (!is.null(margin[["order"]])) x <- x[margin$order]
+  if (anyNA(x)) x <- x[!is.na(x)]
+  if (is.unsorted(x, strictly = TRUE)) x[c(TRUE, x[-1] > x[-length(x)])] else x
+}
+
 # The variable of each of `margins`, with a value for each row of the fit, or each cell of its matrix.
 variables_by_row <- function(fit, margins = all_margins(fit)) {
   x <- lapply(margins, `[[`, "x")

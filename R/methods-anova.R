@@ -161,7 +161,6 @@ comparison_p <- function(first, second, plain) {
 
 # Whether two terms were asked for in the same way.
 is_same_term <- function(term, other) {
-  is_automatic <- function(own) any(startsWith(own$method, "automatic"))
   asked <- function(own) {
     list(own$degree, own[["shape"]], is_automatic(own), if (!is_automatic(own)) length(unlist(own$knots)))
   }

@@ -113,7 +113,7 @@ joined_knots <- function(curve) {
   if (curve$degree == 0 || length(own) < 2) {
     return(joined)
   }
-  sites <- unique(curve$x[curve[["order"]] %||% TRUE])
+  sites <- sites_of(curve)
   rank <- findInterval(knots[own], sites)
   between <- diff(c(0, rank, length(sites)))
   is_next <- diff(own) == 1

@@ -12,16 +12,21 @@ probe_rules <- list(
   places = 150, beyond = 3
 )
 
-# The knots between the values of x that cut those into equal parts.
-even_knots <- function(margin, used, count, beyond = 1) {
-  sites <- sort(unique(margin$x[used]))
+# The knots between sorted `sites` that cut those into equal parts.
+even_knots <- function(sites, count, beyond = 1) {
   ranks <- unique(round(seq(0, length(sites), length.out = count + 2)))
-  ranks <- ranks[ranks >= beyond & ranks <= length(sites) - beyond]
-  sites[ranks] + (sites[ranks + 1] - sites[ranks]) / 2
+  after_sites(sites, ranks[ranks >= beyond & ranks <= length(sites) - beyond])
+}
+
+# Halfway to the next site, unless rounding leaves no room there.
+after_sites <- function(sites, ranks) {
+  knots <- sites[ranks] + (sites[ranks + 1] - sites[ranks]) / 2
+  knots[knots > sites[ranks] & knots < sites[ranks + 1]]
 }
 
 scan_places <- function(curve, used) {
-  even_knots(curve, used, probe_rules$places, min(probe_rules$beyond, max(length(unique(curve$x[used])) %/% 4, 1)))
+  sites <- sites_of(curve, used)
+  even_knots(sites, probe_rules$places, min(probe_rules$beyond, max(length(sites) %/% 4, 1)))
 }
 
 # The spec of a term on the variables of `term`, with this degree and, for a surface by side, these knots.
@@ -36,18 +41,22 @@ probe_spec <- function(term, degree, knots = numeric()) {
   free_spec(term)
 }
 
-# The core's figures for one probe, with the squares per unit dispersion.
-probe_score <- function(null, spec, noise, scan = FALSE) {
+# A function of the spec of a probe that gives the core's figures for it, with the squares per unit dispersion.
+prober <- function(null, noise) {
   fitted <- core_fitted(null, noise)
-  margins <- lapply(spec[["margins"]] %||% list(spec), function(margin) {
-    c(margin[c("degree", "knots", "boundary", "lambda")], list(placed = logical(length(margin$knots))))
-  })
-  size <- prod(vapply(margins, function(margin) length(margin$knots) + margin$degree + 1, 0))
-  probe <- list(coefficients = numeric(size), df = size, search_df = 0, margins = margins, turn = -1L)
-  fitted$smooths <- c(fitted$smooths, list(probe))
+  model <- core_model(null, specs_of_fit(null), threads_of(null))
   rows <- describe_rows(null, own_eta(null), null$scale)
-  scores <- ifelse(rows$weight > 0, rows$weight * rows$residual, 0)
-  cpp_score_test(core_model(null, c(specs_of_fit(null), list(list(spec))), threads_of(null)), fitted, scores, scan)
+  scores <- replace(rows$weight * rows$residual, !rows$weight > 0, 0)
+  function(spec, scan = FALSE) {
+    margins <- lapply(spec[["margins"]] %||% list(spec), function(margin) {
+      c(margin[c("degree", "knots", "boundary", "lambda")], list(placed = logical(length(margin$knots))))
+    })
+    size <- count_coefficients(margins)
+    probe <- list(coefficients = numeric(size), df = size, search_df = 0, margins = margins, turn = -1L)
+    fitted$smooths <- c(fitted$smooths, list(probe))
+    model$specs <- c(model$specs, list(list(spec)))
+    cpp_score_test(model, fitted, scores, scan)
+  }
 }
 
 # A function of the `squares` and `df` of a score under the `null` fit that gives its p-value. Under plain noise that is
@@ -74,15 +83,16 @@ effective_rows <- function(fit, noise) {
 
 # That the residuals of `null` hold nothing smooth along the variables of `term`, at any of several resolutions.
 smooth_p <- function(null, term, noise) {
-  used <- used_rows(null)
+  sites <- lapply(margins_of(term), sites_of, used_rows(null))
+  score_of <- prober(null, noise)
   rules <- probe_rules[[if (is_surface(term)) "surface" else "curve"]]
   judge <- score_judge(null, noise)
   most <- effective_rows(null, noise) / probe_rules$rows
   p <- numeric()
   before <- 0
   for (level in seq_along(rules$degree)) {
-    knots <- lapply(margins_of(term), even_knots, used, rules$knots[level])
-    score <- probe_score(null, probe_spec(term, rules$degree[level], if (is_surface(term)) knots else knots[[1]]), noise)
+    knots <- lapply(sites, even_knots, rules$knots[level])
+    score <- score_of(probe_spec(term, rules$degree[level], if (is_surface(term)) knots else knots[[1]]))
     if (length(p) > 0 && score$df > most) break
     if (score$df > before) p <- c(p, judge(score$squares, score$df))
     before <- score$df
@@ -108,8 +118,9 @@ scan_p <- function(null, curve, noise, degrees) {
   breaks <- find_breaks(curve)
   places <- sort(unique(c(scan_places(curve, used_rows(null)), breaks$to[breaks$is_placed])))
   judge <- score_judge(null, noise)
+  score_of <- prober(null, noise)
   combine_p(vapply(degrees, function(degree) {
-    scan <- probe_score(null, probe_spec(curve, degree, places), noise, scan = TRUE)
+    scan <- score_of(probe_spec(curve, degree, places), scan = TRUE)
     single <- if (any(scan$squares > 0)) judge(max(scan$squares), 1) else NA_real_
     if (!isTRUE(single > 0)) {
       return(single)

@@ -104,7 +104,7 @@ adaptive_p <- function(null, fit, term, noise) {
   change <- c(rows$weight) * (c(own_eta(fit)) - c(own_eta(null)))^2
   if (!is.null(noise$variances)) gain <- gain / stats::weighted.mean(noise$variances, replace(change, is.na(change), 0))
   placed <- sum(unlist(term$placed))
-  df <- count_coefficients(term) + placed
+  df <- count_coefficients(margins_of(term)) + placed
   statistic <- gain / df / loss_dispersion(fit, noise) / max(long_run(noise$correlation), 1)
   own <- stats::pf(statistic, df, noise$df, lower.tail = FALSE, log.p = TRUE) + lchoose(fit$rows, placed)
   p <- smooth_p(null, term, noise)
@@ -136,8 +136,9 @@ unbroken_knots <- function(fit, curve) {
   if (curve$lambda == 0 || curve$degree < 2) {
     return(list(degree = curve$degree, knots = curve$knots[is_kept], placed = curve$placed[is_kept]))
   }
-  size <- min(max(round(1.5 * (curve$df - sum(1 + runs$is_jump))), least_unbroken), length(unique(curve$x)) %/% 2)
-  even <- even_knots(curve, used_rows(fit), max(size - curve$degree - 1, 0))
+  sites <- sites_of(curve, used_rows(fit))
+  size <- min(max(round(1.5 * (curve$df - sum(1 + runs$is_jump))), least_unbroken), length(sites) %/% 2)
+  even <- even_knots(sites, max(size - curve$degree - 1, 0))
   given <- curve$knots[is_kept & knot_copies(curve, curve$knots) > 1]
   list(degree = curve$degree, knots = sort(c(even, given)), placed = FALSE)
 }

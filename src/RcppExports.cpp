@@ -167,16 +167,16 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_largest_errors
-SEXP cpp_largest_errors(const Rcpp::List& model, const Rcpp::List& fitted, const Rcpp::List& sets, const std::vector<int>& deriv, int draws);
-RcppExport SEXP _knotwise_cpp_largest_errors(SEXP modelSEXP, SEXP fittedSEXP, SEXP setsSEXP, SEXP derivSEXP, SEXP drawsSEXP) {
+SEXP cpp_largest_errors(const Rcpp::List& model, const Rcpp::List& fitted, const Rcpp::List& set, const std::vector<int>& deriv, int draws);
+RcppExport SEXP _knotwise_cpp_largest_errors(SEXP modelSEXP, SEXP fittedSEXP, SEXP setSEXP, SEXP derivSEXP, SEXP drawsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type model(modelSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type fitted(fittedSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type sets(setsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type set(setSEXP);
     Rcpp::traits::input_parameter< const std::vector<int>& >::type deriv(derivSEXP);
     Rcpp::traits::input_parameter< int >::type draws(drawsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_largest_errors(model, fitted, sets, deriv, draws));
+    rcpp_result_gen = Rcpp::wrap(cpp_largest_errors(model, fitted, set, deriv, draws));
     return rcpp_result_gen;
 END_RCPP
 }

@@ -104,16 +104,12 @@ SEXP cpp_variances(const Rcpp::List& model, const Rcpp::List& fitted, const Rcpp
   });
 }
 
-// For each of `sets`, the largest error at its points in each of so many `draws`, in standard
-// errors.
+// The largest error at the points of `set` in each of so many `draws`, in standard errors.
 // [[Rcpp::export(rng = false)]]
-SEXP cpp_largest_errors(const Rcpp::List& model, const Rcpp::List& fitted, const Rcpp::List& sets,
+SEXP cpp_largest_errors(const Rcpp::List& model, const Rcpp::List& fitted, const Rcpp::List& set,
                         const std::vector<int>& deriv, int draws) {
   return with_covariance(model, fitted, [&](const Covariance& covariance) -> SEXP {
-    Rcpp::List largest(sets.size());
-    for (int index = 0; index < sets.size(); ++index)
-      largest[index] = covariance.largest_errors(points_from(sets[index], deriv, "linear"), draws);
-    return largest;
+    return Rcpp::wrap(covariance.largest_errors(points_from(set, deriv, "linear"), draws));
   });
 }
 

@@ -69,6 +69,8 @@ constexpr int kLeastBins = 6;
 constexpr int kRowsPerBin = 5;
 constexpr int kMostBins = 200;
 constexpr int kMostReadInBin = 64;
+// For the bands, a bin of many rows with one x counts as at most so many usual ones.
+constexpr double kMostBinWeight = 3;
 // A changing variance must gain more than chance could, and this much a row, or it hardly matters.
 KNOTWISE_TUNED(kVarianceMargin, 10);
 KNOTWISE_TUNED(kVarianceShare, 0.02);

@@ -62,18 +62,23 @@ class Learner {
     return sum;
   }
 
- private:
-  // Each further row at a site may add twice its expected square.
-  double allowance(const Reading& reading) const { return worth_ + 2 * (reading.rows - 1); }
-
-  void learn_variances(bool may_vary) {
+  // With each site's squares cut to their worth.
+  Bins sums() const {
     Bins bins{Vector(variances_.size(), 0.0), Vector(variances_.size(), 0.0)};
     for (const Reading& reading : readings_) {
       bins.squares[reading.bin] += std::min(square(reading.innovation) + reading.scatter,
                                             allowance(reading) * variances_[reading.bin]);
       bins.df[reading.bin] += reading.df;
     }
-    variances_ = variances_of(std::move(bins), may_vary);
+    return bins;
+  }
+
+ private:
+  // Each further row at a site may add twice its expected square.
+  double allowance(const Reading& reading) const { return worth_ + 2 * (reading.rows - 1); }
+
+  void learn_variances(bool may_vary) {
+    variances_ = variances_of(sums(), may_vary);
     for (double& variance : variances_) variance = std::max({variance, least_variance_, 1e-300});
   }
 
@@ -170,7 +175,8 @@ NoiseFit learn_unordered(const Vector& residuals, const Vector& weights, double 
   return fit;
 }
 
-// Rows with the same x share a bin, so that their order does not matter.
+// Rows with the same x share a bin, so that their order does not matter. One that holds very many
+// counts as a few usual ones, or it would drown its neighbours.
 Profile learn_profile(const Vector& x, const Vector& residuals, const Vector& df) {
   const int rows = length(x);
   if (rows < kLeastRowsToLearn) return {};
@@ -181,23 +187,29 @@ Profile learn_profile(const Vector& x, const Vector& residuals, const Vector& df
   }
   const int bins = length(starts);
   starts.push_back(rows);
+  Indices counts(bins);
+  for (int bin = 0; bin < bins; ++bin) counts[bin] = starts[bin + 1] - starts[bin];
+  Indices sorted = counts;
+  std::sort(sorted.begin(), sorted.end());
+  const double most = kMostBinWeight * sorted[(bins - 1) / 2];
+
   Profile profile;
   std::vector<Reading> readings(rows);
   for (int bin = 0; bin < bins; ++bin) {
-    const int count = starts[bin + 1] - starts[bin];
-    profile.x.push_back(x[starts[bin] + count / 2]);
+    profile.x.push_back(x[starts[bin] + counts[bin] / 2]);
+    const double share = std::min(most / counts[bin], 1.0);
     for (int row = starts[bin]; row < starts[bin + 1]; ++row) {
       Reading& reading = readings[row];
       reading.bin = bin;
       reading.place = (bin + 0.5) / bins;
-      reading.df = df[row];
-      reading.residual = reading.innovation = residuals[row];
+      reading.df = df[row] * share;
+      reading.residual = reading.innovation = residuals[row] * std::sqrt(share);
     }
   }
   const Learner learner(readings, bins, true, 0);
-  if (!(learner.greatest() > learner.least())) return {};
-  profile.variances = learner.variances();
-  return profile;
+  profile.variances = bins < kLeastBins ? own_variances(learner.sums()) : learner.variances();
+  const auto [lowest, highest] = std::minmax_element(profile.variances.begin(), profile.variances.end());
+  return *highest > *lowest ? profile : Profile();
 }
 
 // Beyond its worth, a site costs only the logarithm of its excess, for its own variance.

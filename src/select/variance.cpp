@@ -102,6 +102,18 @@ Vector variances_of(Bins bins, bool may_vary) {
   return variances;
 }
 
+Vector own_variances(Bins bins) {
+  const int count = length(bins.df);
+  const double mean = sum_of(bins.squares) / sum_of(bins.df);
+  Vector variances(count);
+  double gain = 0;
+  for (int bin = 0; bin < count; ++bin) {
+    variances[bin] = std::max(bins.squares[bin] / bins.df[bin], kLeastVarianceShare * mean);
+    gain += bins.df[bin] * std::log(mean / variances[bin]);
+  }
+  return gain > kVarianceMargin + 2 * (count - 1) ? variances : Vector(count, mean);
+}
+
 // By Laplace's likelihood, which a few wild rows sway less than the normal one.
 double growth_with_weight(const Vector& residuals, const Vector& weights) {
   const int count = length(weights);

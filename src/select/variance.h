@@ -17,6 +17,9 @@ struct Bins {
 // They are all the same unless `may_vary`, and unless a changing variance wins clearly.
 Vector variances_of(Bins bins, bool may_vary);
 
+// For bins too few for that: each has its own, if they differ clearly (Bartlett 1937).
+Vector own_variances(Bins bins);
+
 // Residuals, each times the root of its row's weight, should not grow with that weight. This is the
 // power of it, from 0 to 1, with which their variance clearly does, as for overdispersed counts.
 double growth_with_weight(const Vector& residuals, const Vector& weights);
