@@ -5,7 +5,7 @@ band_rules <- list(
   draws = 1000L, resolved = 0.99,
   # The points to each piece at which those are read; and the most rows, for a sum of terms.
   steps = 8, rows = 2000,
-  # A band may pass the responses by this share of their range.
+  # A band of two standard errors may pass the responses by this share of their range.
   margin = 0.25
 )
 
@@ -19,26 +19,25 @@ bands_at <- function(fit, sets, values, query, noise) {
   finer <- if (query$interval != "none") finer_fit(fit, query$interval == "simultaneous")
   Map(function(set, own, se) {
     band <- list(fit = own, se = structure(se, dim = dim(own)))
-    room <- room_for_band(fit, set, own, query)
+    room <- room_for_band(fit, set, own, query, 2)
     band$se[] <- pmin(se, pmax(room$upper - own, own - room$lower) / 2)
-    if (query$interval == "none") band else with_limits(band, fit, set, query, noise, room, finer)
+    if (query$interval == "none") band else with_limits(band, fit, set, query, noise, finer)
   }, sets, values, errors)
 }
 
-with_limits <- function(band, fit, set, query, noise, room, finer) {
+with_limits <- function(band, fit, set, query, noise, finer) {
   critical <- critical_value(fit, query$level, noise)
   if (query$interval == "simultaneous") critical <- simultaneous_value(fit, set, query, noise)
-  limits_of <- function(band, set, room) {
+  limits_of <- function(band, set) {
     band <- lapply(band, as.vector)
     half <- on_link(critical * band$se, fit, query)
     reach <- choice_reach(list(down = half, up = half), band, fit, finer, set, query, noise)
+    room <- room_for_band(fit, set, band$fit, query, critical)
     list(lwr = pmax(band$fit - reach$down, room$lower), upr = pmin(band$fit + reach$up, room$upper))
   }
-  limits <- within_shape(limits_of(band, set, room), band$fit, fit, set, query, function(term, x) {
+  limits <- within_shape(limits_of(band, set), band$fit, fit, set, query, function(term, x) {
     guide <- only_term(fit, term, x)
-    values <- term_values(fit, term, x, query)
-    own <- band_at(fit, guide, values, replace(query, "interval", "none"), noise)
-    limits_of(own, guide, room_for_band(fit, guide, values, query))
+    limits_of(band_at(fit, guide, term_values(fit, term, x, query), replace(query, "interval", "none"), noise), guide)
   })
   band[c("lwr", "upr")] <- lapply(limits, structure, dim = dim(band$fit))
   if (query$interval == "prediction") with_scatter(band, fit, set, query, noise) else band
@@ -50,10 +49,10 @@ with_scatter <- function(band, fit, set, query, noise) {
   spread <- sqrt(noise$variance * relative_variances(noise, variables) / (query$weights %||% 1))
   if (is_classical(fit) && !is.null(fit$scale)) spread <- fit$scale / sqrt(query$weights %||% 1)
   ends <- noise_quantiles(fit, noise, query$level)
-  centre <- band$fit + mean(ends) * spread
+  centre <- band$fit + mean(ends) * replace(spread, is.infinite(spread), 0)
   half <- diff(ends) / 2 * spread
-  band$lwr <- centre - sqrt(half^2 + (band$fit - band$lwr)^2)
-  band$upr <- centre + sqrt(half^2 + (band$upr - band$fit)^2)
+  band$lwr <- pmin(centre - sqrt(half^2 + (band$fit - band$lwr)^2), band$lwr)
+  band$upr <- pmax(centre + sqrt(half^2 + (band$upr - band$fit)^2), band$upr)
   band
 }
 
@@ -68,7 +67,7 @@ terms_in <- function(set) which(lengths(set$x) > 0)
 
 # Where the data say nothing of a curve, as within a jump or a wide gap, linearising gives errors without bound. But the
 # search keeps to curves of the size of the data, so the band does too. The room opens up beyond the ends.
-room_for_band <- function(fit, set, values, query) {
+room_for_band <- function(fit, set, values, query, critical) {
   terms <- terms_in(set)
   if (is_classical(fit) || any(query$deriv > 0) || length(terms) == 0 || is_binomial(family(fit))) {
     return(list(lower = -Inf, upper = Inf))
@@ -79,9 +78,9 @@ room_for_band <- function(fit, set, values, query) {
   margins <- do.call(c, lapply(unname(fit$smooths[terms]), margins_of))
   beyond <- Reduce(`+`, Map(function(margin, x) {
     pmax(margin$boundary[1] - x, x - margin$boundary[2], 0) / diff(margin$boundary)
-  }, margins, profile_variables(set$x[terms], NULL)[seq_along(margins)]))
-  margin <- pmax(band_rules$margin * diff(seen), 2 * sqrt(if (is.null(fit$family)) fit_dispersion(fit) / mean(fit$weights %||% 1) else 0))
-  margin <- margin + diff(seen) * beyond / band_rules$margin
+  }, margins, each_variable(set$x[terms])))
+  scatter <- if (is.null(fit$family)) sqrt(fit_dispersion(fit) / mean(fit$weights %||% 1)) else 0
+  margin <- max(band_rules$margin * diff(seen) / 2, scatter) * critical + diff(seen) * beyond / band_rules$margin
   if (length(fit$slopes) > 0 || length(fit$smooths) > 1 || !is.null(fit$offset)) {
     far <- if (ncol(set$covariates) > 0) is_beyond(set$covariates, from_origin(fit$covariates, fit)) else FALSE
     reach <- ifelse(far, Inf, diff(seen) / 2 + margin)
@@ -103,7 +102,9 @@ simultaneous_value <- function(fit, set, query, noise) {
   })
   level <- min(query$level, band_rules$resolved)
   tail <- 2 * stats::pnorm(-stats::quantile(largest, level, names = FALSE))
-  critical_value(fit, 1 - min(tail / (1 - level), 1) * (1 - query$level), noise)
+  # The share of the chance of a miss that one point may have is at least Bonferroni's.
+  share <- min(max(tail / (1 - level), 1 / nrow(whole$covariates)), 1)
+  critical_value(fit, 1 - share * (1 - query$level), noise)
 }
 
 whole_points <- function(fit, set) {

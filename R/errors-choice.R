@@ -2,10 +2,12 @@
 
 choice_rules <- list(
   # The finer fit has only part of the curve's bias in it, so a clear change counts so many times. One whose square is
-  # `chance` times its variance counts half as much, and a smaller one hardly at all.
-  bias = 2, chance = 3,
-  # A simultaneous band holds a jump that the residuals hint at by so many standard errors.
-  hint = 2.5
+  # `chance` times its variance counts half as much, and a smaller one hardly at all. That is less for a surface, whose
+  # finer fit is far noisier beside its own.
+  bias = 2, chance = c(3, 1.5),
+  # A simultaneous band holds a jump that the residuals hint at by so many standard errors. That needs
+  # so many places to try: across wider gaps, any bend is a jump.
+  hint = 3, places = 50
 )
 
 # Widens the `reach` of a `band` at the point `set`. `finer` is as from finer_fit().
@@ -16,7 +18,7 @@ choice_reach <- function(reach, band, fit, finer, set, query, noise) {
     for (shift in break_shifts(fit, term, set$x[[term]], query)) reach <- shifted(reach, shift)
     if (query$interval != "simultaneous" || query$deriv > 0 || is.null(finer)) next
     hinted <- hinted_jumps(fit, term, set$x[[term]], noise)
-    reach <- lapply(reach, pmax, ifelse(hinted > 0, hinted + critical_value(fit, query$level, noise) * band$se, 0))
+    reach <- lapply(reach, pmax, hinted + critical_value(fit, query$level, noise) * band$se)
   }
   reach
 }
@@ -30,8 +32,8 @@ finer_reach <- function(reach, band, fit, finer, set, query, noise) {
     return(reach)
   }
   change <- set_values(finer, set, query) - band$fit
-  chance <- choice_rules$chance * pmax(errors^2 - band$se^2, errors^2 / 10) + .Machine$double.xmin
-  reach <- shifted(reach, choice_rules$bias * change * (change^2 / (change^2 + chance)))
+  chance <- choice_rules$chance[length(query$deriv)] * pmax(errors^2 - band$se^2, errors^2 / 10)
+  reach <- shifted(reach, choice_rules$bias * change * (change^2 / pmax(change^2 + chance, .Machine$double.xmin)))
   if (query$interval != "simultaneous") {
     return(reach)
   }
@@ -55,6 +57,9 @@ set_values <- function(fit, set, query) {
 hinted_jumps <- function(fit, term, x, noise) {
   curve <- smooths_of(fit)[[term]]
   places <- scan_places(curve, used_rows(fit))
+  if (length(places) < choice_rules$places) {
+    return(0)
+  }
   scan <- prober(fit, noise)(probe_spec(curve, 0L, places), scan = TRUE)
   sizes <- ifelse(scan$squares > choice_rules$hint^2 * noise$dispersion, abs(scan$sizes), 0)
   gap <- findInterval(x, places) + 1

@@ -8,9 +8,13 @@ finer_rules <- list(
   dense = 512,
   # Each part has at least so many values.
   sites = 2,
-  # A penalised term gets this many times the resolution, along a curve or along each side of a surface; with twice as
-  # many knots as that needs.
-  resolution = c(2.5, 2),
+  # A penalised term gets this many times the resolution, with twice as many knots as that needs: a curve for either kind
+  # of band, and each side of a surface.
+  resolution = c(2.5, 3), surface = 2,
+  # Where features may have been taken for correlated noise, a simultaneous band gets a knot for so many values.
+  doubted = 8,
+  # But it keeps so many rows to a degree of freedom.
+  rows = 3,
   # A larger model is not refined, for the cost.
   size = 2000
 )
@@ -24,7 +28,7 @@ finer_fit <- function(fit, whole) {
     return(NULL)
   }
   used <- used_rows(fit)
-  smooths[refined] <- lapply(smooths[refined], finer_term, if (is.matrix(used)) TRUE else used, whole)
+  smooths[refined] <- lapply(smooths[refined], finer_term, if (is.matrix(used)) TRUE else used, fit$rows, whole)
   sizes <- vapply(lapply(smooths, margins_of), count_coefficients, 0)
   if (sum(sizes) - (if (is_surface(smooths[[1]])) 0 else max(sizes)) > finer_rules$size) {
     return(NULL)
@@ -55,24 +59,26 @@ free_spec <- function(term) {
   spec_of_curve(replace(term, c("shape", "turn"), list(pins, -1L)), "given")
 }
 
-finer_term <- function(term, used, whole) {
+finer_term <- function(term, used, rows, whole) {
   margins <- margins_of(term)
-  resolution <- finer_rules$resolution[length(margins)]
-  knots <- lapply(margins, function(margin) {
-    parts_for <- function(counts) {
-      if (is_surface(term)) {
-        return(if (9 * length(term$coefficients) <= finer_rules$size) 3 else 2)
-      }
-      if (term$lambda > 0) {
-        return(ceiling(2 * resolution * term$df / length(counts)))
-      }
+  wanted <- if (is_surface(term)) finer_rules$surface else finer_rules$resolution[whole + 1]
+  resolution <- max(min(wanted, (rows / finer_rules$rows / term$df)^(1 / length(margins))), 1)
+  is_doubted <- whole && term$noise$ambiguous && term$correlation >= term$noise$doubted
+  parts_for <- function(counts) {
+    if (is_surface(term)) {
+      2
+    } else if (is_doubted) {
+      counts %/% finer_rules$doubted
+    } else if (term$lambda > 0) {
+      ceiling(2 * resolution * term$df / length(counts))
+    } else {
       pmax(finer_rules$parts[whole + 1], whole * finer_rules$dense %/% pmax(counts, 1))
     }
-    split_spans(margin, sites_of(margin, used), parts_for)
-  })
+  }
+  knots <- lapply(margins, function(margin) split_spans(margin, sites_of(margin, used), parts_for))
   placed <- lapply(knots, function(own) logical(length(own)))
   term[c("knots", "placed")] <- if (is_surface(term)) list(knots, placed) else c(knots, placed)
-  term$lambda <- term$lambda / resolution^(2 * (term[["penalty_order"]] %||% 2))
+  term$lambda <- if (is_doubted) 0 else term$lambda / resolution^(2 * (term[["penalty_order"]] %||% 2))
   term
 }
 

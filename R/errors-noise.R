@@ -89,7 +89,10 @@ may_vary <- function(fit, excess) {
 }
 
 # What a variance may change along: each variable of the splines, and then their sum with the linear terms.
-profile_variables <- function(x, eta) c(unlist(lapply(x, function(own) if (is.list(own)) own else list(own)), FALSE), list(eta))
+profile_variables <- function(x, eta) c(each_variable(x), list(eta))
+
+# From the `x` of a point set, in which a surface has a list of two.
+each_variable <- function(x) unlist(lapply(x, function(own) if (is.list(own)) own else list(own)), FALSE)
 
 with_profiles <- function(noise, fit, residuals) {
   variables <- profile_variables(variables_by_row(fit), as.vector(own_eta(fit) - (fit$offset %||% 0)))
@@ -101,12 +104,12 @@ with_profiles <- function(noise, fit, residuals) {
   if (noise$correlation != 0 && !anyDuplicated(variables[[1]][rows])) {
     sizes[-1] <- (sizes[-1] - noise$correlation * sizes[-length(sizes)]) / sqrt(1 - noise$correlation^2)
   }
-  # The golden ratio picks rows evenly, and falls in with no period of the data.
-  read <- (seq_along(rows) * (sqrt(5) - 1) / 2) %% 1 < noise_rules$rows / length(rows)
+  read <- golden_shares(seq_along(rows)) < noise_rules$rows / length(rows)
   along <- lapply(variables, `[`, rows[read])
   profiles <- learn_profiles(along, sizes[read], rep(df.residual(fit) / fit$rows, sum(read)))
   # Residuals are small where knots are dense, so a change is learnt again with that allowed for.
-  if (!is.null(profiles)) profiles <- learn_profiles(along, sizes[read], 1 - leverages(fit, rows[read]))
+  spent <- if (!is.null(profiles)) tryCatch(leverages(fit, rows[read]), knotwise_error_knots = function(cause) NULL)
+  if (!is.null(spent)) profiles <- learn_profiles(along, sizes[read], 1 - spent)
   if (is.null(profiles)) {
     return(noise)
   }
@@ -116,6 +119,9 @@ with_profiles <- function(noise, fit, residuals) {
   noise$variances <- relative_variances(noise, variables)
   noise
 }
+
+# Numbers between 0 and 1 that are spread evenly, and fall in with no period of the data.
+golden_shares <- function(ranks) (ranks * (sqrt(5) - 1) / 2) %% 1
 
 # Each variable in turn, on what the earlier ones leave. NULL if none matters.
 learn_profiles <- function(variables, residuals, df) {

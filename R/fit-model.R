@@ -104,8 +104,8 @@ curve_from <- function(smooth, spec, response) {
     placed = found$placed, lambda = found$lambda, penalty_order = spec$penalty_order,
     penalty = spec$penalty, shape = spec$shape, turn = smooth$turn, active = smooth$active,
     df = smooth$df, search_df = smooth$search_df, status = smooth$status, iterations = smooth$iterations,
-    path = smooth$path, correlation = smooth$correlation, noise = smooth$noise, errors = errors_of(list(spec$task)),
-    x = spec$x, order = spec$order
+    path = smooth$path, correlation = spec$task$correlation %||% smooth$correlation, noise = smooth$noise,
+    errors = errors_of(list(spec$task)), x = spec$x, order = spec$order
   )
 }
 

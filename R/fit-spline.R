@@ -30,13 +30,12 @@
 #' @section The noise:
 #' The automatic fit learns its noise from the data, and `print()` says what it found: a variance that
 #' changes along x, heavy or skewed tails, correlation between neighbours, overdispersion, or copied rows.
-#' This steers the choice of the knots and `lambda`. The curve still estimates the mean, with every row
-#' at the weight that you gave it. One or two points that stick out from their neighbours are taken for
-#' noise, and so are longer runs where the tails are heavy.
+#' This steers the choice of the knots and `lambda`, and the bands and tests allow for it. The curve still estimates
+#' the mean, with every row at the weight that you gave it. One or two points that stick out from their neighbours are
+#' taken for noise, and so are longer runs where the tails are heavy.
 #'
 #' Slow changes and strongly correlated noise can look the same. Where they do, `print()` says so; give
-#' `correlation` to decide, such as 0 to follow every wiggle of a series. A positive correlation widens
-#' the standard errors of its curve by the root of (1 + `correlation`) / (1 - `correlation`).
+#' `correlation` to decide, such as 0 to follow every wiggle of a series.
 #'
 #' To as many as three values of x that lie far beyond the rest, the curve may run in straight
 #' lines. On very unevenly spread x, `print()` may advise another scale.
@@ -88,8 +87,8 @@
 #'   with several terms, of the first [free()] variable. A number between -1 and 1 fixes it, and 0 is
 #'   independence. With `NULL` an automatic fit estimates a positive one where the data clearly show
 #'   it, and any other fit takes 0.
-#' @param variance `"auto"` lets an automatic fit allow for noise whose size changes along x;
-#'   `"constant"` does not.
+#' @param variance `"auto"` lets the automatic choice, and the standard errors of any fit with placed knots, allow for
+#'   noise whose size changes along x; `"constant"` does not.
 #' @return A `knotwise_fit`, which is also a `knotwise_spline`. See [predict.knotwise_fit()],
 #'   [plot.knotwise_fit()], [fitted.knotwise_fit()], [confint.knotwise_fit()], [spline_breaks()],
 #'   [spline_peaks()] and [spline_pieces()].

@@ -5,7 +5,8 @@
 #'
 #' On given knots without a penalty these are the tests of [lm()] and [glm()]: F, or chi-squared where the family fixes
 #' the dispersion. Where the data chose the knots or the penalty, the drop in deviance would make far too much of
-#' chance. It is still shown, but the p-value then comes from the tests below.
+#' chance. It is still shown, but the p-value then comes from the tests below. For two such fits it tests the terms that
+#' the larger adds or changes, and is blank unless that has all the variables of the other.
 #'
 #' @section The tests:
 #' Each refits the model with one term cut down, and asks whether the residuals hold anything along its variable. The
@@ -21,7 +22,8 @@
 #' through the deviance, charged for all the places that the knots could have had.
 #'
 #' A smooth curve can imitate a faint corner. If the pieces are known to be straight, `degree = 1` gives the test for a
-#' break much more power. A linear term gets Wald's test, which takes the knots of the other terms as estimated.
+#' break much more power. That test is `NA` for a surface, and where x has too few values to tell a break from a bend.
+#' A linear term gets Wald's test, which takes the knots of the other terms as estimated.
 #'
 #' @param object,... Fits from [fit_spline()], [fit_surface()] or related functions,
 #'   usually from the simplest up. `drop1()` takes one.
@@ -98,6 +100,7 @@ deviance_table <- function(fits, largest, noise, test) {
     c(df.residual(fit), robust %||% fit$deviance)
   }, numeric(2))
   df <- c(NA, -diff(rows[1, ]))
+  df[which(abs(df) <= least_df)] <- 0
   drop <- c(NA, -diff(rows[2, ]))
   table <- data.frame(rows[1, ], rows[2, ], df, drop)
   names(table) <- c("Resid. Df", "Resid. Dev", "Df", "Deviance")
@@ -137,7 +140,7 @@ curvature_p <- function(fit, noise) {
 
 # That the larger of two fits adds nothing to the other. `plain` is the p-value from their deviances.
 comparison_p <- function(first, second, plain) {
-  variables <- function(fit) unique(c(names(fit$smooths), names(fit$slopes)))
+  variables <- function(fit) c(vapply(all_margins(fit), function(margin) margin$axis$name, ""), names(fit$slopes))
   growth <- length(variables(second)) - length(variables(first))
   is_second <- if (growth != 0) growth > 0 else second$parameters > first$parameters - 0.01
   larger <- if (is_second) second else first
@@ -148,9 +151,8 @@ comparison_p <- function(first, second, plain) {
   noise <- fit_noise(larger)
   columns <- which(!names(larger$slopes) %in% variables(smaller))
   terms <- which(!mapply(is_same_term, larger$smooths, smaller$smooths[names(larger$smooths)]))
-  if (length(terms) + length(columns) == 0) terms <- seq_along(larger$smooths)
   null <- in_rows(smaller)
-  if (!isTRUE(noise$df > 0)) {
+  if (!isTRUE(noise$df > 0) || !all(variables(smaller) %in% variables(larger))) {
     return(NA_real_)
   }
   combine_p(c(
@@ -188,6 +190,7 @@ drop1.knotwise_fit <- function(object, scope, test = NULL, ...) {
   table <- data.frame(Df = c(NA, rows["df", ]), Deviance = c(fit$deviance, rows["deviance", ]))
   row.names(table) <- c("<none>", labels[wanted])
   ratio <- ifelse(table$Df > least_df, (table$Deviance - fit$deviance) / table$Df / loss_dispersion(fit, noise), NA)
+  if (needs_probes(fit, noise)) ratio[-1] <- rows["statistic", ]
   table <- with_test_columns(table, ratio, table$Df, noise, test)
   if (needs_probes(fit, noise)) table[[ncol(table)]][-1] <- rows["p", ]
   as_anova(table, c("Single term deletions\n", deparse1(fit$formula), if (needs_probes(fit, noise)) search_note))

@@ -8,14 +8,31 @@ diagnostic_rows <- function(fit) {
   x <- variables_by_row(fit)
   rows <- which(as.vector(used_rows(fit)))
   rows <- rows[order(x[[1]][rows], method = "radix")]
-  residual <- residuals(fit, if (is.null(fit$family)) "pearson" else "deviance")
+  residual <- quantile_residuals(fit, x[[1]]) %||% residuals(fit, if (is.null(fit$family)) "pearson" else "deviance")
   # What may be correlated noise is in the curve, and not in its residuals.
   variance <- noise$variance * steady_noise(fit)$variance / steady_noise(fit, noise$correlation)$variance
   spread <- rep_len(sqrt(variance * (noise$variances %||% 1)), length(residual))
   if (!isTRUE(all(spread > 0))) spread[] <- 1
   list(
-    x = lapply(x, `[`, rows), residual = residual[rows], spread = spread[rows], correlation = fit$smooths[[1]]$correlation
+    x = lapply(x, `[`, rows), residual = residual[rows], spread = spread[rows],
+    correlation = fit$smooths[[1]]$correlation
   )
+}
+
+# Of whole counts, which would else lie in stripes: normal if the family is right (Dunn and Smyth 1996). The golden
+# ratio stands in for their random numbers. NULL for any other response.
+quantile_residuals <- function(fit, x) {
+  name <- family(fit)$family
+  sizes <- as.vector(prior_weights(fit))
+  counts <- as.vector(fit$y) * sizes
+  if (!name %in% c("poisson", "binomial") || !are_whole(c(counts, sizes)) || overdispersion(fit) > 1) {
+    return(NULL)
+  }
+  mu <- as.vector(mean_of(fit, own_eta(fit)))
+  below <- function(k) if (name == "poisson") stats::ppois(k, mu * sizes) else stats::pbinom(k, round(sizes), mu)
+  share <- golden_shares(rank(x, ties.method = "first"))
+  chance <- share * below(round(counts)) + (1 - share) * below(round(counts) - 1)
+  stats::qnorm(pmin(pmax(chance, .Machine$double.eps), 1 - .Machine$double.eps))
 }
 
 draw_diagnostics <- function(fit, col = colours$data, pch = 16, cex = 0.6, ...) {
@@ -25,8 +42,10 @@ draw_diagnostics <- function(fit, col = colours$data, pch = 16, cex = 0.6, ...) 
     saved <- graphics::par(mfrow = rev(grDevices::n2mfrow(length(margins) + 3)))
     on.exit(graphics::par(saved))
   }
-  panel <- function(x, y, ...) do.call(graphics::plot, c(list(x, y), utils::modifyList(list(...), chosen)), quote = TRUE)
   chosen <- list(col = col, pch = pch, cex = cex, ...)
+  panel <- function(x, y, ...) {
+    do.call(function(...) graphics::plot(x, y, ...), utils::modifyList(list(...), chosen))
+  }
   along <- function(one, y, ylab) {
     points <- thinned_points(list(x = rows$x[[one]], order = order(rows$x[[one]])), y)
     axis <- margins[[one]]$axis
@@ -40,15 +59,16 @@ draw_diagnostics <- function(fit, col = colours$data, pch = 16, cex = 0.6, ...) 
   draw_spread(rows, length(margins) == 1)
   standard <- rows$residual / rows$spread
   draw_quantiles(standard, panel)
-  draw_autocorrelation(standard, rows$correlation, margins[[1]]$axis$name, panel)
+  by_site <- rowsum(cbind(standard, 1), rows$x[[1]], reorder = FALSE)
+  draw_autocorrelation(by_site[, 1] / sqrt(by_site[, 2]), rows$correlation, margins[[1]]$axis$name, panel)
 }
 
 # The root mean square in bins, beside the standard deviation that the fit expects there.
 draw_spread <- function(rows, is_one_variable) {
   count <- length(rows$residual)
-  bin <- ceiling(seq_len(count) * min(max(count %/% 20, 2), 50) / count)
-  in_bins <- function(values) as.vector(tapply(values, bin, mean))
   x <- rows$x[[1]]
+  bin <- ceiling(findInterval(x, x) * min(max(count %/% 20, 2), 50) / count)
+  in_bins <- function(values) as.vector(tapply(values, bin, mean))
   if (is_one_variable) {
     shown <- unique(round(seq(1, count, length.out = 2000)))
     graphics::lines(x[shown], rows$spread[shown], col = colours$curve, lwd = 2)
@@ -64,8 +84,10 @@ draw_spread <- function(rows, is_one_variable) {
 draw_quantiles <- function(standard, panel) {
   count <- length(standard)
   # The tails are drawn in full, and the middle thinned.
-  ranks <- unique(c(utils::head(seq_len(count), 500), round(seq(1, count, length.out = 2000)), utils::tail(seq_len(count), 500)))
-  panel(stats::qnorm(stats::ppoints(count)[ranks]), sort(standard)[ranks], xlab = "normal quantile", ylab = "residual / sd")
+  outer <- seq_len(min(count, 500))
+  ranks <- unique(c(outer, round(seq(1, count, length.out = 2000)), count + 1 - outer))
+  normal <- stats::qnorm(stats::ppoints(count)[ranks])
+  panel(normal, sort(standard)[ranks], xlab = "normal quantile", ylab = "residual / sd")
   graphics::abline(0, 1, col = colours$curve, lwd = 2)
 }
 

@@ -83,7 +83,7 @@ critical_value <- function(fit, level, noise = steady_noise(fit)) {
 #' Uncertainty of the knots and the coefficients
 #'
 #' Both come from the model linearised in its coefficients and its placed knots, under the
-#' assumptions listed in [predict.knotwise_fit()]. Knots that were given count as known.
+#' noise described in [predict.knotwise_fit()]. Knots that were given count as known.
 #'
 #' For one unpenalised least-squares curve with up to ten optimised knots, the interval of a knot is
 #' a profile interval; otherwise it is a Wald interval, which is too short for a faint break. It means

@@ -39,14 +39,11 @@ band_stretches <- function(fit, term, x, level, deriv, conf.level, from, to, hel
   }
   grid <- piece_grid(curve, stretch_steps)
   left <- c(-Inf, grid[gap_at(grid) > 0], Inf)
-  outside <- c(
-    pmax(left[findInterval(x, left, left.open = TRUE)], from), pmin(left[findInterval(x, left) + 1], to)
-  )
-  before <- findInterval(outside, grid, left.open = TRUE)
-  inside <- c(
-    pmin(c(grid, Inf)[findInterval(outside[seq_along(x)], grid) + 1], x), pmax(c(-Inf, grid)[before[-seq_along(x)] + 1], x)
-  )
-  ends <- first_gaps(inside, outside, gap_at)
+  lower <- pmax(left[findInterval(x, left, left.open = TRUE)], from)
+  upper <- pmin(left[findInterval(x, left) + 1], to)
+  above_lower <- pmin(c(grid, Inf)[findInterval(lower, grid) + 1], x)
+  below_upper <- pmax(c(-Inf, grid)[findInterval(upper, grid, left.open = TRUE) + 1], x)
+  ends <- first_gaps(c(above_lower, below_upper), c(lower, upper), gap_at)
   list(lower = ends[seq_along(x)], upper = ends[-seq_along(x)])
 }
 

@@ -7,7 +7,7 @@
 #' @param which One or more of `"fit"`, `"residuals"`, `"polygon"` (the control polygon), `"path"`
 #'   (the objective as the knots were searched or moved), `"diagnostics"` and, for [fit_geds()], `"degrees"`.
 #'   The diagnostics are the residuals against each variable, their spread, their quantiles and their autocorrelation.
-#'   In each, the solid line is what the bands assume.
+#'   In each, the solid line is what the fit takes the noise to be. Whole counts get quantile residuals.
 #' @param deriv The order of the derivative to draw; 0 for the curve.
 #' @param interval Any but `"none"` draws that band: see [predict.knotwise_fit()].
 #' @param level The coverage of the band, a number between 0 and 1.

@@ -2,21 +2,32 @@
 #'
 #' Gives the fitted curve or a derivative, shaped as by [predict.lm()].
 #'
-#' @section What the intervals assume:
-#' They come from linearising the model in its coefficients *and its placed knots*, so they allow
-#' for the knots having been estimated. They are pointwise, and assume that
+#' @section Bands:
+#' Standard errors come from linearising the model in its coefficients *and its placed knots*. A penalty acts as a
+#' prior, as in Wahba's (1983) intervals. On given knots they are those of [lm()] and [glm()], but for any
+#' `correlation`, and shape constraints that bind count as equalities.
 #'
-#' * the errors have a variance that is constant once `weights` and the `family` are allowed for.
-#'   If it is not, the band is too wide in some places and too narrow in others;
-#' * they are independent, unless the fit has a `correlation`. That widens the band of its curve as it
-#'   would that of a long mean, which is too much at a narrow feature;
-#' * the spline can follow the true curve. An automatic fit widens its band for the choice of its
-#'   knots, but a feature too faint to earn any is outside it;
-#' * a penalty acts as a prior, as in Wahba's (1983) intervals;
-#' * shape constraints that are active in the fit hold with equality. The band is then narrow, even
-#'   of no width, along a flat stretch or at a pin.
+#' Where [fit_spline()] has placed the knots, they also allow for the noise that the residuals show:
 #'
-#' Prediction intervals also assume normal errors.
+#' * a variance that changes along the variables or with the mean, unless `variance = "constant"`;
+#' * the fit's `correlation`, or one that `print()` says it cannot rule out;
+#' * overdispersion, and rows that are copies.
+#'
+#' The band is then at least the usual multiple of `se.fit` either way, with these exceptions.
+#'
+#' * It reaches further on a side where an automatic fit with more knots, or less penalty, clearly differs.
+#' * Within the interval of a jump it holds both sides; so does that of the slope at a corner.
+#' * Inside the data, a 95% band passes the range of the responses by at most a quarter of that, or by twice the size
+#'   of the noise.
+#' * Where counts are few, it is Wilson's interval.
+#' * The band of one curve or term keeps to its bounds, and rises or falls with a monotone shape.
+#'
+#' A `"confidence"` band is pointwise, and a feature too faint to show in the data can lie outside it. A
+#' `"simultaneous"` band holds the whole of a curve, term or surface within its boundary; or a sum of terms at all
+#' rows of the data. For an automatic fit it must hold faint features too, and so is two to four times as wide.
+#'
+#' A `"prediction"` band follows the size of the noise, and the quantiles of the residuals if those are clearly skewed
+#' or heavy-tailed. On given knots it assumes normal errors of one size.
 #'
 #' @param object A fit from [fit_spline()] or a related function.
 #' @param newdata A data frame or, for a model with one variable, a vector. Transforms in the
@@ -26,7 +37,8 @@
 #'   with several terms, all need `type = "terms"`.
 #' @inheritParams predict.knotwise_spline
 #' @param se.fit Whether to return standard errors too.
-#' @param interval `"confidence"` for the curve, or `"prediction"` for a new observation.
+#' @param interval `"confidence"` for the curve at each point, `"simultaneous"` for all of it at once, or
+#'   `"prediction"` for a new observation.
 #' @param level The coverage of the interval, a number between 0 and 1.
 #' @param type The scale of the `"response"` or of the `"link"`, or the `"terms"` one by one. Unlike
 #'   in [predict.glm()], the response is the default.
@@ -40,6 +52,7 @@
 #' @examples
 #' fit <- fit_spline(value ~ temperature, titanium, n_knots = 5)
 #' predict(fit, c(850, 900), interval = "confidence")
+#' predict(fit, c(850, 900), interval = "simultaneous")
 #' predict(fit, data.frame(temperature = 880), deriv = 1, se.fit = TRUE)
 #' @export
 predict.knotwise_fit <- function(object, newdata = NULL, deriv = 0,

@@ -94,7 +94,7 @@ tested_parts <- function(fit) {
     table[c("df", "statistic")] <- lapply(table[c("df", "statistic")], round, 2)
     structure(table, names = columns, row.names = make.unique(tests$term[rows]))
   }
-  columns <- c(df = "df", statistic = "F", p.value = "p: any effect")
+  columns <- c(df = "df", statistic = "statistic", p.value = "p: any effect")
   is_spline <- seq_len(NROW(tests)) <= length(fit$smooths)
   more <- c(p.nonlinear = "p: more than a line", p.break = if (!is_surface(fit$smooths[[1]])) "p: a break")
   list(

@@ -18,8 +18,8 @@ generics::augment
 #' @param parameters Whether to list the `"coef"`ficients, the `"knots"`, or the `"slopes"` of the pieces `from` one
 #'   break `to` the next: see [spline_breaks()]. A curved piece gives its mean slope. Slopes are on the scale of the
 #'   link, and their errors allow for the places of the corners. With several curves, dates count in days or seconds.
-#'   `"terms"` gives each term's `df`, its `statistic` (the drop in deviance for each of those, over the dispersion), and
-#'   the p-values of any effect (`p.value`), of more than a line (`p.nonlinear`) and of a break (`p.break`): see
+#'   `"terms"` gives each term's `df`, its `statistic` (the drop in deviance for each of those, over the dispersion),
+#'   and the p-values of any effect (`p.value`), of more than a line (`p.nonlinear`) and of a break (`p.break`): see
 #'   [anova()][anova.knotwise_fit()].
 #' @param conf.int,conf.level Whether to add confidence limits, and their coverage.
 #' @param data The data frame that was fitted, to add the columns to; by default, the variables of

@@ -60,6 +60,11 @@ draw_line <- function(curve, x, y, deriv, col = colours$curve, lwd = 2, ...) {
   graphics::lines(x[rows], y[rows], col = col, lwd = lwd, ...)
 }
 
+drawn_within <- function(values, ends, margin) {
+  ends <- range(ends) + c(-margin, margin) * abs(diff(ends))
+  if (ends[1] < ends[2]) pmin(pmax(values, ends[1]), ends[2]) else values
+}
+
 # One panel: `points` (x, y) and `band` (two columns) behind the curve, and the knots below it.
 draw_curve <- function(curve, grid, values, deriv = 0L, points = NULL, band = NULL,
                        polygon = FALSE, xlab = curve$axis$name,
@@ -69,9 +74,12 @@ draw_curve <- function(curve, grid, values, deriv = 0L, points = NULL, band = NU
   if (polygon && deriv > 0) refuse("deriv", "0 when the control polygon is drawn", deriv)
   corners <- if (polygon) control_polygon(curve)
   along <- function(x) to_axis(x, curve$axis)
-  ylim <- ylim %||% range(values, points$y, band, corners$y, finite = TRUE)
+  shown <- range(values, points$y, corners$y, finite = TRUE)
+  # A band may have no upper end, as under the inverse link.
+  ylim <- ylim %||% range(shown, if (is.null(points)) band else drawn_within(band, shown, 0.5), finite = TRUE)
   graphics::plot(along(grid), values, type = "n", xlab = xlab, ylab = ylab, ylim = ylim, ...)
   if (!is.null(band)) {
+    band <- drawn_within(band, if (graphics::par("ylog")) ylim else graphics::par("usr")[3:4], 1)
     graphics::polygon(c(grid, rev(grid)), c(band[, 1], rev(band[, 2])), col = colours$band, border = NA)
   }
   if (!is.null(points)) graphics::points(points$x, points$y, col = colours$data, pch = pch, cex = cex)

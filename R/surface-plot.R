@@ -5,7 +5,8 @@
 #' `family` it draws the mean, but a derivative or a fit with an offset on the scale of the link.
 #'
 #' @param x A surface from [fit_surface()].
-#' @param which `"image"`, which has labelled contours too, `"contour"` or `"perspective"`.
+#' @param which `"image"`, which has labelled contours too, `"contour"` or `"perspective"`; or
+#'   `"diagnostics"`, as in [plot.knotwise_fit()].
 #' @param deriv Whole numbers: the order of the derivative to draw along each axis.
 #' @param knots Whether to draw the knot lines.
 #' @param col,lty The colour and the type of the knot lines.
@@ -17,9 +18,13 @@
 #' plot(fit, "contour")
 #' plot(fit, "perspective", theta = 120)
 #' @export
-plot.knotwise_surface <- function(x, which = c("image", "contour", "perspective"), deriv = c(0, 0),
+plot.knotwise_surface <- function(x, which = c("image", "contour", "perspective", "diagnostics"), deriv = c(0, 0),
                                   knots = TRUE, ...) {
   which <- check_choice(which, "which")
+  if (which == "diagnostics") {
+    draw_diagnostics(check_fit(x, "x"), ...)
+    return(invisible(x))
+  }
   fit <- check_terms(x)
   deriv <- partial_orders(deriv, names(fit$axes))
   knots <- check_flag(knots, "knots")

@@ -2,10 +2,8 @@
 #'
 #' Gives the surface or a partial derivative, at points or on a grid, shaped as by [predict.lm()].
 #'
-#' Standard errors come from linearising the model in its coefficients and its placed knots. They
-#' are pointwise, take the numbers of knots to be right and the errors to be independent, and treat
-#' a penalty as a prior. Where a shape binds, it is taken to hold with equality. They are
-#' available for up to 10,000 coefficients.
+#' Standard errors and bands are as for a curve: see [predict.knotwise_fit()]. They take the errors to be independent.
+#' They are available for up to 10,000 coefficients, and follow a changing variance for up to 2,000.
 #'
 #' @param object A surface from [fit_surface()].
 #' @param newdata A data frame with both variables, which for a fit to a matrix are `x` and `y`.
@@ -15,7 +13,8 @@
 #' @param extrapolate What to do outside the boundary, along each axis: as in
 #'   [predict.knotwise_spline()].
 #' @param se.fit Whether to return standard errors too.
-#' @param interval `"confidence"` for the surface, or `"prediction"` for a new observation of weight 1.
+#' @param interval `"confidence"` for the surface at each point, `"simultaneous"` for all of it at once, or
+#'   `"prediction"` for a new observation of weight 1.
 #' @param level The coverage of the interval, a number between 0 and 1.
 #' @param grid If `TRUE`, `newdata` is a list with a vector for each variable, of any lengths, and
 #'   the result covers all their crossings.

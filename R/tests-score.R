@@ -6,6 +6,8 @@ probe_rules <- list(
   # The degrees and numbers of knots of the probes, from coarse to fine, for a curve and for each side of a surface.
   curve = list(degree = c(1L, 2L, 3L, 3L, 3L, 3L), knots = c(0, 0, 1, 5, 13, 29)),
   surface = list(degree = c(1L, 2L, 3L, 3L), knots = c(0, 0, 1, 5)),
+  # Squares below this share of those of the response are rounding, and no evidence.
+  rounding = 1e-20,
   # A probe needs so many rows, or events, for each of its degrees of freedom.
   rows = 4,
   # A break is tried at so many places at most, with so many values of x beyond the outermost.
@@ -62,6 +64,9 @@ prober <- function(null, noise) {
 # A function of the `squares` and `df` of a score under the `null` fit that gives its p-value. Under plain noise that is
 # the F test of lm(), whose variance comes from what the probe leaves. Otherwise it is the larger fit's `noise`.
 score_judge <- function(null, noise) {
+  if (null$deviance <= probe_rules$rounding * sum(prior_weights(null) * null$y^2) && is.null(null$family)) {
+    return(function(squares, df) NA_real_)
+  }
   if (!is_plain_noise(noise) || !is.finite(noise$df) || known_dispersion(null$family) > 0) {
     return(function(squares, df) stats::pf(squares / df / noise$dispersion, df, noise$df, lower.tail = FALSE))
   }

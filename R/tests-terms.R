@@ -21,16 +21,19 @@ term_tests <- function(fit, noise = fit_noise(fit)) {
   data.frame(name = c(names(smooths), labels), do.call(rbind, c(rows, linear)), row.names = NULL)
 }
 
-# The fit with these terms cut down to a constant, for `degree` 0, or to straight lines; and without the covariates in
-# `columns`. The other terms keep their knots and penalties. NULL if there is no such fit.
-reduced_fit <- function(fit, terms = integer(), degree = 0L, columns = integer(), knots = numeric()) {
+# The fit with these terms cut down to a constant, for `degree` 0, to straight lines or to given `knots`; and without
+# the covariates in `columns`. The other terms keep their knots and penalties. NULL if there is no such fit.
+reduced_fit <- function(fit, terms = integer(), degree = 0L, columns = integer(), knots = numeric(), lambda = 0) {
   smooths <- unname(smooths_of(fit))
   if (length(columns) > 0) fit$covariates[, columns] <- 0
   if (is_surface(smooths[[1]]) && length(terms) > 0) {
     return(plane_fit(fit, degree))
   }
   specs <- lapply(smooths, free_spec)
-  specs[terms] <- lapply(smooths[terms], probe_spec, degree, knots)
+  specs[terms] <- lapply(smooths[terms], function(term) {
+    penalty <- list(lambda = lambda, penalty_order = min(term$penalty_order, degree))
+    replace(probe_spec(term, degree, knots), names(penalty), penalty)
+  })
   reduced <- refit(fit, specs)
   if (is.null(reduced)) {
     return(NULL)
@@ -70,7 +73,8 @@ reduced_test <- function(fit, term, degree, noise, null = reduced_fit(fit, term,
   if (is.null(null)) {
     return(result)
   }
-  df <- max(term_size(own) - 1 - degree * length(margins_of(own)), 0)
+  # Only the first term counts the level.
+  df <- max(term_size(own) - (term == 1) - degree * length(margins_of(own)), 0)
   gain <- max(null$deviance - fit$deviance, 0)
   statistic <- if (df > least_df) gain / df / loss_dispersion(fit, noise) else NA
   p <- if (!isTRUE(noise$df > 0)) {
@@ -87,7 +91,9 @@ least_df <- 1e-6
 
 term_size <- function(term) term$df + sum(unlist(term$placed))
 
-is_plain_noise <- function(noise) is.null(noise$variances) && noise$correlation == 0 && noise$dispersion == noise$variance
+is_plain_noise <- function(noise) {
+  is.null(noise$variances) && noise$correlation == 0 && identical(noise$dispersion, noise$variance)
+}
 
 # What a drop in the deviance is to be measured against.
 loss_dispersion <- function(fit, noise) {
@@ -120,7 +126,9 @@ break_p <- function(fit, term, noise) {
   unbroken <- unbroken_knots(fit, curve)
   # An outlier or two would pass for a break. One that is real is as much a break of the bulk of the rows.
   if (is_least_squares(fit) && !is_classical(fit) && !is_normal(standard_residuals(fit, noise))) fit$loss <- "huber"
-  null <- reduced_fit(fit, term, unbroken$degree, knots = unbroken$knots)
+  on_knots <- function(lambda) reduced_fit(fit, term, curve$degree, knots = unbroken$knots, lambda = lambda)
+  # A stretch to a far value has too few rows to do without a penalty.
+  null <- if (!is.null(unbroken)) on_knots(0) %||% on_knots(curve$lambda / 1000)
   if (is.null(null)) {
     return(NA_real_)
   }
@@ -128,19 +136,20 @@ break_p <- function(fit, term, noise) {
   scan_p(null, curve, noise, 0:min(curve$degree, 1))
 }
 
-# A penalised curve gives way to even knots, half as many again as its degrees of freedom, since its bias would pass for a corner.
+# A penalised curve gives way to even knots, half as many again as its degrees of freedom, since its bias
+# would pass for a corner. NULL if x has too few values to tell the two apart.
 unbroken_knots <- function(fit, curve) {
   breaks <- find_breaks(curve)
   runs <- breaks[breaks$is_placed, ]
   is_kept <- findInterval(curve$knots, runs$from) == findInterval(curve$knots, runs$to, left.open = TRUE)
   if (curve$lambda == 0 || curve$degree < 2) {
-    return(list(degree = curve$degree, knots = curve$knots[is_kept], placed = curve$placed[is_kept]))
+    return(list(knots = curve$knots[is_kept], placed = curve$placed[is_kept]))
   }
   sites <- sites_of(curve, used_rows(fit))
-  size <- min(max(round(1.5 * (curve$df - sum(1 + runs$is_jump))), least_unbroken), length(sites) %/% 2)
-  even <- even_knots(sites, max(size - curve$degree - 1, 0))
+  size <- max(round(1.5 * (curve$df - sum(1 + runs$is_jump))), least_unbroken)
   given <- curve$knots[is_kept & knot_copies(curve, curve$knots) > 1]
-  list(degree = curve$degree, knots = sort(c(even, given)), placed = FALSE)
+  even <- even_knots(sites, max(size - curve$degree - 1, 0))
+  if (2 * size <= length(sites)) list(knots = sort(c(even, given)), placed = FALSE)
 }
 
 # Noise that looks like a corner also bends the curve, which would then hide it. This many coefficients are more than
@@ -159,7 +168,8 @@ linear_test <- function(fit, columns, noise, covariance = slope_covariance(fit, 
   statistic <- NA
   if (df > 0 && isTRUE(all(errors > 0))) {
     ratios <- fit$slopes[columns] / errors
-    statistic <- sum(ratios * qr.coef(qr(stats::cov2cor(covariance[columns, columns, drop = FALSE])), ratios), na.rm = TRUE) / df
+    correlations <- stats::cov2cor(covariance[columns, columns, drop = FALSE])
+    statistic <- sum(ratios * qr.coef(qr(correlations, tol = 1e-12), ratios), na.rm = TRUE) / df
   }
   p <- if (isTRUE(noise$df > 0) && df > 0) stats::pf(statistic, df, noise$df, lower.tail = FALSE) else NA
   c(df = df, deviance = NA, statistic = statistic, p = p)

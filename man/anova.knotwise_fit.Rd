@@ -27,7 +27,8 @@ lines in all its variables. \code{drop1()} tests each term with the others in th
 \details{
 On given knots without a penalty these are the tests of \code{\link[=lm]{lm()}} and \code{\link[=glm]{glm()}}: F, or chi-squared where the family fixes
 the dispersion. Where the data chose the knots or the penalty, the drop in deviance would make far too much of
-chance. It is still shown, but the p-value then comes from the tests below.
+chance. It is still shown, but the p-value then comes from the tests below. For two such fits it tests the terms that
+the larger adds or changes, and is blank unless that has all the variables of the other.
 }
 \section{The tests}{
 
@@ -44,7 +45,8 @@ What is tried depends on x alone, so the search cannot flatter it. A feature too
 through the deviance, charged for all the places that the knots could have had.
 
 A smooth curve can imitate a faint corner. If the pieces are known to be straight, \code{degree = 1} gives the test for a
-break much more power. A linear term gets Wald's test, which takes the knots of the other terms as estimated.
+break much more power. That test is \code{NA} for a surface, and where x has too few values to tell a break from a bend.
+A linear term gets Wald's test, which takes the knots of the other terms as estimated.
 }
 
 \examples{

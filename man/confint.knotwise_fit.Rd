@@ -28,7 +28,7 @@ coefficients come in the order of \code{c(coef(fit))}. For one curve in dates or
 }
 \description{
 Both come from the model linearised in its coefficients and its placed knots, under the
-assumptions listed in \code{\link[=predict.knotwise_fit]{predict.knotwise_fit()}}. Knots that were given count as known.
+noise described in \code{\link[=predict.knotwise_fit]{predict.knotwise_fit()}}. Knots that were given count as known.
 }
 \details{
 For one unpenalised least-squares curve with up to ten optimised knots, the interval of a knot is

@@ -73,8 +73,8 @@ with several terms, of the first \code{\link[=free]{free()}} variable. A number 
 independence. With \code{NULL} an automatic fit estimates a positive one where the data clearly show
 it, and any other fit takes 0.}
 
-\item{variance}{\code{"auto"} lets an automatic fit allow for noise whose size changes along x;
-\code{"constant"} does not.}
+\item{variance}{\code{"auto"} lets the automatic choice, and the standard errors of any fit with placed knots, allow for
+noise whose size changes along x; \code{"constant"} does not.}
 }
 \value{
 A \code{knotwise_fit}, which is also a \code{knotwise_spline}. See \code{\link[=predict.knotwise_fit]{predict.knotwise_fit()}},
@@ -119,13 +119,12 @@ With a family, Huber's loss or further terms, these searches run on one term's w
 
 The automatic fit learns its noise from the data, and \code{print()} says what it found: a variance that
 changes along x, heavy or skewed tails, correlation between neighbours, overdispersion, or copied rows.
-This steers the choice of the knots and \code{lambda}. The curve still estimates the mean, with every row
-at the weight that you gave it. One or two points that stick out from their neighbours are taken for
-noise, and so are longer runs where the tails are heavy.
+This steers the choice of the knots and \code{lambda}, and the bands and tests allow for it. The curve still estimates
+the mean, with every row at the weight that you gave it. One or two points that stick out from their neighbours are
+taken for noise, and so are longer runs where the tails are heavy.
 
 Slow changes and strongly correlated noise can look the same. Where they do, \code{print()} says so; give
-\code{correlation} to decide, such as 0 to follow every wiggle of a series. A positive correlation widens
-the standard errors of its curve by the root of (1 + \code{correlation}) / (1 - \code{correlation}).
+\code{correlation} to decide, such as 0 to follow every wiggle of a series.
 
 To as many as three values of x that lie far beyond the rest, the curve may run in straight
 lines. On very unevenly spread x, \code{print()} may advise another scale.

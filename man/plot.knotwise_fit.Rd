@@ -19,7 +19,7 @@
 \item{which}{One or more of \code{"fit"}, \code{"residuals"}, \code{"polygon"} (the control polygon), \code{"path"}
 (the objective as the knots were searched or moved), \code{"diagnostics"} and, for \code{\link[=fit_geds]{fit_geds()}}, \code{"degrees"}.
 The diagnostics are the residuals against each variable, their spread, their quantiles and their autocorrelation.
-In each, the solid line is what the bands assume.}
+In each, the solid line is what the fit takes the noise to be. Whole counts get quantile residuals.}
 
 \item{deriv}{The order of the derivative to draw; 0 for the curve.}
 

@@ -7,7 +7,7 @@
 \usage{
 \method{plot}{knotwise_surface}(
   x,
-  which = c("image", "contour", "perspective"),
+  which = c("image", "contour", "perspective", "diagnostics"),
   deriv = c(0, 0),
   knots = TRUE,
   ...
@@ -18,7 +18,8 @@
 \arguments{
 \item{x}{A surface from \code{\link[=fit_surface]{fit_surface()}}.}
 
-\item{which}{\code{"image"}, which has labelled contours too, \code{"contour"} or \code{"perspective"}.}
+\item{which}{\code{"image"}, which has labelled contours too, \code{"contour"} or \code{"perspective"}; or
+\code{"diagnostics"}, as in \code{\link[=plot.knotwise_fit]{plot.knotwise_fit()}}.}
 
 \item{deriv}{Whole numbers: the order of the derivative to draw along each axis.}
 

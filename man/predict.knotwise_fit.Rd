@@ -33,7 +33,8 @@ at the end value (\code{"constant"}), go on with the end piece (\code{"polynomia
 
 \item{se.fit}{Whether to return standard errors too.}
 
-\item{interval}{\code{"confidence"} for the curve, or \code{"prediction"} for a new observation.}
+\item{interval}{\code{"confidence"} for the curve at each point, \code{"simultaneous"} for all of it at once, or
+\code{"prediction"} for a new observation.}
 
 \item{level}{The coverage of the interval, a number between 0 and 1.}
 
@@ -55,27 +56,40 @@ effect is measured from its mean, so that no column depends on where its zero li
 \description{
 Gives the fitted curve or a derivative, shaped as by \code{\link[=predict.lm]{predict.lm()}}.
 }
-\section{What the intervals assume}{
+\section{Bands}{
 
-They come from linearising the model in its coefficients \emph{and its placed knots}, so they allow
-for the knots having been estimated. They are pointwise, and assume that
+Standard errors come from linearising the model in its coefficients \emph{and its placed knots}. A penalty acts as a
+prior, as in Wahba's (1983) intervals. On given knots they are those of \code{\link[=lm]{lm()}} and \code{\link[=glm]{glm()}}, but for any
+\code{correlation}, and shape constraints that bind count as equalities.
+
+Where \code{\link[=fit_spline]{fit_spline()}} has placed the knots, they also allow for the noise that the residuals show:
 \itemize{
-\item the errors have a variance that is constant once \code{weights} and the \code{family} are allowed for.
-If it is not, the band is too wide in some places and too narrow in others;
-\item they are independent, unless the fit has a \code{correlation}. That widens the band of its curve as it
-would that of a long mean, which is too much at a narrow feature;
-\item the spline can follow the true curve. An automatic fit widens its band for the choice of its
-knots, but a feature too faint to earn any is outside it;
-\item a penalty acts as a prior, as in Wahba's (1983) intervals;
-\item shape constraints that are active in the fit hold with equality. The band is then narrow, even
-of no width, along a flat stretch or at a pin.
+\item a variance that changes along the variables or with the mean, unless \code{variance = "constant"};
+\item the fit's \code{correlation}, or one that \code{print()} says it cannot rule out;
+\item overdispersion, and rows that are copies.
 }
 
-Prediction intervals also assume normal errors.
+The band is then at least the usual multiple of \code{se.fit} either way, with these exceptions.
+\itemize{
+\item It reaches further on a side where an automatic fit with more knots, or less penalty, clearly differs.
+\item Within the interval of a jump it holds both sides; so does that of the slope at a corner.
+\item Inside the data, a 95\% band passes the range of the responses by at most a quarter of that, or by twice the size
+of the noise.
+\item Where counts are few, it is Wilson's interval.
+\item The band of one curve or term keeps to its bounds, and rises or falls with a monotone shape.
+}
+
+A \code{"confidence"} band is pointwise, and a feature too faint to show in the data can lie outside it. A
+\code{"simultaneous"} band holds the whole of a curve, term or surface within its boundary; or a sum of terms at all
+rows of the data. For an automatic fit it must hold faint features too, and so is two to four times as wide.
+
+A \code{"prediction"} band follows the size of the noise, and the quantiles of the residuals if those are clearly skewed
+or heavy-tailed. On given knots it assumes normal errors of one size.
 }
 
 \examples{
 fit <- fit_spline(value ~ temperature, titanium, n_knots = 5)
 predict(fit, c(850, 900), interval = "confidence")
+predict(fit, c(850, 900), interval = "simultaneous")
 predict(fit, data.frame(temperature = 880), deriv = 1, se.fit = TRUE)
 }

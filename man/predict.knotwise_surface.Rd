@@ -31,7 +31,8 @@ Transforms in the formula are applied. By default, the fit's own data.}
 
 \item{se.fit}{Whether to return standard errors too.}
 
-\item{interval}{\code{"confidence"} for the surface, or \code{"prediction"} for a new observation of weight 1.}
+\item{interval}{\code{"confidence"} for the surface at each point, \code{"simultaneous"} for all of it at once, or
+\code{"prediction"} for a new observation of weight 1.}
 
 \item{level}{The coverage of the interval, a number between 0 and 1.}
 
@@ -52,10 +53,8 @@ each x. An \code{interval} adds a last dimension of \code{fit}, \code{lwr} and \
 Gives the surface or a partial derivative, at points or on a grid, shaped as by \code{\link[=predict.lm]{predict.lm()}}.
 }
 \details{
-Standard errors come from linearising the model in its coefficients and its placed knots. They
-are pointwise, take the numbers of knots to be right and the errors to be independent, and treat
-a penalty as a prior. Where a shape binds, it is taken to hold with equality. They are
-available for up to 10,000 coefficients.
+Standard errors and bands are as for a curve: see \code{\link[=predict.knotwise_fit]{predict.knotwise_fit()}}. They take the errors to be independent.
+They are available for up to 10,000 coefficients, and follow a changing variance for up to 2,000.
 }
 \examples{
 fit <- fit_surface(volcano, n_knots = c(8, 6))

@@ -32,8 +32,8 @@
 \item{parameters}{Whether to list the \code{"coef"}ficients, the \code{"knots"}, or the \code{"slopes"} of the pieces \code{from} one
 break \code{to} the next: see \code{\link[=spline_breaks]{spline_breaks()}}. A curved piece gives its mean slope. Slopes are on the scale of the
 link, and their errors allow for the places of the corners. With several curves, dates count in days or seconds.
-\code{"terms"} gives each term's \code{df}, its \code{statistic} (the drop in deviance for each of those, over the dispersion), and
-the p-values of any effect (\code{p.value}), of more than a line (\code{p.nonlinear}) and of a break (\code{p.break}): see
+\code{"terms"} gives each term's \code{df}, its \code{statistic} (the drop in deviance for each of those, over the dispersion),
+and the p-values of any effect (\code{p.value}), of more than a line (\code{p.nonlinear}) and of a break (\code{p.break}): see
 \link[=anova.knotwise_fit]{anova()}.}
 
 \item{conf.int, conf.level}{Whether to add confidence limits, and their coverage.}

@@ -77,15 +77,15 @@ limits_of <- function(draw, interval) {
 }
 
 # The share of the curve that the band covers, that of draws at the worst mark, that of draws in which the simultaneous
-# band holds it all, and the mean width.
+# band holds it all, and how many times as wide that is.
 measure_band <- function(case, seeds) {
   each <- lapply(seeds, function(seed) {
     draw <- case(seed)
     holds <- function(limits) limits[, 1] <= draw$truth & draw$truth <= limits[, 2]
     band <- limits_of(draw, "confidence")
-    c(mean(holds(band)), all(holds(limits_of(draw, "simultaneous"))), mean(band[, 2] - band[, 1]), holds(band)[draw$marks])
+    whole <- limits_of(draw, "simultaneous")
+    c(mean(holds(band)), all(holds(whole)), mean(diff(t(whole))), mean(diff(t(band))), holds(band)[draw$marks])
   })
   means <- rowMeans(do.call(cbind, each))
-  marks <- means[-(1:3)]
-  c(covered = means[[1]], worst_mark = min(marks), which = which.min(marks)[[1]], whole = means[[2]], width = means[[3]])
+  c(covered = means[[1]], worst_mark = min(means[-(1:4)]), whole = means[[2]], wider = means[[3]] / means[[4]])
 }

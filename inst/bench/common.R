@@ -19,6 +19,14 @@ has_peer <- function(package) {
   found
 }
 
+# For work that is not timed. It takes as many processes as the option mc.cores says, where R can fork.
+in_parallel <- function(items, work, ...) {
+  cores <- if (.Platform$OS.type == "unix") getOption("mc.cores", 2L) else 1L
+  results <- parallel::mclapply(items, work, ..., mc.cores = cores, mc.preschedule = FALSE)
+  for (result in results) if (inherits(result, "try-error")) stop(result)
+  results
+}
+
 # The median time of `runs` runs, each of as many calls as fill a twentieth of a second.
 seconds <- function(work, runs = 5) {
   timed <- function(calls) {

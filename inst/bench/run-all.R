@@ -2,8 +2,8 @@
 # Run with: Rscript inst/bench/run-all.R
 
 all <- c(
-  "trust", "accuracy", "uncertainty", "breaks", "peaks", "speed", "scaling", "models", "engine", "shapes", "surfaces",
-  "approximation", "best-knots"
+  "trust", "accuracy", "uncertainty", "tests", "breaks", "peaks", "speed", "scaling", "models", "engine", "shapes",
+  "surfaces", "approximation", "best-knots"
 )
 for (name in all) {
   cat("\n==", name, "==\n")

@@ -32,7 +32,8 @@ questions <- list(
     null = list(flat = function(x) 0 * x + 0.5), other = list(wave = function(x) 0.5 + 0.35 * sin(2 * pi * x))
   ),
   `more than a line` = list(
-    column = "p.nonlinear", formula = y ~ x, peer = function(data, family) gam_p(y ~ x + s(x, m = c(2, 0)), data, family),
+    column = "p.nonlinear", formula = y ~ x,
+    peer = function(data, family) gam_p(y ~ x + s(x, m = c(2, 0)), data, family),
     null = list(line = function(x) x),
     other = list(bowl = function(x) x + 2.5 * (x - 0.5)^2, peak = function(x) x + 1.2 * exp(-((x - 0.6) / 0.03)^2))
   ),
@@ -48,8 +49,8 @@ questions <- list(
   )
 )
 
-# The shares of the draws that are rejected at the 5% level, by the fit and, for the first `peer_draws`, by the peer. The
-# second variable is correlated with the first.
+# The shares of the draws that are rejected at the 5% level, by the fit and, for the first `peer_draws`, by the peer.
+# The second variable is correlated with the first.
 rejections <- function(question, signal, response, family, draws, peer_draws = 0, n = 200) {
   p <- vapply(seq_len(draws), function(seed) {
     set.seed(seed)

@@ -128,7 +128,7 @@ class Chooser {
       return broken;
     // Free knots that need lenience, or that it all but carries, may be the noise's doing.
     const double lead = other.score - (wins ? free.score : lenient_score(free, is_lenient));
-    const bool is_close = wins ? lead < 0 : lead > -std::log(request_.sample().size());
+    const bool is_close = wins ? lead < 0 : lead + margin() > -std::log(request_.sample().size());
     if (is_close && free.evidence.freedom.knots > 0)
       free.doubted = other.doubted = other.evidence.correlation;
     return wins ? free : other;

@@ -208,7 +208,8 @@ Profile learn_profile(const Vector& x, const Vector& residuals, const Vector& df
   }
   const Learner learner(readings, bins, true, 0);
   profile.variances = bins < kLeastBins ? own_variances(learner.sums()) : learner.variances();
-  const auto [lowest, highest] = std::minmax_element(profile.variances.begin(), profile.variances.end());
+  const auto [lowest, highest] =
+      std::minmax_element(profile.variances.begin(), profile.variances.end());
   return *highest > *lowest ? profile : Profile();
 }
 

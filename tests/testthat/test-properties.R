@@ -58,7 +58,9 @@ test_that("random awkward input gives a finite fit or a knotwise error", {
     arguments <- if (geds) random_curve_arguments() else random_spline_arguments()
     outcome_of({
       fit <- do.call(if (geds) fit_geds else fit_spline, arguments)
-      capture.output(print(summary(fit)))
+      capture.output(print(summary(fit)), anova(fit))
+      band <- if (df.residual(fit) >= 1) predict(fit, interval = pick("confidence", "simultaneous"), type = "link")
+      stopifnot(band[, 2] <= band[, 1], band[, 1] <= band[, 3])
       c(fitted(fit), fitted(optimize_knots(fit, control = knot_control(max_iter = 5))))
     })
   }, "")
