@@ -11,7 +11,7 @@ finer_rules <- list(
   # A penalised term gets this many times the resolution, with twice as many knots as that needs: a curve for either kind
   # of band, and each side of a surface.
   resolution = c(2.5, 3), surface = 2,
-  # Where features may have been taken for correlated noise, a simultaneous band gets a knot for so many values.
+  # Where features may have been taken for correlated noise, there is a knot for so many values, and no penalty.
   doubted = 8,
   # But it keeps so many rows to a degree of freedom.
   rows = 3,
@@ -63,7 +63,7 @@ finer_term <- function(term, used, rows, whole) {
   margins <- margins_of(term)
   wanted <- if (is_surface(term)) finer_rules$surface else finer_rules$resolution[whole + 1]
   resolution <- max(min(wanted, (rows / finer_rules$rows / term$df)^(1 / length(margins))), 1)
-  is_doubted <- whole && term$noise$ambiguous && term$correlation >= term$noise$doubted
+  is_doubted <- term$noise$ambiguous && term$correlation >= term$noise$doubted
   parts_for <- function(counts) {
     if (is_surface(term)) {
       2

@@ -51,37 +51,6 @@ with_break_limits <- function(table, fit, term, level) {
   table
 }
 
-# The `lower` and `upper` limits of the placed among all the `breaks` of a curve.
-break_limits <- function(fit, term, breaks, level) {
-  curve <- smooths_of(fit)[[term]]
-  noise <- noise_along(fit, term)
-  factor <- break_noise(noise, breaks)
-  # The rise at the true place of a jump is the larger of two exponential variables (Siegmund 1988).
-  rise <- critical_value(fit, level)^2 * ifelse(breaks$is_jump, -2 * log(1 - sqrt(level)) / stats::qchisq(level, 1), 1)
-  variance <- fit_dispersion(fit) * factor^2 * max(long_run(curve$correlation), 1)
-  breaks$slack <- ifelse(breaks$is_placed, rise * variance, -1)
-  rows <- profile_rows(fit, curve, breaks)
-  y <- evaluate_spline(curve, curve$x) + ifelse(rows$weight > 0, rows$score / rows$weight, 0)
-  cpp_break_limits(curve, y, rows$weight, breaks, threads_of(fit))
-}
-
-# The `weight` and `score` of each row in a least-squares problem that stands for the loss. A jump that passes a row
-# changes it by far too much for the working weight, so next to one the weight is that which makes the change exact.
-profile_rows <- function(fit, curve, breaks) {
-  eta <- own_eta(fit)
-  rows <- describe_rows(fit, eta, fit$scale)
-  score <- ifelse(rows$weight > 0, rows$weight * rows$residual, 0)
-  if (is.null(fit$family)) {
-    return(list(weight = rows$weight, score = score))
-  }
-  nearest <- findInterval(curve$x, (breaks$to[-nrow(breaks)] + breaks$from[-1]) / 2) + 1
-  size <- ifelse(breaks$is_jump, break_table(curve, breaks)$size, NA)[nearest]
-  change <- ifelse(curve$x < breaks$to[nearest], size, -size)
-  moved <- suppressWarnings(describe_rows(fit, eta + replace(change, is.na(change), 0))$deviance)
-  weight <- (moved - rows$deviance + 2 * change * score) / change^2
-  list(weight = ifelse(is.finite(weight) & weight > 0, weight, rows$weight), score = score)
-}
-
 # Knots that are closer than the points around them make a jump, even if one of those lies between them.
 widen_over_gaps <- function(table, curve) {
   x <- curve$x[curve$order %||% TRUE]

@@ -37,7 +37,7 @@ if (has_peer("mgcv")) {
     new <- data.frame(x = seq(min(data$x), max(data$x), length.out = 1000))
     own <- diff(t(limits_of(list(fit = suppressWarnings(fit_spline(y ~ x, data)), new = new), "confidence")))
     peer <- gam_width(data, new, min(30, length(unique(data$x)) - 1))
-    c(widest = max(own) / diff(range(data$y)), over_gam = median(own / peer))
+    c(widest = max(own) / diff(range(data$y)), over_gam = median(c(own) / c(peer)))
   }))
   show("Real pairs: the widest point over the range of y, and the median width over gam's", summary(pairs))
 }

@@ -184,3 +184,16 @@ test_that("a jump is drawn as a gap", {
   expect_equal(stretches(0), spline_breaks(fit)$x[1])
   expect_equal(stretches(1), spline_breaks(fit)$x)
 })
+
+test_that("under correlation, a jump has the interval of its generalised least squares", {
+  set.seed(3)
+  x <- 1:300
+  y <- 0.45 * (x > 150) + 0.1 * c(arima.sim(list(ar = 0.8), 300))
+  fit <- fit_spline(x, y, degree = 0, n_knots = 1, correlation = 0.8)
+  squares <- vapply(x, function(last) {
+    left <- y - coef(fit)[1 + (x > last)]
+    sum((left - 0.8 * c(0, left[-300]))^2)
+  }, 0)
+  near <- range(which(squares < min(squares) + 7.42 * squares[floor(knots(fit))] / 300), floor(knots(fit)))
+  expect_equal(unlist(spline_breaks(fit)[c("lower", "upper")]), near + 0:1, ignore_attr = TRUE)
+})
