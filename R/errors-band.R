@@ -1,13 +1,7 @@
 # The limits of a band: standard errors either way, and then what those cannot show.
 
-band_rules <- list(
-  # Of the errors of the whole curve, for a simultaneous band; and the highest level that so many can resolve.
-  draws = 1000L, resolved = 0.99,
-  # The points to each piece at which those are read; and the most rows, for a sum of terms.
-  steps = 8, rows = 2000,
-  # A band of two standard errors may pass the responses by this share of their range.
-  margin = 0.25
-)
+# A band of two standard errors may pass the responses by this share of their range.
+band_margin <- 0.25
 
 # A list of `fit`, `se`, `lwr` and `upr`, for the `values` of the model's parts that the point `set` holds.
 band_at <- function(fit, set, values, query, noise = fit_noise(fit)) {
@@ -59,7 +53,8 @@ with_scatter <- function(band, fit, set, query, noise) {
 # Where counts are few, a standard error on the scale of the link is vast, and overstates what they allow. This is
 # exactly Wilson's (1927) interval, for a rate under the log and for a proportion under the logit.
 on_link <- function(reach, fit, query) {
-  is_count <- isTRUE(fit$family$link %in% c("log", "logit", "cloglog")) && any(fit$y == 0 | fit$y == 1, na.rm = TRUE)
+  is_count <- isTRUE(fit$family$link %in% c("log", "logit", "cloglog")) &&
+    isTRUE(core_loss(fit)$variance %in% c("mu", "mu(1-mu)", "mu+mu^2/theta"))
   if (is_count && all(query$deriv == 0) && !is_classical(fit)) 2 * asinh(reach / 2) else reach
 }
 
@@ -79,8 +74,9 @@ room_for_band <- function(fit, set, values, query, critical) {
   beyond <- Reduce(`+`, Map(function(margin, x) {
     pmax(margin$boundary[1] - x, x - margin$boundary[2], 0) / diff(margin$boundary)
   }, margins, each_variable(set$x[terms])))
-  scatter <- if (is.null(fit$family)) sqrt(fit_dispersion(fit) / mean(fit$weights %||% 1)) else 0
-  margin <- max(band_rules$margin * diff(seen) / 2, scatter) * critical + diff(seen) * beyond / band_rules$margin
+  weights <- if (is.null(fit$family)) fit$weights %||% 1 else describe_rows(fit, own_eta(fit))$weight
+  scatter <- sqrt(fit_dispersion(fit) / mean(weights, na.rm = TRUE))
+  margin <- max(band_margin * diff(seen) / 2, scatter) * critical + diff(seen) * beyond / band_margin
   if (length(fit$slopes) > 0 || length(fit$smooths) > 1 || !is.null(fit$offset)) {
     far <- if (ncol(set$covariates) > 0) is_beyond(set$covariates, from_origin(fit$covariates, fit)) else FALSE
     reach <- ifelse(far, Inf, diff(seen) / 2 + margin)
@@ -92,41 +88,4 @@ room_for_band <- function(fit, set, values, query, critical) {
 is_beyond <- function(points, rows) {
   ends <- apply(rows, 2, range)
   colSums(t(points) < ends[1, ] | t(points) > ends[2, ]) > 0
-}
-
-# How many standard errors hold the whole of a term or, for a sum of terms, its value at every row.
-simultaneous_value <- function(fit, set, query, noise) {
-  whole <- whole_points(fit, set)
-  largest <- ask_covariance(fit, noise, scaled = FALSE, function(model, fitted) {
-    cpp_largest_errors(model, fitted, whole, query$deriv, band_rules$draws)
-  })
-  level <- min(query$level, band_rules$resolved)
-  tail <- 2 * stats::pnorm(-stats::quantile(largest, level, names = FALSE))
-  # The share of the chance of a miss that one point may have is at least Bonferroni's.
-  share <- min(max(tail / (1 - level), 1 / nrow(whole$covariates)), 1)
-  critical_value(fit, 1 - share * (1 - query$level), noise)
-}
-
-whole_points <- function(fit, set) {
-  terms <- terms_in(set)
-  if (length(terms) == 1 && ncol(set$covariates) == 0) {
-    margins <- margins_of(fit$smooths[[terms]])
-    x <- lapply(unname(margins), piece_grid, band_rules$steps / length(margins)^2)
-    x <- if (length(x) == 1) x[[1]] else crossings(x)
-    return(point_set(replace(set$x, terms, list(x)), length(if (is.list(x)) x[[1]] else x)))
-  }
-  spread <- function(count) unique(round(seq(1, count, length.out = min(count, band_rules$rows))))
-  rows <- which(used_rows(fit))
-  own <- row_points(fit, rows[order(variables_by_row(fit)[[1]][rows])][spread(length(rows))])
-  own$x[setdiff(seq_along(own$x), terms)] <- list(NULL)
-  # A linear term alone has only its own columns.
-  if (length(terms) == 0) own$covariates[, colSums(set$covariates != 0, na.rm = TRUE) == 0] <- 0
-  own
-}
-
-# Each piece cut into `steps`, or into more if the pieces are few.
-piece_grid <- function(margin, steps) {
-  breaks <- unique(c(margin$boundary[1], margin$knots, margin$boundary[2]))
-  steps <- max(steps, ceiling(8 * steps / (length(breaks) - 1)))
-  c(t(outer(diff(breaks), (seq_len(steps) - 1) / steps) + breaks[-length(breaks)]), margin$boundary[2])
 }

@@ -36,7 +36,7 @@ within_demands <- function(limits, curve, demands, x, deriv, limits_at) {
   count <- length(x)
   is_monotone <- function(demand) demand$deriv == deriv + 1 && !demand$pin && (demand$lower >= 0 || demand$upper <= 0)
   if (any(vapply(demands, is_monotone, TRUE))) {
-    grid <- piece_grid(curve, band_rules$steps)
+    grid <- piece_grid(curve, whole_rules$steps)
     limits <- Map(c, limits, limits_at(grid))
     x <- c(x, grid)
   }

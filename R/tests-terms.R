@@ -67,7 +67,8 @@ in_rows <- function(fit) {
 }
 
 # Of the term with the number `term` against a constant, for `degree` 0, or against straight lines.
-reduced_test <- function(fit, term, degree, noise, null = reduced_fit(fit, term, degree)) {
+reduced_test <- function(fit, term, degree, noise) {
+  null <- reduced_fit(fit, term, degree)
   own <- smooths_of(in_rows(fit))[[term]]
   result <- c(df = NA, deviance = NA, statistic = NA, p = NA)
   if (is.null(null)) {

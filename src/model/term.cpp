@@ -36,7 +36,7 @@ Vector Axis::placed_values() const {
   return values;
 }
 
-// The choice of lambda adds a degree of freedom or two (Wood, Pya and Saefken 2016, section 5).
+// The choice of lambda adds a degree of freedom or two (Wood, Pya and Saefken 2016).
 void Smooth::charge_search(double unbent) {
   constexpr double kLambdaDf = 2;
   search_df = placed() + (is_penalised() ? std::clamp(df - unbent, 0.0, kLambdaDf) : 0);

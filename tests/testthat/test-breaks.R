@@ -194,6 +194,8 @@ test_that("under correlation, a jump has the interval of its generalised least s
     left <- y - coef(fit)[1 + (x > last)]
     sum((left - 0.8 * c(0, left[-300]))^2)
   }, 0)
-  near <- range(which(squares < min(squares) + 7.42 * squares[floor(knots(fit))] / 300), floor(knots(fit)))
+  # The noise is worth 300 / 19 degrees of freedom.
+  rise <- 7.35 * (qt(0.975, 300 / 19) / qnorm(0.975))^2
+  near <- range(which(squares < min(squares) + rise * squares[floor(knots(fit))] / 300), floor(knots(fit)))
   expect_equal(unlist(spline_breaks(fit)[c("lower", "upper")]), near + 0:1, ignore_attr = TRUE)
 })

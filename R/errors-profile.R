@@ -1,0 +1,92 @@
+# How the variance of the noise changes: a product of profiles, one along each variable and one along the mean.
+
+profile_rules <- list(
+  # More rows than these add little.
+  rows = 20000,
+  # A changing variance costs two solves for each coefficient, which a larger surface cannot afford.
+  surface_size = 2000
+)
+
+may_vary <- function(fit, excess) {
+  is_large <- is_surface(fit$smooths[[1]]) && length(fit$coefficients) > profile_rules$surface_size
+  # The squares of two values say nothing that their mean does not.
+  ends <- range(fit$y, na.rm = TRUE)
+  has_scale <- excess > 1 || (known_dispersion(fit$family) == 0 && any(fit$y > ends[1] & fit$y < ends[2], na.rm = TRUE))
+  !any(error_kinds(fit) == "constant") && has_scale && !is_large
+}
+
+# What a variance may change along: each variable of the splines, and then their sum with the linear terms.
+profile_variables <- function(x, eta) c(each_variable(x), list(eta))
+
+# From the `x` of a point set, in which a surface has a list of two.
+each_variable <- function(x) unlist(lapply(x, function(own) if (is.list(own)) own else list(own)), FALSE)
+
+with_profiles <- function(noise, fit, residuals) {
+  variables <- profile_variables(variables_by_row(fit), as.vector(own_eta(fit) - (fit$offset %||% 0)))
+  rows <- which(as.vector(used_rows(fit)))
+  rows <- rows[order(variables[[1]][rows], method = "radix")]
+  sizes <- residuals[rows]
+  if (fit$loss == "huber") sizes <- pmin(abs(sizes), huber_limit * fit$scale) * sign(sizes)
+  # Under correlation, a long swell would pass for a loud stretch.
+  if (noise$correlation != 0 && !anyDuplicated(variables[[1]][rows])) {
+    sizes[-1] <- (sizes[-1] - noise$correlation * sizes[-length(sizes)]) / sqrt(1 - noise$correlation^2)
+  }
+  read <- golden_shares(seq_along(rows)) < profile_rules$rows / length(rows)
+  along <- lapply(variables, `[`, rows[read])
+  profiles <- learn_profiles(along, sizes[read], rep(df.residual(fit) / fit$rows, sum(read)))
+  # Residuals are small where knots are dense, so a change is learnt again with that allowed for.
+  spent <- if (!is.null(profiles)) tryCatch(leverages(fit, rows[read]), knotwise_error_knots = function(cause) NULL)
+  if (!is.null(spent)) profiles <- learn_profiles(along, sizes[read], 1 - spent)
+  if (is.null(profiles)) {
+    return(noise)
+  }
+  is_count <- core_loss(fit)$least_dispersion + known_dispersion(fit$family) > 0
+  mean <- mean(profile_at(profiles, variables)[rows])
+  noise$profiles <- c(profiles, list(mean = mean, least = if (is_count) 1 / noise$variance else 0))
+  noise$variances <- relative_variances(noise, variables)
+  noise
+}
+
+# Numbers between 0 and 1 that are spread evenly, and fall in with no period of the data.
+golden_shares <- function(ranks) (ranks * (sqrt(5) - 1) / 2) %% 1
+
+# Each variable in turn, on what the earlier ones leave. NULL if none matters.
+learn_profiles <- function(variables, residuals, df) {
+  tables <- vector("list", length(variables))
+  for (one in seq_along(variables)) {
+    rows <- order(variables[[one]], method = "radix")
+    table <- cpp_variance_profile(variables[[one]][rows], residuals[rows], pmax(df[rows], 0.05))
+    if (length(table$x) == 0) next
+    table$variances <- table$variances / mean(table$variances)
+    tables[[one]] <- table
+    residuals <- residuals / sqrt(profile_at(list(tables = tables[one]), variables[one]))
+  }
+  if (any(lengths(tables) > 0)) list(tables = tables)
+}
+
+profile_at <- function(profiles, variables) {
+  Reduce(`*`, Map(function(table, x) {
+    if (is.null(table)) 1 else stats::approx(table$x, table$variances, x, rule = 2)$y
+  }, profiles$tables, variables))
+}
+
+# At points with these profile_variables(), over the noise's `variance`. Counts vary at least as their family says.
+relative_variances <- function(noise, variables) {
+  profiles <- noise$profiles
+  if (is.null(profiles)) 1 else pmax(profile_at(profiles, variables) / profiles$mean, profiles$least)
+}
+
+leverages <- function(fit, rows) {
+  unit <- list(variance = 1, dispersion = fit_dispersion(fit), correlation = 0)
+  variances <- ask_covariance(fit, unit, widened = FALSE, scaled = FALSE, function(model, fitted) {
+    cpp_variances(model, fitted, list(row_points(fit, rows)), 0L, "linear")
+  })
+  variances[[1]] * describe_rows(fit, own_eta(fit))$weight[rows]
+}
+
+# The point set of some of the fit's own rows.
+row_points <- function(fit, rows) {
+  x <- lapply(variables_by_row(fit), `[`, rows)
+  covariates <- if (length(fit$slopes) > 0) from_origin(fit$covariates[rows, , drop = FALSE], fit)
+  point_set(if (is_surface(fit$smooths[[1]])) list(x) else x, length(rows), covariates)
+}
