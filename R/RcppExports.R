@@ -49,6 +49,10 @@ cpp_knot_model <- function(curve, y, weights, exact_columns, golub_pereyra) {
     .Call(`_knotwise_cpp_knot_model`, curve, y, weights, exact_columns, golub_pereyra)
 }
 
+cpp_term_columns <- function(term, x) {
+    .Call(`_knotwise_cpp_term_columns`, term, x)
+}
+
 cpp_variances <- function(model, fitted, sets, deriv, rule) {
     .Call(`_knotwise_cpp_variances`, model, fitted, sets, deriv, rule)
 }
@@ -147,10 +151,6 @@ cpp_roots <- function(spline, level, deriv) {
 
 cpp_extrema <- function(spline) {
     .Call(`_knotwise_cpp_extrema`, spline)
-}
-
-cpp_basis <- function(spline, x) {
-    .Call(`_knotwise_cpp_basis`, spline, x)
 }
 
 cpp_evaluate_surface <- function(margins, coef, x, y, grid, deriv, rule) {

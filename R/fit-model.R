@@ -15,13 +15,13 @@ new_model <- function(input, family, loss) {
   c(
     observed,
     list(family = family, loss = loss, columns = vapply(input$splines, `[[`, 0L, "column")),
-    input[c("response", "offset", "covariates", "linear", "terms", "formula", "variables", "na.action")]
+    input[c("response", "offset", "covariates", "linear", "terms", "formula", "variables", "na.action", "frame")]
   )
 }
 
 model_fields <- c(
   "y", "weights", "trials", "family", "loss", "columns", "response", "offset", "covariates", "linear",
-  "terms", "formula", "variables", "na.action"
+  "terms", "formula", "variables", "na.action", "frame"
 )
 
 is_one_curve <- function(model) length(model$columns) == 1 && ncol(model$covariates) == 0
@@ -98,7 +98,7 @@ curve_from <- function(smooth, spec, response) {
       given = "given knots",
       automatic = if (smooth$status == "smooth") "automatic penalty" else "automatic knots",
       count = count_method(smooth$status),
-      tolerance = paste0("fewest knots with ", spec$task$norm, " error within ", spec$task$tol),
+      tolerance = paste0("fewest knots with ", spec$task$norm, " error within ", spec$task$tol, " at the data"),
       optimize = "optimised knots"
     ),
     placed = found$placed, lambda = found$lambda, penalty_order = spec$penalty_order,

@@ -112,13 +112,14 @@ upgrade_layout <- function(fit) {
 }
 
 # Before format 3, the noise was taken to be independent and of constant variance, and nothing was kept of it.
+# Nor was the model frame.
 upgrade_noise <- function(fit) {
   smooths <- lapply(smooths_of(fit), function(term) {
     if (!is_surface(term)) term$format_version <- format_version
     term[c("correlation", "noise", "errors")] <- list(0, plain_noise, "classical")
     term
   })
-  with_smooths(unclass(fit)[setdiff(names(fit), c("smooths", "correlation"))], smooths)
+  with_smooths(c(unclass(fit)[setdiff(names(fit), c("smooths", "correlation"))], list(frame = NULL)), smooths)
 }
 
 # In format 1 a fit of one curve had no `smooths`, and was that curve.

@@ -5,7 +5,7 @@
 #' tolerance, or give the knots yourself.
 #'
 #' Free knots must earn their place. They compete, by the criterion of [knot_control()], with a
-#' penalised spline on evenly spread knots, which wins on most smooth or very noisy data; `print()` then
+#' penalised spline on knots laid out through the data, which wins on most smooth or very noisy data; `print()` then
 #' shows its `lambda`. Give `lambda = 0` to rule it out; below degree 2 it does not compete. Either kind can
 #' have true corners and jumps, as repeated knots: see [spline_breaks()]. The automatic search uses no
 #' random numbers, but it is a local one. It places at most one knot for every two distinct values.

@@ -1,5 +1,5 @@
-# An axis remembers a variable's name and class (Date, POSIXct, difftime or plain numbers), so that
-# the core sees doubles and the user sees the class that went in.
+# An axis remembers a variable's name and class (Date, POSIXct, difftime, zoo's months and quarters, or numbers),
+# so that the core sees doubles and the user sees the class that went in.
 
 new_axis <- function(values, name) {
   kind <- if (inherits(values, "POSIXt")) {
@@ -8,11 +8,13 @@ new_axis <- function(values, name) {
     "Date"
   } else if (inherits(values, "difftime")) {
     "difftime"
+  } else if (inherits(values, c("yearmon", "yearqtr"))) {
+    class(values)[1]
   } else {
     "numeric"
   }
   detail <- switch(kind, POSIXct = attr(values, "tzone")[1], difftime = units(values))
-  list(name = name, kind = kind, detail = detail)
+  c(list(name = name, kind = kind, detail = detail), if (inherits(values, "hms")) list(subclass = "hms"))
 }
 
 # Doubles in the units of the axis. Plain numbers are taken to be in those units already.
@@ -27,14 +29,19 @@ from_axis <- function(values, axis, name = axis$name) {
       ". Convert it with as.", axis$kind, "()."
     )
   }
-  if (kind == "difftime") as.double(values, units = axis$detail) else as.double(values)
+  if (kind == "difftime") as.double(.difftime(values, units(values)), units = axis$detail) else as.double(values)
 }
 
-to_axis <- function(values, axis) {
+# zoo cannot print a part of a month or a quarter, so those are rounded unless they must be `exact`.
+to_axis <- function(values, axis, exact = FALSE) {
+  periods <- c(yearmon = 12, yearqtr = 4)[axis$kind]
+  if (!is.na(periods) && !exact) values <- round(values * periods[[1]]) / periods[[1]]
   switch(axis$kind,
     Date = .Date(values),
     POSIXct = .POSIXct(values, axis$detail),
-    difftime = .difftime(values, axis$detail),
+    difftime = .difftime(values, axis$detail, c(axis[["subclass"]], "difftime")),
+    yearmon = ,
+    yearqtr = structure(values, class = axis$kind),
     values
   )
 }
@@ -42,6 +49,9 @@ to_axis <- function(values, axis) {
 # Plain doubles, copied only if they must be. Text and factors are never turned into codes.
 as_numbers <- function(values, name) {
   if (is.factor(values) || is.character(values)) refuse_text(values, name)
+  if (inherits(values, "integer64") && !requireNamespace("bit64", quietly = TRUE)) {
+    abort("data", "`", name, "` holds 64-bit integers, which only the package bit64 can read. Install it.")
+  }
   if (!(is.numeric(values) || is.logical(values)) || NCOL(values) != 1 || length(dim(values)) > 2) {
     abort(
       "data", "`", name, "` must be a numeric vector, not ", describe(values),

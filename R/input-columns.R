@@ -1,5 +1,12 @@
 # The readers of single columns, which every kind of input goes through.
 
+# data.table changes columns in place, so a fit may share none with the user's data.
+own_copy <- function(values) {
+  copy <- c(unclass(values), use.names = FALSE)
+  attributes(copy) <- attributes(values)
+  copy
+}
+
 check_weights <- function(weights, rows) {
   if (is.null(weights)) {
     return(NULL)
@@ -12,7 +19,7 @@ check_weights <- function(weights, rows) {
   if (extent[2] < 1 / limits$magnitude) {
     abort("data", "`weights` are all zero or tiny (at most ", extent[2], "). Give some rows a weight near 1.")
   }
-  weights
+  own_copy(weights)
 }
 
 # Checks that a column is finite and within the limits, and returns the result of cpp_scan().
@@ -34,7 +41,7 @@ read_response <- function(values, name, rows) {
   if (spread > 0 && spread < 1 / limits$magnitude) {
     abort("limit", "`", name, "` varies by only ", spread, ", under ", 1 / limits$magnitude, ". Rescale it.")
   }
-  y
+  own_copy(y)
 }
 
 # One spline's variable: its values, the order that sorts them (NULL if they are), and its axis.
@@ -43,7 +50,7 @@ read_variable <- function(values, name, rows, threads = NULL) {
   x <- from_axis(values, axis)
   extent <- check_size(x, name, rows)
   check_width(extent[1:2], paste0("`", name, "`"))
-  list(x = x, order = if (extent[3] == 0) cpp_order(x, usable_threads(threads)), axis = axis)
+  list(x = own_copy(x), order = if (extent[3] == 0) cpp_order(x, usable_threads(threads)), axis = axis)
 }
 
 # A width of 0 is left to the caller, who can say what is missing.

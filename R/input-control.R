@@ -5,14 +5,14 @@
 #' @param min_gap The least distance between a placed knot and its neighbours, in the units of x.
 #'   `NULL` takes a small fraction of the spacing of the data, so that knots can gather into a
 #'   corner or a jump, and instead charges a curve for any swing between neighbouring points that
-#'   the data do not explain. A number turns that guard off, and a positive one rules out repeated knots.
+#'   the data do not explain. A number turns that off, and a positive one rules out repeated knots.
 #'   For steps it is the least length of one; the first and last reach half a gap beyond the data.
 #' @param min_ratio The least share, from 0 to below 0.5, that either gap beside a placed knot has
 #'   of the distance between its two neighbours. Schütze (1997) uses 0.0625. Above 0 it rules out repeated
 #'   knots and steps.
 #' @param max_knots The most knots that a search may place: a whole number.
 #' @param max_iter The most Gauss-Newton steps on all knots together: a whole number.
-#' @param tolerance Optimisation stops when a step changes the objective, or the knots, by less
+#' @param tolerance Optimisation stops when a step changes the error, or the knots, by less
 #'   than this share.
 #' @param jacobian `"kaufman"` takes a step in time linear in the number of knots.
 #'   `"golub-pereyra"` adds the term that Kaufman drops, at a cost cubic in that number, whenever

@@ -11,32 +11,40 @@
 #' @param ... Any of `degree`, `knots`, `n_knots`, `shape`, `lambda`, `penalty_order`, `penalty`,
 #'   `boundary` and `variance`, as in [fit_spline()], whose own values are the defaults for every term;
 #'   and in the first term `correlation`.
-#' @return `x`. The call has a meaning only inside a formula.
+#' @return `x`, with a warning: the call has a meaning only in a formula for [fit_spline()]. In those of other functions,
+#'   use [spline_basis()].
 #' @examples
 #' fit <- fit_spline(Ozone ~ free(Temp, shape = "increasing") + free(Wind) + Solar.R, airquality)
 #' fit
 #' plot(fit)
 #' @export
-free <- function(x, ...) x
+free <- function(x, ...) {
+  warn(
+    "formula", "free() makes a spline only in fit_spline(), and here `", deparse1(substitute(x)), "` is a straight ",
+    "line. Find its knots with fit <- fit_spline(), and write spline_basis(", deparse1(substitute(x)), ", fit)."
+  )
+  x
+}
 
 # How a formula's terms divide. `terms` names every variable, without markers; each of `splines`
 # has the `column` of its variable in the model frame, its `name` and its `options`; `linear` has
-# the labels of the other terms.
+# the calls of the other terms.
 curve_layout <- function(formula, data) {
   terms <- formula_terms(formula, data)
   labels <- attr(terms, "term.labels")
-  parsed <- lapply(labels, str2lang)
+  parsed <- term_calls(terms)
   marked <- vapply(parsed, is_marker, TRUE)
   nested <- !marked & vapply(parsed, function(term) "free" %in% setdiff(all.names(term), all.vars(term)), TRUE)
   if (any(nested)) {
     abort(
       "formula", "free() must be a term of its own, not part of `", labels[nested][1],
-      "`. For a surface in two variables, use fit_surface()."
+      "`. Write free(x) + g for parallel curves, fit each group with `subset` for separate ones, or use ",
+      "fit_surface() for a surface in two variables."
     )
   }
   if (!any(marked)) {
     if (length(labels) != 1 || attr(terms, "order") > 1) refuse_ambiguous(terms, data)
-    return(new_layout(terms, terms, list(list(variable = parsed[[1]], options = list())), character()))
+    return(new_layout(terms, terms, list(list(variable = parsed[[1]], options = list())), list()))
   }
   splines <- lapply(parsed[marked], read_marker, data, environment(formula))
   variables <- vapply(splines, function(spline) deparse1(spline$variable, backtick = TRUE), "")
@@ -44,9 +52,22 @@ curve_layout <- function(formula, data) {
   if (length(twice) > 0) {
     abort("formula", "`", twice[1], "` is in the formula twice. Keep only free(", twice[1], ").")
   }
-  offsets <- vapply(as.list(attr(terms, "variables"))[attr(terms, "offset") + 1], deparse1, "")
-  bare <- stats::reformulate(c(variables, labels[!marked], offsets), terms[[2]], env = environment(formula))
-  new_layout(terms, stats::terms(bare), splines, labels[!marked])
+  offsets <- as.list(attr(terms, "variables"))[attr(terms, "offset") + 1]
+  bare <- sum_formula(c(lapply(splines, `[[`, "variable"), parsed[!marked], offsets), terms[[2]], environment(formula))
+  new_layout(terms, stats::terms(bare), splines, parsed[!marked])
+}
+
+# A label cannot always be parsed back: that of g:(u > 1) has lost its brackets.
+term_calls <- function(terms) {
+  variables <- as.list(attr(terms, "variables"))[-1]
+  lapply(seq_along(attr(terms, "term.labels")), function(term) {
+    Reduce(function(left, right) call(":", left, right), variables[attr(terms, "factors")[, term] > 0])
+  })
+}
+
+sum_formula <- function(calls, response = NULL, scope = baseenv()) {
+  sum <- Reduce(function(left, right) call("+", left, right), calls)
+  stats::as.formula(as.call(c(quote(`~`), response, sum)), scope)
 }
 
 formula_terms <- function(formula, data) {
@@ -57,6 +78,7 @@ formula_terms <- function(formula, data) {
     stats::terms(formula, data = if (is.data.frame(data)) data), "formula", "Cannot read the formula",
     "Write it as y ~ x."
   )
+  refuse_foreign(terms)
   if (attr(terms, "intercept") == 0) {
     abort(
       "formula", "A spline always has an intercept, so `", deparse1(formula),
@@ -66,9 +88,49 @@ formula_terms <- function(formula, data) {
   terms
 }
 
+# The name of the function that `variable` calls, if that is one of `names` and is not the user's own; or else NULL.
+borrowed_call <- function(variable, names, scope) {
+  name <- if (is.call(variable)) sub(".*::", "", deparse1(variable[[1]]))
+  if (!isTRUE(name %in% names) || length(variable) < 2) {
+    return(NULL)
+  }
+  found <- get0(deparse1(variable[[1]]), scope, mode = "function")
+  if (is.null(found) || isNamespace(environment(found))) name
+}
+
+# What other packages write in their formulas.
+refuse_foreign <- function(terms) {
+  variables <- as.list(attr(terms, "variables"))[-1]
+  if (!is.null(borrowed_call(variables[[1]], "Surv", environment(terms)))) {
+    abort(
+      "formula", "`", deparse1(variables[[1]]), "` is a survival time, which knotwise does not fit. Find knots with ",
+      "a Poisson fit of the events, offset by log(time), and give coxph() the term spline_basis(x, fit)."
+    )
+  }
+  for (variable in variables[-1]) {
+    name <- borrowed_call(variable, c("s", "te", "ti", "t2", "lo", "pspline"), environment(terms))
+    if (is.null(name)) next
+    own <- vapply(as.list(variable)[-1][!nzchar(names(variable)[-1] %||% "")], deparse1, "")
+    fix <- if (length(own) > 1) {
+      paste0("Use fit_surface(", deparse1(variables[[1]]), " ~ ", paste(own, collapse = " + "), ")")
+    } else {
+      paste0("Write free(", own, ") in its place")
+    }
+    abort("formula", "`", deparse1(variable), "` is a smooth of another package. ", fix, ".")
+  }
+}
+
+basis_makers <- c("bs", "ns", "rcs", "spline_basis")
+
 new_layout <- function(written, terms, splines, linear) {
   variables <- as.list(attr(terms, "variables"))[-1]
   splines <- lapply(splines, function(spline) {
+    if (!is.null(borrowed_call(spline$variable, basis_makers, environment(terms)))) {
+      abort(
+        "formula", "`", deparse1(spline$variable), "` is a spline already. Write free(", deparse1(spline$variable[[2]]),
+        ") in its place, with `knots` or `n_knots` if you want to set them."
+      )
+    }
     column <- Position(function(variable) identical(variable, spline$variable), variables)
     list(column = column, name = deparse1(spline$variable, backtick = FALSE), options = spline$options)
   })
@@ -114,7 +176,10 @@ refuse_ambiguous <- function(terms, data) {
     values <- tryCatch(eval(str2lang(label), data, environment(terms)), error = function(cause) 1:3)
     !is.factor(values) && !is.character(values) && length(unique(values)) > 2
   }, TRUE)
-  labels[curved] <- paste0("free(", labels[curved], ")")
+  labels[curved] <- vapply(lapply(labels[curved], str2lang), function(term) {
+    is_basis <- !is.null(borrowed_call(term, basis_makers, environment(terms)))
+    deparse1(call("free", if (is_basis) term[[2]] else term))
+  }, "")
   abort(
     "formula", "The formula `", written, "` does not say which terms are splines. Mark them, as in ",
     deparse1(terms[[2]]), " ~ ", paste(labels, collapse = " + "), ". For a surface, use fit_surface()."

@@ -10,9 +10,10 @@ read_input <- function(call, caller, arguments, layout_of = curve_layout) {
   }
   first <- if (given("formula")) value("formula")
   if (!inherits(first, "formula")) {
-    sources <- vector_sources(given, value, first)
     formula <- stats::as.formula("y ~ x", baseenv())
-    data <- plain_data(value(sources[1]), value(sources[2]))
+    is_series <- stats::is.ts(first) && NCOL(first) == 1 && !any(vapply(c("data", "x", "y"), given, NA))
+    sources <- if (!is_series) vector_sources(given, value, first)
+    data <- if (is_series) plain_data(stats::time(first), first) else plain_data(value(sources[1]), value(sources[2]))
     scope <- caller
   } else {
     if (given("x") || given("y")) abort("argument", "Give a formula or `x` and `y`, not both.")
@@ -28,9 +29,11 @@ read_input <- function(call, caller, arguments, layout_of = curve_layout) {
     )
   }
   frame <- read_frame(layout$terms, data, if (given("weights")) extra("weights"))
+  needs <- formula_needs(frame, data, if (is.null(scope)) as.list(call)[c("weights", "subset")])
+  if (length(needs$sources) > 0) frame[["(row)"]] <- seq_len(nrow(frame))
   if (given("subset")) frame <- subset_frame(frame, extra("subset"))
   frame <- drop_missing(frame, if (given("na.action")) value("na.action") else getOption("na.action"))
-  columns_of(frame, layout, data, arguments$control$threads)
+  columns_of(frame, layout, needs, arguments$control$threads)
 }
 
 # The names of the two arguments that hold x and y, which by position are `formula` and `data`.
@@ -64,7 +67,7 @@ check_data <- function(data) {
 
 read_frame <- function(terms, data, weights) {
   frame <- with_context(
-    stats::model.frame.default(terms, data, na.action = NULL), "data", "Cannot read the formula's variables",
+    with_doubles(stats::model.frame.default(terms, data, na.action = NULL)), "data", "Cannot read the formula's variables",
     if (is.null(data)) "Give `data`." else paste0("`data` has: ", list_values(names(data), 12L), ".")
   )
   if (is.null(weights)) {
@@ -77,6 +80,14 @@ read_frame <- function(terms, data, weights) {
     )
   }
   frame[["(weights)"]] <- as_numbers(weights, "weights")
+  frame
+}
+
+# model.matrix() would read the bits of a 64-bit integer as those of a double.
+with_doubles <- function(frame) {
+  for (column in which(vapply(frame, inherits, NA, "integer64"))) {
+    frame[[column]] <- as_numbers(frame[[column]], names(frame)[column])
+  }
   frame
 }
 
@@ -102,13 +113,14 @@ drop_missing <- function(frame, na.action) {
   frame
 }
 
-columns_of <- function(frame, layout, data, threads) {
+columns_of <- function(frame, layout, needs, threads) {
   if (nrow(frame) == 0) abort("data", "There are no rows to fit. Check `data`, `subset` and missing values.")
   if (nrow(frame) > limits$rows) abort("limit", "There are over ", limits$rows, " rows. Thin them.")
   delayedAssign("rows", row.names(frame))
+  frame <- with_used_levels(frame)
   terms <- attr(frame, "terms")
   offset <- if (!is.null(attr(terms, "offset"))) {
-    check_finite(as_numbers(stats::model.offset(frame), "offset"), "offset", rows)
+    own_copy(check_finite(as_numbers(stats::model.offset(frame), "offset"), "offset", rows))
   }
   weights <- check_weights(frame[["(weights)"]], rows)
   linear <- read_covariates(frame, layout$linear, rows)
@@ -120,6 +132,22 @@ columns_of <- function(frame, layout, data, threads) {
       y = frame[[1]], response = layout$response, weights = weights, offset = offset,
       splines = splines, na.action = attr(frame, "na.action"), row_names = function() rows
     ),
-    linear, portable_terms(terms, layout$formula, data)
+    linear, portable_terms(terms, layout$formula, needs), list(frame = frame_to_keep(frame, layout, needs))
   )
+}
+
+# As in lm(), a factor loses the levels that no row has, and with them any contrasts of its own.
+with_used_levels <- function(frame) {
+  for (column in which(vapply(frame, is.factor, NA))) {
+    values <- frame[[column]]
+    if (all(tabulate(values, nlevels(values)) > 0)) next
+    if (!is.null(attr(values, "contrasts"))) {
+      warn(
+        "data", "The contrasts of `", names(frame)[column], "` are dropped, since some of its levels have no rows. ",
+        "Use droplevels() before you set them."
+      )
+    }
+    frame[[column]] <- droplevels(values)
+  }
+  frame
 }

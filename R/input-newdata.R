@@ -1,75 +1,9 @@
-# What a fit keeps of its formula, and how it reads new data with that.
-
-# The columns of the linear terms, without the intercept.
-read_covariates <- function(frame, labels, rows) {
-  if (length(labels) == 0) {
-    return(list(covariates = matrix(0, nrow(frame), 0), linear = NULL))
-  }
-  terms <- stats::terms(stats::reformulate(labels, env = baseenv()))
-  # A factor is coded afresh from the levels that it has, by the default contrasts.
-  for (column in which(vapply(frame, is.factor, TRUE))) {
-    values <- frame[[column]]
-    if (!is.null(attr(values, "contrasts")) || any(tabulate(values, nlevels(values)) == 0)) {
-      frame[[column]] <- droplevels(values)
-    }
-  }
-  cells <- factor_cells(terms, frame)
-  design <- with_context(
-    stats::model.matrix(terms, structure(cells$frame %||% frame, terms = terms)),
-    "data", "Cannot code the linear terms",
-    "Drop a factor that has a single level; make an ordered one with very many levels plain."
-  )
-  covariates <- cpp_trim(design, nrow(design), 0L)
-  dim(covariates) <- dim(design) - 0:1
-  if (!is.null(cells)) covariates <- covariates[cells$of_row, , drop = FALSE]
-  dimnames(covariates) <- list(NULL, colnames(design)[-1])
-  if (!isTRUE(max(abs(cpp_scan(covariates)[1:2])) <= limits$magnitude)) {
-    for (name in colnames(covariates)) check_size(covariates[, name], name, rows)
-  }
-  list(covariates = covariates, linear = list(
-    terms = terms, assign = attr(design, "assign")[-1], contrasts = attr(design, "contrasts"),
-    levels = stats::.getXlevels(terms, frame)
-  ))
-}
-
-# Linear terms of factors alone need coding only once for each combination of their levels. This gives
-# a `frame` of those and the one `of_row`; or NULL if there are other variables, or more combinations than rows.
-factor_cells <- function(terms, frame) {
-  factors <- unclass(frame)[variable_names(terms)]
-  if (!all(vapply(factors, is.factor, TRUE)) || prod(vapply(factors, nlevels, 0)) > nrow(frame)) {
-    return(NULL)
-  }
-  every_level <- lapply(factors, function(values) {
-    structure(seq_len(nlevels(values)), levels = levels(values), class = class(values))
-  })
-  cross <- function(values, later) as.integer(values) + nlevels(values) * (as.integer(later) - 1L)
-  list(frame = expand.grid(every_level, KEEP.OUT.ATTRS = FALSE), of_row = Reduce(cross, factors, right = TRUE))
-}
-
-# As the columns of a model frame have them.
-variable_names <- function(terms) sub("^`([^`]*)`$", "\\1", rownames(attr(terms, "factors")))
-
-# The terms and the formula, cut loose from their environment. Of that they keep only the constants
-# and local functions that they name, so a saved fit drags nothing else along. `variables` are the
-# names that new data must supply.
-portable_terms <- function(terms, formula, data) {
-  scope <- environment(terms)
-  home <- topenv(scope)
-  variables <- all.vars(terms[[3]])
-  kept <- new.env(parent = home)
-  for (name in setdiff(all.names(terms[[3]]), c(names(data), "+"))) {
-    value <- get0(name, scope)
-    constant <- name %in% variables && !is.null(value) && is.atomic(value) && length(value) == 1
-    if (constant) variables <- setdiff(variables, name)
-    if (constant || (is.function(value) && !identical(value, get0(name, home)))) kept[[name]] <- value
-  }
-  environment(terms) <- environment(formula) <- if (length(kept) > 0) kept else home
-  list(terms = terms, formula = formula, variables = variables)
-}
+# How a fit reads new data with what it has kept of its formula.
 
 # The model frame of new data, without the response. A bare vector stands for the only variable.
-new_frame <- function(object, newdata) {
-  if ("$" %in% all.names(object$terms[[3]])) {
+new_frame <- function(object, newdata, na.action = NULL) {
+  terms <- stats::delete.response(object$terms)
+  if ("$" %in% all.names(terms)) {
     abort("formula", "A formula with `$` cannot read `newdata`. Refit as in y ~ x, with `data`.")
   }
   if (is.matrix(newdata) && !is.null(colnames(newdata))) newdata <- as.data.frame(newdata)
@@ -79,20 +13,58 @@ new_frame <- function(object, newdata) {
     }
     if (inherits(newdata, "POSIXlt")) newdata <- as.POSIXct(newdata)
     newdata <- stats::setNames(list(newdata), object$variables)
+    terms <- with_given_times(terms, newdata, TRUE)
   }
   absent <- setdiff(object$variables, names(newdata))
   if (length(absent) > 0) refuse_newdata(absent[1], newdata)
+  terms <- with_given_times(terms, newdata, FALSE)
+  # The fit's own contrasts are applied later, so it is no loss that a column's are dropped here.
+  muffle <- function(cause) if (grepl("contrasts", conditionMessage(cause))) invokeRestart("muffleWarning")
   with_context(
-    stats::model.frame.default(
-      stats::delete.response(object$terms), newdata, na.action = NULL, xlev = object$linear$levels
-    ),
+    withCallingHandlers(warning = muffle, with_doubles(stats::model.frame.default(
+      terms, in_fitted_units(newdata, attr(object$terms, "units")), na.action = na.action, xlev = object$linear$levels
+    ))),
     "data", "Cannot read `newdata`", "Give it columns like those that were fitted."
   )
 }
 
+in_fitted_units <- function(newdata, fitted) {
+  for (name in intersect(names(fitted), names(newdata))) {
+    values <- newdata[[name]]
+    if (!inherits(values, c("difftime", "units")) || identical(units(values), fitted[[name]])) next
+    class(values) <- setdiff(class(values), "hms")
+    units(values) <- fitted[[name]]
+    newdata <- as.list(newdata)
+    newdata[[name]] <- values
+  }
+  newdata
+}
+
+# Whether a variable, such as time(series), reads where the values of its argument stand and not what they are.
+is_clock <- function(variable) {
+  is.call(variable) && sub(".*::", "", deparse1(variable[[1]])) %in% c("time", "index") && is.name(variable[[2]])
+}
+
+# Only a series has times. A bare vector of anything else is taken to be the times, and a column is refused.
+with_given_times <- function(terms, newdata, is_bare) {
+  variables <- attr(terms, "predvars")
+  for (one in Filter(function(one) is_clock(variables[[one]]), seq_along(variables))) {
+    name <- variables[[one]][[2]]
+    if (inherits(newdata[[as.character(name)]], c("ts", "zoo"))) next
+    if (!is_bare) {
+      abort(
+        "data", "`", deparse1(variables[[one]]), "` needs a series, but `", name, "` in `newdata` is none. ",
+        "Give the times as a vector, or refit with a column of times."
+      )
+    }
+    attr(terms, "predvars")[[one]] <- name
+  }
+  terms
+}
+
 # New data as the fit's own are kept: `x` for each curve, `covariates` and `offset`.
-new_points <- function(object, newdata, axes) {
-  frame <- new_frame(object, newdata)
+new_points <- function(object, newdata, axes, na.action = NULL) {
+  frame <- new_frame(object, newdata, na.action)
   covariates <- matrix(0, nrow(frame), 0)
   if (!is.null(object$linear)) {
     with_context(
@@ -107,4 +79,22 @@ new_points <- function(object, newdata, axes) {
     x = Map(function(column, axis) from_axis(frame[[column - 1]], axis), object$columns, axes),
     covariates = covariates, offset = stats::model.offset(frame)
   )
+}
+
+# The part of a fit that reads the variable of the curve with the number `term` alone, as new_points() does; or NULL if
+# that is taken as it comes.
+variable_reader <- function(fit, term) {
+  variable <- attr(fit$terms, "predvars")[[fit$columns[term] + 1]]
+  name <- intersect(all.vars(variable), fit$variables)
+  if (length(name) != 1 || "$" %in% all.names(variable) || (is.name(variable) && is.null(attr(fit$terms, "units")))) {
+    return(NULL)
+  }
+  terms <- stats::terms(stats::as.formula(call("~", quote(y), quote(x)), environment(fit$terms)))
+  attr(terms, "predvars") <- call("list", quote(y), variable)
+  list(terms = structure(terms, units = attr(fit$terms, "units")), variables = name, columns = 2L)
+}
+
+# Plain numbers on the axis of `curve`.
+read_along <- function(x, curve, reader) {
+  if (is.null(reader)) from_axis(x, curve$axis, "x") else new_points(reader, x, list(curve$axis))$x[[1]]
 }

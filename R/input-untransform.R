@@ -42,7 +42,8 @@ inverse_transform <- function(fit, term) {
 
 # Whether a variable of a formula is a column as it stands.
 is_column <- function(call) {
-  !is.call(call) || deparse1(call[[1]]) %in% c("$", "[[", "[") || (deparse1(call[[1]]) == "I" && is_column(call[[2]]))
+  !is.call(call) || deparse1(call[[1]]) %in% c("$", "[[", "[") || is_clock(call) ||
+    (deparse1(call[[1]]) == "I" && is_column(call[[2]]))
 }
 
 # A transform that names a date or a time, as in date - start, needs its variable in that class too. Otherwise NULL.

@@ -15,9 +15,3 @@ knots.knotwise_additive <- function(Fn, ...) {
   each <- lapply(Fn$smooths, knots)
   if (length(each) == 1) each[[1]] else each
 }
-
-#' @export
-coef.knotwise_additive <- function(object, ...) {
-  object <- check_terms(object)
-  stats::setNames(all_coefficients(object), coefficient_names(object))
-}

@@ -24,16 +24,20 @@ ask_covariance <- function(fit, noise, ask, knots = TRUE, widened = knots, scale
   if (!scaled) answer else if (is.list(answer)) lapply(answer, `*`, dispersion) else dispersion * answer
 }
 
-core_fitted <- function(fit, noise, knots = TRUE, widened = knots) {
-  smooths <- lapply(unname(fit$smooths), function(term) {
+core_smooths <- function(fit, knots = TRUE, widened = knots) {
+  lapply(unname(fit$smooths), function(term) {
     if (!knots) term$placed <- if (is_surface(term)) lapply(term$placed, `&`, FALSE) else term$placed & FALSE
     list(
       coefficients = term$coefficients, df = term$df, search_df = if (widened) term$search_df else 0,
       margins = margins_of(term), turn = term[["turn"]] %||% -1L
     )
   })
+}
+
+core_fitted <- function(fit, noise, knots = TRUE, widened = knots) {
   list(
-    smooths = smooths, aliased = which(fit$aliased) - 1L, origin = fit$origin, threads = threads_of(fit),
+    smooths = core_smooths(fit, knots, widened), aliased = which(fit$aliased) - 1L, origin = fit$origin,
+    threads = threads_of(fit),
     dispersion = if (is.finite(noise$dispersion)) noise$dispersion else 0, eta = if (!is.null(fit$family)) own_eta(fit),
     variances = noise$variances, correlation = noise$correlation, bias_scale = noise$bias_scale %||% 1,
     holds_shape = is_classical(fit)
@@ -115,7 +119,7 @@ confint.knotwise_fit <- function(object, parm = "coef", level = 0.95, ...) {
   placed <- placed_names(object)
   if (identical(parm, "knots") || (is.character(parm) && length(parm) > 0 && all(parm %in% placed))) {
     if (length(placed) == 0) {
-      inform("knots", "No knot of this fit was estimated: they were given, or spread evenly under a penalty.")
+      inform("knots", "No knot of this fit was estimated: they were given, or laid out for a penalty.")
     }
     return(knot_limits(object, if (identical(parm, "knots")) placed else parm, level, tails))
   }

@@ -5,7 +5,8 @@
 #'
 #' `deviance()` is the weighted residual sum of squares for least squares, without any penalty, and
 #' twice the sum of Huber's loss for `loss = "huber"`, where `sigma()` is the robust scale.
-#' `model.matrix()` has the B-splines of each term and then the other columns.
+#' `model.matrix()` has the B-splines of each term and then the other columns. `terms()` and `model.frame()` name the
+#' variables without `free()`. For the influence of each row, see [hatvalues()][hatvalues.knotwise_fit()].
 #'
 #' @param object,x A fit from [fit_spline()] or a related function.
 #' @param type For `residuals()`, the kind, as in [residuals.glm()]; but the default is
@@ -42,7 +43,7 @@ like_response <- function(values, fit) {
 
 #' @rdname fitted.knotwise_fit
 #' @export
-residuals.knotwise_fit <- function(object, type = c("response", "deviance", "pearson", "working"), ...) {
+residuals.knotwise_fit <- function(object, type = c("response", "deviance", "pearson", "working", "partial"), ...) {
   check_no_dots(...)
   object <- check_fit(object, "object")
   type <- if (missing(type) && !is.null(object$family)) "deviance" else check_choice(type, "type")
@@ -53,8 +54,14 @@ residuals.knotwise_fit <- function(object, type = c("response", "deviance", "pea
     response = raw,
     deviance = sign(raw) * sqrt(rows$deviance),
     pearson = sign(raw) * sqrt(rows$weight) * abs(rows$residual),
-    working = rows$residual
+    working = rows$residual,
+    partial = c(rows$residual) + partial_terms(object)
   )))
+}
+
+partial_terms <- function(fit) {
+  if (is_surface(fit$smooths[[1]])) refuse("type", "another kind for a surface, which has no terms", "partial")
+  predict(replace(fit, "na.action", list(NULL)), type = "terms")
 }
 
 #' @rdname fitted.knotwise_fit
@@ -126,14 +133,20 @@ formula.knotwise_fit <- function(x, ...) x$formula
 model.matrix.knotwise_fit <- function(object, ...) {
   check_no_dots(...)
   object <- check_fit(object, "object")
-  blocks <- lapply(smooths_of(object), function(term) {
-    margins <- margins_of(term)
-    bases <- Map(cpp_basis, margins, variables_by_row(object, margins))
-    Reduce(function(first, second) do.call(cbind, lapply(asplit(second, 2), function(line) first * c(line))), bases)
-  })
-  design <- do.call(cbind, c(unname(blocks), list(object$covariates)))
-  colnames(design) <- coefficient_names(object)
-  design
+  points <- own_points(object)
+  if (points$grid) points$x <- lapply(points$x, crossings)
+  model_columns(object, points)[, seq_along(coefficient_names(object)), drop = FALSE]
+}
+
+# At `points`, a column for each coefficient, and then for each placed knot: the change in the fit as that moves.
+model_columns <- function(fit, points) {
+  smooths <- core_smooths(fit)
+  blocks <- Map(cpp_term_columns, smooths, points$x)
+  sizes <- lapply(smooths, function(smooth) seq_along(smooth$coefficients))
+  part <- function(sign) Map(function(block, own) block[, sign * own, drop = FALSE], blocks, sizes)
+  columns <- do.call(cbind, c(part(1), list(points$covariates), part(-1)))
+  colnames(columns) <- c(coefficient_names(fit), placed_names(fit))
+  columns
 }
 
 coefficient_names <- function(fit) {
@@ -158,7 +171,13 @@ update.knotwise_fit <- function(object, formula., ..., evaluate = TRUE) {
   if (length(changes) > 0 && (is.null(names(changes)) || !all(nzchar(names(changes))))) {
     abort("argument", "Each change in update() needs a name, as in update(fit, degree = 2).")
   }
-  if (!missing(formula.)) changes$formula <- stats::update(formula(object), formula.)
+  if (!missing(formula.)) {
+    changes$formula <- stats::update(formula(object), formula.)
+    # The fit has kept only a few values of the place where it was made. The rest are to be found from here.
+    kept <- environment(changes$formula)
+    kept <- if (!identical(kept, topenv(kept))) as.list(kept, all.names = TRUE)
+    environment(changes$formula) <- list2env(as.list(kept), parent = parent.frame())
+  }
   call <- update_call(object$call, as.list(changes))
   if (check_flag(evaluate, "evaluate")) eval(call, parent.frame()) else call
 }
@@ -177,18 +196,25 @@ update_call <- function(call, changes) {
 as.function.knotwise_fit <- function(x, term = NULL, ...) {
   check_no_dots(...)
   curve <- as_curve(x, term)
-  variable <- attr(x$terms, "predvars")[[x$columns[1] + 1]]
-  if (!is_one_curve(x) || is.name(variable) || length(x$variables) != 1 || !is.null(x$offset)) {
-    return(curve_function(bare_spline(curve)))
-  }
-  transformed_function(bare_spline(curve), unclass(x)[c("terms", "variables", "columns")])
+  transformed_function(bare_spline(curve), variable_reader(x, term_number(x, curve)))
 }
 
 # Like predict(), it applies the formula's transform to x.
-transformed_function <- function(curve, model) {
+transformed_function <- function(curve, reader) {
   force(curve)
-  force(model)
+  if (is.null(reader)) {
+    return(curve_function(curve))
+  }
   function(x, deriv = 0, extrapolate = "linear") {
-    predict(curve, new_points(model, x, list(curve$axis))$x[[1]], deriv = deriv, extrapolate = extrapolate)
+    predict(curve, read_along(x, curve, reader), deriv = deriv, extrapolate = extrapolate)
   }
 }
+
+#' @export
+coef.knotwise_fit <- function(object, ...) {
+  object <- check_terms(object)
+  stats::setNames(all_coefficients(object), coefficient_names(object))
+}
+
+#' @export
+coef.knotwise_additive <- coef.knotwise_fit

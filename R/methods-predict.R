@@ -44,6 +44,7 @@
 #'   in [predict.glm()], the response is the default.
 #' @param weights For a prediction interval, the weights of the new observations: by default the
 #'   fit's own for its own rows, and otherwise 1.
+#' @param na.action What to do with missing values in `newdata`. By default they give `NA`.
 #' @return A vector; with an `interval`, a matrix of `fit`, `lwr` and `upr`; with `se.fit`, a list
 #'   of `fit`, `se.fit`, `df` and `residual.scale`. `type = "terms"` gives a matrix with a column
 #'   for each term in place of a vector, and adds `lwr` and `upr` to the list for an interval. Its
@@ -58,7 +59,8 @@
 predict.knotwise_fit <- function(object, newdata = NULL, deriv = 0,
                                  extrapolate = c("linear", "constant", "polynomial", "na", "error"),
                                  se.fit = FALSE, interval = c("none", "confidence", "prediction", "simultaneous"),
-                                 level = 0.95, type = c("response", "link", "terms"), weights = NULL, ...) {
+                                 level = 0.95, type = c("response", "link", "terms"), weights = NULL,
+                                 na.action = stats::na.pass, ...) {
   check_no_dots(...)
   object <- check_terms(object)
   curves <- object$smooths
@@ -72,7 +74,7 @@ predict.knotwise_fit <- function(object, newdata = NULL, deriv = 0,
   points <- if (is.null(newdata)) {
     own_points(check_fit(object, "object"))
   } else {
-    new_points(object, newdata, lapply(curves, `[[`, "axis"))
+    new_points(object, newdata, lapply(curves, `[[`, "axis"), na.action)
   }
   points$x <- Map(function(x, curve) mask_outside(x, curve$boundary, curve$axis, query$extrapolate), points$x, curves)
   if (query$interval == "prediction") query$weights <- new_weights(
@@ -80,6 +82,10 @@ predict.knotwise_fit <- function(object, newdata = NULL, deriv = 0,
   )
   pad <- function(values) if (is.null(newdata)) stats::napredict(object$na.action, values) else values
   predicted <- if (query$type == "terms") predict_terms(object, points, query) else predict_sum(object, points, query)
+  # termplot() finds the rows that were fitted by their names.
+  if (query$type == "terms" && is.null(newdata) && !is.na(object$frame$row.names[1] %||% NA)) {
+    predicted <- lapply(predicted, `rownames<-`, object$frame$row.names)
+  }
   shape_prediction(lapply(predicted, pad), object, query)
 }
 

@@ -11,6 +11,7 @@ print.knotwise_fit <- function(x, ...) {
 
 fit_heading <- function(fit) {
   figure <- function(value) format(value, digits = 5)
+  smooths <- smooths_of(fit)
   surface <- if (is_surface(fit$smooths[[1]])) fit$smooths[[1]]
   dropped <- length(fit$na.action) + if (is.matrix(fit$y)) sum(is.na(fit$y)) else 0
   measure <- if (is_least_squares(fit)) {
@@ -27,7 +28,8 @@ fit_heading <- function(fit) {
       if (!is.null(fit$family)) paste0(", ", fit$family$family, " family with ", fit$family$link, " link"),
       if (fit$loss == "huber") ", Huber loss"
     ),
-    if (is.null(surface)) unlist(lapply(smooths_of(fit), curve_lines), use.names = FALSE) else surface_lines(surface),
+    if (is.null(surface)) unlist(Map(curve_lines, smooths, seq_along(smooths) == 1), use.names = FALSE),
+    if (!is.null(surface)) surface_lines(surface),
     if (any(fit$aliased)) {
       paste("Dropped, as constant or a repeat of other terms:", toString(names(fit$slopes)[fit$aliased]))
     },
@@ -40,17 +42,29 @@ fit_heading <- function(fit) {
   )
 }
 
-curve_lines <- function(curve) {
+# Only the first term counts the level among its degrees of freedom.
+curve_lines <- function(curve, is_first) {
+  df <- curve$df + !is_first
+  is_line <- is_straight(curve, df)
   details <- c(
-    knots_line(curve),
+    if (!is_line) knots_line(curve),
     if (curve$degree > 1) breaks_lines(curve),
-    if (curve$lambda > 0) {
-      paste0("Penalty: lambda = ", format(curve$lambda, digits = 5), " on derivative ", curve$penalty_order)
+    if (curve$lambda > 0 && !is_line) {
+      paste0(
+        "Penalty: lambda = ", format(curve$lambda, digits = 5), " on derivative ", curve$penalty_order,
+        ", which leaves ", format(df, digits = 3), " degrees of freedom"
+      )
     },
     if (length(curve$shape) > 0) paste("Shape:", paste(shape_labels(curve$shape), collapse = ", ")),
     unfinished_line(curve$status)
   )
-  c(curve_title(curve), paste0("  ", details))
+  title <- curve_title(curve, if (is_line) "Straight line")
+  c(if (is_line) sub(": automatic penalty$", ": no bend earned its place", title) else title, sprintf("  %s", details))
+}
+
+# Whether a penalty has left a curve no bend to speak of.
+is_straight <- function(curve, df) {
+  curve$lambda > 0 && curve$penalty_order == 2 && abs(df - 2) < 0.01 && !any(curve$placed) && length(curve$shape) == 0
 }
 
 breaks_lines <- function(curve) {

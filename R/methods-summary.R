@@ -21,7 +21,7 @@ summary.knotwise_fit <- function(object, ...) {
   curves <- object$smooths
   variances <- tryCatch(parameter_covariance(object), knotwise_error = identity)
   has_errors <- is.numeric(variances)
-  searched <- Filter(function(curve) curve$status != "given", curves)
+  searched <- Filter(function(curve) !curve$status %in% c("given", "smooth"), curves)
   stops <- vapply(searched, function(curve) {
     paste0("Knots of ", curve$axis$name, ": ", statuses[[curve$status]])
   }, "")

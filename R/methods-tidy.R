@@ -22,6 +22,7 @@ generics::augment
 #'   and the p-values of any effect (`p.value`), of more than a line (`p.nonlinear`) and of a break (`p.break`): see
 #'   [anova()][anova.knotwise_fit()].
 #' @param conf.int,conf.level Whether to add confidence limits, and their coverage.
+#' @param exponentiate Whether to give the exponentials of the estimates and their limits, such as rate ratios.
 #' @param data The data frame that was fitted, to add the columns to; by default, the variables of
 #'   the formula as the fit holds them.
 #' @param newdata A data frame to predict for instead.
@@ -30,8 +31,8 @@ generics::augment
 #' @param ... Not used; anything here is an error.
 #' @return A data frame: from `tidy()` a row for each parameter, from `glance()` one row with the figures of
 #'   [summary()][summary.knotwise_fit()], and from
-#'   `augment()` a row for each observation, with `.fitted` on the scale of the response and, for
-#'   the fit's own data, `.resid` as [residuals()] gives it.
+#'   `augment()` a row for each observation, with `.fitted` on the scale of the response and, where
+#'   the response is known, `.resid` as [residuals()] gives it.
 #' @examples
 #' fit <- fit_spline(value ~ temperature, titanium, n_knots = 5)
 #' tidy(fit, "knots", conf.int = TRUE)
@@ -40,7 +41,7 @@ generics::augment
 #' head(augment(fit, interval = "confidence"))
 #' @export
 tidy.knotwise_fit <- function(x, parameters = c("coef", "knots", "slopes", "terms"), conf.int = FALSE,
-                              conf.level = 0.95, ...) {
+                              conf.level = 0.95, exponentiate = FALSE, ...) {
   check_no_dots(...)
   x <- check_fit(x, "x")
   level <- check_number(conf.level, "conf.level", 0, 1, open = TRUE)
@@ -53,6 +54,13 @@ tidy.knotwise_fit <- function(x, parameters = c("coef", "knots", "slopes", "term
     knots = knot_table(x, level),
     slopes = slope_table(x, level)
   )
+  places <- c("estimate", "lower", "upper")
+  if (check_flag(exponentiate, "exponentiate")) {
+    if (parameters == "knots") refuse("exponentiate", "FALSE for knots, which are places", TRUE)
+    table[places] <- exp(table[places])
+  }
+  margins <- all_margins(x)
+  if (parameters == "knots" && length(margins) == 1) table[places] <- lapply(table[places], to_axis, margins[[1]]$axis)
   names <- c(
     name = "term", from = "from", to = "to", estimate = "estimate", se = "std.error", statistic = "statistic",
     p = "p.value", if (check_flag(conf.int, "conf.int")) c(lower = "conf.low", upper = "conf.high")
@@ -104,8 +112,26 @@ augment.knotwise_fit <- function(x, data = NULL, newdata = NULL, se_fit = FALSE,
   }
   result[c(".fitted", ".lower", ".upper")[seq_len(ncol(values))]] <- as.data.frame(values)
   if (se_fit) result$.se.fit <- as.vector(predicted$se.fit)
-  if (is.null(newdata)) result$.resid <- as.vector(residuals(x))
+  result$.resid <- if (is.null(newdata)) as.vector(residuals(x)) else new_residuals(x, newdata, values[, 1])
   result
+}
+
+# NULL unless `newdata` has the response. The rows have weight 1.
+new_residuals <- function(fit, newdata, mu) {
+  scope <- environment(fit$terms)
+  response <- fit$terms[[2]]
+  if (!all(all.vars(response) %in% c(names(newdata), if (!identical(scope, topenv(scope))) names(scope)))) {
+    return(NULL)
+  }
+  y <- with_context(
+    eval(response, in_fitted_units(newdata, attr(fit$terms, "units")), scope), "data", "Cannot read `newdata`",
+    "Give it a response like the one that was fitted."
+  )
+  trials <- if (NCOL(y) == 2) rowSums(y) else 1
+  if (NCOL(y) == 2) y <- y[, 1] / trials
+  if (is.factor(y) || is.character(y)) y <- as.character(y) != levels(fit$frame$columns[[1]] %||% as.factor(y))[1]
+  y <- as.double(y)
+  if (is.null(fit$family)) y - mu else sign(y - mu) * sqrt(pmax(fit$family$dev.resids(y, mu, trials + 0 * y), 0))
 }
 
 own_frame <- function(fit) {

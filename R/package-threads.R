@@ -3,6 +3,7 @@
 process <- new.env(parent = emptyenv())
 
 .onLoad <- function(libname, pkgname) {
+  announce_classes()
   process$id <- Sys.getpid()
 }
 

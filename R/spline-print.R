@@ -49,10 +49,10 @@ degree_name <- function(degree) {
   if (degree < length(names)) names[degree + 1] else paste0("Degree-", degree)
 }
 
-curve_title <- function(curve) {
+curve_title <- function(curve, kind = NULL) {
   ends <- to_axis(curve$boundary, curve$axis)
   paste0(
-    degree_name(curve$degree), " spline in ", curve$axis$name, " on [", list_values(ends), "]: ",
+    kind %||% paste(degree_name(curve$degree), "spline"), " in ", curve$axis$name, " on [", list_values(ends), "]: ",
     curve$method
   )
 }

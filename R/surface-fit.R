@@ -13,7 +13,7 @@
 #' mixed term in their product keeps the fit on a grid separable (Schütze 1997, 4.3b).
 #'
 #' `lambda = NULL` means no penalty, with two exceptions, which `print()` shows. A fully automatic
-#' fit lets penalised surfaces compete, on the placed knots and on evenly spread ones, by the score
+#' fit lets penalised surfaces compete, on the placed knots and on laid-out ones, by the score
 #' that curves use. Any other fit gets a penalty, by generalised cross-validation, if cells between
 #' the knots hold too few points to determine it well.
 #'

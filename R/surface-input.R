@@ -33,7 +33,7 @@ surface_layout <- function(formula, data, family) {
       "but the formula is `", deparse1(formula), "`. Write it as z ~ x + y."
     )
   }
-  new_layout(terms, terms, lapply(variables, function(variable) list(variable = variable)), character())
+  new_layout(terms, terms, lapply(variables, function(variable) list(variable = variable)), list())
 }
 
 # `value` gives an argument of the call, or NULL.
@@ -53,7 +53,8 @@ read_matrix <- function(z, value, given, family, threads) {
   model <- new_model(list(
     y = without_holes(z, NULL)$y, weights = as.vector(weights), response = "z", row_names = function() cell_names(z),
     splines = variables, offset = NULL, covariates = matrix(0, length(z), 0), linear = NULL,
-    terms = stats::terms(formula), formula = formula, variables = c("x", "y"), na.action = NULL
+    terms = stats::terms(formula), formula = formula, variables = c("x", "y"), na.action = NULL,
+    frame = list(columns = list(), sources = list(), row.names = c(NA, -length(z)))
   ), family, "squared")
   model[c("y", "weights")] <- list(z, weights)
   list(model = model, variables = variables)

@@ -115,7 +115,7 @@ as.function.knotwise_surface <- function(x, ...) {
     abort("formula", "This surface has an offset, which a function of x and y lacks. Use predict().")
   }
   # Without its family, the surface is on the scale of the link.
-  data <- c(term_data, "y", "weights", "trials", "covariates", "family", "na.action", "call", "control")
+  data <- c(term_data, "y", "weights", "trials", "covariates", "family", "na.action", "frame", "call", "control")
   surface_function(structure(unclass(fit)[setdiff(names(fit), data)], class = class(fit)))
 }
 

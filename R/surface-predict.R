@@ -20,6 +20,7 @@
 #'   the result covers all their crossings.
 #' @param type With a `family`, the scale of the `"response"` or of the `"link"`. All derivatives but
 #'   a plain slope need the link.
+#' @inheritParams predict.knotwise_fit
 #' @param ... Not used; anything here is an error.
 #' @return A vector or, on a grid or for the own data of a fit to a matrix, a matrix with a row for
 #'   each x. An `interval` adds a last dimension of `fit`, `lwr` and `upr`. With `se.fit`, a list of
@@ -32,7 +33,8 @@
 predict.knotwise_surface <- function(object, newdata = NULL, deriv = c(0, 0),
                                      extrapolate = c("linear", "constant", "polynomial", "na", "error"),
                                      se.fit = FALSE, interval = c("none", "confidence", "prediction", "simultaneous"),
-                                     level = 0.95, grid = FALSE, type = c("response", "link"), ...) {
+                                     level = 0.95, grid = FALSE, type = c("response", "link"),
+                                     na.action = stats::na.pass, ...) {
   check_no_dots(...)
   object <- check_terms(object)
   query <- list(
@@ -42,14 +44,14 @@ predict.knotwise_surface <- function(object, newdata = NULL, deriv = c(0, 0),
   )
   check_query(query, object)
   if (query$se || query$interval != "none") object <- check_fit(object, "object")
-  points <- surface_points(object, newdata, check_flag(grid, "grid"))
+  points <- surface_points(object, newdata, check_flag(grid, "grid"), na.action)
   points$x <- list(Map(mask_outside, points$x[[1]], object$boundary, object$axes, query$extrapolate))
   parts <- predict_sum(object, points, query)
   if (is.null(newdata)) parts <- lapply(parts, stats::napredict, omit = object$na.action)
   shape_prediction(parts, object, query)
 }
 
-surface_points <- function(object, newdata, grid) {
+surface_points <- function(object, newdata, grid, na.action = NULL) {
   if (is.null(newdata)) {
     if (grid && !is.matrix(object$y)) {
       abort("argument", "`grid` = TRUE needs `newdata`. Give a list with a vector for each variable.")
@@ -57,7 +59,7 @@ surface_points <- function(object, newdata, grid) {
     return(own_points(check_fit(object, "object")))
   }
   if (!grid) {
-    points <- new_points(object, newdata, object$axes)
+    points <- new_points(object, newdata, object$axes, na.action)
     return(replace(points, "x", list(list(points$x))))
   }
   if (!is.null(attr(object$terms, "offset"))) {
@@ -77,6 +79,7 @@ grid_places <- function(object, newdata) {
   if (!is.list(newdata)) refuse("newdata", paste("a list with", list_values(object$variables)), newdata)
   absent <- setdiff(object$variables, names(newdata))
   if (length(absent) > 0) refuse_newdata(absent[1], newdata)
+  newdata <- in_fitted_units(newdata, attr(object$terms, "units"))
   variables <- attr(object$terms, "predvars") %||% attr(object$terms, "variables")
   Map(function(column, axis) {
     from_axis(with_context(

@@ -91,7 +91,7 @@ tolerance, or give the knots yourself.
 }
 \details{
 Free knots must earn their place. They compete, by the criterion of \code{\link[=knot_control]{knot_control()}}, with a
-penalised spline on evenly spread knots, which wins on most smooth or very noisy data; \code{print()} then
+penalised spline on knots laid out through the data, which wins on most smooth or very noisy data; \code{print()} then
 shows its \code{lambda}. Give \code{lambda = 0} to rule it out; below degree 2 it does not compete. Either kind can
 have true corners and jumps, as repeated knots: see \code{\link[=spline_breaks]{spline_breaks()}}. The automatic search uses no
 random numbers, but it is a local one. It places at most one knot for every two distinct values.
@@ -151,17 +151,17 @@ The field \code{status} says why work on the knots stopped.\tabular{ll}{
    \code{"exact"} \tab the fit is exact \cr
    \code{"gradient"} \tab converged: no step promises a gain \cr
    \code{"step"} \tab converged: the knots no longer move \cr
-   \code{"change"} \tab converged: the objective no longer changes \cr
+   \code{"change"} \tab converged: the error no longer changes \cr
    \code{"slow"} \tab further gains were negligible beside the noise \cr
-   \code{"stalled"} \tab no step lowers the objective, as at a kink or a guard \cr
+   \code{"stalled"} \tab no small move of the knots lowers the error \cr
    \code{"max_iter"} \tab reached max_iter \cr
    \code{"max_knots"} \tab reached max_knots \cr
-   \code{"settled"} \tab no insertion or removal improves the criterion \cr
+   \code{"settled"} \tab no knot is worth adding or removing \cr
    \code{"tolerance"} \tab tol is met \cr
    \code{"out_of_reach"} \tab tol is out of reach \cr
    \code{"rule"} \tab the stopping rule was met \cr
    \code{"no_room"} \tab there is no room for another knot \cr
-   \code{"smooth"} \tab a penalised spline, on evenly spread knots and any breaks, did better than free knots \cr
+   \code{"smooth"} \tab a smooth curve under a penalty did better than placed knots \cr
    \code{"half_sites"} \tab the search places at most one knot for every two distinct values, and more would have paid \cr
    \code{"max_sweeps"} \tab moves were still paying when the search reached its limit on sweeps \cr
    \code{"max_rounds"} \tab the knots or the penalty were still changing when the search reached its limit on rounds \cr

@@ -17,7 +17,11 @@
 \usage{
 \method{fitted}{knotwise_fit}(object, ...)
 
-\method{residuals}{knotwise_fit}(object, type = c("response", "deviance", "pearson", "working"), ...)
+\method{residuals}{knotwise_fit}(
+  object,
+  type = c("response", "deviance", "pearson", "working", "partial"),
+  ...
+)
 
 \method{deviance}{knotwise_fit}(object, ...)
 
@@ -63,7 +67,8 @@ These work as for \code{\link[=lm]{lm()}} and \code{\link[=glm]{glm()}}. Each pl
 \details{
 \code{deviance()} is the weighted residual sum of squares for least squares, without any penalty, and
 twice the sum of Huber's loss for \code{loss = "huber"}, where \code{sigma()} is the robust scale.
-\code{model.matrix()} has the B-splines of each term and then the other columns.
+\code{model.matrix()} has the B-splines of each term and then the other columns. \code{terms()} and \code{model.frame()} name the
+variables without \code{free()}. For the influence of each row, see \link[=hatvalues.knotwise_fit]{hatvalues()}.
 }
 \examples{
 fit <- fit_spline(value ~ temperature, titanium, n_knots = 5)

@@ -21,7 +21,11 @@
 \usage{
 \method{fitted}{knotwise_surface}(object, ...)
 
-\method{residuals}{knotwise_surface}(object, type = c("response", "deviance", "pearson", "working"), ...)
+\method{residuals}{knotwise_surface}(
+  object,
+  type = c("response", "deviance", "pearson", "working", "partial"),
+  ...
+)
 
 \method{weights}{knotwise_surface}(object, type = c("prior", "working"), ...)
 

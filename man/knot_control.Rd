@@ -21,7 +21,7 @@ knot_control(
 \item{min_gap}{The least distance between a placed knot and its neighbours, in the units of x.
 \code{NULL} takes a small fraction of the spacing of the data, so that knots can gather into a
 corner or a jump, and instead charges a curve for any swing between neighbouring points that
-the data do not explain. A number turns that guard off, and a positive one rules out repeated knots.
+the data do not explain. A number turns that off, and a positive one rules out repeated knots.
 For steps it is the least length of one; the first and last reach half a gap beyond the data.}
 
 \item{min_ratio}{The least share, from 0 to below 0.5, that either gap beside a placed knot has
@@ -32,7 +32,7 @@ knots and steps.}
 
 \item{max_iter}{The most Gauss-Newton steps on all knots together: a whole number.}
 
-\item{tolerance}{Optimisation stops when a step changes the objective, or the knots, by less
+\item{tolerance}{Optimisation stops when a step changes the error, or the knots, by less
 than this share.}
 
 \item{jacobian}{\code{"kaufman"} takes a step in time linear in the number of knots.

@@ -14,6 +14,7 @@
   level = 0.95,
   type = c("response", "link", "terms"),
   weights = NULL,
+  na.action = stats::na.pass,
   ...
 )
 }
@@ -43,6 +44,8 @@ in \code{\link[=predict.glm]{predict.glm()}}, the response is the default.}
 
 \item{weights}{For a prediction interval, the weights of the new observations: by default the
 fit's own for its own rows, and otherwise 1.}
+
+\item{na.action}{What to do with missing values in \code{newdata}. By default they give \code{NA}.}
 
 \item{...}{Not used; anything here is an error.}
 }

@@ -14,6 +14,7 @@
   level = 0.95,
   grid = FALSE,
   type = c("response", "link"),
+  na.action = stats::na.pass,
   ...
 )
 }
@@ -41,6 +42,8 @@ the result covers all their crossings.}
 
 \item{type}{With a \code{family}, the scale of the \code{"response"} or of the \code{"link"}. All derivatives but
 a plain slope need the link.}
+
+\item{na.action}{What to do with missing values in \code{newdata}. By default they give \code{NA}.}
 
 \item{...}{Not used; anything here is an error.}
 }

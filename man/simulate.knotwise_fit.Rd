@@ -16,7 +16,8 @@
 \item{...}{Not used; anything here is an error.}
 }
 \value{
-A data frame with a column for each set. A matrix of heights is laid out as by \code{c()}.
+A data frame with a column for each set. A matrix of heights is laid out as by \code{c()}. The attribute
+\code{"seed"} is as in \code{\link[=simulate]{simulate()}}.
 }
 \description{
 Draws new responses at the fit's own x, from the Gaussian, Poisson, binomial or Gamma

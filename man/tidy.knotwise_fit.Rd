@@ -11,6 +11,7 @@
   parameters = c("coef", "knots", "slopes", "terms"),
   conf.int = FALSE,
   conf.level = 0.95,
+  exponentiate = FALSE,
   ...
 )
 
@@ -38,6 +39,8 @@ and the p-values of any effect (\code{p.value}), of more than a line (\code{p.no
 
 \item{conf.int, conf.level}{Whether to add confidence limits, and their coverage.}
 
+\item{exponentiate}{Whether to give the exponentials of the estimates and their limits, such as rate ratios.}
+
 \item{...}{Not used; anything here is an error.}
 
 \item{data}{The data frame that was fitted, to add the columns to; by default, the variables of
@@ -52,8 +55,8 @@ the formula as the fit holds them.}
 \value{
 A data frame: from \code{tidy()} a row for each parameter, from \code{glance()} one row with the figures of
 \link[=summary.knotwise_fit]{summary()}, and from
-\code{augment()} a row for each observation, with \code{.fitted} on the scale of the response and, for
-the fit's own data, \code{.resid} as \code{\link[=residuals]{residuals()}} gives it.
+\code{augment()} a row for each observation, with \code{.fitted} on the scale of the response and, where
+the response is known, \code{.resid} as \code{\link[=residuals]{residuals()}} gives it.
 }
 \description{
 The three tidiers, with the column names that broom uses.

@@ -152,6 +152,17 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_term_columns
+Rcpp::NumericMatrix cpp_term_columns(const Rcpp::List& term, SEXP x);
+RcppExport SEXP _knotwise_cpp_term_columns(SEXP termSEXP, SEXP xSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type term(termSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_term_columns(term, x));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_variances
 SEXP cpp_variances(const Rcpp::List& model, const Rcpp::List& fitted, const Rcpp::List& sets, const std::vector<int>& deriv, const std::string& rule);
 RcppExport SEXP _knotwise_cpp_variances(SEXP modelSEXP, SEXP fittedSEXP, SEXP setsSEXP, SEXP derivSEXP, SEXP ruleSEXP) {
@@ -446,17 +457,6 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_basis
-Rcpp::NumericMatrix cpp_basis(const Rcpp::List& spline, const Rcpp::NumericVector& x);
-RcppExport SEXP _knotwise_cpp_basis(SEXP splineSEXP, SEXP xSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type spline(splineSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type x(xSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_basis(spline, x));
-    return rcpp_result_gen;
-END_RCPP
-}
 // cpp_evaluate_surface
 Rcpp::NumericVector cpp_evaluate_surface(const Rcpp::List& margins, const std::vector<double>& coef, const std::vector<double>& x, const std::vector<double>& y, bool grid, const std::vector<int>& deriv, const std::string& rule);
 RcppExport SEXP _knotwise_cpp_evaluate_surface(SEXP marginsSEXP, SEXP coefSEXP, SEXP xSEXP, SEXP ySEXP, SEXP gridSEXP, SEXP derivSEXP, SEXP ruleSEXP) {
@@ -487,6 +487,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_knotwise_cpp_measure_errors", (DL_FUNC) &_knotwise_cpp_measure_errors, 3},
     {"_knotwise_cpp_break_limits", (DL_FUNC) &_knotwise_cpp_break_limits, 5},
     {"_knotwise_cpp_knot_model", (DL_FUNC) &_knotwise_cpp_knot_model, 5},
+    {"_knotwise_cpp_term_columns", (DL_FUNC) &_knotwise_cpp_term_columns, 2},
     {"_knotwise_cpp_variances", (DL_FUNC) &_knotwise_cpp_variances, 5},
     {"_knotwise_cpp_largest_errors", (DL_FUNC) &_knotwise_cpp_largest_errors, 5},
     {"_knotwise_cpp_contrast_variances", (DL_FUNC) &_knotwise_cpp_contrast_variances, 6},
@@ -512,7 +513,6 @@ static const R_CallMethodDef CallEntries[] = {
     {"_knotwise_cpp_antiderivative", (DL_FUNC) &_knotwise_cpp_antiderivative, 2},
     {"_knotwise_cpp_roots", (DL_FUNC) &_knotwise_cpp_roots, 3},
     {"_knotwise_cpp_extrema", (DL_FUNC) &_knotwise_cpp_extrema, 1},
-    {"_knotwise_cpp_basis", (DL_FUNC) &_knotwise_cpp_basis, 2},
     {"_knotwise_cpp_evaluate_surface", (DL_FUNC) &_knotwise_cpp_evaluate_surface, 7},
     {NULL, NULL, 0}
 };

@@ -88,6 +88,30 @@ Points points_from(const Rcpp::List& set, const Indices& deriv, const std::strin
 
 }  // namespace
 
+// The columns of a `term` at `x`: one for each coefficient, and then one for each placed knot.
+// Beyond the boundary they go on straight.
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericMatrix cpp_term_columns(const Rcpp::List& term, SEXP x) {
+  const Smooth smooth = smooth_from(term);
+  const std::vector<Variable> variables = variables_from(x, R_NilValue);
+  if (variables.size() != smooth.axes.size() || variables[0].size != variables.back().size)
+    throw std::invalid_argument("the columns of the data do not match");
+  const TermBasis basis(smooth, true);
+  Indices column(basis.size());
+  int count = 0;
+  for (const int variable : basis.coef_variables()) column[variable] = count++;
+  for (const int variable : basis.knot_variables()) column[variable] = count++;
+  Rcpp::NumericMatrix values(variables[0].size, count);
+  Block block;
+  for (int row = 0; row < values.nrow(); ++row) {
+    basis.fill(variables.data(), row, 1, 0, block);
+    for (int i = 0; i < block.width; ++i) values(row, column[block.index[i]]) += block.value[i];
+    for (int i = 0; std::isnan(variables[0].x[row] + variables.back().x[row]) && i < count; ++i)
+      values(row, i) = NA_REAL;
+  }
+  return values;
+}
+
 // For each of `sets`, the variances at its points.
 // [[Rcpp::export(rng = false)]]
 SEXP cpp_variances(const Rcpp::List& model, const Rcpp::List& fitted, const Rcpp::List& sets,

@@ -73,16 +73,3 @@ Rcpp::NumericMatrix cpp_extrema(const Rcpp::List& spline) {
   }
   return table;
 }
-
-// [[Rcpp::export(rng = false)]]
-Rcpp::NumericMatrix cpp_basis(const Rcpp::List& spline, const Rcpp::NumericVector& x) {
-  const int degree = field<int>(spline, "degree");
-  const Vector tau = knotwise::tau_from(spline);
-  Rcpp::NumericMatrix basis(static_cast<int>(x.size()), knotwise::count_coef(tau, degree));
-  for (int row = 0; row < basis.nrow(); ++row) {
-    const int span = knotwise::find_span(tau, degree, x[row]);
-    const auto values = knotwise::basis_values(tau, degree, span, x[row], 0);
-    for (int i = 0; i <= degree; ++i) basis(row, span + i) = values[i];
-  }
-  return basis;
-}

@@ -12,7 +12,7 @@ test_that("every degree agrees with lm(), with weights, ties and repeated knots"
     knots <- c(0.205, rep(0.555, min(degree + 1, 3)), 0.805)
     fit <- fit_spline(y ~ x, data, knots = knots, degree = degree, weights = w)
     peer <- lm(y ~ 0 + reference_basis(x, knots, degree), data, weights = w)
-    expect_equal(coef(fit), unname(coef(peer)))
+    expect_equal(fit$coefficients, unname(coef(peer)))
     expect_equal(deviance(fit), deviance(peer))
     expect_equal(model.matrix(fit), model.matrix(peer), ignore_attr = TRUE)
   }
@@ -58,7 +58,7 @@ test_that("both penalties agree with their definitions", {
         y ~ x, data, knots = knots, degree = 4, lambda = lambda, penalty_order = order, penalty = penalty
       )
       hat <- solve(crossprod(basis) + lambda * matrices[[penalty]], t(basis))
-      expect_equal(coef(fit), drop(hat %*% data$y))
+      expect_equal(fit$coefficients, drop(hat %*% data$y))
       expect_equal(df.residual(fit), 200 - sum(diag(hat %*% basis)))
       expect_equal(deviance(fit), sum(residuals(fit)^2))
     }

@@ -51,7 +51,7 @@ test_that("Examples 3.1 to 3.3 of the thesis are inconsistent, consistent and st
     "lower = 0, spans = 1:4\\) and shape_bound\\(2, upper = -1, spans = 5:6\\) contradict"
   )
   tight <- fit_with(shape_bound(1, lower = 0, spans = 1:4), shape_bound(1, upper = 0, spans = 6))
-  expect_equal(coef(tight)[7], coef(tight)[6])
+  expect_equal(tight$coefficients[7], tight$coefficients[6])
   strict <- fit_with(shape_bound(2, lower = 0, spans = 1:4), shape_bound(2, upper = 0, spans = 6))
   expect_gte(min(predict(strict, even(99) * 4, deriv = 2), -predict(strict, 5 + even(99), deriv = 2)), -1e-10)
 })
@@ -72,7 +72,7 @@ test_that("coefficients agree with quadprog on given knots", {
     basis <- reference_basis(x, knots, degree)
     gram <- crossprod(basis, weights * basis) + lambda * reference_penalty(knots, degree, range(x), 2)
     peer <- quadprog::solve.QP(gram, crossprod(basis, weights * y), t(rows), rep(-1e-12, nrow(rows)))
-    expect_equal(coef(fit), peer$solution, tolerance = 1e-7)
+    expect_equal(fit$coefficients, peer$solution, tolerance = 1e-7)
   }
 })
 
@@ -91,7 +91,7 @@ test_that("coefficients and degrees of freedom agree with quadprog when most of 
     basis <- reference_basis(x, knots, degree)
     gram <- crossprod(basis) + lambda * reference_penalty(knots, degree, 0:1, 2)
     peer <- quadprog::solve.QP(gram, crossprod(basis, y), t(rows), -1e-12 * runif(nrow(rows)))
-    expect_equal(coef(fit), peer$solution, tolerance = 1e-6)
+    expect_equal(fit$coefficients, peer$solution, tolerance = 1e-6)
     tight <- which(abs(rows %*% coef(fit)) < 1e-12)
     # Two shapes can hold one curve by several sets of rows, and a curve of zeros has nothing open.
     if (length(shape) > 1 || length(tight) == ncol(rows)) next

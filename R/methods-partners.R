@@ -1,0 +1,123 @@
+#' Use a fit with emmeans and marginaleffects
+#'
+#' The functions of both packages work on fits and surfaces as they do on a [glm()], once they are loaded. Their
+#' standard errors are those of [predict()][predict.knotwise_fit()], and so allow for the placed knots and the noise.
+#' Their intervals are symmetric, and can be narrower than its bands at a peak or a jump.
+#'
+#' Before R 4.4, marginaleffects 1.0.0 needs `library(rlang)` for any model.
+#'
+#' @examples
+#' fit <- fit_spline(len ~ free(log(dose), degree = 1) + supp, ToothGrowth)
+#' if (requireNamespace("emmeans", quietly = TRUE)) emmeans::emmeans(fit, "supp", at = list(dose = 1))
+#' @name knotwise-partners
+NULL
+
+# Both packages see a model that is linear in these: the coefficients, and the placed knots but for those of jumps.
+linear_parameters <- function(fit) {
+  margins <- all_margins(fit)
+  knots <- unlist(lapply(margins, function(margin) {
+    placed <- margin$knots[margin$placed]
+    replace(placed, knot_copies(margin, placed) > margin$degree, NA)
+  }))
+  values <- stats::setNames(c(all_coefficients(fit), knots), c(coefficient_names(fit), placed_names(fit)))
+  values[!is.na(values)]
+}
+
+linear_covariance <- function(fit) {
+  names <- names(linear_parameters(fit))
+  vcov(fit, knots = TRUE)[names, names, drop = FALSE]
+}
+
+# The `columns` of those parameters at `newdata`, and the `offset`.
+linear_design <- function(fit, newdata) {
+  points <- new_points(fit, newdata, lapply(all_margins(fit), `[[`, "axis"))
+  if (is_surface(fit$smooths[[1]])) points$x <- list(points$x)
+  list(columns = model_columns(fit, points)[, names(linear_parameters(fit)), drop = FALSE], offset = points$offset)
+}
+
+#' @exportS3Method emmeans::recover_data
+recover_data.knotwise_fit <- function(object, data = NULL, params = "pi", ...) {
+  fit <- check_fit(object, "object")
+  terms <- stats::delete.response(fit$terms)
+  emmeans::recover_data(
+    call("fit_spline", stats::formula(fit$terms)), terms, NULL,
+    data = data %||% source_frame(fit), params = union(params, setdiff(all.vars(terms), fit$variables)), ...
+  )
+}
+
+#' @exportS3Method emmeans::emm_basis
+emm_basis.knotwise_fit <- function(object, trms, xlev, grid, ...) {
+  fit <- check_fit(object, "object")
+  estimates <- linear_parameters(fit)
+  # A knot's column is for its move from where it is.
+  estimates[names(estimates) %in% placed_names(fit)] <- 0
+  list(
+    X = linear_design(fit, grid)$columns, bhat = unname(estimates), nbasis = matrix(NA), V = linear_covariance(fit),
+    dffun = function(k, dfargs) dfargs$df, dfargs = list(df = if (is.null(fit$family)) fit_noise(fit)$df else Inf),
+    misc = if (is.null(fit$family)) list() else emmeans::.std.link.labels(fit$family, list())
+  )
+}
+
+#' @exportS3Method marginaleffects::get_coef
+get_coef.knotwise_fit <- function(model, ...) model[["moved"]] %||% linear_parameters(check_fit(model, "model"))
+
+#' @exportS3Method marginaleffects::set_coef
+set_coef.knotwise_fit <- function(model, coefs, ...) replace(model, "moved", list(coefs))
+
+#' @exportS3Method marginaleffects::get_vcov
+get_vcov.knotwise_fit <- function(model, vcov = NULL, ...) {
+  if (is.matrix(vcov) || isFALSE(vcov)) {
+    return(if (is.matrix(vcov)) vcov)
+  }
+  if (!is.null(vcov) && !isTRUE(vcov)) refuse("vcov", "TRUE, FALSE or a matrix", vcov)
+  linear_covariance(check_fit(model, "model"))
+}
+
+#' @exportS3Method marginaleffects::get_predict
+get_predict.knotwise_fit <- function(model, newdata = NULL, type = "response", ...) {
+  fit <- check_terms(model)
+  type <- check_choice(type %||% "response", "type", c("response", "link"))
+  design <- linear_design(fit, as.data.frame(newdata %||% source_frame(fit)))
+  own <- linear_parameters(fit)
+  estimates <- (fit[["moved"]] %||% own) - own * names(own) %in% placed_names(fit)
+  eta <- drop(design$columns %*% estimates) + (design$offset %||% 0)
+  data.frame(rowid = seq_along(eta), estimate = if (type == "link") eta else mean_of(fit, eta))
+}
+
+#' @exportS3Method insight::get_data
+get_data.knotwise_fit <- function(x, ...) source_frame(check_fit(x, "x"))
+
+#' @exportS3Method insight::find_formula
+find_formula.knotwise_fit <- function(x, ...) {
+  structure(list(conditional = stats::formula(x$terms)), class = c("insight_formula", "list"))
+}
+
+#' @exportS3Method emmeans::recover_data
+recover_data.knotwise_surface <- recover_data.knotwise_fit
+
+#' @exportS3Method emmeans::emm_basis
+emm_basis.knotwise_surface <- emm_basis.knotwise_fit
+
+#' @exportS3Method marginaleffects::get_coef
+get_coef.knotwise_surface <- get_coef.knotwise_fit
+
+#' @exportS3Method marginaleffects::set_coef
+set_coef.knotwise_surface <- set_coef.knotwise_fit
+
+#' @exportS3Method marginaleffects::get_vcov
+get_vcov.knotwise_surface <- get_vcov.knotwise_fit
+
+#' @exportS3Method marginaleffects::get_predict
+get_predict.knotwise_surface <- get_predict.knotwise_fit
+
+#' @exportS3Method insight::get_data
+get_data.knotwise_surface <- get_data.knotwise_fit
+
+#' @exportS3Method insight::find_formula
+find_formula.knotwise_surface <- find_formula.knotwise_fit
+
+# marginaleffects takes only the classes that this option names.
+announce_classes <- function() {
+  name <- "marginaleffects_model_classes"
+  options(stats::setNames(list(union(getOption(name), c("knotwise_fit", "knotwise_surface"))), name))
+}

@@ -1,0 +1,101 @@
+partner_data <- function() {
+  set.seed(1)
+  data <- data.frame(x = runif(200, 1, 5), z = rnorm(200), g = gl(3, 1, 200), n = runif(200, 1, 2))
+  transform(data, y = 2 * abs(x - 3) + z * as.integer(g) + 4 * noise(200), k = rpois(200, n * exp(1 + sin(x))))
+}
+
+# A fit on given knots, and the same model from stats.
+twin_models <- function(data) {
+  list(
+    list(
+      fit_spline(y ~ free(log(x), knots = 1) + g * z, data),
+      lm(y ~ splines::bs(log(x), knots = 1) + g * z, data)
+    ),
+    list(
+      fit_spline(k ~ free(x, knots = 3) + g + offset(log(n)), data, family = poisson),
+      glm(k ~ splines::bs(x, knots = 3) + g + offset(log(n)), poisson, data, epsilon = 1e-14)
+    )
+  )
+}
+
+test_that("a basis gives lm() the fit's curve, and is safe in predict()", {
+  data <- partner_data()
+  new <- data.frame(x = c(0.5, 2, NA, 7))
+  for (formula in c(y ~ x, y ~ log(x))) {
+    fit <- fit_spline(formula, data, lambda = 0)
+    expected <- predict(fit, new)
+    model <- lm(y ~ spline_basis(x, fit), data)
+    if (is.call(formula[[3]])) expect_equal(fitted(lm(y ~ spline_basis(log(x), fit), data)), fitted(model))
+    rm(fit)
+    expect_equal(predict(model, new), expected, ignore_attr = TRUE)
+  }
+  both <- fit_spline(y ~ free(z) + free(x, knots = 2:4), data)
+  expect_equal(c(spline_basis(data$x, both, "x")), c(splines::bs(data$x, knots = 2:4)))
+  expect_refusal(spline_basis(data$x, both), "argument", "several curves")
+  expect_refusal(spline_basis(data$x, model), "argument", "`fit` must be a curve")
+})
+
+test_that("a basis serves in coxph() and lme()", {
+  skip_if_not_installed("survival")
+  skip_if_not_installed("nlme")
+  lung <- survival::lung
+  fit <- fit_spline(status - 1 ~ age + offset(log(time)), lung, family = poisson, degree = 1, knots = 60)
+  own <- survival::coxph(survival::Surv(time, status) ~ spline_basis(age, fit), lung)
+  peer <- survival::coxph(survival::Surv(time, status) ~ age + pmax(age - 60, 0), lung)
+  expect_equal(predict(own, lung[1:3, ]), predict(peer, lung[1:3, ]))
+  data <- partner_data()
+  data$basis <- spline_basis(data$x, fit_spline(y ~ x, data, degree = 1, knots = 3))
+  expect_equal(
+    fitted(nlme::lme(y ~ basis, data, ~ 1 | g)), fitted(nlme::lme(y ~ x + pmax(x - 3, 0), data, ~ 1 | g)),
+    tolerance = 1e-5
+  )
+})
+
+test_that("emmeans gives the figures of lm() and glm(), and those of predict() on an automatic fit", {
+  skip_if_not_installed("emmeans")
+  data <- partner_data()
+  for (twins in twin_models(data)) {
+    figures <- lapply(twins, function(model) {
+      means <- suppressMessages(emmeans::emmeans(model, "g", at = list(x = c(2, 4)), type = "response", data = data))
+      trends <- suppressMessages(emmeans::emtrends(model, ~1, var = "x", offset = 0, data = data))
+      lapply(list(means, pairs(means), trends), function(grid) as.list(as.data.frame(grid)))
+    })
+    expect_equal(figures[[1]], figures[[2]], tolerance = 1e-6)
+  }
+  fit <- fit_spline(y ~ free(log(x)) + g * z, data)
+  surface <- fit_surface(y ~ x + z, data)
+  rm(data)
+  for (model in list(fit, surface)) {
+    grid <- as.data.frame(emmeans::ref_grid(model, at = list(x = c(2, 3))))
+    expect_equal(as.list(grid[c("prediction", "SE")]), predict(model, grid, se.fit = TRUE)[1:2], ignore_attr = TRUE)
+  }
+})
+
+test_that("so does marginaleffects", {
+  skip_if_not_installed("marginaleffects")
+  # Its version 1.0.0 counts on an operator that base R has only from 4.4 on.
+  if (!exists("%||%", globalenv())) {
+    assign("%||%", function(a, b) if (is.null(a)) b else a, globalenv())
+    on.exit(rm("%||%", envir = globalenv()))
+  }
+  data <- partner_data()
+  figures <- function(table) list(table$estimate, table$std.error)
+  for (twins in twin_models(data)) {
+    each <- lapply(twins, function(model) {
+      suppressWarnings(list(
+        figures(marginaleffects::avg_slopes(model, variables = c("x", "g"), newdata = data)),
+        figures(marginaleffects::avg_predictions(model, by = "g", newdata = data))
+      ))
+    })
+    expect_equal(each[[1]], each[[2]], tolerance = 1e-3)
+  }
+  models <- list(
+    fit_spline(y ~ free(x) + g * z, data), fit_spline(k ~ log(x), data, family = poisson), fit_surface(y ~ x + z, data)
+  )
+  rm(data)
+  for (model in models) {
+    own <- predict(model, se.fit = TRUE)
+    expect_equal(figures(marginaleffects::predictions(model)), unname(own[1:2]), tolerance = 1e-3)
+    expect_true(all(is.finite(marginaleffects::avg_slopes(model)$std.error)))
+  }
+})
