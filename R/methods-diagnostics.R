@@ -1,20 +1,23 @@
 # Four views of the residuals, each with what the fit takes the noise to be.
 
-# The rows that count, in the order of the first variable: their `x`, by variable, their `residual`, and the `spread`
-# that the fit expects of it.
+# The rows that count, in the order of the first variable: their `x`, by variable, their `residual` with its
+# `label`, and the `spread` that the fit expects of it.
 diagnostic_rows <- function(fit) {
   fit["na.action"] <- list(NULL)
   noise <- fit_noise(fit)
   x <- variables_by_row(fit)
   rows <- which(as.vector(used_rows(fit)))
   rows <- rows[order(x[[1]][rows], method = "radix")]
-  residual <- quantile_residuals(fit, x[[1]]) %||% residuals(fit, if (is.null(fit$family)) "pearson" else "deviance")
+  residual <- quantile_residuals(fit, x[[1]])
+  kind <- if (!is.null(residual)) "quantile " else if (!is.null(fit$family)) "deviance "
+  residual <- residual %||% residuals(fit, if (is.null(fit$family)) "pearson" else "deviance")
   # What may be correlated noise is in the curve, and not in its residuals.
   variance <- noise$variance * steady_noise(fit)$variance / steady_noise(fit, noise$correlation)$variance
   spread <- rep_len(sqrt(variance * (noise$variances %||% 1)), length(residual))
   if (!isTRUE(all(spread > 0))) spread[] <- 1
   list(
     x = lapply(x, `[`, rows), residual = residual[rows], spread = spread[rows],
+    label = paste0(kind %||% if (!is.null(fit$weights)) "weighted ", "residual"),
     correlation = fit$smooths[[1]]$correlation
   )
 }
@@ -35,32 +38,33 @@ quantile_residuals <- function(fit, x) {
   stats::qnorm(pmin(pmax(chance, .Machine$double.eps), 1 - .Machine$double.eps))
 }
 
-draw_diagnostics <- function(fit, col = colours$data, pch = 16, cex = 0.6, ...) {
+draw_diagnostics <- function(fit, ..., xlim = NULL) {
   rows <- diagnostic_rows(fit)
   margins <- all_margins(fit)
-  if (all(graphics::par("mfrow") == 1)) {
-    saved <- graphics::par(mfrow = rev(grDevices::n2mfrow(length(margins) + 3)))
-    on.exit(graphics::par(saved))
-  }
-  chosen <- list(col = col, pch = pch, cex = cex, ...)
-  panel <- function(x, y, ...) {
-    do.call(function(...) graphics::plot(x, y, ...), utils::modifyList(list(...), chosen))
-  }
-  along <- function(one, y, ylab) {
-    points <- thinned_points(list(x = rows$x[[one]], order = order(rows$x[[one]])), y)
-    axis <- margins[[one]]$axis
-    panel(to_axis(points$x, axis), points$y, xlab = axis$name, ylab = ylab, ylim = range(0, y))
+  saved <- split_page(length(margins) + 3)
+  on.exit(graphics::par(saved))
+  chosen <- list(...)
+  panel <- function(x, y, axis, ...) {
+    do.call(function(...) draw_scatter(x, y, axis, ...), utils::modifyList(list(...), chosen))
   }
   for (one in seq_along(margins)) {
-    along(one, rows$residual, "residual")
+    panel(rows$x[[one]], rows$residual, margins[[one]]$axis, ylab = rows$label, xlim = xlim)
     graphics::abline(h = 0, col = colours$curve, lwd = 2)
   }
-  along(1, abs(rows$residual), "size of residual")
+  size <- abs(rows$residual)
+  # The top is kept clear for the legend.
+  top <- 1.2 * max(size[in_view(rows$x[[1]], check_limits(xlim, "xlim", margins[[1]]$axis))], 0)
+  panel(rows$x[[1]], size, margins[[1]]$axis, ylab = "size of residual", xlim = xlim, ylim = c(0, top))
   draw_spread(rows, length(margins) == 1)
   standard <- rows$residual / rows$spread
   draw_quantiles(standard, panel)
-  by_site <- rowsum(cbind(standard, 1), rows$x[[1]], reorder = FALSE)
-  draw_autocorrelation(by_site[, 1] / sqrt(by_site[, 2]), rows$correlation, margins[[1]]$axis$name, panel)
+  draw_autocorrelation(pooled_by_site(standard, rows$x[[1]]), rows$correlation, margins[[1]]$axis$name, panel)
+}
+
+# One value of unit variance for each run of equal `x`.
+pooled_by_site <- function(standard, x) {
+  last <- c(which(diff(x) != 0), length(x))
+  diff(c(0, cumsum(standard)[last])) / sqrt(diff(c(0, last)))
 }
 
 # The root mean square in bins, beside the standard deviation that the fit expects there.
@@ -68,16 +72,17 @@ draw_spread <- function(rows, is_one_variable) {
   count <- length(rows$residual)
   x <- rows$x[[1]]
   bin <- ceiling(findInterval(x, x) * min(max(count %/% 20, 2), 50) / count)
-  in_bins <- function(values) as.vector(tapply(values, bin, mean))
+  in_bins <- function(values) as.vector(rowsum(values, bin) / rowsum(rep(1, count), bin))
   if (is_one_variable) {
     shown <- unique(round(seq(1, count, length.out = 2000)))
     graphics::lines(x[shown], rows$spread[shown], col = colours$curve, lwd = 2)
   } else {
     graphics::lines(in_bins(x), sqrt(in_bins(rows$spread^2)), col = colours$curve, lwd = 2)
   }
-  graphics::lines(in_bins(x), sqrt(in_bins(rows$residual^2)), col = colours$knot, lty = 2)
+  graphics::lines(in_bins(x), sqrt(in_bins(rows$residual^2)), col = colours$knot, lty = 2, lwd = 2)
   graphics::legend(
-    "topleft", c("assumed sd", "observed"), col = c(colours$curve, colours$knot), lty = 1:2, lwd = 2:1, bty = "n"
+    "top", c("assumed sd", "observed"), col = c(colours$curve, colours$knot), lty = 1:2, lwd = 2, bty = "n",
+    horiz = TRUE, cex = 0.85
   )
 }
 
@@ -87,7 +92,7 @@ draw_quantiles <- function(standard, panel) {
   outer <- seq_len(min(count, 500))
   ranks <- unique(c(outer, round(seq(1, count, length.out = 2000)), count + 1 - outer))
   normal <- stats::qnorm(stats::ppoints(count)[ranks])
-  panel(normal, sort(standard)[ranks], xlab = "normal quantile", ylab = "residual / sd")
+  panel(normal, sort(standard)[ranks], new_axis(0, "normal quantile"), ylab = "residual / sd", col = colours$data)
   graphics::abline(0, 1, col = colours$curve, lwd = 2)
 }
 
@@ -97,8 +102,8 @@ draw_autocorrelation <- function(standard, correlation, name, panel) {
   lags <- seq_along(found)
   chance <- stats::qnorm(0.975) / sqrt(length(standard))
   panel(
-    lags, found, type = "h", lwd = 2, ylim = range(found, -chance, chance, correlation),
-    xlab = paste("lag along", name), ylab = "autocorrelation"
+    lags, found, new_axis(0, paste("lag along", name)), type = "h", ylab = "autocorrelation",
+    ylim = range(found, -chance, chance, correlation)
   )
   graphics::abline(h = c(-chance, chance), lty = 3)
   graphics::lines(lags, correlation^lags, col = colours$curve, lwd = 2)

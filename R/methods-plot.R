@@ -1,27 +1,46 @@
 #' Plot a fit
 #'
-#' Draws the data, the curve with a gap at each jump, and the knots as ticks. A model with several terms
-#' gets a panel for each, on the scale of the link, with partial residuals as its points.
+#' Draws the data, the curve with a gap at each jump, and the knots as ticks along the top. The evenly spread knots of
+#' an automatic penalised spline are not marked, except with the control polygon.
+#'
+#' The data and the curve set the axes, and a band that runs past them is cut off. Where there are no points, as for a
+#' derivative, the bulk of the band counts too. Points are smaller and fainter the more there are; over 20,000 are
+#' drawn as a cloud that is darker where they are denser. Rows of weight 0 are left out.
+#'
+#' A lone curve is drawn on the scale of the response, with any offset taken out: a Poisson fit to `cases` with
+#' `offset(log(births))` shows `cases / births`. With a `family`, derivatives, control polygons and fits with an offset
+#' under any link but the log are on the scale of the link. The label of the axis says which.
+#'
+#' A model with several terms gets a panel for each, on the scale of the link, with partial residuals and a rug of the
+#' data. A factor shows each level with its interval. Any other term of several columns, such as an interaction, shows
+#' its coefficients.
+#'
+#' Where most responses are 0, or binomial ones are 0 or 1, open circles show means in bins of about equal counts:
+#' of the responses for a lone curve, and of the partial residuals for a term.
 #'
 #' @param x A fit from [fit_spline()] or a related function.
 #' @param which One or more of `"fit"`, `"residuals"`, `"polygon"` (the control polygon), `"path"`
-#'   (the objective as the knots were searched or moved), `"diagnostics"` and, for [fit_geds()], `"degrees"`.
+#'   (the lack of fit as the knots were searched or moved), `"diagnostics"` and, for [fit_geds()], `"degrees"`.
 #'   The diagnostics are the residuals against each variable, their spread, their quantiles and their autocorrelation.
 #'   In each, the solid line is what the fit takes the noise to be. Whole counts get quantile residuals.
 #' @param deriv The order of the derivative to draw; 0 for the curve.
 #' @param interval Any but `"none"` draws that band: see [predict.knotwise_fit()].
 #' @param level The coverage of the band, a number between 0 and 1.
-#' @param ... Graphical parameters, such as `main`, `xlim` or `col`.
-#' @return `x`, invisibly. Of over 20,000 rows, only the extremes of each stretch of x are drawn.
+#' @param ... Graphical parameters, such as `main` or `ylim`; `col`, `lwd` and `lty` for the curve; `pch` and `cex` for
+#'   the points.
+#' @param xlim The ends of the x axis, in all panels but those of linear terms. The y axis fits what lies between them.
+#' @return `x`, invisibly.
 #' @examples
 #' fit <- fit_spline(value ~ temperature, titanium, n_knots = 5)
 #' plot(fit, interval = "confidence")
-#' plot(fit, deriv = 1)
+#' plot(fit, deriv = 1, xlim = c(850, 950))
+#' plot(fit_spline(Ozone ~ free(Temp) + Wind + factor(Month), airquality), interval = "confidence")
 #' plot(fit, which = c("residuals", "path"))
 #' plot(fit_spline(waiting ~ eruptions, faithful), which = "diagnostics")
 #' @export
 plot.knotwise_fit <- function(x, which = "fit", deriv = 0,
-                              interval = c("none", "confidence", "prediction", "simultaneous"), level = 0.95, ...) {
+                              interval = c("none", "confidence", "prediction", "simultaneous"), level = 0.95, ...,
+                              xlim = NULL) {
   given <- x
   x <- check_fit(x, "x")
   kinds <- c("fit", "residuals", "polygon", "path", "diagnostics", if (!is.null(x[["geds"]])) "degrees")
@@ -32,111 +51,69 @@ plot.knotwise_fit <- function(x, which = "fit", deriv = 0,
   has_diagnostics <- "diagnostics" %in% which
   which <- which[which != "diagnostics"]
   panels <- (length(which) + has_diagnostics) * length(x$columns) + length(linear) + 3 * has_diagnostics
-  if (panels > 1 && all(graphics::par("mfrow") == 1)) {
-    saved <- graphics::par(mfrow = rev(grDevices::n2mfrow(panels)))
-    on.exit(graphics::par(saved))
-  }
+  saved <- split_page(panels)
+  on.exit(graphics::par(saved))
   for (kind in which) {
-    for (term in seq_along(x$columns)) {
-      switch(kind,
-        residuals = draw_residuals(x, smooths_of(x)[[term]], ...),
-        path = draw_path(smooths_of(x)[[term]], x[["geds"]]$kept, ...),
-        degrees = draw_degrees(x, query, ...),
-        draw_panel(term_panel(x, term, query, kind == "polygon"), kind == "polygon", ...)
-      )
-    }
+    switch(kind,
+      residuals = draw_residuals(x, xlim = xlim, ...),
+      path = for (curve in smooths_of(x)) draw_path(x, curve, xlim = xlim, ...),
+      degrees = draw_degrees(x, query, xlim, ...),
+      draw_terms(x, query, xlim, kind == "polygon", ...)
+    )
   }
-  for (term in linear) draw_linear_term(x, term, query$level)
-  if (has_diagnostics) draw_diagnostics(x, ...)
+  if (has_diagnostics) draw_diagnostics(x, xlim = xlim, ...)
   invisible(given)
 }
 
 #' @export
 lines.knotwise_fit <- function(x, deriv = 0, term = NULL, ...) {
   fit <- check_fit(x, "x")
-  number <- match(as_curve(fit, term)$axis$name, names(fit$smooths))
-  panel <- term_panel(fit, number, panel_query(fit, deriv, "none", 0.95))
-  draw_line(panel$curve, panel$grid, panel$values, panel$deriv, ...)
+  draw_term_line(fit, match(as_curve(fit, term)$axis$name, names(fit$smooths)), deriv, ...)
   invisible(x)
 }
 
-panel_query <- function(fit, deriv, interval, level) {
-  query <- list(
-    deriv = check_deriv(deriv), extrapolate = "linear", interval = interval, type = "terms",
-    level = check_number(level, "level", 0, 1, open = TRUE)
-  )
-  if (is_one_curve(fit)) query$type <- "link"
-  check_query(query, fit)
-  query
+draw_term_line <- function(fit, term, deriv, ...) {
+  panel <- on_its_scale(term_panel(fit, term, panel_query(fit, deriv, "none", 0.95)), fit)
+  draw_stretches(panel$grid, panel$values, panel$stretch, ...)
 }
 
-# What a panel shows of one term. A lone curve is drawn on the scale of the response, unless its
-# derivative or control polygon is wanted; an offset is then taken out of the data.
-term_panel <- function(fit, term, query, on_link = FALSE) {
-  curve <- smooths_of(fit)[[term]]
-  grid <- plot_grid(curve)
-  result <- list(fit = term_values(fit, term, grid, query))
-  if (query$interval != "none") result <- band_at(fit, only_term(fit, term, grid), result$fit, query)
-  log_link <- identical(fit$family$link, "log")
-  on_response <- is_one_curve(fit) && query$deriv == 0 &&
-    (is.null(fit$family) || (!on_link && (is.null(fit$offset) || log_link)))
-  if (on_response && !is.null(fit$family)) result <- to_response(result, fit$family)
-  y <- if (on_response) {
-    if (log_link) fit$y / exp(fit$offset %||% 0) else fit$y - (fit$offset %||% 0)
-  } else if (query$deriv == 0 && !is_binomial(family(fit))) {
-    term_values(fit, term, curve$x, query) + describe_rows(fit, own_eta(fit))$residual
-  }
-  as_response <- on_response || (is_one_curve(fit) && is.null(fit$family))
-  label <- if (as_response) fit$response else paste0("free(", curve$axis$name, ")")
-  list(
-    curve = curve, grid = grid, values = result$fit, band = cbind(result$lwr, result$upr), deriv = query$deriv,
-    points = if (!is.null(y)) thinned_points(curve, y), label = derivative_label(label, query$deriv)
-  )
+draw_terms <- function(fit, query, xlim, polygon, ...) {
+  panels <- fit_panels(fit, query, xlim, polygon)
+  curves <- seq_along(fit$smooths)
+  for (panel in panels[curves]) draw_panel(panel, xlim = xlim, ...)
+  # What the user says of the x axis is meant for the curves.
+  draw_linear <- function(panel, ..., xlab, log) draw_panel(panel, ...)
+  for (panel in panels[-curves]) draw_linear(panel, ...)
 }
 
-# Keeps the highest and the lowest point of each short stretch, which looks the same and draws fast.
-thinned_points <- function(curve, y) {
-  if (length(y) <= 20000) {
-    return(list(x = curve$x, y = y))
-  }
-  rows <- curve$order %||% seq_along(y)
-  stretch <- ceiling(seq_along(rows) * (10000 / length(rows)))
-  rows <- rows[order(stretch, y[rows], method = "radix")]
-  kept <- rows[!duplicated(stretch) | !duplicated(stretch, fromLast = TRUE)]
-  list(x = curve$x[kept], y = y[kept])
-}
-
-draw_panel <- function(panel, polygon = FALSE, ylab = panel$label, ...) {
-  draw_curve(panel$curve, panel$grid, panel$values, panel$deriv, panel$points, panel$band, polygon, ylab = ylab, ...)
-}
-
-draw_residuals <- function(fit, curve, xlab = curve$axis$name, ylab = "residual", col = colours$data, pch = 16,
-                           cex = 0.6, ...) {
+draw_residuals <- function(fit, ylab = if (is.null(fit$family)) "residual" else "deviance residual", ...) {
   fit["na.action"] <- list(NULL)
-  points <- thinned_points(curve, residuals(fit))
-  graphics::plot(
-    to_axis(points$x, curve$axis), points$y, xlab = xlab, ylab = ylab, col = col, pch = pch, cex = cex, ...
-  )
-  graphics::abline(h = 0, col = colours$curve)
-  draw_knots(curve$knots)
+  used <- used_rows(fit)
+  values <- residuals(fit)[used]
+  for (curve in smooths_of(fit)) {
+    draw_scatter(curve$x[used], values, curve$axis, ylab = ylab, ...)
+    graphics::abline(h = 0, col = colours$curve, lwd = 2)
+    draw_knots(marked_knots(curve))
+  }
 }
 
 # Along the number of knots where that changed, and otherwise along the steps.
-draw_path <- function(curve, kept, xlab = NULL, ylab = "objective", col = colours$curve, ...) {
+draw_path <- function(fit, curve, xlab = NULL, ylab = path_label(fit, curve), col = colours$curve, pch = 16, cex = 0.6,
+                      ...) {
   path <- curve$path
   finite <- is.finite(path$objective)
   if (!any(finite)) abort("argument", "`which` = \"path\" needs a search, but these knots were given.")
   by_count <- length(unique(path$knots)) > 1
   along <- if (by_count) path$knots else seq_along(path$knots) - 1
   graphics::plot(
-    along[finite], path$objective[finite], type = "o", pch = 16, cex = 0.6, col = col,
+    along[finite], path$objective[finite], type = "o", pch = pch, cex = cex, col = col,
     log = if (all(path$objective > 0)) "y" else "", xlab = xlab %||% if (by_count) "knots" else "step", ylab = ylab, ...
   )
-  if (by_count) graphics::abline(v = kept %||% sum(curve$placed), col = colours$knot, lty = 2)
+  if (by_count) graphics::abline(v = fit[["geds"]]$kept %||% sum(curve$placed), col = colours$knot, lty = 2)
 }
 
-draw_degrees <- function(fit, query, ...) {
-  draw_panel(term_panel(fit, 1, query), ...)
+draw_degrees <- function(fit, query, xlim, ...) {
+  draw_terms(fit, query, xlim, FALSE, ...)
   splines <- fit$geds$splines
   others <- which(names(splines) != fit$degree)
   palette <- replace(
@@ -145,31 +122,7 @@ draw_degrees <- function(fit, query, ...) {
   for (other in others) {
     fit$smooths[[1]][names(splines[[other]])] <- splines[[other]]
     fit$smooths[[1]]$placed <- rep(TRUE, length(splines[[other]]$knots))
-    panel <- term_panel(fit, 1, utils::modifyList(query, list(interval = "none")))
-    draw_line(panel$curve, panel$grid, panel$values, panel$deriv, col = palette[other], lwd = 1)
+    draw_term_line(fit, 1, query$deriv, col = palette[other], lwd = 1)
   }
-  graphics::legend("topleft", paste("degree", names(splines)), col = palette, lwd = 2, bty = "n")
-}
-
-# A straight line for a term of one numeric column, and otherwise its coefficients with intervals.
-draw_linear_term <- function(fit, term, level) {
-  label <- attr(fit$linear$terms, "term.labels")[term]
-  columns <- which(fit$linear$assign == term)
-  if (length(columns) == 1 && length(unique(fit$covariates[, columns])) > 2) {
-    ends <- range(fit$covariates[, columns])
-    graphics::plot(
-      ends, (ends - fit$origin[columns]) * fit$slopes[columns], type = "l", lwd = 2, col = colours$curve, xlab = label,
-      ylab = "effect"
-    )
-    return(invisible())
-  }
-  table <- utils::tail(coefficient_table(fit, level), length(fit$slopes))[columns, ]
-  at <- seq_along(columns)
-  graphics::plot(
-    at, table$estimate, xlim = c(0.5, max(at) + 0.5), ylim = range(0, table$lower, table$upper, finite = TRUE),
-    xaxt = "n", pch = 16, col = colours$curve, xlab = label, ylab = "effect"
-  )
-  graphics::axis(1, at, table$name)
-  graphics::segments(at, table$lower, y1 = table$upper, col = colours$curve)
-  graphics::abline(h = 0, lty = 3)
+  graphics::legend("topleft", paste("degree", names(splines)), col = palette, lwd = 2, bty = "n", inset = c(0, 0.03))
 }

@@ -54,7 +54,7 @@ test_that("each kind of plot shows its own quantity", {
   shows(residuals(fit), "residuals")
   shows(log10(fit$path$objective), "path")
   shows(spline_pieces(fit)$c1, deriv = 1)
-  expect_gt(drawn(lines(plot(fit, interval = "prediction")))[4], drawn(plot(fit, interval = "confidence"))[4])
+  shows(c(titanium$value, coef(fit)), interval = "prediction")
   expect_refusal(drawn(plot(titanium_fit(knots = 900), "path")), "argument", "these knots were given")
   expect_refusal(plot(fit, "residual plot"), "argument", "`which` must be one of")
   x <- even(3e4)

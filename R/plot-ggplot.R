@@ -1,0 +1,136 @@
+# Draws panels in ggplot2.
+
+# The size in ggplot2 of a point whose `cex` is 1.
+point_size <- 2
+
+# Settles the limits of a panel, and what is seen within them.
+with_view <- function(panel, xlim, ylim) {
+  xlim <- check_limits(xlim, "xlim", panel$axis)
+  panel$ylim <- check_limits(ylim, "ylim") %||% panel_ylim(panel, xlim)
+  panel$xlim <- xlim %||% panel_xlim(panel)
+  panel$band <- if (!all(is.na(panel$band))) drawn_within(panel$band, panel$ylim, 100)
+  if (!is.null(panel$points)) panel$points <- points_in_view(panel$points, xlim)
+  panel
+}
+
+# A layer that maps each of `columns` to the aesthetic of its name; NULL if there is nothing to draw.
+layer_of <- function(geom, columns, ..., mapped = list()) {
+  if (length(columns[[1]]) > 0) {
+    aesthetics <- lapply(stats::setNames(nm = setdiff(names(columns), "term")), as.name)
+    geom(do.call(ggplot2::aes, c(aesthetics, as.list(mapped))), as.data.frame(columns), na.rm = TRUE, ...)
+  }
+}
+
+# The colour waits until the plot is drawn, when the device is known.
+points_layer <- function(columns, cex, opacity, ink = colours$data) {
+  mapped <- ggplot2::aes(colour = ggplot2::after_scale(see_through(!!ink, !!opacity)))
+  layer_of(ggplot2::geom_point, columns, size = point_size * cex, shape = 16, mapped = mapped)
+}
+
+# One layer's rows from all panels. Facets share a type of scale, so only a lone x keeps its class.
+panel_rows <- function(panels, columns_of) {
+  names <- vapply(panels, function(panel) panel$axis$name, "")
+  do.call(rbind, lapply(panels, function(panel) {
+    columns <- columns_of(panel)
+    if (length(columns) == 0 || any(lengths(columns) == 0)) {
+      return(NULL)
+    }
+    along <- startsWith(names(columns), "x")
+    if (length(panels) == 1) columns[along] <- lapply(columns[along], to_axis, panel$axis)
+    data.frame(columns, term = factor(panel$axis$name, names))
+  }))
+}
+
+ggplot_panels <- function(panels) {
+  layer <- function(geom, columns_of, ...) layer_of(geom, panel_rows(panels, columns_of), ...)
+  band <- function(panel) list(x = panel$grid, ymin = panel$band[, 1], ymax = panel$band[, 2])
+  is_line <- function(panel) is.null(panel$levels)
+  ggplot2::ggplot() + list(
+    layer(ggplot2::geom_ribbon, function(panel) if (is_line(panel)) band(panel), fill = colours$band),
+    data_layers(panels),
+    layer(
+      ggplot2::geom_ribbon, function(panel) if (is_line(panel) && hides_band(panel$points)) band(panel),
+      fill = NA, colour = colours$edge
+    ),
+    layer(
+      ggplot2::geom_linerange, function(panel) if (!is_line(panel)) band(panel), colour = colours$curve, linewidth = 0.7
+    ),
+    layer(ggplot2::geom_line, line_columns, colour = colours$curve, linewidth = 0.7),
+    layer(ggplot2::geom_rug, function(panel) list(x = panel$knots), colour = colours$knot, sides = "t"),
+    ggplot2::labs(x = if (length(panels) == 1) panels[[1]]$axis$name, y = panels[[1]]$label),
+    panel_facets(panels),
+    if (length(panels) > 1) {
+      ggplot2::theme(strip.placement = "outside", strip.background = ggplot2::element_blank())
+    }
+  )
+}
+
+data_layers <- function(panels) {
+  rows <- function(columns_of) panel_rows(panels, columns_of)
+  counts <- vapply(panels, function(panel) if (is_cloud(panel$points)) 0 else length(panel$points$x), 0)
+  style <- point_style(max(counts))
+  # As par(mfrow) does for small panels.
+  if (length(panels) > 1) style$cex <- 0.66 * style$cex
+  cells <- rows(function(panel) {
+    if (is_cloud(panel$points)) cloud_cells(panel$points$x, panel$points$y, panel$xlim, panel$ylim)
+  })
+  list(
+    # The shades go in as they are, which leaves the scales of colour to the user.
+    layer_of(
+      ggplot2::geom_rect, cells[names(cells) != "fill"], fill = cells$fill, colour = cells$fill, linewidth = 0.1
+    ),
+    points_layer(rows(function(panel) if (!is_cloud(panel$points)) panel$points), style$cex, style$opacity),
+    layer_of(ggplot2::geom_point, rows(function(panel) panel$means), shape = 21, colour = colours$data, fill = "white"),
+    layer_of(
+      ggplot2::geom_rug, rows(function(panel) list(x = panel$rug)), colour = colours$data, linewidth = 0.15,
+      length = ggplot2::unit(0.02, "npc")
+    )
+  )
+}
+
+# A line for each unbroken stretch, or a bar for each level.
+line_columns <- function(panel) {
+  if (is.null(panel$levels)) {
+    return(lapply(list(x = panel$grid, y = panel$values, group = panel$stretch), `[`, !is.na(panel$stretch)))
+  }
+  at <- rep(panel$grid, each = 2)
+  list(x = at + c(-1, 1) * level_width, y = panel$values[at], group = at)
+}
+
+# ggplot2 fits each scale to all layers, bands among them. These facets give each panel its own limits and marks.
+panel_facets <- function(panels) {
+  single <- length(panels) == 1
+  plain <- ggplot2::facet_null()
+  if (!single) plain <- ggplot2::facet_wrap("term", scales = "free", strip.position = "bottom")
+  views <- lapply(panels, `[`, c("axis", "levels", "xlim", "ylim"))
+  ggplot2::ggproto(NULL, plain, init_scales = function(layout, x_scale = NULL, y_scale = NULL, params) {
+    scales <- plain$init_scales(layout, x_scale, y_scale, params)
+    for (i in seq_along(scales$x)) set_x_scale(scales$x[[i]], views[[i]], single)
+    for (i in seq_along(scales$y)) set_limits(scales$y[[i]], views[[i]]$ylim)
+    scales
+  })
+}
+
+# What lies beyond them is cut off, and not dropped. The limits of a user's own scale stand.
+set_limits <- function(scale, ends) {
+  ends <- suppressWarnings(scale$transform(ends))
+  if (is.null(scale$limits) && all(is.finite(ends))) {
+    scale$limits <- sort(ends)
+    scale$oob <- function(x, ...) x
+  }
+}
+
+set_x_scale <- function(scale, view, single) {
+  ends <- to_axis(view$xlim, view$axis)
+  set_limits(scale, if (single) ends else view$xlim)
+  if (!is.null(view$levels)) {
+    scale$breaks <- seq_along(view$levels)
+    scale$labels <- view$levels
+    scale$minor_breaks <- NULL
+    scale$guide <- ggplot2::guide_axis(angle = if (sum(nchar(view$levels) + 1) > 30) 45)
+  } else if (!single && view$axis$kind %in% c("Date", "POSIXct")) {
+    marks <- pretty(ends, 3)
+    scale$breaks <- as.double(marks)
+    scale$labels <- attr(marks, "labels")
+  }
+}
