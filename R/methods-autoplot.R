@@ -29,9 +29,8 @@ autoplot.knotwise_spline <- function(object, deriv = 0,
     object <- check_fit(object, "object")
     panels <- fit_panels(object, panel_query(object, deriv, interval, level), xlim)
   } else {
-    curve <- as_curve(object)
-    grid <- plot_grid(curve, xlim)
-    panels <- list(curve_panel(curve, grid, predict(object, grid, deriv = deriv), check_deriv(deriv)))
+    grid <- plot_grid(as_curve(object), xlim)
+    panels <- list(curve_panel(object, grid, predict(object, grid, deriv = deriv), check_deriv(deriv)))
   }
   is_curve <- seq_along(panels) <= max(length(object[["smooths"]]), 1)
   ggplot_panels(Map(function(panel, own) with_view(panel, if (own) xlim, ylim), panels, is_curve))

@@ -90,9 +90,9 @@ draw_quantiles <- function(standard, panel) {
   count <- length(standard)
   # The tails are drawn in full, and the middle thinned.
   outer <- seq_len(min(count, 500))
-  ranks <- unique(c(outer, round(seq(1, count, length.out = 2000)), count + 1 - outer))
+  ranks <- unique(c(outer, ceiling(count * stats::pnorm(seq(-6, 6, length.out = 4000))), count + 1 - outer))
   normal <- stats::qnorm(stats::ppoints(count)[ranks])
-  panel(normal, sort(standard)[ranks], new_axis(0, "normal quantile"), ylab = "residual / sd", col = colours$data)
+  panel(normal, sort(standard)[ranks], new_axis(0, "normal quantile"), ylab = "residual / sd", cex = 0.6)
   graphics::abline(0, 1, col = colours$curve, lwd = 2)
 }
 
