@@ -5,6 +5,8 @@ choice_rules <- list(
   # `chance` times its variance counts half as much, and a smaller one hardly at all. That is less for a surface, whose
   # finer fit is far noisier beside its own.
   bias = 2, chance = c(3, 1.5),
+  # Each derivative raises it by this factor, or the noise of the finer fit would fill the band with spikes.
+  steeper = 4,
   # A simultaneous band holds a jump that the residuals hint at by so many standard errors. That needs
   # so many places to try: across wider gaps, any bend is a jump.
   hint = 3, places = 50
@@ -33,6 +35,7 @@ finer_reach <- function(reach, band, fit, finer, set, query, noise) {
   }
   change <- set_values(finer, set, query) - band$fit
   chance <- choice_rules$chance[length(query$deriv)] * pmax(errors^2 - band$se^2, errors^2 / 10)
+  chance <- chance * choice_rules$steeper^sum(query$deriv)
   reach <- shifted(reach, choice_rules$bias * change * (change^2 / pmax(change^2 + chance, .Machine$double.xmin)))
   if (query$interval != "simultaneous") {
     return(reach)

@@ -40,7 +40,7 @@ recover_data.knotwise_fit <- function(object, data = NULL, params = "pi", ...) {
   fit <- check_fit(object, "object")
   terms <- stats::delete.response(fit$terms)
   emmeans::recover_data(
-    call("fit_spline", stats::formula(fit$terms)), terms, NULL,
+    call("fit_spline", stats::formula(fit$terms)), terms, NULL, frame = model.frame(fit),
     data = data %||% source_frame(fit), params = union(params, setdiff(all.vars(terms), fit$variables)), ...
   )
 }

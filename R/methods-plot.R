@@ -1,6 +1,6 @@
 #' Plot a fit
 #'
-#' Draws the data, the curve with a gap at each jump, and the knots as ticks along the top. The evenly spread knots of
+#' Draws the data, the curve with a gap at each jump, and the knots as ticks along the top. The regular knots of
 #' an automatic penalised spline are not marked, except with the control polygon.
 #'
 #' The data and the curve set the axes, and a band that runs past them is cut off. Where there are no points, as for a

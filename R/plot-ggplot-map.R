@@ -14,7 +14,7 @@ ggplot_map <- function(map, filled) {
   )
 }
 
-on_axes <- function(places, map) stats::setNames(Map(to_axis, places, map$axes), c("x", "y"))
+on_axes <- function(places, map) stats::setNames(Map(to_axis, places, map$axes, TRUE), c("x", "y"))
 
 image_layers <- function(map) {
   middles <- lapply(map$edges, function(edges) edges[-1] - diff(edges) / 2)

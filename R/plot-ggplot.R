@@ -36,7 +36,7 @@ panel_rows <- function(panels, columns_of) {
       return(NULL)
     }
     along <- startsWith(names(columns), "x")
-    if (length(panels) == 1) columns[along] <- lapply(columns[along], to_axis, panel$axis)
+    if (length(panels) == 1) columns[along] <- lapply(columns[along], to_axis, panel$axis, TRUE)
     data.frame(columns, term = factor(panel$axis$name, names))
   }))
 }
@@ -121,7 +121,7 @@ set_limits <- function(scale, ends) {
 }
 
 set_x_scale <- function(scale, view, single) {
-  ends <- to_axis(view$xlim, view$axis)
+  ends <- to_axis(view$xlim, view$axis, TRUE)
   set_limits(scale, if (single) ends else view$xlim)
   if (!is.null(view$levels)) {
     scale$breaks <- seq_along(view$levels)

@@ -1,8 +1,8 @@
 #' Plot a surface
 #'
 #' Draws the surface as an image with a colour key, as contours, or in perspective. What is far from any data is left
-#' blank. Scattered data show as points, and the knots as ticks along the top and the right, unless they are the evenly
-#' spread ones of an automatic penalised spline. `lines()` adds all the knot lines to a plot, and `lines()` and
+#' blank. Scattered data show as points, and the knots as ticks along the top and the right, unless they are the
+#' regular ones of an automatic penalised spline. `lines()` adds all the knot lines to a plot, and `lines()` and
 #' `points()` work on an image or contours in the units of the data.
 #'
 #' With a `family` it draws the mean, which for an offset under the log link is a rate. A derivative, or a fit with
@@ -63,7 +63,7 @@ draw_image <- function(map, xlab = names(map$axes)[1], ylab = names(map$axes)[2]
     saved <- graphics::par(mar = pmax(graphics::par("mar"), c(0, 0, 0, key$lines)))
     on.exit(if (!identical(graphics::par("mar"), saved$mar)) graphics::par(saved))
   }
-  edges <- Map(to_axis, map$edges, map$axes)
+  edges <- Map(to_axis, map$edges, map$axes, TRUE)
   unframed <- function(..., frame.plot) graphics::image(..., frame.plot = FALSE)
   unframed(
     edges[[1]], edges[[2]], map$heights, xlab = xlab, ylab = ylab, col = col, breaks = breaks, add = add,
@@ -104,7 +104,7 @@ restore_margins <- function(saved) {
 
 draw_contours <- function(map, xlab = names(map$axes)[1], ylab = names(map$axes)[2], main = map$label,
                           col = colours$curve, ...) {
-  along <- Map(to_axis, map$places, map$axes)
+  along <- Map(to_axis, map$places, map$axes, TRUE)
   if (is_flat(map$heights)) {
     graphics::plot(range(along[[1]]), range(along[[2]]), type = "n", xlab = xlab, ylab = ylab, main = main, ...)
   } else {

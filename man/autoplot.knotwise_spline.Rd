@@ -9,7 +9,9 @@ autoplot.knotwise_spline(
   deriv = 0,
   interval = c("confidence", "prediction", "none", "simultaneous"),
   level = 0.95,
-  ...
+  ...,
+  xlim = NULL,
+  ylim = NULL
 )
 }
 \arguments{
@@ -22,12 +24,16 @@ autoplot.knotwise_spline(
 \item{level}{The coverage of the band, a number between 0 and 1.}
 
 \item{...}{Not used; anything here is an error.}
+
+\item{xlim}{The ends of the x axis, in all panels but those of linear terms. The y axis fits what lies between them.}
+
+\item{ylim}{The ends of the y axis. By default the data set them, and a band that runs past them is cut off.}
 }
 \value{
 A ggplot.
 }
 \description{
-The picture of \code{\link[=plot.knotwise_fit]{plot.knotwise_fit()}} as a ggplot, with a facet for each \code{free()} term. To add a
+The picture of \code{\link[=plot.knotwise_fit]{plot.knotwise_fit()}} as a ggplot, with a facet for each term. To add a
 fit to a plot of your own, use \code{ggplot2::geom_smooth(method = fit_spline)}.
 }
 \examples{
@@ -39,4 +45,7 @@ if (requireNamespace("ggplot2", quietly = TRUE)) {
     geom_point() +
     geom_smooth(method = fit_spline, formula = y ~ x, n = 400)
 }
+}
+\seealso{
+\code{\link[=autoplot.knotwise_surface]{autoplot.knotwise_surface()}}
 }

@@ -8,6 +8,9 @@ The functions of both packages work on fits and surfaces as they do on a \code{\
 standard errors are those of \link[=predict.knotwise_fit]{predict()}, and so allow for the placed knots and the noise.
 Their intervals are symmetric, and can be narrower than its bands at a peak or a jump.
 }
+\details{
+Before R 4.4, marginaleffects 1.0.0 needs \code{library(rlang)} for any model.
+}
 \examples{
 fit <- fit_spline(len ~ free(log(dose), degree = 1) + supp, ToothGrowth)
 if (requireNamespace("emmeans", quietly = TRUE)) emmeans::emmeans(fit, "supp", at = list(dose = 1))

@@ -10,14 +10,15 @@
   deriv = 0,
   interval = c("none", "confidence", "prediction", "simultaneous"),
   level = 0.95,
-  ...
+  ...,
+  xlim = NULL
 )
 }
 \arguments{
 \item{x}{A fit from \code{\link[=fit_spline]{fit_spline()}} or a related function.}
 
 \item{which}{One or more of \code{"fit"}, \code{"residuals"}, \code{"polygon"} (the control polygon), \code{"path"}
-(the objective as the knots were searched or moved), \code{"diagnostics"} and, for \code{\link[=fit_geds]{fit_geds()}}, \code{"degrees"}.
+(the lack of fit as the knots were searched or moved), \code{"diagnostics"} and, for \code{\link[=fit_geds]{fit_geds()}}, \code{"degrees"}.
 The diagnostics are the residuals against each variable, their spread, their quantiles and their autocorrelation.
 In each, the solid line is what the fit takes the noise to be. Whole counts get quantile residuals.}
 
@@ -27,19 +28,39 @@ In each, the solid line is what the fit takes the noise to be. Whole counts get 
 
 \item{level}{The coverage of the band, a number between 0 and 1.}
 
-\item{...}{Graphical parameters, such as \code{main}, \code{xlim} or \code{col}.}
+\item{...}{Graphical parameters, such as \code{main} or \code{ylim}; \code{col}, \code{lwd} and \code{lty} for the curve; \code{pch} and \code{cex} for
+the points.}
+
+\item{xlim}{The ends of the x axis, in all panels but those of linear terms. The y axis fits what lies between them.}
 }
 \value{
-\code{x}, invisibly. Of over 20,000 rows, only the extremes of each stretch of x are drawn.
+\code{x}, invisibly.
 }
 \description{
-Draws the data, the curve with a gap at each jump, and the knots as ticks. A model with several terms
-gets a panel for each, on the scale of the link, with partial residuals as its points.
+Draws the data, the curve with a gap at each jump, and the knots as ticks along the top. The regular knots of
+an automatic penalised spline are not marked, except with the control polygon.
+}
+\details{
+The data and the curve set the axes, and a band that runs past them is cut off. Where there are no points, as for a
+derivative, the bulk of the band counts too. Points are smaller and fainter the more there are; over 20,000 are
+drawn as a cloud that is darker where they are denser. Rows of weight 0 are left out.
+
+A lone curve is drawn on the scale of the response, with any offset taken out: a Poisson fit to \code{cases} with
+\code{offset(log(births))} shows \code{cases / births}. With a \code{family}, derivatives, control polygons and fits with an offset
+under any link but the log are on the scale of the link. The label of the axis says which.
+
+A model with several terms gets a panel for each, on the scale of the link, with partial residuals and a rug of the
+data. A factor shows each level with its interval. Any other term of several columns, such as an interaction, shows
+its coefficients.
+
+Where most responses are 0, or binomial ones are 0 or 1, open circles show means in bins of about equal counts:
+of the responses for a lone curve, and of the partial residuals for a term.
 }
 \examples{
 fit <- fit_spline(value ~ temperature, titanium, n_knots = 5)
 plot(fit, interval = "confidence")
-plot(fit, deriv = 1)
+plot(fit, deriv = 1, xlim = c(850, 950))
+plot(fit_spline(Ozone ~ free(Temp) + Wind + factor(Month), airquality), interval = "confidence")
 plot(fit, which = c("residuals", "path"))
 plot(fit_spline(waiting ~ eruptions, faithful), which = "diagnostics")
 }

@@ -5,7 +5,7 @@
 \alias{lines.knotwise_spline}
 \title{Plot a curve}
 \usage{
-\method{plot}{knotwise_spline}(x, which = c("curve", "polygon"), deriv = 0, ...)
+\method{plot}{knotwise_spline}(x, which = c("curve", "polygon"), deriv = 0, ..., xlim = NULL)
 
 \method{lines}{knotwise_spline}(x, deriv = 0, ...)
 }
@@ -16,13 +16,15 @@
 
 \item{deriv}{The order of the derivative to draw; 0 for the curve.}
 
-\item{...}{Graphical parameters, such as \code{main}, \code{xlim} or \code{col}.}
+\item{...}{Graphical parameters, such as \code{main}, \code{ylim} or \code{col}.}
+
+\item{xlim}{The ends of the x axis. The y axis fits what lies between them.}
 }
 \value{
 \code{x}, invisibly.
 }
 \description{
-Draws the curve, with a gap at each jump and its knots as ticks along the bottom. \code{lines()} adds it to a plot.
+Draws the curve, with a gap at each jump and its knots as ticks along the top. \code{lines()} adds it to a plot.
 }
 \examples{
 wave <- as_spline(c(1, 2), coef = c(0, 2, 1, -2, -1, 1), degree = 3, boundary = c(0, 3))

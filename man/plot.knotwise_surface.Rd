@@ -10,7 +10,9 @@
   which = c("image", "contour", "perspective", "diagnostics"),
   deriv = c(0, 0),
   knots = TRUE,
-  ...
+  ...,
+  too_far = NULL,
+  points = TRUE
 )
 
 \method{lines}{knotwise_surface}(x, col = NULL, lty = 2, ...)
@@ -23,9 +25,15 @@
 
 \item{deriv}{Whole numbers: the order of the derivative to draw along each axis.}
 
-\item{knots}{Whether to draw the knot lines.}
+\item{knots}{Whether to mark the knots.}
 
 \item{...}{Passed to \code{\link[=image]{image()}}, \code{\link[=contour]{contour()}}, \code{\link[=persp]{persp()}} or \code{\link[=segments]{segments()}}.}
+
+\item{too_far}{Places further than this from any data are left blank, where each axis has length 1; \code{Inf} draws the
+whole surface. By default it is 0.05, or more for sparse data. Of a matrix or other grid, only the holes can be
+blank, and by default all of them are.}
+
+\item{points}{Whether to draw scattered data as points. Of over 5,000 rows, an even sample is drawn.}
 
 \item{col, lty}{The colour and the type of the knot lines.}
 }
@@ -33,13 +41,19 @@
 \code{x}, invisibly.
 }
 \description{
-Draws the surface as an image or as contours, with its knot lines, or in perspective. \code{lines()}
-adds the knot lines to a plot. In perspective, dates and times show as numbers. With a
-\code{family} it draws the mean, but a derivative or a fit with an offset on the scale of the link.
+Draws the surface as an image with a colour key, as contours, or in perspective. What is far from any data is left
+blank. Scattered data show as points, and the knots as ticks along the top and the right, unless they are the
+regular ones of an automatic penalised spline. \code{lines()} adds all the knot lines to a plot, and \code{lines()} and
+\code{points()} work on an image or contours in the units of the data.
+}
+\details{
+With a \code{family} it draws the mean, which for an offset under the log link is a rate. A derivative, or a fit with
+an offset under another link, is on the scale of the link. In perspective, dates and times show as numbers.
 }
 \examples{
 fit <- fit_surface(volcano, n_knots = c(8, 6))
 plot(fit)
 plot(fit, "contour")
 plot(fit, "perspective", theta = 120)
+plot(fit_surface(depth ~ long + lat, quakes, n_knots = 3), too_far = 0.1)
 }

@@ -34,9 +34,10 @@ test_that("random formulas on given knots agree with lm() and glm() on bs()", {
     is_count <- runif(1) < 0.4
     made <- random_formulas(is_count)
     places <- quantile(eval(str2lang(made$variable), data), c(0.35, 0.7), na.rm = TRUE, names = FALSE)
+    has_contrasts <- any(grepl("C\\(|\\+h", made$texts))
     rest <- list(
       data = quote(data), weights = pick(NULL, quote(w), quote(local_weights)), na.action = pick(na.omit, na.exclude),
-      subset = pick(NULL, quote(u > 0.1), quote(-(1:9)), if (!any(grepl("C\\(|\\+h", made$texts))) quote(g != "b"))
+      subset = pick(NULL, quote(u > 0.1), quote(-(1:9)), if (!has_contrasts) quote(!g %in% "b"))
     )
     here <- environment()
     fit_by <- function(fitter, text, ...) do.call(fitter, c(list(as.formula(text, here), ...), Filter(length, rest)))

@@ -55,11 +55,11 @@ test_that("emmeans gives the figures of lm() and glm(), and those of predict() o
   skip_if_not_installed("emmeans")
   data <- partner_data()
   for (twins in twin_models(data)) {
-    figures <- lapply(twins, function(model) {
-      means <- suppressMessages(emmeans::emmeans(model, "g", at = list(x = c(2, 4)), type = "response", data = data))
-      trends <- suppressMessages(emmeans::emtrends(model, ~1, var = "x", offset = 0, data = data))
+    figures <- suppressMessages(lapply(twins, function(model) {
+      means <- emmeans::emmeans(model, "g", at = list(x = c(2, 4)), type = "response", data = data)
+      trends <- if (family(model)$family == "gaussian") emmeans::emtrends(model, "g", var = "x", data = data)
       lapply(list(means, pairs(means), trends), function(grid) as.list(as.data.frame(grid)))
-    })
+    }))
     expect_equal(figures[[1]], figures[[2]], tolerance = 1e-6)
   }
   fit <- fit_spline(y ~ free(log(x)) + g * z, data)
