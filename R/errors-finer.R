@@ -8,8 +8,8 @@ finer_rules <- list(
   dense = 512,
   # Each part has at least so many values.
   sites = 2,
-  # A penalised term gets this many times the resolution, with twice as many knots as that needs: a curve for either kind
-  # of band, and each side of a surface.
+  # A penalised term gets this many times the resolution, with twice as many knots as that needs: a curve for either
+  # kind of band, and each side of a surface.
   resolution = c(2.5, 3), surface = 2,
   # Where features may have been taken for correlated noise, there is a knot for so many values, and no penalty.
   doubted = 8,

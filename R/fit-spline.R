@@ -61,7 +61,7 @@
 #' The field `convergence` is about the coefficients: `"converged"`, `"separated"`, or, with a warning
 #' that they stopped short, `"max_steps"`, `"no_descent"` or `"solver_failed"`.
 #'
-#' @param formula A formula such as `y ~ x`, or one with [free()] terms; or the x values.
+#' @param formula A formula such as `y ~ x`, or one with [free()] terms; or the x values; or a `ts`, alone.
 #' @param data A data frame; or, after the x values, the y values.
 #' @param ... Not used; anything here is an error. The other arguments must be named in full.
 #' @param degree A whole number: 0 to 7 with given knots, 0 to 5 where knots are placed. 0 is steps, 1 a broken line
@@ -82,7 +82,8 @@
 #' @param boundary The two ends of the interval, by default the range of x in the rows with weight.
 #' @param control Settings from [knot_control()].
 #' @param weights,subset,na.action As for [lm()]. Weights are inversely proportional to variances.
-#' @param x,y Vectors to use in place of a formula. x can hold numbers, dates or times.
+#' @param x,y Vectors to use in place of a formula. x can hold numbers, dates, times, or zoo's months and quarters.
+#'   Places in those two are reported to the nearest one; the field `knots` has them exactly.
 #' @param correlation The correlation of the errors at neighbouring values of x, whatever their distance;
 #'   with several terms, of the first [free()] variable. A number between -1 and 1 fixes it, and 0 is
 #'   independence. With `NULL` an automatic fit estimates a positive one where the data clearly show

@@ -11,8 +11,8 @@
 #' @param ... Any of `degree`, `knots`, `n_knots`, `shape`, `lambda`, `penalty_order`, `penalty`,
 #'   `boundary` and `variance`, as in [fit_spline()], whose own values are the defaults for every term;
 #'   and in the first term `correlation`.
-#' @return `x`, with a warning: the call has a meaning only in a formula for [fit_spline()]. In those of other functions,
-#'   use [spline_basis()].
+#' @return `x`, with a warning: the call has a meaning only in a formula for [fit_spline()]. In those of other
+#'   functions, use [spline_basis()].
 #' @examples
 #' fit <- fit_spline(Ozone ~ free(Temp, shape = "increasing") + free(Wind) + Solar.R, airquality)
 #' fit

@@ -67,7 +67,8 @@ check_data <- function(data) {
 
 read_frame <- function(terms, data, weights) {
   frame <- with_context(
-    with_doubles(stats::model.frame.default(terms, data, na.action = NULL)), "data", "Cannot read the formula's variables",
+    with_doubles(stats::model.frame.default(terms, data, na.action = NULL)),
+    "data", "Cannot read the formula's variables",
     if (is.null(data)) "Give `data`." else paste0("`data` has: ", list_values(names(data), 12L), ".")
   )
   if (is.null(weights)) {

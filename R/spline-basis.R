@@ -1,8 +1,8 @@
 #' A fit's knots, for the formulas of other functions
 #'
 #' Gives the B-splines of a curve, without the first, as [splines::bs()] does. So knots that were found here can serve
-#' in [lm()], [glm()], `survival::coxph()`, `lme4::lmer()` and the like. The basis is safe in their `predict()`, and goes
-#' on straight beyond the boundary.
+#' in [lm()], [glm()], `survival::coxph()`, `lme4::lmer()` and the like. The basis is safe in their `predict()`, and
+#' goes on straight beyond the boundary.
 #'
 #' The other model takes the knots as given, so its standard errors leave out their choice. Nor does it know of a
 #' penalty or a shape: for a curve to be used this way, fit with `lambda = 0`.

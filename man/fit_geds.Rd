@@ -53,7 +53,8 @@ moved to bring the control polygon nearest to the linear fit (\code{"minimax"}).
 
 \item{weights, subset, na.action}{As for \code{\link[=lm]{lm()}}. Weights are inversely proportional to variances.}
 
-\item{x, y}{Vectors to use in place of a formula. x can hold numbers, dates or times.}
+\item{x, y}{Vectors to use in place of a formula. x can hold numbers, dates, times, or zoo's months and quarters.
+Places in those two are reported to the nearest one; the field \code{knots} has them exactly.}
 }
 \value{
 A \code{knotwise_fit}, as from \code{\link[=fit_spline]{fit_spline()}}. Its field \code{geds} holds the knots \code{inserted} in

@@ -31,7 +31,7 @@ fit_spline(
 )
 }
 \arguments{
-\item{formula}{A formula such as \code{y ~ x}, or one with \code{\link[=free]{free()}} terms; or the x values.}
+\item{formula}{A formula such as \code{y ~ x}, or one with \code{\link[=free]{free()}} terms; or the x values; or a \code{ts}, alone.}
 
 \item{data}{A data frame; or, after the x values, the y values.}
 
@@ -66,7 +66,8 @@ replaces the integral by the sum of Schütze (1997, 2.10).}
 
 \item{weights, subset, na.action}{As for \code{\link[=lm]{lm()}}. Weights are inversely proportional to variances.}
 
-\item{x, y}{Vectors to use in place of a formula. x can hold numbers, dates or times.}
+\item{x, y}{Vectors to use in place of a formula. x can hold numbers, dates, times, or zoo's months and quarters.
+Places in those two are reported to the nearest one; the field \code{knots} has them exactly.}
 
 \item{correlation}{The correlation of the errors at neighbouring values of x, whatever their distance;
 with several terms, of the first \code{\link[=free]{free()}} variable. A number between -1 and 1 fixes it, and 0 is

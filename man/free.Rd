@@ -14,8 +14,8 @@ free(x, ...)
 and in the first term \code{correlation}.}
 }
 \value{
-\code{x}, with a warning: the call has a meaning only in a formula for \code{\link[=fit_spline]{fit_spline()}}. In those of other functions,
-use \code{\link[=spline_basis]{spline_basis()}}.
+\code{x}, with a warning: the call has a meaning only in a formula for \code{\link[=fit_spline]{fit_spline()}}. In those of other
+functions, use \code{\link[=spline_basis]{spline_basis()}}.
 }
 \description{
 In a formula for \code{\link[=fit_spline]{fit_spline()}}, \code{free(x)} is a spline in \code{x} with its own knots. It can stand

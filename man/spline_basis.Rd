@@ -18,8 +18,8 @@ A matrix with a row for each \code{x}, of class \code{knotwise_basis}.
 }
 \description{
 Gives the B-splines of a curve, without the first, as \code{\link[splines:bs]{splines::bs()}} does. So knots that were found here can serve
-in \code{\link[=lm]{lm()}}, \code{\link[=glm]{glm()}}, \code{survival::coxph()}, \code{lme4::lmer()} and the like. The basis is safe in their \code{predict()}, and goes
-on straight beyond the boundary.
+in \code{\link[=lm]{lm()}}, \code{\link[=glm]{glm()}}, \code{survival::coxph()}, \code{lme4::lmer()} and the like. The basis is safe in their \code{predict()}, and
+goes on straight beyond the boundary.
 }
 \details{
 The other model takes the knots as given, so its standard errors leave out their choice. Nor does it know of a
