@@ -9,7 +9,7 @@ choice_rules <- list(
   steeper = 4,
   # A simultaneous band holds a jump that the residuals hint at by so many standard errors. That needs
   # so many places to try: across wider gaps, any bend is a jump.
-  hint = 3, places = 50
+  hint = 2.7, places = 50
 )
 
 # Widens the `reach` of a `band` at the point `set`. `finer` is as from finer_fit().

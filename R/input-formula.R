@@ -48,13 +48,19 @@ curve_layout <- function(formula, data) {
   }
   splines <- lapply(parsed[marked], read_marker, data, environment(formula))
   variables <- vapply(splines, function(spline) deparse1(spline$variable, backtick = TRUE), "")
-  twice <- c(variables[duplicated(variables)], intersect(variables, labels))
+  # A dot stands for the other columns.
+  is_linear <- !marked & !("." %in% all.vars(formula) & labels %in% variables)
+  twice <- c(variables[duplicated(variables)], intersect(variables, labels[is_linear]))
   if (length(twice) > 0) {
     abort("formula", "`", twice[1], "` is in the formula twice. Keep only free(", twice[1], ").")
   }
   offsets <- as.list(attr(terms, "variables"))[attr(terms, "offset") + 1]
-  bare <- sum_formula(c(lapply(splines, `[[`, "variable"), parsed[!marked], offsets), terms[[2]], environment(formula))
-  new_layout(terms, stats::terms(bare), splines, parsed[!marked])
+  linear <- parsed[is_linear]
+  bare <- sum_formula(c(lapply(splines, `[[`, "variable"), linear, offsets), terms[[2]], environment(formula))
+  if (any(!marked & !is_linear)) {
+    terms <- sum_formula(c(parsed[marked], linear, offsets), terms[[2]], environment(formula))
+  }
+  new_layout(terms, stats::terms(bare), splines, linear)
 }
 
 # A label cannot always be parsed back: that of g:(u > 1) has lost its brackets.

@@ -20,7 +20,8 @@
 hatvalues.knotwise_fit <- function(model, ...) {
   check_no_dots(...)
   fit <- check_fit(model, "model")
-  values <- replace(fit$y, TRUE, pmin(leverages(fit, seq_along(fit$y)), 1))
+  values <- replace(fit$y, TRUE, leverages(fit, seq_along(fit$y)))
+  values[values > 1 - 1e-9] <- 1
   values[!used_rows(fit)] <- 0
   values <- stats::naresid(fit$na.action, like_response(values, fit))
   replace(values, is.na(values) & !is.matrix(values), 0)

@@ -4,7 +4,8 @@
 #' standard errors are those of [predict()][predict.knotwise_fit()], and so allow for the placed knots and the noise.
 #' Their intervals are symmetric, and can be narrower than its bands at a peak or a jump.
 #'
-#' Before R 4.4, marginaleffects 1.0.0 needs `library(rlang)` for any model.
+#' Before R 4.4, marginaleffects 1.0.0 needs `library(rlang)` for any model. To group by a column that is not in the
+#' formula, give it `newdata`. `step()` does not know of [free()]: choose terms with [drop1()][anova.knotwise_fit()].
 #'
 #' @examples
 #' fit <- fit_spline(len ~ free(log(dose), degree = 1) + supp, ToothGrowth)
@@ -28,11 +29,14 @@ linear_covariance <- function(fit) {
   vcov(fit, knots = TRUE)[names, names, drop = FALSE]
 }
 
-# The `columns` of those parameters at `newdata`, and the `offset`.
+# The `columns` of those parameters at `newdata`, the `offset`, and the `departures` of dropped columns.
 linear_design <- function(fit, newdata) {
   points <- new_points(fit, newdata, lapply(all_margins(fit), `[[`, "axis"))
   if (is_surface(fit$smooths[[1]])) points$x <- list(points$x)
-  list(columns = model_columns(fit, points)[, names(linear_parameters(fit)), drop = FALSE], offset = points$offset)
+  list(
+    columns = model_columns(fit, points)[, names(linear_parameters(fit)), drop = FALSE], offset = points$offset,
+    departures = departures(fit, points)
+  )
 }
 
 #' @exportS3Method emmeans::recover_data
@@ -51,8 +55,11 @@ emm_basis.knotwise_fit <- function(object, trms, xlev, grid, ...) {
   estimates <- linear_parameters(fit)
   # A knot's column is for its move from where it is.
   estimates[names(estimates) %in% placed_names(fit)] <- 0
+  design <- linear_design(fit, grid)
+  estimates <- c(unname(estimates), rep(NA, ncol(design$departures)))
+  unknown <- if (anyNA(estimates)) diag(length(estimates))[, is.na(estimates), drop = FALSE] else matrix(NA)
   list(
-    X = linear_design(fit, grid)$columns, bhat = unname(estimates), nbasis = matrix(NA), V = linear_covariance(fit),
+    X = cbind(design$columns, design$departures), bhat = estimates, nbasis = unknown, V = linear_covariance(fit),
     dffun = function(k, dfargs) dfargs$df, dfargs = list(df = if (is.null(fit$family)) fit_noise(fit)$df else Inf),
     misc = if (is.null(fit$family)) list() else emmeans::.std.link.labels(fit$family, list())
   )
@@ -77,15 +84,25 @@ get_vcov.knotwise_fit <- function(model, vcov = NULL, ...) {
 get_predict.knotwise_fit <- function(model, newdata = NULL, type = "response", ...) {
   fit <- check_terms(model)
   type <- check_choice(type %||% "response", "type", c("response", "link"))
-  design <- linear_design(fit, as.data.frame(newdata %||% source_frame(fit)))
+  newdata <- as.data.frame(newdata %||% source_frame(fit))
+  design <- linear_design(fit, newdata)
   own <- linear_parameters(fit)
   estimates <- (fit[["moved"]] %||% own) - own * names(own) %in% placed_names(fit)
   eta <- drop(design$columns %*% estimates) + (design$offset %||% 0)
-  data.frame(rowid = seq_along(eta), estimate = if (type == "link") eta else mean_of(fit, eta))
+  # marginaleffects pads the data with rows of its own, which it knows by their numbers.
+  result <- data.frame(estimate = if (type == "link") eta else mean_of(fit, eta))
+  result$rowid <- newdata[["rowid"]]
+  result
 }
 
 #' @exportS3Method insight::get_data
 get_data.knotwise_fit <- function(x, ...) source_frame(check_fit(x, "x"))
+
+#' @exportS3Method insight::get_parameters
+get_parameters.knotwise_fit <- function(x, ...) {
+  estimates <- get_coef.knotwise_fit(x)
+  data.frame(Parameter = names(estimates), Estimate = unname(estimates))
+}
 
 #' @exportS3Method insight::find_formula
 find_formula.knotwise_fit <- function(x, ...) {
@@ -115,6 +132,9 @@ get_data.knotwise_surface <- get_data.knotwise_fit
 
 #' @exportS3Method insight::find_formula
 find_formula.knotwise_surface <- find_formula.knotwise_fit
+
+#' @exportS3Method insight::get_parameters
+get_parameters.knotwise_surface <- get_parameters.knotwise_fit
 
 # marginaleffects takes only the classes that this option names.
 announce_classes <- function() {

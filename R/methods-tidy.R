@@ -139,5 +139,8 @@ own_frame <- function(fit) {
   axes <- lapply(margins, `[[`, "axis")
   columns <- c(list(as.vector(fit$y)), Map(to_axis, variables_by_row(fit, margins), axes))
   names(columns) <- c(fit$response, vapply(axes, `[[`, "", "name"))
-  data.frame(columns, fit$covariates, check.names = FALSE)
+  frame <- data.frame(columns, fit$covariates, check.names = FALSE)
+  variables <- if (!is.null(fit[["frame"]])) source_frame(fit)
+  absent <- setdiff(names(variables), c(names(frame), "(weights)"))
+  replace(frame, absent, variables[absent])
 }

@@ -7,7 +7,11 @@
 #' The other model takes the knots as given, so its standard errors leave out their choice. Nor does it know of a
 #' penalty or a shape: for a curve to be used this way, fit with `lambda = 0`.
 #'
-#' @param x The variable. If the fit has a transform, such as `log(dose)`, give either `dose` or `log(dose)`.
+#' nlme and emmeans take every name in a formula for a column. For them, write `basis(x)` after
+#' `basis <- function(x) spline_basis(x, fit)`.
+#'
+#' @param x The variable. If the fit has a transform, such as `log(dose)`, it is applied here too, unless `x` is written
+#'   with it.
 #' @param fit A curve from knotwise, such as [fit_spline()] returns.
 #' @param term For a fit with several curves, the name of one.
 #' @return A matrix with a row for each `x`, of class `knotwise_basis`.
@@ -18,13 +22,21 @@
 #' @export
 spline_basis <- function(x, fit, term = NULL) {
   if (missing(x) || missing(fit)) abort("argument", "spline_basis() needs `x` and `fit`, as in spline_basis(age, fit).")
-  plan <- if (inherits(fit, "knotwise_basis_plan")) fit else basis_plan(fit, term, substitute(x))
+  is_new <- inherits(fit, "knotwise_basis_plan")
+  plan <- if (is_new) fit else basis_plan(fit, term, substitute(x))
   curve <- check_spline(plan$curve)
   smooth <- list(
     coefficients = curve$coefficients, df = 0, search_df = 0, turn = -1L,
     margins = list(c(curve[c("degree", "knots", "boundary")], list(lambda = 0, placed = logical())))
   )
-  basis <- cpp_term_columns(smooth, read_along(x, curve, plan$reader))[, -1, drop = FALSE]
+  places <- read_along(x, curve, plan$reader)
+  if (!is_new && length(places) > 10 && !any(places >= curve$boundary[1] & places <= curve$boundary[2], na.rm = TRUE)) {
+    warn(
+      "range", "Every `x` lies outside the curve's boundary (", list_values(to_axis(curve$boundary, curve$axis)),
+      " in ", curve$axis$name, "). Give the variable as the data have it, before any transform."
+    )
+  }
+  basis <- cpp_term_columns(smooth, places)[, -1, drop = FALSE]
   colnames(basis) <- seq_len(ncol(basis))
   structure(basis, plan = plan, class = c("knotwise_basis", "matrix"))
 }
@@ -36,6 +48,12 @@ basis_plan <- function(fit, term, written) {
   reader <- if (inherits(fit, "knotwise_fit")) variable_reader(fit, term_number(fit, curve))
   transform <- attr(reader$terms, "predvars")[[3]]
   is_applied <- is.call(written) && is.call(transform) && identical(written[[1]], transform[[1]])
+  if (is_applied && length(written) < length(transform)) {
+    abort(
+      "argument", "`", deparse1(written), "` depends on the rows that it is given, so it is not safe to predict from. ",
+      "Write spline_basis(", reader$variables, ", fit), which applies the fit's own."
+    )
+  }
   structure(list(curve = bare_spline(curve), reader = if (!is_applied) reader), class = "knotwise_basis_plan")
 }
 

@@ -55,9 +55,8 @@ prober <- function(null, noise) {
     })
     size <- count_coefficients(margins)
     probe <- list(coefficients = numeric(size), df = size, search_df = 0, margins = margins, turn = -1L)
-    fitted$smooths <- c(fitted$smooths, list(probe))
-    model$specs <- c(model$specs, list(list(spec)))
-    cpp_score_test(model, fitted, scores, scan)
+    with_last <- function(whole, name, part) replace(whole, name, list(c(whole[[name]], list(part))))
+    cpp_score_test(with_last(model, "specs", list(spec)), with_last(fitted, "smooths", probe), scores, scan)
   }
 }
 

@@ -9,7 +9,8 @@ standard errors are those of \link[=predict.knotwise_fit]{predict()}, and so all
 Their intervals are symmetric, and can be narrower than its bands at a peak or a jump.
 }
 \details{
-Before R 4.4, marginaleffects 1.0.0 needs \code{library(rlang)} for any model.
+Before R 4.4, marginaleffects 1.0.0 needs \code{library(rlang)} for any model. To group by a column that is not in the
+formula, give it \code{newdata}. \code{step()} does not know of \code{\link[=free]{free()}}: choose terms with \link[=anova.knotwise_fit]{drop1()}.
 }
 \examples{
 fit <- fit_spline(len ~ free(log(dose), degree = 1) + supp, ToothGrowth)

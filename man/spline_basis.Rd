@@ -7,7 +7,8 @@
 spline_basis(x, fit, term = NULL)
 }
 \arguments{
-\item{x}{The variable. If the fit has a transform, such as \code{log(dose)}, give either \code{dose} or \code{log(dose)}.}
+\item{x}{The variable. If the fit has a transform, such as \code{log(dose)}, it is applied here too, unless \code{x} is written
+with it.}
 
 \item{fit}{A curve from knotwise, such as \code{\link[=fit_spline]{fit_spline()}} returns.}
 
@@ -24,6 +25,9 @@ goes on straight beyond the boundary.
 \details{
 The other model takes the knots as given, so its standard errors leave out their choice. Nor does it know of a
 penalty or a shape: for a curve to be used this way, fit with \code{lambda = 0}.
+
+nlme and emmeans take every name in a formula for a column. For them, write \code{basis(x)} after
+\code{basis <- function(x) spline_basis(x, fit)}.
 }
 \examples{
 fit <- fit_spline(mpg ~ hp, mtcars, degree = 1, n_knots = 1)

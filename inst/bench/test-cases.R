@@ -44,7 +44,7 @@ questions <- list(
   ),
   `a break in a line` = list(
     column = "p.break", formula = y ~ free(x, degree = 1),
-    peer = function(data, family) segmented::davies.test(do.call(stats::glm, list(y ~ x, family, data)), ~x)$p.value,
+    peer = function(data, family) segmented::davies.test(do.call("glm", list(y ~ x, family, data)), ~x)$p.value,
     null = list(line = function(x) x), other = list(corner = function(x) 2 * pmax(x - 0.5, 0))
   )
 )

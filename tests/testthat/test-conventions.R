@@ -163,6 +163,8 @@ test_that("what belongs in another kind of formula says what to write", {
   expect_refusal(fit_spline(y ~ bs(x) + z, data), "formula", "free\\(x\\) \\+ free\\(z\\)")
   expect_refusal(fit_surface(y ~ te(x, z), data), "formula", "fit_surface\\(y ~ x \\+ z\\)")
   expect_refusal(fit_spline(y ~ free(x) * g, data), "formula", "free\\(x\\) \\+ g")
+  dotted <- fit_spline(y ~ free(x) + ., data[c("y", "x", "g")])
+  expect_equal(predict(dotted, augment(dotted)), fitted(fit_spline(y ~ free(x) + g, data)))
   s <- sqrt
   expect_equal(fitted(fit_spline(y ~ s(x), data)), fitted(fit_spline(y ~ sqrt(x), data)))
 })

@@ -45,6 +45,8 @@ test_that("a basis serves in coxph() and lme()", {
   expect_equal(predict(own, lung[1:3, ]), predict(peer, lung[1:3, ]))
   data <- partner_data()
   data$basis <- spline_basis(data$x, fit_spline(y ~ x, data, degree = 1, knots = 3))
+  expect_warning(spline_basis(data$x / 10, fit_spline(y ~ log(x), data)), "outside", class = "knotwise_warning_range")
+  expect_refusal(with(data, spline_basis(scale(x), fit_spline(y ~ scale(x)))), "argument", "not safe")
   expect_equal(
     fitted(nlme::lme(y ~ basis, data, ~ 1 | g)), fitted(nlme::lme(y ~ x + pmax(x - 3, 0), data, ~ 1 | g)),
     tolerance = 1e-5
@@ -71,7 +73,20 @@ test_that("emmeans gives the figures of lm() and glm(), and those of predict() o
   }
 })
 
-test_that("so does marginaleffects", {
+test_that("a cell with no data has no mean, and a prediction there warns", {
+  skip_if_not_installed("emmeans")
+  data <- transform(partner_data(), high = z > 0)
+  data <- data[data$g != "1" | data$high, ]
+  fit <- quietly(fit_spline(y ~ free(x, knots = 3) + g * high, data))
+  peer <- lm(y ~ splines::bs(x, knots = 3) + g * high, data)
+  means <- function(model) as.data.frame(emmeans::emmeans(model, ~ g * high, data = data))[c("emmean", "SE")]
+  expect_equal(means(fit), means(peer), ignore_attr = TRUE)
+  expect_silent(predict(fit, data))
+  empty <- data.frame(x = 2, g = "1", high = FALSE)
+  expect_warning(predict(fit, empty), "could not give", class = "knotwise_warning_data")
+})
+
+test_that("marginaleffects gives the figures of lm() and glm(), and those of predict() on an automatic fit", {
   skip_if_not_installed("marginaleffects")
   # Its version 1.0.0 counts on an operator that base R has only from 4.4 on.
   if (!exists("%||%", globalenv())) {
@@ -84,7 +99,9 @@ test_that("so does marginaleffects", {
     each <- lapply(twins, function(model) {
       suppressWarnings(list(
         figures(marginaleffects::avg_slopes(model, variables = c("x", "g"), newdata = data)),
-        figures(marginaleffects::avg_predictions(model, by = "g", newdata = data))
+        figures(marginaleffects::avg_predictions(model, by = "g", newdata = data)),
+        figures(marginaleffects::predictions(model, newdata = data[1, ], type = "response")),
+        figures(marginaleffects::hypotheses(model, "g2 = 0"))
       ))
     })
     expect_equal(each[[1]], each[[2]], tolerance = 1e-3)
