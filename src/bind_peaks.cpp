@@ -57,6 +57,7 @@ std::vector<double> cpp_peak_areas(const Rcpp::List& trace, const std::vector<in
   const Trace line = trace_from(trace);
   const std::vector<Summit> summits = find_summits(line);
   std::vector<Summit> peaks;
+  peaks.reserve(kept.size());
   for (const int number : kept) peaks.push_back(summits.at(number - 1));
   return peak_areas(line, peaks);
 }

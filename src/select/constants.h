@@ -12,6 +12,7 @@
 #define KNOTWISE_TUNED(name, value) \
   inline const double name = std::getenv(#name) ? std::atof(std::getenv(#name)) : (value)
 #else
+// NOLINTNEXTLINE(bugprone-macro-parentheses): the name is declared here.
 #define KNOTWISE_TUNED(name, value) constexpr double name = (value)
 #endif
 
