@@ -11,10 +11,10 @@ finer_rules <- list(
   # A penalised term gets this many times the resolution, with twice as many knots as that needs: a curve for either
   # kind of band, and each side of a surface.
   resolution = c(2.5, 3), surface = 2,
-  # Where features may have been taken for correlated noise, there is a knot for so many values, and no penalty.
-  doubted = 8,
   # But it keeps so many rows to a degree of freedom.
   rows = 3,
+  # Where features may have been taken for correlated noise, there is a knot for so many values, and no penalty.
+  doubted = 8,
   # A larger model is not refined, for the cost.
   size = 2000
 )
@@ -41,12 +41,6 @@ refit <- function(fit, specs) {
   specs <- lapply(specs, list)
   report <- run_core(fit, specs, replace(fit$control, "progress", FALSE), fit$scale)
   if (!has_failed(report)) new_fit(report, terms_from(report, fit, specs), fit, fit$control, NULL)
-}
-
-is_automatic <- function(term) any(startsWith(term$method, "automatic"))
-
-count_coefficients <- function(margins) {
-  prod(vapply(margins, function(margin) length(margin$knots) + margin$degree + 1, 0))
 }
 
 # Of a term on its knots as given, without its shape but for any pins.

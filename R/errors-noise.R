@@ -20,7 +20,7 @@ steady_noise <- function(fit, correlation = fit$smooths[[1]]$correlation) {
   df <- reference_df(fit)
   ratio <- long_run(correlation)
   # The curve has taken the waves of the noise up to this frequency, which under correlation hold more than their share.
-  cut <- pi * min(first$df + sum(unlist(first$placed)), fit$rows - 1) / fit$rows
+  cut <- pi * min(term_size(first), fit$rows - 1) / fit$rows
   if (ratio > 1 && df > 0) {
     if (is.finite(df)) variance <- variance * (1 - cut / pi) / (1 - 2 / pi * atan(ratio * tan(cut / 2)))
     if (!is_classical(fit)) df <- min(df, max(fit$rows / (1 + 2 * ratio), 4))

@@ -23,8 +23,7 @@ each_variable <- function(x) unlist(lapply(x, function(own) if (is.list(own)) ow
 
 with_profiles <- function(noise, fit, residuals) {
   variables <- profile_variables(variables_by_row(fit), as.vector(own_eta(fit) - (fit$offset %||% 0)))
-  rows <- which(as.vector(used_rows(fit)))
-  rows <- rows[order(variables[[1]][rows], method = "radix")]
+  rows <- ordered_rows(fit, variables[[1]])
   sizes <- residuals[rows]
   if (fit$loss == "huber") sizes <- pmin(abs(sizes), huber_limit * fit$scale) * sign(sizes)
   # Under correlation, a long swell would pass for a loud stretch.

@@ -29,8 +29,8 @@ whole_points <- function(fit, set) {
     return(point_set(replace(set$x, terms, list(x)), length(if (is.list(x)) x[[1]] else x)))
   }
   spread <- function(count) unique(round(seq(1, count, length.out = min(count, whole_rules$rows))))
-  rows <- which(used_rows(fit))
-  own <- row_points(fit, rows[order(variables_by_row(fit)[[1]][rows])][spread(length(rows))])
+  rows <- ordered_rows(fit, variables_by_row(fit)[[1]])
+  own <- row_points(fit, rows[spread(length(rows))])
   own$x[setdiff(seq_along(own$x), terms)] <- list(NULL)
   # A linear term alone has only its own columns.
   if (length(terms) == 0) own$covariates[, colSums(set$covariates != 0, na.rm = TRUE) == 0] <- 0

@@ -7,7 +7,7 @@
 term_data <- c("x", "order")
 
 new_fit <- function(report, smooths, model, control, call) {
-  used <- sum(vapply(smooths, function(smooth) smooth$df + sum(unlist(smooth$placed)), 0)) + sum(!report$aliased)
+  used <- sum(vapply(smooths, term_size, 0)) + sum(!report$aliased)
   fit <- c(model[model_fields], list(
     deviance = report$deviance, roughness = sum(vapply(report$smooths, `[[`, 0, "roughness")),
     scale = if (model$loss == "huber") report$scale, converged = report$convergence == "converged",
@@ -43,6 +43,15 @@ smooths_of <- function(fit) {
 
 is_surface <- function(term) is.list(term[["knots"]])
 
+is_automatic <- function(term) any(startsWith(term$method, "automatic"))
+
+# The parameters that a term has used.
+term_size <- function(term) term$df + sum(unlist(term$placed))
+
+count_coefficients <- function(margins) {
+  prod(vapply(margins, function(margin) length(margin$knots) + margin$degree + 1, 0))
+}
+
 term_names <- function(smooths) {
   vapply(smooths, function(term) if (is_surface(term)) paste(names(term$axes), collapse = ":") else term$axis$name, "")
 }
@@ -75,6 +84,12 @@ sites_of <- function(margin, used = TRUE) {
 variables_by_row <- function(fit, margins = all_margins(fit)) {
   x <- lapply(margins, `[[`, "x")
   if (is.matrix(fit$y)) crossings(x) else x
+}
+
+# The numbers of the rows that count, in the order of `x`.
+ordered_rows <- function(fit, x) {
+  rows <- which(as.vector(used_rows(fit)))
+  rows[order(x[rows], method = "radix")]
 }
 
 # The place from which each linear column's effect is measured: its mean if it has to do with a number,

@@ -94,10 +94,13 @@ formula_terms <- function(formula, data) {
   terms
 }
 
+# Without its package; "" for what is no call.
+called_name <- function(expr) if (is.call(expr)) sub(".*::", "", deparse1(expr[[1]])) else ""
+
 # The name of the function that `variable` calls, if that is one of `names` and is not the user's own; or else NULL.
 borrowed_call <- function(variable, names, scope) {
-  name <- if (is.call(variable)) sub(".*::", "", deparse1(variable[[1]]))
-  if (!isTRUE(name %in% names) || length(variable) < 2) {
+  name <- called_name(variable)
+  if (!name %in% names || length(variable) < 2) {
     return(NULL)
   }
   found <- get0(deparse1(variable[[1]]), scope, mode = "function")

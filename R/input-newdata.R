@@ -41,9 +41,7 @@ in_fitted_units <- function(newdata, fitted) {
 }
 
 # Whether a variable, such as time(series), reads where the values of its argument stand and not what they are.
-is_clock <- function(variable) {
-  is.call(variable) && sub(".*::", "", deparse1(variable[[1]])) %in% c("time", "index") && is.name(variable[[2]])
-}
+is_clock <- function(variable) called_name(variable) %in% c("time", "index") && is.name(variable[[2]])
 
 # Only a series has times. A bare vector of anything else is taken to be the times, and a column is refused.
 with_given_times <- function(terms, newdata, is_bare) {

@@ -190,10 +190,11 @@ drop1.knotwise_fit <- function(object, scope, test = NULL, ...) {
   table <- data.frame(Df = c(NA, rows["df", ]), Deviance = c(fit$deviance, rows["deviance", ]))
   row.names(table) <- c("<none>", labels[wanted])
   ratio <- ifelse(table$Df > least_df, (table$Deviance - fit$deviance) / table$Df / loss_dispersion(fit, noise), NA)
-  if (needs_probes(fit, noise)) ratio[-1] <- rows["statistic", ]
+  is_probed <- needs_probes(fit, noise)
+  if (is_probed) ratio[-1] <- rows["statistic", ]
   table <- with_test_columns(table, ratio, table$Df, noise, test)
-  if (needs_probes(fit, noise)) table[[ncol(table)]][-1] <- rows["p", ]
-  as_anova(table, c("Single term deletions\n", deparse1(fit$formula), if (needs_probes(fit, noise)) search_note))
+  if (is_probed) table[[ncol(table)]][-1] <- rows["p", ]
+  as_anova(table, c("Single term deletions\n", deparse1(fit$formula), if (is_probed) search_note))
 }
 
 # The numbers, among `labels`, of the terms that no interaction holds.

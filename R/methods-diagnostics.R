@@ -6,8 +6,7 @@ diagnostic_rows <- function(fit) {
   fit["na.action"] <- list(NULL)
   noise <- fit_noise(fit)
   x <- variables_by_row(fit)
-  rows <- which(as.vector(used_rows(fit)))
-  rows <- rows[order(x[[1]][rows], method = "radix")]
+  rows <- ordered_rows(fit, x[[1]])
   residual <- quantile_residuals(fit, x[[1]])
   kind <- if (!is.null(residual)) "quantile " else if (!is.null(fit$family)) "deviance "
   residual <- residual %||% residuals(fit, if (is.null(fit$family)) "pearson" else "deviance")

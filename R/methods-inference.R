@@ -24,6 +24,7 @@ ask_covariance <- function(fit, noise, ask, knots = TRUE, widened = knots, scale
   if (!scaled) answer else if (is.list(answer)) lapply(answer, `*`, dispersion) else dispersion * answer
 }
 
+# The terms of a fit, as the core reads them.
 core_smooths <- function(fit, knots = TRUE, widened = knots) {
   lapply(unname(fit$smooths), function(term) {
     if (!knots) term$placed <- if (is_surface(term)) lapply(term$placed, `&`, FALSE) else term$placed & FALSE
@@ -32,6 +33,15 @@ core_smooths <- function(fit, knots = TRUE, widened = knots) {
       margins = margins_of(term), turn = term[["turn"]] %||% -1L
     )
   })
+}
+
+# The same for a bare basis on the knots of `margins`.
+core_basis <- function(margins) {
+  margins <- lapply(margins, function(margin) {
+    c(margin[c("degree", "knots", "boundary")], list(lambda = 0, placed = logical(length(margin$knots))))
+  })
+  size <- count_coefficients(margins)
+  list(coefficients = numeric(size), df = size, search_df = 0, margins = margins, turn = -1L)
 }
 
 core_fitted <- function(fit, noise, knots = TRUE, widened = knots) {
@@ -66,12 +76,20 @@ contrast_errors <- function(fit, term, from, to, deriv = 0, knots = TRUE, noise 
 # Whether `object` is a fit whose data leave something over from which to judge the noise.
 has_errors <- function(object) inherits(object, "knotwise_fit") && reference_df(check_fit(object, "object")) > 0
 
-# Of the coefficients and then the placed knots: the `whole` matrix, or the variances.
+# The coefficients and then the placed knots, with NA for those that have no variance: a dropped column, and a jump,
+# which can move within its gap with no effect.
+all_parameters <- function(fit) {
+  knots <- lapply(all_margins(fit), function(margin) {
+    placed <- margin$knots[margin$placed]
+    replace(placed, knot_copies(margin, placed) > margin$degree, NA)
+  })
+  c(all_coefficients(fit), unlist(knots))
+}
+
+# Of all_parameters(): the `whole` matrix, or the variances.
 parameter_covariance <- function(fit, whole = FALSE) {
   covariance <- ask_covariance(fit, fit_noise(fit), function(model, fitted) cpp_covariance(model, fitted, whole))
-  # A jump can move within its gap with no effect, so its place has no variance.
-  at_jumps <- lapply(all_margins(fit), function(curve) knot_copies(curve, curve$knots[curve$placed]) > curve$degree)
-  unknown <- which(c(is.na(all_coefficients(fit)), unlist(at_jumps)))
+  unknown <- which(is.na(all_parameters(fit)))
   covariance[unknown, ] <- NA
   if (whole) covariance[, unknown] <- NA
   if (whole) covariance else covariance[, 1]

@@ -15,12 +15,7 @@ NULL
 
 # Both packages see a model that is linear in these: the coefficients, and the placed knots but for those of jumps.
 linear_parameters <- function(fit) {
-  margins <- all_margins(fit)
-  knots <- unlist(lapply(margins, function(margin) {
-    placed <- margin$knots[margin$placed]
-    replace(placed, knot_copies(margin, placed) > margin$degree, NA)
-  }))
-  values <- stats::setNames(c(all_coefficients(fit), knots), c(coefficient_names(fit), placed_names(fit)))
+  values <- stats::setNames(all_parameters(fit), c(coefficient_names(fit), placed_names(fit)))
   values[!is.na(values)]
 }
 

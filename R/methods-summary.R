@@ -61,7 +61,7 @@ curve_tables <- function(fit, term, knots) {
   curve <- smooths_of(fit)[[term]]
   in_class <- function(table, columns) replace(table, columns, lapply(table[columns], to_axis, curve$axis))
   runs <- find_breaks(curve)
-  is_plain <- findInterval(curve$knots, runs$from) == findInterval(curve$knots, runs$to, left.open = TRUE)
+  is_plain <- outside_runs(curve$knots, runs)
   plain <- in_class(knots[knots$term == term, c("estimate", "lower", "upper")], 1:3)
   row.names(plain) <- NULL
   is_line <- curve$degree == 1 || (curve$degree > 1 && curve$df < nrow(runs) + sum(runs$is_jump) + 2.5)

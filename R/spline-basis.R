@@ -22,21 +22,17 @@
 #' @export
 spline_basis <- function(x, fit, term = NULL) {
   if (missing(x) || missing(fit)) abort("argument", "spline_basis() needs `x` and `fit`, as in spline_basis(age, fit).")
-  is_new <- inherits(fit, "knotwise_basis_plan")
-  plan <- if (is_new) fit else basis_plan(fit, term, substitute(x))
+  is_planned <- inherits(fit, "knotwise_basis_plan")
+  plan <- if (is_planned) fit else basis_plan(fit, term, substitute(x))
   curve <- check_spline(plan$curve)
-  smooth <- list(
-    coefficients = curve$coefficients, df = 0, search_df = 0, turn = -1L,
-    margins = list(c(curve[c("degree", "knots", "boundary")], list(lambda = 0, placed = logical())))
-  )
   places <- read_along(x, curve, plan$reader)
-  if (!is_new && length(places) > 10 && !any(places >= curve$boundary[1] & places <= curve$boundary[2], na.rm = TRUE)) {
+  if (!is_planned && length(places) > 10 && !any(in_view(places, curve$boundary), na.rm = TRUE)) {
     warn(
       "range", "Every `x` lies outside the curve's boundary (", list_values(to_axis(curve$boundary, curve$axis)),
       " in ", curve$axis$name, "). Give the variable as the data have it, before any transform."
     )
   }
-  basis <- cpp_term_columns(smooth, places)[, -1, drop = FALSE]
+  basis <- cpp_term_columns(core_basis(list(curve)), places)[, -1, drop = FALSE]
   colnames(basis) <- seq_len(ncol(basis))
   structure(basis, plan = plan, class = c("knotwise_basis", "matrix"))
 }
@@ -60,7 +56,7 @@ basis_plan <- function(fit, term, written) {
 #' @importFrom stats makepredictcall
 #' @export
 makepredictcall.knotwise_basis <- function(var, call) {
-  if (!is.call(call) || sub(".*::", "", deparse1(call[[1]])) != "spline_basis") {
+  if (called_name(call) != "spline_basis") {
     return(call)
   }
   as.call(list(quote(knotwise::spline_basis), match.call(spline_basis, call)$x, attr(var, "plan")))

@@ -102,13 +102,16 @@ find_breaks <- function(curve) {
   breaks[copies >= curve$degree, ]
 }
 
+# Whether each of `knots` lies outside all the `runs`, which are rows of find_breaks().
+outside_runs <- function(knots, runs) findInterval(knots, runs$from) == findInterval(knots, runs$to, left.open = TRUE)
+
 # Whether each knot but the last acts as one with the next. Copies do, and placed knots with no data between them. So
 # does a run over a few values of x, if the pieces beside it are far longer and it is no spike.
 joined_knots <- function(curve) {
   knots <- curve$knots
   joined <- diff(knots) == 0
   # An automatic search has itself merged those that make a corner.
-  is_vetted <- curve$degree > 1 && startsWith(curve$method, "automatic")
+  is_vetted <- curve$degree > 1 && is_automatic(curve)
   own <- which(knots %in% knots[curve[["placed"]] & (duplicated(knots) | !is_vetted)])
   if (curve$degree == 0 || length(own) < 2) {
     return(joined)

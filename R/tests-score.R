@@ -50,11 +50,7 @@ prober <- function(null, noise) {
   rows <- describe_rows(null, own_eta(null), null$scale)
   scores <- replace(rows$weight * rows$residual, !rows$weight > 0, 0)
   function(spec, scan = FALSE) {
-    margins <- lapply(spec[["margins"]] %||% list(spec), function(margin) {
-      c(margin[c("degree", "knots", "boundary", "lambda")], list(placed = logical(length(margin$knots))))
-    })
-    size <- count_coefficients(margins)
-    probe <- list(coefficients = numeric(size), df = size, search_df = 0, margins = margins, turn = -1L)
+    probe <- core_basis(spec[["margins"]] %||% list(spec))
     with_last <- function(whole, name, part) replace(whole, name, list(c(whole[[name]], list(part))))
     cpp_score_test(with_last(model, "specs", list(spec)), with_last(fitted, "smooths", probe), scores, scan)
   }

@@ -90,8 +90,6 @@ reduced_test <- function(fit, term, degree, noise) {
 
 least_df <- 1e-6
 
-term_size <- function(term) term$df + sum(unlist(term$placed))
-
 is_plain_noise <- function(noise) {
   is.null(noise$variances) && noise$correlation == 0 && identical(noise$dispersion, noise$variance)
 }
@@ -142,7 +140,7 @@ break_p <- function(fit, term, noise) {
 unbroken_knots <- function(fit, curve) {
   breaks <- find_breaks(curve)
   runs <- breaks[breaks$is_placed, ]
-  is_kept <- findInterval(curve$knots, runs$from) == findInterval(curve$knots, runs$to, left.open = TRUE)
+  is_kept <- outside_runs(curve$knots, runs)
   if (curve$lambda == 0 || curve$degree < 2) {
     return(list(knots = curve$knots[is_kept], placed = curve$placed[is_kept]))
   }
