@@ -118,8 +118,13 @@ fit_spline <- function(formula, data, ..., degree = 3, knots = NULL, n_knots = N
   call <- named_call(match.call(), "fit_spline")
   if (!missing(control)) control <- check_control(control)
   input <- read_input(call, parent.frame(), environment())
-  model <- new_model(input, if (!missing(family)) family, check_choice(loss, "loss"))
   options <- mget(term_options, environment())
+  family <- check_family(if (!missing(family)) family)
+  loss <- check_choice(loss, "loss")
+  if (is.null(family) && NCOL(input$y) > 1) {
+    return(fit_shared(input, options, loss, control, call))
+  }
+  model <- new_model(input, family, loss)
   fit_model(model, model_specs(input$splines, options, model$weights), control, call)
 }
 
