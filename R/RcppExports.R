@@ -137,6 +137,10 @@ cpp_evaluate_sorted <- function(spline, x, deriv, rule) {
     .Call(`_knotwise_cpp_evaluate_sorted`, spline, x, deriv, rule)
 }
 
+cpp_opened <- function(spline) {
+    .Call(`_knotwise_cpp_opened`, spline)
+}
+
 cpp_pieces <- function(spline) {
     .Call(`_knotwise_cpp_pieces`, spline)
 }

@@ -3,6 +3,23 @@
 # The `lower` and `upper` limits of the placed among all the `breaks` of a curve.
 break_limits <- function(fit, term, breaks, level) {
   curve <- smooths_of(fit)[[term]]
+  if (!is_periodic(curve)) {
+    return(open_break_limits(fit, term, breaks, level))
+  }
+  cut <- far_from(breaks$to, curve)
+  breaks[c("from", "to")] <- lapply(breaks[c("from", "to")], function(x) {
+    ifelse(x < cut, curve$boundary[2] + (x - curve$boundary[1]), x)
+  })
+  limits <- across_seam(fit, curve, cut, function(fit, own) {
+    sorted <- breaks[order(breaks$to), ]
+    data.frame(x = sorted$to, open_break_limits(fit, term, sorted, level))
+  })
+  as.list(limits[c("lower", "upper")])
+}
+
+# The ends of a cycle are left free.
+open_break_limits <- function(fit, term, breaks, level) {
+  curve <- opened_curve(smooths_of(fit)[[term]])
   noise <- noise_along(fit, term)
   factor <- break_noise(noise, breaks)
   # The rise at the true place of a jump is the larger of two exponential variables (Siegmund 1988).

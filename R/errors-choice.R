@@ -88,6 +88,10 @@ break_shifts <- function(fit, term, x, query) {
     left <- just_before(breaks$from[one], curve)
     right <- breaks$to[one]
     size <- at(right) - at(left)
+    if (is_periodic(curve)) {
+      x <- wrapped(x, right + c(-0.5, 0.5) * curve$period)
+      left <- left - curve$period * (left > right)
+    }
     rows <- which(x >= limits$lower[one] & x < right)
     earlier[rows] <- at(pmin(x[rows], left)) + size - at(x[rows])
     rows <- which(x > left & x <= limits$upper[one])

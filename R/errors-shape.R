@@ -43,6 +43,7 @@ within_demands <- function(limits, curve, demands, x, deriv, limits_at) {
   for (demand in demands[order(-vapply(demands, `[[`, 0L, "deriv"))]) {
     ends <- c(demand$from, demand$to)
     if (demand$last_span > 0) ends <- c(-Inf, curve$knots, Inf)[c(demand$first_span, demand$last_span + 1)]
+    if (is_periodic(curve) && is.finite(ends[1])) x <- wrapped(x, ends[1] + c(0, curve$period))
     rows <- which(x >= ends[1] & x <= ends[2] & !is.na(limits$lwr))
     if (demand$deriv == deriv) limits <- within_bounds(limits, rows, demand$lower, demand$upper)
     if (!is_monotone(demand)) next

@@ -92,7 +92,7 @@ count_method <- function(status) paste(if (status == "optimal") "best" else "sea
 
 curve_from <- function(smooth, spec, response) {
   found <- smooth$axes[[1]]
-  new_spline(
+  curve <- new_spline(
     found$knots, smooth$coefficients, spec$degree, spec$boundary, spec$axis, response,
     method = switch(spec$task$kind,
       given = "given knots",
@@ -107,6 +107,8 @@ curve_from <- function(smooth, spec, response) {
     path = smooth$path, correlation = spec$task$correlation %||% smooth$correlation, noise = smooth$noise,
     errors = errors_of(list(spec$task)), x = spec$x, order = spec$order
   )
+  curve$period <- spec[["period"]]
+  curve
 }
 
 # What the standard errors of a term with these tasks are to assume: see error_kinds().

@@ -49,7 +49,7 @@ is_automatic <- function(term) any(startsWith(term$method, "automatic"))
 term_size <- function(term) term$df + sum(unlist(term$placed))
 
 count_coefficients <- function(margins) {
-  prod(vapply(margins, function(margin) length(margin$knots) + margin$degree + 1, 0))
+  prod(vapply(margins, basis_size, 0))
 }
 
 term_names <- function(smooths) {

@@ -40,6 +40,15 @@
 #' To as many as three values of x that lie far beyond the rest, the curve may run in straight
 #' lines. On very unevenly spread x, `print()` may advise another scale.
 #'
+#' @section Cycles:
+#' With a `period`, the curve repeats for ever, and x may run over any number of cycles. `boundary` is the one cycle in
+#' which places are reported, by default from the least x. The seam, where its ends meet, is no knot: the curve is as
+#' smooth there as anywhere, and a peak or a jump can lie across it. To have a knot there, as `mgcv::cSplineDes()`
+#' does, list it in `knots`. A cycle has as many coefficients as knots, so with one or none it is a constant.
+#'
+#' A shape can bound the level, or hold between a `from` and a `to`. `correlation` is between neighbours in the cycle;
+#' for that in time, put a trend first, as in `y ~ free(t) + free(t, period = 1)`.
+#'
 #' @section Families and covariates:
 #' No fit has a larger penalised deviance than the same model without knots, unless a shape forces it.
 #' Where counts are zero over a stretch, or outcomes all the same, the fitted mean comes very close to
@@ -90,6 +99,8 @@
 #'   it, and any other fit takes 0.
 #' @param variance `"auto"` lets the automatic choice, and the standard errors of any fit with placed knots, allow for
 #'   noise whose size changes along x; `"constant"` does not.
+#' @param period The length of a cycle, round which x wraps: a number in the units of x, which are days for dates and
+#'   seconds for times; or a `difftime`.
 #' @return A `knotwise_fit`, which is also a `knotwise_spline`. See [predict.knotwise_fit()],
 #'   [plot.knotwise_fit()], [fitted.knotwise_fit()], [confint.knotwise_fit()], [spline_breaks()],
 #'   [spline_peaks()] and [spline_pieces()].
@@ -113,7 +124,7 @@ fit_spline <- function(formula, data, ..., degree = 3, knots = NULL, n_knots = N
                        penalty = c("exact", "discrete"), family = stats::gaussian(),
                        loss = c("squared", "huber"), boundary = NULL, control = knot_control(),
                        weights, subset, na.action, x, y, correlation = NULL,
-                       variance = c("auto", "constant")) {
+                       variance = c("auto", "constant"), period = NULL) {
   check_no_dots(...)
   call <- named_call(match.call(), "fit_spline")
   if (!missing(control)) control <- check_control(control)

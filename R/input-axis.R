@@ -119,11 +119,15 @@ check_knots <- function(knots, boundary, degree, axis, name = "knots") {
     inform("knots", "Dropped ", shown(values[at_end]), " from `", name, "`: the ends are not knots.")
     values <- values[!at_end]
   }
+  check_copies(values, degree, axis, name)
+}
+
+check_copies <- function(values, degree, axis, name) {
   crowded <- overfull_knots(values, degree)
   if (length(crowded) > 0) {
     abort(
-      "knots", "`", name, "` repeats ", shown(crowded), " more than ", count_of(degree + 1, "time"),
-      ", which already allows a jump at degree ", degree, ". Drop the extra copies."
+      "knots", "`", name, "` repeats ", list_values(to_axis(unique(crowded), axis)), " more than ",
+      count_of(degree + 1, "time"), ", which already allows a jump at degree ", degree, ". Drop the extra copies."
     )
   }
   values

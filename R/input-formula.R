@@ -7,9 +7,12 @@
 #' their level cannot be bounded or pinned. Where the zero of a covariate lies has no effect on a
 #' prediction or its standard error, nor on the curves that `plot()` shows.
 #'
+#' A variable can have a trend and cycles, as in `free(t) + free(t, period = 1)`. The cycles are then named
+#' `t_cycle`, `t_cycle1` and so on.
+#'
 #' @param x The variable: numbers, dates or times.
 #' @param ... Any of `degree`, `knots`, `n_knots`, `shape`, `lambda`, `penalty_order`, `penalty`,
-#'   `boundary` and `variance`, as in [fit_spline()], whose own values are the defaults for every term;
+#'   `boundary`, `period` and `variance`, as in [fit_spline()], whose own values are the defaults for every term;
 #'   and in the first term `correlation`.
 #' @return `x`, with a warning: the call has a meaning only in a formula for [fit_spline()]. In those of other
 #'   functions, use [spline_basis()].
@@ -50,10 +53,9 @@ curve_layout <- function(formula, data) {
   variables <- vapply(splines, function(spline) deparse1(spline$variable, backtick = TRUE), "")
   # A dot stands for the other columns.
   is_linear <- !marked & !("." %in% all.vars(formula) & labels %in% variables)
-  twice <- c(variables[duplicated(variables)], intersect(variables, labels[is_linear]))
-  if (length(twice) > 0) {
-    abort("formula", "`", twice[1], "` is in the formula twice. Keep only free(", twice[1], ").")
-  }
+  is_open <- vapply(splines, function(spline) is.null(spline$options$period), NA)
+  twice <- intersect(variables[is_open], labels[is_linear])
+  if (length(twice) > 0) refuse_twice(twice[1])
   offsets <- as.list(attr(terms, "variables"))[attr(terms, "offset") + 1]
   linear <- parsed[is_linear]
   bare <- sum_formula(c(lapply(splines, `[[`, "variable"), linear, offsets), terms[[2]], environment(formula))
@@ -61,6 +63,10 @@ curve_layout <- function(formula, data) {
     terms <- sum_formula(c(parsed[marked], linear, offsets), terms[[2]], environment(formula))
   }
   new_layout(terms, stats::terms(bare), splines, linear)
+}
+
+refuse_twice <- function(name) {
+  abort("formula", "`", name, "` is in the formula twice. Keep only free(", name, "), or give each its own `period`.")
 }
 
 # A label cannot always be parsed back: that of g:(u > 1) has lost its brackets.

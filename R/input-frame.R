@@ -22,6 +22,7 @@ read_input <- function(call, caller, arguments, layout_of = curve_layout) {
     scope <- NULL
   }
   layout <- layout_of(formula, data)
+  layout$has_period <- given("period")
   extra <- function(name) {
     with_context(
       if (is.null(scope)) eval(call[[name]], data, environment(formula)) else arguments[[name]],

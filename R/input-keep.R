@@ -37,7 +37,9 @@ portable_terms <- function(terms, formula, needs) {
 # The `columns` of the frame that the fit does not hold anyway, the `sources` at its rows, and its `row.names`.
 frame_to_keep <- function(frame, layout, needs) {
   held <- c(if (is.numeric(frame[[1]]) && NCOL(frame[[1]]) == 1) 1, vapply(layout$splines, `[[`, 0L, "column"))
-  columns <- unclass(frame)[-held]
+  # A periodic term holds only the places on its cycle.
+  cycles <- Filter(function(spline) isTRUE(layout$has_period) || !is.null(spline$options$period), layout$splines)
+  columns <- unclass(frame)[!seq_along(frame) %in% setdiff(held, vapply(cycles, `[[`, 0L, "column"))]
   sources <- lapply(needs$sources, function(values) {
     if (is.matrix(values)) values[frame[["(row)"]], , drop = FALSE] else values[frame[["(row)"]]]
   })

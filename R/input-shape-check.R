@@ -18,7 +18,10 @@ flatten_shape <- function(shape) {
     return(list(shape))
   }
   if (is.character(shape) && length(shape) == 1) {
-    name <- check_choice(shape, "shape", names(named_shapes))
+    name <- check_choice(shape, "shape", c(names(named_shapes), "natural"))
+    if (name == "natural") {
+      return(lapply(c(-Inf, Inf), function(end) new_demand("\"natural\"", 2, 0, 0, end, end, pin = TRUE)))
+    }
     return(lapply(named_shapes[[name]], function(rule) {
       bounds <- if (rule[2] > 0) c(0, Inf) else c(-Inf, 0)
       new_demand(paste0("\"", name, "\""), rule[1], bounds[1], bounds[2], turns = rule[3] == 1)
@@ -31,12 +34,14 @@ flatten_shape <- function(shape) {
 }
 
 # `spans` is the number of knot spans, or Inf if that is still to be found.
-check_shape <- function(shape, axis, boundary, degree, spans) {
+check_shape <- function(shape, axis, boundary, degree, spans, period = NULL) {
   if (is.null(shape)) {
     return(list())
   }
-  demands <- lapply(unique(flatten_shape(shape)), check_demand, axis, boundary, degree, spans)
-  named <- Filter(function(demand) startsWith(demand$label, "\""), demands)
+  # Below degree 2 there is no curvature to remove.
+  asked <- Filter(function(demand) demand$label != "\"natural\"" || degree > 1, unique(flatten_shape(shape)))
+  demands <- lapply(asked, check_demand, axis, boundary, degree, spans, period)
+  named <- Filter(function(demand) startsWith(demand$label, "\"") && !demand$pin, demands)
   turning <- Filter(function(demand) demand$turns, demands)
   if (length(turning) > 1) refuse_pair(turning, "Keep one of them.")
   for (deriv in 1:2) {
@@ -48,11 +53,16 @@ check_shape <- function(shape, axis, boundary, degree, spans) {
   demands
 }
 
-check_demand <- function(demand, axis, boundary, degree, spans) {
+check_demand <- function(demand, axis, boundary, degree, spans, period) {
   fault <- function(...) abort("shape", "The shape ", demand$label, " ", ...)
   demand$from <- from_axis(demand$from, axis, demand$label)
   demand$to <- from_axis(demand$to, axis, demand$label)
   ends <- list_values(to_axis(boundary, axis))
+  if (!is.null(period)) {
+    check_cyclic_demand(demand, period)
+    boundary <- c(-Inf, Inf)
+  }
+  if (demand$pin && is.infinite(demand$from)) demand$from <- demand$to <- boundary[1 + (demand$from > 0)]
   if (demand$pin && (demand$from < boundary[1] || demand$from > boundary[2])) {
     fault("lies outside the boundary (", ends, "). Widen `boundary` to take it in.")
   }

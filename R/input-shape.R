@@ -11,6 +11,7 @@
 #' | `"increasing"`, `"decreasing"` | Never falls; never rises |
 #' | `"convex"`, `"concave"` | The slope never falls; never rises |
 #' | `"nonnegative"` | Never below zero |
+#' | `"natural"` | No curvature at either end, so that a cubic goes on smoothly as a line, like [splines::ns()] |
 #' | `"unimodal"`, `"u-shaped"` | Rises, then falls; falls, then rises |
 #' | `"s-shaped"`, `"z-shaped"` | Increasing, convex then concave; decreasing, concave then convex |
 #'

@@ -2,7 +2,7 @@
 
 term_options <- c(
   "degree", "knots", "n_knots", "tol", "norm", "shape", "lambda", "penalty_order", "penalty", "boundary",
-  "correlation", "variance"
+  "correlation", "variance", "period"
 )
 
 # The specs of all terms. Errors are correlated along the variable of the first, if at all.
@@ -18,7 +18,21 @@ model_specs <- function(splines, options, weights) {
   Map(function(spline, is_first) {
     if (!is_first) spline$options$correlation <- 0
     term_specs(spline, options, weights)
-  }, splines, seq_along(splines) == 1)
+  }, with_cycles_named(splines, options), seq_along(splines) == 1)
+}
+
+# A variable may have a trend and any number of cycles, each with a period of its own.
+with_cycles_named <- function(splines, options) {
+  names <- vapply(splines, function(spline) spline$axis$name, "")
+  periods <- lapply(splines, function(spline) {
+    check_period(if ("period" %in% names(spline$options)) spline$options$period else options$period, spline$axis)
+  })
+  twice <- names[duplicated(Map(list, names, periods))]
+  if (length(twice) > 0) refuse_twice(twice[1])
+  is_cycle <- names %in% names[duplicated(names)] & lengths(periods) > 0
+  names[is_cycle] <- make.unique(paste0(names[is_cycle], "_cycle"), "")
+  for (one in which(is_cycle)) splines[[one]]$axis$name <- names[one]
+  splines
 }
 
 check_correlation <- function(correlation) {
@@ -26,27 +40,31 @@ check_correlation <- function(correlation) {
 }
 
 # A spec for each degree on offer. A spec has the variable (`x`, `order`, `axis`), `degree`, the
-# fixed `knots`, `boundary`, `lambda`, `penalty_order`, `penalty`, `shape` and the `task`.
+# fixed `knots`, `boundary`, `lambda`, `penalty_order`, `penalty`, `shape`, any `period` and the `task`.
 term_specs <- function(spline, options, weights) {
   options[names(spline$options)] <- spline$options
   axis <- spline$axis
+  period <- check_period(options$period, axis)
+  wraps <- !is.null(period)
+  if (wraps) spline <- on_cycle(spline, period, options$boundary, weights)
   sites <- count_sites(spline, weights)
-  boundary <- term_boundary(options$boundary, sites$range, axis)
+  boundary <- if (wraps) spline$boundary else term_boundary(options$boundary, sites$range, axis)
   task <- term_task(options)
   task["correlation"] <- list(check_correlation(options$correlation))
   task$may_vary <- check_choice(options$variance, "variance", c("auto", "constant")) == "auto"
   lambda <- if (is.numeric(options$lambda)) as.double(options$lambda) else 0
   smoothed <- lambda > 0 || task$gcv
   # Values that are all but equal, beside their range, bear a polynomial only under a penalty.
-  bearing <- if (smoothed) Inf else if (task$may_smooth) sites$count else sites$resolved
+  bearing <- if (smoothed || wraps) Inf else if (task$may_smooth) sites$count else sites$resolved
   degrees <- term_degrees(options$degree, task, bearing, axis, least = 0)
-  knots <- check_knots(options$knots, boundary, min(degrees), axis)
+  if (wraps) check_cyclic_options(options, smoothed || task$may_smooth)
+  knots <- (if (wraps) check_cyclic_knots else check_knots)(options$knots, boundary, min(degrees), axis)
   if (length(knots) > limits$knots) {
     abort("limit", "`knots` has ", length(knots), " values, beyond ", limits$knots, ". Thin them.")
   }
   spans <- if (task$kind %in% c("given", "count")) length(knots) + task$count + 1 else Inf
   if (smoothed && min(degrees) == 0) refuse("degree", "at least 1 for a penalty", 0)
-  check_room(task, sites$count - max(degrees) - 1 - length(knots), sites$count, axis)
+  check_room(task, sites$count - (if (wraps) 0 else max(degrees) + 1) - length(knots), sites$count, axis)
   penalty_order <- check_count(options$penalty_order, "penalty_order", 1, limits$degree)
   penalty <- check_choice(options$penalty, "penalty", c("exact", "discrete"))
   if (smoothed && penalty_order > max(degrees, 2)) {
@@ -54,7 +72,8 @@ term_specs <- function(spline, options, weights) {
   }
   lapply(degrees, function(degree) {
     spec <- plain_spec(spline$x, spline$order, axis, boundary, degree, knots)
-    spec$shape <- check_shape(options$shape, axis, boundary, degree, spans)
+    spec$shape <- check_shape(options$shape, axis, boundary, degree, spans, period)
+    spec$period <- period
     # Spans mean nothing on the evenly spread knots of a penalised spline.
     task$may_smooth <- task$may_smooth && !any(vapply(spec$shape, `[[`, 0L, "last_span") > 0)
     spec[c("lambda", "penalty_order", "penalty", "task")] <- list(lambda, min(penalty_order, degree), penalty, task)
@@ -146,6 +165,7 @@ check_room <- function(task, room, sites, axis) {
 # The spec that fits a finished curve again, with the knots `fixed` staying and the rest as a start.
 spec_of_curve <- function(curve, kind, fixed = numeric(), ...) {
   own <- c("x", "order", "axis", "degree", "boundary", "lambda", "penalty_order", "penalty", "shape", "turn")
+  if (is_periodic(curve)) own <- c(own, "period")
   may_vary <- curve$errors != "constant"
   c(unclass(curve)[own], knots_to_redo(curve, kind, fixed, correlation = curve$correlation, may_vary = may_vary, ...))
 }

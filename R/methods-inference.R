@@ -38,7 +38,8 @@ core_smooths <- function(fit, knots = TRUE, widened = knots) {
 # The same for a bare basis on the knots of `margins`.
 core_basis <- function(margins) {
   margins <- lapply(margins, function(margin) {
-    c(margin[c("degree", "knots", "boundary")], list(lambda = 0, placed = logical(length(margin$knots))))
+    own <- list(lambda = 0, placed = logical(length(margin$knots)), period = margin[["period"]])
+    c(margin[c("degree", "knots", "boundary")], own)
   })
   size <- count_coefficients(margins)
   list(coefficients = numeric(size), df = size, search_df = 0, margins = margins, turn = -1L)

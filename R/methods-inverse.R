@@ -16,7 +16,11 @@ root_limits <- function(object, curve, x, level, deriv, conf.level, held = NULL)
     held <- only_term(fit, term, 0)
     if (term == 1 && deriv == 0) held$covariates <- matrix(-fit$origin, 1)
   }
-  c(list(x = x), band_stretches(fit, term, x, level, deriv, conf.level, curve$boundary[1], curve$boundary[2], held))
+  as.list(across_seam(fit, curve, far_from(x, curve), function(fit, own) {
+    ends <- own$boundary
+    x <- if (is_periodic(own)) wrapped(x, ends) else x
+    data.frame(x, band_stretches(fit, term, x, level, deriv, conf.level, ends[1], ends[2], held))
+  }))
 }
 
 # A band is about as smooth as its curve, so it cannot leave a level and return within this share of a piece.
@@ -74,7 +78,7 @@ inverse_prediction <- function(fit, curve, level, deriv, conf.level) {
     level <- level - sum(others, fit$origin * fit$slopes)
     held <- point_set(medians, 1)
   }
-  x <- cpp_roots(curve, level, deriv)
+  x <- curve_roots(curve, level, deriv)
   undo <- inverse_transform(fit, term)
   if (is.null(conf.level)) {
     return(sort(undo(x)))

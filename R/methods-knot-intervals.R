@@ -57,16 +57,16 @@ widen_over_gaps <- function(table, curve) {
   gap <- findInterval(curve$knots, x, all.inside = TRUE)
   nearest <- pmin(diff(c(-Inf, curve$knots)), diff(c(curve$knots, Inf)))
   shared <- nearest > 0 & nearest < x[gap + 1] - x[gap]
-  table$lower <- pmax(ifelse(shared, pmin(table$lower, x[gap]), table$lower), curve$boundary[1])
-  table$upper <- pmin(ifelse(shared, pmax(table$upper, x[gap + 1]), table$upper), curve$boundary[2])
+  ends <- if (is_periodic(curve)) outer(curve$knots, c(-0.5, 0.5) * curve$period, "+") else t(curve$boundary)
+  table$lower <- pmax(ifelse(shared, pmin(table$lower, x[gap]), table$lower), ends[, 1])
+  table$upper <- pmin(ifelse(shared, pmax(table$upper, x[gap + 1]), table$upper), ends[, 2])
   table
 }
 
 # A profile refits the curve dozens of times for each knot, from knots that must be at an optimum.
 can_profile <- function(fit) {
   is_one_curve(fit) && is_least_squares(fit) && sum(fit$placed) <= 10 && isTRUE(sigma(fit) > 0) &&
-    fit$status %in% polished &&
-    fit$lambda == 0 && fit$degree > 0
+    fit$status %in% polished && fit$lambda == 0 && fit$degree > 0 && !is_periodic(fit)
 }
 
 # Each limit is where the RSS, with the other knots optimised, has risen by the critical amount.

@@ -152,7 +152,7 @@ model_columns <- function(fit, points) {
 coefficient_names <- function(fit) {
   own <- lapply(fit$smooths, function(term) {
     each <- lapply(margins_of(term), function(margin) {
-      paste0(margin$axis$name, ".", seq_len(length(margin$knots) + margin$degree + 1))
+      paste0(margin$axis$name, ".", seq_len(basis_size(margin)))
     })
     Reduce(function(first, second) outer(first, second, paste, sep = ":"), each)
   })

@@ -77,7 +77,7 @@ predict.knotwise_fit <- function(object, newdata = NULL, deriv = 0,
     new_points(object, newdata, lapply(curves, `[[`, "axis"), na.action)
   }
   if (!is.null(newdata)) warn_of_departures(object, points)
-  points$x <- Map(function(x, curve) mask_outside(x, curve$boundary, curve$axis, query$extrapolate), points$x, curves)
+  points$x <- Map(onto_curve, points$x, curves, query$extrapolate)
   if (query$interval == "prediction") query$weights <- new_weights(
     weights, object, length(points$x[[1]]), is.null(newdata)
   )

@@ -45,7 +45,7 @@ fit_heading <- function(fit) {
 # Only the first term counts the level among its degrees of freedom.
 curve_lines <- function(curve, is_first) {
   df <- curve$df + !is_first
-  is_line <- is_straight(curve, df)
+  is_line <- is_straight(curve, df + is_periodic(curve))
   details <- c(
     if (!is_line) knots_line(curve),
     if (curve$degree > 1) breaks_lines(curve),
@@ -58,7 +58,7 @@ curve_lines <- function(curve, is_first) {
     if (length(curve$shape) > 0) paste("Shape:", paste(shape_labels(curve$shape), collapse = ", ")),
     unfinished_line(curve$status)
   )
-  title <- curve_title(curve, if (is_line) "Straight line")
+  title <- curve_title(curve, if (is_line) if (is_periodic(curve)) "Constant" else "Straight line")
   c(if (is_line) sub(": automatic penalty$", ": no bend earned its place", title) else title, sprintf("  %s", details))
 }
 

@@ -7,6 +7,10 @@ piece_slopes <- function(fit, term, level = 0.95) {
   breaks <- breaks[!breaks$is_laid | curve$degree == 1, ]
   from <- c(curve$boundary[1], breaks$to)
   to <- c(breaks$from, curve$boundary[2])
+  if (is_periodic(curve) && nrow(breaks) > 0) {
+    from <- breaks$to
+    to <- c(breaks$from[-1], breaks$from[1] + curve$period)
+  }
   ends <- just_before(to, curve)
   rise <- evaluate_spline(curve, ends) - evaluate_spline(curve, from)
   errors <- if (has_errors(fit)) contrast_errors(fit, term, from, ends) else NaN

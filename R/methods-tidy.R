@@ -141,6 +141,7 @@ own_frame <- function(fit) {
   names(columns) <- c(fit$response, vapply(axes, `[[`, "", "name"))
   frame <- data.frame(columns, fit$covariates, check.names = FALSE)
   variables <- if (!is.null(fit[["frame"]])) source_frame(fit)
-  absent <- setdiff(names(variables), c(names(frame), "(weights)"))
+  phases <- vapply(Filter(is_periodic, margins), function(margin) margin$axis$name, "")
+  absent <- setdiff(names(variables), c(setdiff(names(frame), phases), "(weights)"))
   replace(frame, absent, variables[absent])
 }

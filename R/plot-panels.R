@@ -32,6 +32,7 @@ marked_knots <- function(margin, status = margin[["status"]]) {
 }
 
 control_polygon <- function(curve) {
+  curve <- opened_curve(curve)
   degree <- curve$degree
   tau <- c(rep(curve$boundary[1], degree + 1), curve$knots, rep(curve$boundary[2], degree + 1))
   inner <- if (degree == 0) 0:1 else seq_len(degree)

@@ -84,7 +84,10 @@ break_table <- function(curve, breaks, limits = NULL, errors = rep(NA_real_, nro
 }
 
 # At a knot, a curve has the value of the later piece.
-just_before <- function(x, curve) x - pmax(abs(x), diff(curve$boundary)) * .Machine$double.eps
+just_before <- function(x, curve) {
+  if (is_periodic(curve)) x[x == curve$boundary[1]] <- curve$boundary[2]
+  x - pmax(abs(x), diff(curve$boundary)) * .Machine$double.eps
+}
 
 # A row for each run of knots that makes a break: the number of its `last` knot, the places `from` and `to` of its
 # first and last, and whether it `is_jump`, `is_placed` or `is_laid`. Knots are laid where a design is thin, and say

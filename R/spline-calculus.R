@@ -72,13 +72,21 @@ spline_integral <- function(object, from = NULL, to = NULL, term = NULL) {
       ". Give as many of each, or one of either."
     )
   }
-  cpp_antiderivative(curve, to) - cpp_antiderivative(curve, from)
+  antiderivative(curve, to) - antiderivative(curve, from)
+}
+
+antiderivative <- function(curve, x) {
+  if (!is_periodic(curve)) {
+    return(cpp_antiderivative(curve, x))
+  }
+  within <- wrapped(x, curve$boundary)
+  cpp_antiderivative(curve, within) + round((x - within) / curve$period) * cpp_antiderivative(curve, curve$boundary[2])
 }
 
 check_limit <- function(limit, name, curve) {
   values <- from_axis(limit, curve$axis, name)
   outside <- which(values < curve$boundary[1] | values > curve$boundary[2])
-  if (length(outside) > 0) {
+  if (length(outside) > 0 && !is_periodic(curve)) {
     abort(
       "range", "`", name, "` = ", list_values(limit[outside]), " lies outside the boundary (",
       list_values(to_axis(curve$boundary, curve$axis)), "). Integrate within it."
@@ -104,7 +112,7 @@ spline_roots.default <- function(object, level = 0, deriv = 0, term = NULL, scal
   if (is_inverse) {
     return(inverse_prediction(check_fit(object, "object"), curve, level, deriv, conf.level))
   }
-  x <- cpp_roots(curve, level, deriv)
+  x <- curve_roots(curve, level, deriv)
   if (is.null(conf.level)) {
     return(to_axis(x, curve$axis))
   }
@@ -115,9 +123,26 @@ spline_roots.default <- function(object, level = 0, deriv = 0, term = NULL, scal
 #' @export
 spline_extrema <- function(object, term = NULL) {
   curve <- as_curve(object, term)
-  table <- cpp_extrema(curve)
-  data.frame(
-    x = to_axis(table[, 1], curve$axis), y = table[, 2],
-    type = c("minimum", "maximum")[table[, 3] + 1]
-  )
+  table <- across_seam(bare_spline(curve), bare_spline(curve), steepest_place(curve), function(object, own) {
+    found <- cpp_extrema(own)
+    data.frame(x = found[, 1], y = found[, 2], type = c("minimum", "maximum")[found[, 3] + 1])
+  })
+  replace(table, "x", list(to_axis(table$x, curve$axis)))
+}
+
+curve_roots <- function(curve, level, deriv) {
+  x <- cpp_roots(curve, level, deriv)
+  if (!is_periodic(curve)) {
+    return(x)
+  }
+  bare <- bare_spline(curve)
+  across_seam(bare, bare, far_from(x, curve), function(object, own) data.frame(x = cpp_roots(own, level, deriv)))$x
+}
+
+# Of a cycle: a place where it does not turn. For steps, one where it is halfway.
+steepest_place <- function(curve) {
+  grid <- utils::head(piece_grid(curve, 4), -1) + 1e-7 * curve$period
+  values <- evaluate_spline(curve, grid)
+  merit <- if (curve$degree > 0) abs(evaluate_spline(curve, grid, 1L)) else -abs(values - mean(range(values)))
+  wrapped(grid[which.max(merit)], curve$boundary)
 }

@@ -34,9 +34,13 @@ all_finite <- function(values) is.numeric(values) && (is.finite(sum(values)) || 
 
 is_interval <- function(ends) all_finite(ends) && length(ends) == 2 && ends[1] < ends[2]
 
-are_knots <- function(knots, boundary) {
-  all_finite(knots) && !is.unsorted(knots) &&
-    (length(knots) == 0 || (knots[1] > boundary[1] && knots[length(knots)] < boundary[2]))
+are_knots <- function(knots, boundary, wraps = FALSE) {
+  all_finite(knots) && !is.unsorted(c(boundary[1], knots)) &&
+    (length(knots) == 0 || ((wraps || knots[1] > boundary[1]) && knots[length(knots)] < boundary[2]))
+}
+
+basis_size <- function(curve) {
+  if (is_periodic(curve)) max(length(curve$knots), 1) else length(curve$knots) + curve$degree + 1
 }
 
 is_axis <- function(axis) is.list(axis) && is.character(axis$kind) && length(axis$kind) == 1
@@ -46,9 +50,9 @@ check_spline <- function(object) {
   check_format(object)
   if (!is_number(object$degree) || !object$degree %in% 0:limits$degree) damaged("degree")
   if (!is_interval(object$boundary)) damaged("boundary")
-  if (!are_knots(object$knots, object$boundary)) damaged("knots")
-  size <- length(object$knots) + object$degree + 1
-  if (!all_finite(object$coefficients) || length(object$coefficients) != size) {
+  if (is_periodic(object) && !isTRUE(abs(diff(object$boundary) / object$period - 1) < 1e-6)) damaged("period")
+  if (!are_knots(object$knots, object$boundary, is_periodic(object))) damaged("knots")
+  if (!all_finite(object$coefficients) || length(object$coefficients) != basis_size(object)) {
     damaged("coefficients")
   }
   if (!is_axis(object$axis)) damaged("axis")
@@ -144,7 +148,9 @@ as.function.knotwise_spline <- function(x, term = NULL, ...) {
 }
 
 bare_spline <- function(curve, method = curve$method) {
-  new_spline(curve$knots, curve$coefficients, curve$degree, curve$boundary, curve$axis, curve$response, method)
+  bare <- new_spline(curve$knots, curve$coefficients, curve$degree, curve$boundary, curve$axis, curve$response, method)
+  bare$period <- curve[["period"]]
+  bare
 }
 
 # Apart from its caller, so that the function holds the bare curve and none of the data.

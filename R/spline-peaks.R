@@ -52,6 +52,15 @@ spline_peaks <- function(object, min_prominence = NULL, conf.level = 0.95, term 
   if (!is.null(min_prominence)) min_prominence <- check_number(min_prominence, "min_prominence", 0)
   conf.level <- check_number(conf.level, "conf.level", 0, 1, open = TRUE)
   if (inherits(object, "knotwise_fit")) object <- check_fit(object, "object")
+  # A cycle is opened at its lowest point, which no peak spans.
+  lowest <- function(trace) wrapped(trace$x[which.min(trace$y)], curve$boundary)
+  peaks <- across_seam(object, curve, lowest(shown_trace(object, curve)), function(object, own) {
+    find_peaks(object, own, min_prominence, conf.level)
+  })
+  replace(peaks, 1:3, lapply(peaks[1:3], to_axis, curve$axis))
+}
+
+find_peaks <- function(object, curve, min_prominence, conf.level) {
   trace <- shown_trace(object, curve)
   summits <- cpp_summits(trace)
   noise <- if (length(summits$x) > 0 && has_errors(object)) noise_along(object, term_number(object, curve))
@@ -65,7 +74,7 @@ spline_peaks <- function(object, min_prominence = NULL, conf.level = 0.95, term 
   peaks <- lapply(summits[names(summits) != "flanks"], `[`, kept)
   limits <- if (length(kept) > 0 && !is.null(noise)) peak_limits(object, peaks, noise, conf.level)
   data.frame(
-    lapply(c(list(x = peaks$x), limits %||% no_limits(peaks$x)), to_axis, curve$axis),
+    x = peaks$x, limits %||% no_limits(peaks$x),
     height = peaks$height, prominence = peaks$prominence, width = peaks$to - peaks$from,
     area = cpp_peak_areas(trace, kept)
   )

@@ -27,7 +27,8 @@ predict.knotwise_spline <- function(object, newdata, deriv = 0,
     abort("argument", "`newdata` is missing. Give the x values at which to evaluate the spline.")
   }
   x <- points_from(newdata, object$axis)
-  evaluate_spline(object, x, check_deriv(deriv), check_choice(extrapolate, "extrapolate"))
+  extrapolate <- check_choice(extrapolate, "extrapolate")
+  evaluate_spline(object, onto_curve(x, object, extrapolate), check_deriv(deriv), extrapolate)
 }
 
 check_deriv <- function(deriv) check_count(deriv, "deriv", 0, 100)
@@ -64,9 +65,11 @@ mask_outside <- function(x, boundary, axis, extrapolate) {
 }
 
 evaluate_spline <- function(curve, x, deriv = 0L, extrapolate = "linear", threads = usable_threads()) {
+  # Here the upper end of a cycle is its last point, and not the first of the next.
+  if (is_periodic(curve)) x <- replace(wrapped(x, curve$boundary), which(x == curve$boundary[2]), curve$boundary[2])
   x <- mask_outside(x, curve$boundary, curve$axis, extrapolate)
   # The pieces of a very long spline outgrow the cache, so it is walked once, along sorted points.
-  if (length(curve$knots) < 20000) {
+  if (length(curve$knots) < 20000 || is_periodic(curve)) {
     return(cpp_evaluate(curve, x, deriv, extrapolate, threads))
   }
   if (!anyNA(x) && !is.unsorted(x)) {

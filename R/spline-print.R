@@ -52,8 +52,8 @@ degree_name <- function(degree) {
 curve_title <- function(curve, kind = NULL) {
   ends <- to_axis(curve$boundary, curve$axis)
   paste0(
-    kind %||% paste(degree_name(curve$degree), "spline"), " in ", curve$axis$name, " on [", list_values(ends), "]: ",
-    curve$method
+    kind %||% paste(degree_name(curve$degree), "spline"), " in ", curve$axis$name,
+    if (is_periodic(curve)) ", periodic", " on [", list_values(ends), "]: ", curve$method
   )
 }
 

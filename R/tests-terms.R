@@ -10,7 +10,8 @@ is_adaptive <- function(term) any(unlist(term$placed)) || any(term$lambda > 0) |
 term_tests <- function(fit, noise = fit_noise(fit)) {
   smooths <- smooths_of(fit)
   rows <- lapply(seq_along(smooths), function(term) {
-    bent <- if (any(smooths[[term]]$degree > 0)) reduced_test(fit, term, 1L, noise)[["p"]] else NA
+    has_line <- any(smooths[[term]]$degree > 0) && !is_periodic(smooths[[term]])
+    bent <- if (has_line) reduced_test(fit, term, 1L, noise)[["p"]] else NA
     c(reduced_test(fit, term, 0L, noise), p_nonlinear = bent, p_break = break_p(fit, term, noise))
   })
   labels <- attr(fit$linear$terms, "term.labels")
@@ -32,7 +33,8 @@ reduced_fit <- function(fit, terms = integer(), degree = 0L, columns = integer()
   specs <- lapply(smooths, free_spec)
   specs[terms] <- lapply(smooths[terms], function(term) {
     penalty <- list(lambda = lambda, penalty_order = min(term$penalty_order, degree))
-    replace(probe_spec(term, degree, knots), names(penalty), penalty)
+    # A cycle with no knots is a constant, at any degree.
+    c(replace(probe_spec(term, degree, knots), names(penalty), penalty), list(period = term[["period"]]))
   })
   reduced <- refit(fit, specs)
   if (is.null(reduced)) {
@@ -75,7 +77,7 @@ reduced_test <- function(fit, term, degree, noise) {
     return(result)
   }
   # Only the first term counts the level.
-  df <- max(term_size(own) - (term == 1) - degree * length(margins_of(own)), 0)
+  df <- max(term_size(own) - (term == 1) - degree * (!is_periodic(own)) * length(margins_of(own)), 0)
   gain <- max(null$deviance - fit$deviance, 0)
   statistic <- if (df > least_df) gain / df / loss_dispersion(fit, noise) else NA
   p <- if (!isTRUE(noise$df > 0)) {
@@ -122,6 +124,10 @@ break_p <- function(fit, term, noise) {
   if (is_surface(curve) || !isTRUE(noise$df > 0)) {
     return(NA_real_)
   }
+  if (is_periodic(curve)) {
+    fit <- turned_object(fit, curve, far_from(marked_knots(curve), curve))
+    curve <- smooths_of(fit)[[term]]
+  }
   unbroken <- unbroken_knots(fit, curve)
   # An outlier or two would pass for a break. One that is real is as much a break of the bulk of the rows.
   if (is_least_squares(fit) && !is_classical(fit) && !is_normal(standard_residuals(fit, noise))) fit$loss <- "huber"
@@ -147,7 +153,8 @@ unbroken_knots <- function(fit, curve) {
   sites <- sites_of(curve, used_rows(fit))
   size <- max(round(1.5 * (curve$df - sum(1 + runs$is_jump))), least_unbroken)
   given <- curve$knots[is_kept & knot_copies(curve, curve$knots) > 1]
-  even <- even_knots(sites, max(size - curve$degree - 1, 0))
+  even <- if (is_periodic(curve)) c(curve$boundary[1], even_knots(sites, size)) else
+    even_knots(sites, max(size - curve$degree - 1, 0))
   if (2 * size <= length(sites)) list(knots = sort(c(even, given)), placed = FALSE)
 }
 

@@ -414,6 +414,16 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_opened
+std::vector<double> cpp_opened(const Rcpp::List& spline);
+RcppExport SEXP _knotwise_cpp_opened(SEXP splineSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type spline(splineSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_opened(spline));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_pieces
 Rcpp::NumericMatrix cpp_pieces(const Rcpp::List& spline);
 RcppExport SEXP _knotwise_cpp_pieces(SEXP splineSEXP) {
@@ -509,6 +519,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_knotwise_cpp_peak_areas", (DL_FUNC) &_knotwise_cpp_peak_areas, 2},
     {"_knotwise_cpp_evaluate", (DL_FUNC) &_knotwise_cpp_evaluate, 5},
     {"_knotwise_cpp_evaluate_sorted", (DL_FUNC) &_knotwise_cpp_evaluate_sorted, 4},
+    {"_knotwise_cpp_opened", (DL_FUNC) &_knotwise_cpp_opened, 1},
     {"_knotwise_cpp_pieces", (DL_FUNC) &_knotwise_cpp_pieces, 1},
     {"_knotwise_cpp_antiderivative", (DL_FUNC) &_knotwise_cpp_antiderivative, 2},
     {"_knotwise_cpp_roots", (DL_FUNC) &_knotwise_cpp_roots, 3},

@@ -4,6 +4,7 @@
 
 #include <Rcpp/Lightest>
 
+#include "spline/cycle.h"
 #include "spline/pieces.h"
 
 namespace knotwise {
@@ -20,13 +21,20 @@ inline Vector tau_from(const Rcpp::List& object) {
                        field<int>(object, "degree"));
 }
 
+inline bool has_period(const Rcpp::List& object) {
+  return object.containsElementNamed("period") && !Rf_isNull(object["period"]);
+}
+
+// A cycle comes as the ordinary spline from seam to seam.
 inline Spline spline_from(const Rcpp::List& object) {
   Spline spline{field<int>(object, "degree"), tau_from(object),
                 field<Vector>(object, "coefficients")};
-  if (length(spline.coef) != count_coef(spline.tau, spline.degree)) {
+  const Cycle cycle(spline.tau, spline.degree);
+  const bool wraps = has_period(object);
+  if (length(spline.coef) != (wraps ? cycle.size() : count_coef(spline.tau, spline.degree))) {
     throw std::invalid_argument("the coefficients do not match the knots");
   }
-  return spline;
+  return wraps ? cycle.opened(spline.coef) : spline;
 }
 
 // The value that goes with a name. Enums cross from R by name.

@@ -12,7 +12,11 @@ namespace {
 Smooth smooth_from(const Rcpp::List& term) {
   Smooth smooth;
   for (const Rcpp::List margin : field<Rcpp::List>(term, "margins")) {
-    Axis axis{field<int>(margin, "degree"), tau_from(margin), field<double>(margin, "lambda"), {}};
+    Axis axis{field<int>(margin, "degree"),
+              tau_from(margin),
+              field<double>(margin, "lambda"),
+              {},
+              has_period(margin)};
     const auto placed = field<Indices>(margin, "placed");
     for (int knot = 0; knot < length(placed); ++knot) {
       if (placed[knot] != 0) axis.placed.push_back(axis.degree + 1 + knot);

@@ -38,6 +38,11 @@ Rcpp::NumericVector cpp_evaluate_sorted(const Rcpp::List& spline, const Rcpp::Nu
   return values;
 }
 
+// The coefficients of a cycle as an ordinary spline, on those of its knots that are not at the
+// seam.
+// [[Rcpp::export(rng = false)]]
+std::vector<double> cpp_opened(const Rcpp::List& spline) { return spline_from(spline).coef; }
+
 // [[Rcpp::export(rng = false)]]
 Rcpp::NumericMatrix cpp_pieces(const Rcpp::List& spline) {
   const Pieces pieces(spline_from(spline));

@@ -76,9 +76,11 @@ Task task_from(const Rcpp::List& settings) {
 
 CurveOffer curve_offer_from(const Rcpp::List& spec) {
   const auto boundary = field<Vector>(spec, "boundary");
-  return {field<int>(spec, "degree"),   boundary.at(0),          boundary.at(1),
-          field<Vector>(spec, "knots"), penalty_from(spec),      shape_from(spec),
-          task_from(spec["task"]),      field<int>(spec, "turn")};
+  CurveOffer offer{field<int>(spec, "degree"),   boundary.at(0),           boundary.at(1),
+                   field<Vector>(spec, "knots"), penalty_from(spec),       shape_from(spec),
+                   task_from(spec["task"]),      field<int>(spec, "turn"), has_period(spec)};
+  if (offer.wraps) offer.shape = on_cycle(offer.shape, offer.lower, offer.upper);
+  return offer;
 }
 
 SurfaceOffer surface_offer_from(const Rcpp::List& spec) {

@@ -33,8 +33,7 @@ double spent_beside(const Model& model, const std::vector<Smooth>& smooths, int 
 }
 
 // One pass over the terms. Each sees the residuals that those before it have left.
-Round sweep(const Backfit& fit, const Indices& terms, WorkingProblem& problem,
-            const Propose& propose) {
+Round sweep(const Backfit& fit, Indices terms, WorkingProblem& problem, const Propose& propose) {
   const Model& model = fit.model;
   const Estimate& estimate = fit.state.estimate;
   const double* weights = problem.weight.empty() ? model.data.w : problem.weight.data();
@@ -44,6 +43,9 @@ Round sweep(const Backfit& fit, const Indices& terms, WorkingProblem& problem,
   round.smooths = estimate.smooths;
   Vector& y = fit.partial;
   y.resize(model.data.size);
+  // A trend that came first would take the cycles for its own.
+  std::stable_partition(terms.begin(), terms.end(),
+                        [&](int term) { return estimate.smooths[term].axes[0].wraps; });
   for (const int term : terms) {
     const bool has_level = model.terms[term]->bounds_level() && fit.state.system != nullptr;
     const double level = has_level ? fit.state.system->gain_of_first(estimate) : 0;

@@ -27,6 +27,7 @@ StepSystem linearized(const Problem& problem, const Smooth& smooth, const Indice
   Solution solution;
   solver.assemble(smooth.axes[0].tau, nullptr, solution);
   solution.coef = smooth.coef;
+  solution.fold.spread(solution.coef);
   for (double& coef : solution.coef) coef -= problem.sample->centre();
   solution.turn = smooth.turn;
   StepSystem system;
@@ -70,6 +71,7 @@ Smooth CurveTerm::start() const {
   Smooth smooth;
   smooth.axes = {axis_on(offer.fixed, offer.task.start.value_or(Vector()), offer.lower, offer.upper,
                          offer.degree, offer.penalty.lambda)};
+  smooth.axes[0].wraps = offer.wraps;
   mark_breaks(offer.task.breaks, smooth.axes[0]);
   smooth.turn = offer.turn;
   return smooth;
@@ -84,6 +86,7 @@ Problem CurveTerm::problem_of(const Smooth& smooth, const Sample& sample) const 
   const CurveOffer& offer = offers_[smooth.offer];
   Problem problem{&sample, offer.upper, offer.penalty, {}};
   problem.penalty.lambda = smooth.axes[0].lambda;
+  problem.wraps = offer.wraps;
   return problem;
 }
 
@@ -94,11 +97,12 @@ Proposal CurveTerm::run(int offer, const Task& task, const Vector& fixed, double
   const Sample sample(rows, asked.degree, control.threads);
   Request request{{&sample, asked.upper, asked.penalty, asked.shape}, asked.lower, fixed, control};
   request.problem.penalty.lambda = lambda;
+  request.problem.wraps = asked.wraps;
   Report report = run_task(rows, request, task);
   Placement& placement = report.placement;
   Proposal proposal{{}, report.fit.rss, failure_of(report, task), report.score};
   Smooth& smooth = proposal.smooth;
-  smooth.axes = {{asked.degree, placement.tau, placement.lambda, {}}};
+  smooth.axes = {{asked.degree, placement.tau, placement.lambda, {}, asked.wraps}};
   Vector unplaced = fixed;
   unplaced.insert(unplaced.end(), placement.laid.begin(), placement.laid.end());
   std::sort(unplaced.begin(), unplaced.end());
@@ -113,7 +117,8 @@ Proposal CurveTerm::run(int offer, const Task& task, const Vector& fixed, double
   smooth.status = placement.status;
   smooth.iterations = placement.iterations;
   smooth.path = std::move(placement.path);
-  if (task.kind == TaskKind::kAutomatic) smooth.charge_search(asked.penalty.order);
+  if (task.kind == TaskKind::kAutomatic)
+    smooth.charge_search(asked.wraps ? 1 : asked.penalty.order);
   smooth.noise = report.noise;
   smooth.error = report.error;
   return proposal;
@@ -161,7 +166,7 @@ Proposal CurveTerm::move(const Smooth& from, const TermData& response,
   const Axis& axis = from.axes[0];
   Vector fixed;
   task.start.emplace();
-  for (int knot = axis.degree + 1; knot < axis.size(); ++knot) {
+  for (int knot = axis.degree + 1; knot < count_coef(axis.tau, axis.degree); ++knot) {
     const bool is_placed = std::binary_search(axis.placed.begin(), axis.placed.end(), knot);
     const bool is_break = is_placed && axis.tau[knot - 1] == axis.tau[knot];
     (is_placed && !is_break ? *task.start : fixed).push_back(axis.tau[knot]);

@@ -15,7 +15,8 @@ struct CurveOffer {
   Penalty penalty;
   Shape shape;
   Task task;
-  int turn = -1;  // of the fit whose knots are the task's start
+  int turn = -1;       // of the fit whose knots are the task's start
+  bool wraps = false;  // whether the curve is periodic, from `lower` to `upper`
 };
 
 class CurveTerm : public Term {

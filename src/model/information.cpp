@@ -18,6 +18,13 @@ constexpr double kForgotten = 1e-100;
 double room_of(const Axis& axis, int number) {
   const Indices& placed = axis.placed;
   const int knot = placed[number];
+  if (axis.wraps) {
+    const Cycle cycle(axis.tau, axis.degree);
+    const int own = knot - axis.degree - 1;
+    const bool is_break = cycle.knot(own - 1) == cycle.knot(own);
+    return is_break ? axis.tau.back() - axis.tau.front()
+                    : cycle.knot(own + 1) - cycle.knot(own - 1);
+  }
   if (axis.tau[knot - 1] < axis.tau[knot]) return axis.tau[knot + 1] - axis.tau[knot - 1];
   return (number + 1 < length(placed) ? axis.tau[placed[number + 1]] : axis.tau.back()) -
          (number > 0 ? axis.tau[placed[number - 1]] : axis.tau.front());

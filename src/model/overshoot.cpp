@@ -105,7 +105,9 @@ double overshoot_of(const Model& model, const Loss& loss, const State& state, Ag
     }
     const Variable& variable = model.terms[term]->variables()[0];
     const Observations rows{variable.x, data.y, data.w, variable.order, data.size};
-    const Pieces curve({smooth.axes[0].degree, smooth.axes[0].tau, smooth.coef});
+    const Axis& axis = smooth.axes[0];
+    const Pieces curve(axis.wraps ? Cycle(axis.tau, axis.degree).opened(smooth.coef)
+                                  : Spline{axis.degree, axis.tau, smooth.coef});
     for (const Extremum& turn : find_extrema(curve)) {
       overshoot =
           std::max(overshoot, overshoot_at(turn, curve, rows, loss, state.at.eta, reference));

@@ -15,9 +15,16 @@ constexpr int kStepsPerRound = 5;
 constexpr int kSlowRounds = 10;
 constexpr double kSlowGain = 0.01;
 
+// If so, the knots are numbered from another, and all seem to have moved the same way by a span.
+bool has_passed_seam(const Axis& from, const Axis& to) {
+  double travel = 0;
+  for (const int knot : from.placed) travel += to.tau[knot] - from.tau[knot];
+  return std::abs(travel) > (from.tau.back() - from.tau.front()) / 2;
+}
+
 // The terms with their knots a share of the way to the round's. One whose knots have changed places
 // with fixed ones has no way between, and stays. So do steps, whose knots keep to the middles of
-// gaps.
+// gaps, and a cycle with a knot that has passed its seam.
 std::vector<Smooth> part_way(std::vector<Smooth> smooths, const Round& round, double share) {
   for (int term = 0; term < length(smooths); ++term) {
     const Smooth& goal = round.smooths[term];
@@ -25,6 +32,7 @@ std::vector<Smooth> part_way(std::vector<Smooth> smooths, const Round& round, do
       Axis& axis = smooths[term].axes[side];
       if (share == 1) axis = goal.axes[side];
       if (axis.placed != goal.axes[side].placed || axis.degree == 0) continue;
+      if (axis.wraps && has_passed_seam(axis, goal.axes[side])) continue;
       for (const int knot : axis.placed)
         axis.tau[knot] += share * (goal.axes[side].tau[knot] - axis.tau[knot]);
     }

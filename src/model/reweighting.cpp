@@ -79,8 +79,7 @@ Failure Reweighting::check_lines() const {
   std::vector<Smooth> lines = pilot_.estimate.smooths;
   for (Smooth& smooth : lines) {
     if (smooth.is_penalised()) return {};  // a penalty on the slope would tell them apart
-    for (Axis& axis : smooth.axes)
-      axis = axis_on({}, {}, axis.tau.front(), axis.tau.back(), std::min(axis.degree, 1), 0);
+    for (Axis& axis : smooth.axes) axis = axis.bare(std::min(axis.degree, 1));
   }
   return JointSystem(model_, lines, objective_.threads()).identify(1, nullptr);
 }
@@ -91,8 +90,7 @@ State Reweighting::constant() const {
   State state;
   for (const auto& term : model_.terms) {
     Smooth& smooth = state.estimate.smooths.emplace_back(term->start());
-    for (Axis& axis : smooth.axes)
-      axis = axis_on({}, {}, axis.tau.front(), axis.tau.back(), axis.degree, axis.lambda);
+    for (Axis& axis : smooth.axes) axis = axis.bare(axis.degree);
     smooth.shaped = false;
   }
   Vector shifts = {0};

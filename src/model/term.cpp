@@ -8,6 +8,7 @@ namespace {
 // A B-spline's coefficient is the blossom of the polynomial at its inner knots. `bernstein` holds
 // the polynomial's coefficients between the ends of the axis.
 Vector on_knots(Vector bernstein, const Axis& axis) {
+  if (axis.wraps) return Vector(axis.size(), bernstein[0]);
   while (length(bernstein) <= axis.degree) {
     const int raised = length(bernstein);
     bernstein.push_back(bernstein.back());
@@ -29,6 +30,10 @@ Vector on_knots(Vector bernstein, const Axis& axis) {
 }
 
 }  // namespace
+
+Axis Axis::bare(int new_degree) const {
+  return {new_degree, clamped_knots({}, tau.front(), tau.back(), new_degree), lambda, {}, wraps};
+}
 
 Vector Axis::placed_values() const {
   Vector values;
@@ -60,7 +65,7 @@ void mark_placed(const Vector& fixed, Axis& axis) {
 }
 
 void mark_breaks(const Vector& breaks, Axis& axis) {
-  for (int knot = axis.degree + 1; knot < axis.size(); ++knot) {
+  for (int knot = axis.degree + 1; knot < count_coef(axis.tau, axis.degree); ++knot) {
     if (axis.tau[knot] < axis.tau[knot + 1] &&
         std::binary_search(breaks.begin(), breaks.end(), axis.tau[knot]))
       axis.placed.push_back(knot);

@@ -8,6 +8,7 @@
 #include "search/task.h"
 #include "select/noise.h"
 #include "select/score.h"
+#include "spline/cycle.h"
 #include "spline/probe.h"
 
 namespace knotwise {
@@ -17,9 +18,12 @@ struct Axis {
   int degree = 0;
   Vector tau;
   double lambda = 0;
-  Indices placed;  // the knots that were estimated, as indices into tau
+  Indices placed;      // the knots that were estimated, as indices into tau
+  bool wraps = false;  // whether tau is that of a Cycle
 
-  int size() const { return count_coef(tau, degree); }
+  int size() const { return wraps ? Cycle(tau, degree).size() : count_coef(tau, degree); }
+  // With no knots, at this degree.
+  Axis bare(int new_degree) const;
   Vector placed_values() const;
 };
 

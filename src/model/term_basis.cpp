@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cstring>
 #include <numeric>
+#include <utility>
 
 namespace knotwise {
 namespace {
@@ -15,6 +16,11 @@ constexpr int kMostStretches = 1 << 13;
 
 TermBasis::TermBasis(const Smooth& smooth, bool with_knots, const Query& query)
     : axes_(smooth.axes) {
+  if (axes_[0].wraps) {
+    if (!with_knots) axes_[0].placed.clear();
+    unroll(smooth, query);
+    return;
+  }
   for (int side = 0; side < length(axes_); ++side) {
     Axis& axis = axes_[side];
     if (!with_knots) axis.placed.clear();
@@ -46,6 +52,47 @@ TermBasis::TermBasis(const Smooth& smooth, bool with_knots, const Query& query)
     variable_of_column_[0].resize(size());
     std::iota(variable_of_column_[0].begin(), variable_of_column_[0].end(), 0);
   }
+}
+
+void TermBasis::unroll(const Smooth& smooth, const Query& query) {
+  const Axis& axis = axes_[0];
+  const Cycle cycle(axis.tau, axis.degree);
+  const Indices images = cycle.images(axis.placed);
+  Smooth open;
+  open.axes = {{axis.degree, cycle.unrolled(), 0, images}};
+  open.coef = smooth.coef;
+  open.coef.resize(cycle.size());
+  cycle.fold().spread(open.coef);
+  unrolled_ = std::make_shared<TermBasis>(open, true, query);
+  fold_ = images.empty() ? cycle.fold() : unrolled_->lines_[0][0].fold(cycle, images, axis.degree);
+  const auto own = unrolled_->coef_variables_.begin() + cycle.margin();
+  coef_variables_.assign(own, own + cycle.size());
+  knot_variables_ = cycle.own_of(images, unrolled_->knot_variables_);
+  for (Indices* variables : {&coef_variables_, &knot_variables_}) {
+    for (int& variable : *variables) variable = fold_(variable);
+  }
+}
+
+// On a short cycle a variable meets its own image, and the first entry takes both values.
+void TermBasis::fill_cycle(const Variable& at, int first, int count, int offset, bool is_inside,
+                           Block& block) const {
+  Vector x(at.x + first, at.x + first + count);
+  for (double& place : x) place = wrapped(place, axes_[0].tau.front(), axes_[0].tau.back());
+  const Variable within{x.data(), nullptr, count};
+  is_inside ? unrolled_->fill_inside(&within, 0, count, 0, block)
+            : unrolled_->fill(&within, 0, count, 0, block);
+  const Indices open = std::move(block.index);
+  block.index.resize(block.value.size());
+  for (std::size_t point = 0; point < x.size(); ++point) {
+    int* index = &block.index[point * block.width];
+    double* value = &block.value[point * block.width];
+    for (int i = 0; i < block.width; ++i) {
+      index[i] = offset + fold_(block.is_run ? open[point] + i : open[point * block.width + i]);
+      const auto same = std::find(index, index + i, index[i]) - index;
+      if (same < i) value[same] += std::exchange(value[i], 0.0);
+    }
+  }
+  block.is_run = false;
 }
 
 void TermBasis::number_surface(const Smooth& smooth) {
@@ -141,6 +188,7 @@ void TermBasis::fill_curve(const double* x, int count, int offset, Block& block)
 
 void TermBasis::fill_inside(const Variable* at, int first, int count, int offset,
                             Block& block) const {
+  if (unrolled_) return fill_cycle(*at, first, count, offset, true, block);
   if (spans_.empty()) return fill(at, first, count, offset, block);
   block.width = width_;
   block.is_run = true;
@@ -174,6 +222,7 @@ void TermBasis::fill_point(const std::array<Probe, 2>& probes, int* index, doubl
 }
 
 void TermBasis::fill(const Variable* at, int first, int count, int offset, Block& block) const {
+  if (unrolled_) return fill_cycle(*at, first, count, offset, false, block);
   block.width = width_;
   block.is_run = false;
   block.index.assign(static_cast<std::size_t>(count) * width_, -1);

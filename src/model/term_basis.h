@@ -2,6 +2,8 @@
 #ifndef KNOTWISE_MODEL_TERM_BASIS_H_
 #define KNOTWISE_MODEL_TERM_BASIS_H_
 
+#include <memory>
+
 #include "model/term.h"
 #include "spline/probe.h"
 
@@ -46,6 +48,9 @@ class TermBasis {
   void fill_inside(const Variable* at, int first, int count, int offset, Block& block) const;
 
  private:
+  void unroll(const Smooth& smooth, const Query& query);
+  void fill_cycle(const Variable& at, int first, int count, int offset, bool is_inside,
+                  Block& block) const;
   void number_surface(const Smooth& smooth);
   void tabulate_spans();
   void find_spans(const double* x, int count, int* span) const;
@@ -67,6 +72,9 @@ class TermBasis {
   Vector spans_;
   Indices first_span_;
   double stretches_per_unit_ = 0;
+  // For a cycle: the basis of the unrolled curve, and the variables that its own stand for.
+  std::shared_ptr<const TermBasis> unrolled_;
+  Fold fold_;
 };
 
 }  // namespace knotwise

@@ -98,6 +98,7 @@ class Chooser {
     const Correlations found{free.evidence.correlation};
     Candidate other = rival(contest, found);
     Problem problem = evened().untangled().problem;
+    problem.wraps = request_.problem.wraps;
     problem.penalty.lambda = other.placement.lambda;
     Solution solution;
     if (other.score == kInfinity || !Solver(problem).solve(other.placement.tau, nullptr, solution))
@@ -142,8 +143,9 @@ class Chooser {
                          Correlations correlations) const {
     if (!may_break() || !smooth.is_smooth() || request_.problem.penalty.order != 2) return {};
     const int free = length(finished_.placed);
+    const Request open = evened().opened();
     const Vector breaks =
-        find_breaks(Contest(evened(), options_.dispersion), free, best.evidence.correlation);
+        find_breaks(Contest(open, options_.dispersion), free, best.evidence.correlation);
     return breaks.empty() ? Candidate() : plain_.smooth(free, correlations, breaks);
   }
 
@@ -157,7 +159,7 @@ class Chooser {
     // Merging knows nothing of a shape, nor of the sites that the evened view has set aside.
     const Candidate found = plain_.judge(merged, margin(), {correlation});
     const double leeway = kBreakMargin * length(merged.breaks) / request_.degree();
-    const bool is_harmless = request_.problem.shape.empty() && found.score < kInfinity &&
+    const bool is_harmless = !request_.is_entangled() && found.score < kInfinity &&
                              found.evidence.excursion <= free.evidence.excursion;
     if (is_harmless || found.score < free.score + leeway) free.placement = std::move(merged);
   }
@@ -247,7 +249,7 @@ class Chooser {
 
 Choice choose(const Request& request, const Automatic& options) {
   Choice choice = Chooser(request, options).choose();
-  if (!options.may_smooth || request.degree() == 0) return choice;
+  if (!options.may_smooth || request.degree() == 0 || request.problem.wraps) return choice;
   if (request.control.keeps_apart() && choice.winner.score < kInfinity) return choice;
   const Contest contest(request, options.dispersion);
   if (const std::optional<SiteView> core = core_of(request, options.has_partners)) {

@@ -153,9 +153,14 @@ Candidate Contest::again(const Candidate& candidate, Correlations correlations) 
 
 Placement Contest::even_knots(int count, const Vector& breaks) const {
   const int degree = request_.degree();
-  const Vector even = merge_knots(spread_knots(request_.sites(), count), {}, spacing_,
-                                  request_.lower, request_.problem.upper, degree);
-  Placement placement = placement_on(request_, lay_beside(interior_knots(even, degree), breaks));
+  // A cycle gets as many coefficients as an open curve would have, with a knot at its seam.
+  const bool wraps = request_.problem.wraps;
+  if (wraps) count = std::min(count + degree, request_.sample().size() - 1);
+  Vector even = interior_knots(merge_knots(spread_knots(request_.sites(), count), {}, spacing_,
+                                           request_.lower, request_.problem.upper, degree),
+                               degree);
+  if (wraps) even.insert(even.begin(), request_.lower);
+  Placement placement = placement_on(request_, lay_beside(even, breaks));
   placement.breaks = breaks;
   return placement;
 }
@@ -203,8 +208,8 @@ void Contest::thin(Candidate& smooth) const {
   const double variance = score_.variance(solution.objective, problem.penalty.order);
   const double goal =
       solution.objective + kThinningSlack * long_run(smooth.evidence.correlation) * variance;
-  const int most =
-      count_interior(smooth.placement.tau, request_.degree()) - length(smooth.placement.breaks);
+  const int most = count_interior(smooth.placement.tau, request_.degree()) -
+                   length(smooth.placement.breaks) - (problem.wraps ? problem.order() : 0);
   for (int count = static_cast<int>(std::max(smooth.bends(), 0.0)); count < most;
        count += count / kMoreKnotsPart + 1) {
     Vector tau = even_knots(count, smooth.placement.breaks).tau;

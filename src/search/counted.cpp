@@ -26,8 +26,8 @@ Status search_count(const Request& request, int count, CurveSearch& curve, Path&
     const Request simple = request.untangled();
     CurveSearch first(simple);
     Path unused;
-    search_count(simple, std::min(count + 2, request.room()), first, unused);
-    started = curve.start(first.placed());
+    search_count(simple, std::min(count + 2, simple.room()), first, unused);
+    started = curve.start(entangled_start(request, first.placed()));
   } else {
     // With a coefficient for every site, these knots interpolate; a search does so only by luck.
     const bool interpolates = count == request.room() && request.fixed.empty();

@@ -40,7 +40,15 @@ class CurveModel : public KnotModel {
  private:
   bool is_shaped() const { return !solver_.problem().shape.empty(); }
 
+  Solver& solver() { return is_whole_cycle_ ? *cycle_ : solver_; }
+  bool is_near_seam(const Vector& tau, int first, int last) const;
+
+  // A slice of a cycle, far from its seam, hardly feels that the ends meet. So it is solved as one
+  // of an open curve, and only the others need the whole cycle.
   Solver solver_;
+  std::optional<Solver> cycle_;
+  bool is_whole_cycle_ = false;
+  bool is_chain_stale_ = false;
   Jacobian jacobian_;
   std::optional<SwingGuard> guard_;
   std::optional<EndRisk> ends_;

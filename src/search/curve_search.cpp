@@ -56,10 +56,31 @@ Problem for_search(Problem problem) {
 }
 
 Request Request::untangled() const {
-  Request simple = *this;
+  Request simple = opened();
   simple.problem.shape.clear();
   simple.problem.penalty.discrete = false;
   return simple;
+}
+
+Request Request::opened() const {
+  Request open = *this;
+  open.problem.wraps = false;
+  return open;
+}
+
+Vector entangled_start(const Request& request, Vector placed) {
+  if (!request.problem.wraps) return placed;
+  const int parts = request.degree() / 2 + 2;
+  const double first =
+      placed.empty() ? (request.lower + request.problem.upper) / 2 : placed.front();
+  const double last = placed.empty() ? first : placed.back();
+  for (int part = 1; part < parts; ++part) {
+    const double share = (part - 0.5) / (parts - 0.5);
+    placed.push_back(request.lower + share * (first - request.lower));
+    placed.push_back(request.problem.upper - share * (request.problem.upper - last));
+  }
+  std::sort(placed.begin(), placed.end());
+  return placed;
 }
 
 Placement placement_on(const Request& request, const Vector& placed) {

@@ -20,19 +20,27 @@ struct Request {
   int degree() const { return problem.degree(); }
   Sites sites() const { return {sample().x(), sample().size()}; }
   // The number of knots that can be placed before the spline interpolates.
-  int room() const { return std::max(sample().size() - problem.order() - length(fixed), 0); }
+  int room() const {
+    return std::max(sample().size() - (problem.wraps ? 0 : problem.order()) - length(fixed), 0);
+  }
   // Whether the problem has parts that keep a search from working locally.
   bool is_entangled() const {
-    return !problem.shape.empty() || problem.penalty.has_discrete_part();
+    return !problem.shape.empty() || problem.penalty.has_discrete_part() || problem.wraps;
   }
   // The nearest request without such parts, whose knots are a good and quick start.
   Request untangled() const;
+  // The same request on a curve whose ends need not meet.
+  Request opened() const;
 };
 
 // The fixed knots of a request and the `placed` ones, as they are.
 Placement placement_on(const Request& request, const Vector& placed);
 // And back.
 Vector placed_knots(const Request& request, const Vector& tau);
+
+// The knots that were `placed` for the untangled request, as a start for this one. The ends of an
+// open curve have coefficients to spare, which a cycle must make up for with knots.
+Vector entangled_start(const Request& request, Vector placed);
 
 // A request on some view of its sites. The original must outlive this.
 struct ViewedRequest {

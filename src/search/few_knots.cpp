@@ -173,7 +173,7 @@ void search_widely(const Request& request, Placement& placement) {
     bins.emplace(request.sample(), count == 1 ? kMostExhaustedSites[1] : kMostExhaustedSites[2]);
     plain.problem.sample = &*bins->sample;
   }
-  const bool is_whole_problem = !bins && request.problem.shape.empty() &&
+  const bool is_whole_problem = !bins && !request.is_entangled() &&
                                 request.problem.penalty.lambda == 0 &&
                                 request.control.min_ratio == 0;
   if (count > 2) {

@@ -26,7 +26,7 @@ double end_variance(const Request& request, const PricedFit& fit) {
 // how much, so that the many knots that would only be removed again are never solved for under it.
 Vector knots_worth_constraining(const Request& request, Dispersion dispersion, double dearness,
                                 const PricedFit& free) {
-  if (length(free.placed) <= 2 * kCoarseKnots) return free.placed;
+  if (request.problem.wraps || length(free.placed) <= 2 * kCoarseKnots) return free.placed;
   Vector few(kCoarseKnots);
   for (int i = 0; i < kCoarseKnots; ++i)
     few[i] = free.placed[(2 * i + 1) * free.placed.size() / (2 * few.size())];
@@ -135,7 +135,8 @@ PricedFit finish_search(const Request& request, const Dispersion& dispersion, do
   if (request.degree() == 0)
     return request.is_entangled() ? steps_at_price(request, dispersion, dearness, nullptr) : found;
   if (request.is_entangled()) {
-    const Vector start = knots_worth_constraining(request, dispersion, dearness, found);
+    const Vector start =
+        entangled_start(request, knots_worth_constraining(request, dispersion, dearness, found));
     found = search_at_price(request, dispersion, dearness, &start);
   }
   Placement& placement = found.placement;

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "search/counted.h"
+#include "search/ring.h"
 #include "search/steps.h"
 #include "select/curve_fits.h"
 
@@ -75,30 +76,103 @@ Placement place(const Request& request, const Task& task, std::optional<ErrorMet
   return task.kind == TaskKind::kOptimize ? optimize_from(request, start) : start;
 }
 
+// All of a report but its fit and its error.
+Report choose_knots(const Observations& rows, const Request& request, const Task& task) {
+  Report report;
+  if (task.kind == TaskKind::kAutomatic) {
+    Choice choice = place_automatically(rows, request, task.automatic);
+    report.placement = std::move(choice.winner.placement);
+    report.noise = choice.noise;
+    report.score = choice.winner.score;
+    return report;
+  }
+  std::optional<ErrorMeter> meter;
+  if (task.kind == TaskKind::kTolerance) meter.emplace(rows, request.sample(), task.norm);
+  report.placement = place(request, task, meter);
+  report.noise.correlation = task.automatic.noise.correlation.value_or(0);
+  return report;
+}
+
+// The same for a cycle that is cut at `cut`. Steps are searched as on an open curve.
+Report choose_from(double cut, const Observations& rows, const Request& request, Task task) {
+  const TurnedRequest turned(rows, request, cut);
+  if (task.start) task.start = turned.forth(*task.start);
+  task.breaks = turned.forth(task.breaks);
+  const Request& own = turned.request();
+  Report report = choose_knots(turned.rows(), request.degree() == 0 ? own.opened() : own, task);
+  report.placement = turned.back(std::move(report.placement));
+  return report;
+}
+
+// With a knot at the cut, the steps of a cycle are those of an open curve. The largest step of a
+// first search is the surest place for one.
+Report choose_steps(Report first, const Observations& rows, const Request& request, Task task) {
+  const Vector knots = interior_knots(first.placement.tau, 0);
+  Problem plain = request.problem;
+  plain.shape.clear();
+  const Vector levels = fit_on_knots(plain, first.placement.tau).coef;
+  if (knots.empty() || levels.empty() || first.placement.status == Status::kNoRoom) return first;
+  const auto rise = [&](int at) {
+    return std::abs(levels[at] - levels[modulo(at - 1, length(levels))]);
+  };
+  int largest = 0;
+  for (int at = 1; at < length(knots); ++at) largest = rise(at) > rise(largest) ? at : largest;
+  const double cut = knots[largest];
+  Request rest = request;
+  rest.fixed.erase(std::remove(rest.fixed.begin(), rest.fixed.end(), cut), rest.fixed.end());
+  if (task.start) task.count = length(*task.start);
+  task.start.reset();
+  if (rest.fixed == request.fixed) {
+    task.count = std::max(task.count - 1, 0);
+    rest.control.max_knots = std::max(rest.control.max_knots - 1, 0);
+  }
+  Report report = choose_from(cut, rows, rest, task);
+  Vector& tau = report.placement.tau;
+  if (task.kind == TaskKind::kCount || count_interior(tau, 0) > length(rest.fixed) ||
+      rest.fixed != request.fixed)
+    tau.insert(std::upper_bound(tau.begin() + 1, tau.end() - 1, cut), cut);
+  if (report.placement.status == Status::kOptimal) report.placement.status = Status::kNoBetterMove;
+  return report;
+}
+
+Report choose_on_cycle(const Observations& rows, const Request& request, Task task) {
+  const auto far_from = [&](const Vector& tau) {
+    return place_between(request, interior_knots(tau, request.degree()));
+  };
+  const double cut =
+      task.start ? far_from(placement_on(request, *task.start).tau) : calm_place(request);
+  Report report = choose_from(cut, rows, request, task);
+  if (request.degree() == 0) return choose_steps(std::move(report), rows, request, task);
+  Placement& placement = report.placement;
+  const bool has_moved = task.kind == TaskKind::kCount || task.kind == TaskKind::kOptimize;
+  if (!has_moved || placement.status == Status::kNoRoom || placement.status == Status::kMaxIter)
+    return report;
+  // A knot that has stopped at the cut may go on from a new one.
+  task.kind = TaskKind::kOptimize;
+  task.start = placed_knots(request, placement.tau);
+  const Placement moved = choose_from(far_from(placement.tau), rows, request, task).placement;
+  if (moved.iterations > 0) placement.tau = moved.tau;
+  placement.iterations += moved.iterations;
+  return report;
+}
+
 }  // namespace
 
 Report run_task(const Observations& rows, Request request, const Task& task) {
-  Report report;
   std::optional<ErrorMeter> meter;
-  if (task.kind == TaskKind::kTolerance) {
-    meter.emplace(rows, request.sample(), task.norm);
-    report.error = meter->least();
-    if (report.error > task.tolerance) {
-      report.placement = placement_on(request, {});
-      report.placement.status = Status::kOutOfReach;
-      return report;
-    }
+  if (task.kind == TaskKind::kTolerance) meter.emplace(rows, request.sample(), task.norm);
+  const double least = meter ? meter->least() : 0;
+  Report report;
+  if (least > task.tolerance) {
+    report.placement = placement_on(request, {});
+    report.placement.status = Status::kOutOfReach;
+    report.error = least;
+    return report;
   }
+  report = request.problem.wraps && task.kind != TaskKind::kGiven
+               ? choose_on_cycle(rows, request, task)
+               : choose_knots(rows, request, task);
   Placement& placement = report.placement;
-  if (task.kind == TaskKind::kAutomatic) {
-    Choice choice = place_automatically(rows, request, task.automatic);
-    placement = std::move(choice.winner.placement);
-    report.noise = choice.noise;
-    report.score = choice.winner.score;
-  } else {
-    placement = place(request, task, meter);
-    report.noise.correlation = task.automatic.noise.correlation.value_or(0);
-  }
   if (task.gcv) {
     const LambdaRule rule{long_run(report.noise.correlation), task.automatic.dispersion.known};
     placement.lambda = cross_validated_lambda(request.problem, placement.tau, rule);

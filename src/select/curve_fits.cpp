@@ -16,7 +16,9 @@ constexpr double kLeastPivot = 1e-10;
 // The rounding in the penalty of the shortest span may be this share of the weight of the data.
 constexpr double kMostRounding = 1e-4;
 
-Skyline widened(const Skyline& matrix, const Indices& first) {
+Skyline widened(const Skyline& matrix, const Skyline& like) {
+  Indices first(like.size());
+  for (int i = 0; i < like.size(); ++i) first[i] = like.first(i);
   Skyline wide;
   wide.reset(first);
   for (int i = 0; i < matrix.size(); ++i)
@@ -64,15 +66,13 @@ LambdaScan CurveFits::scan() const {
 void CurveFits::sum_neighbours() {
   const Sample& sample = *problem_.sample;
   const int order = data_.order;
-  Indices first(squares_.matrix.size());
-  for (int i = 0; i < length(first); ++i) first[i] = squares_.matrix.first(i);
+  Indices first(count_coef(data_.tau, order - 1));
+  for (int i = 0; i < length(first); ++i) first[i] = std::max(i - order + 1, 0);
   for (int span = 0, before = -1; span < data_.n_spans(); ++span) {
     if (data_.first_site[span] == data_.first_site[span + 1]) continue;
     for (int i = span; before >= 0 && i < span + order; ++i) first[i] = std::min(first[i], before);
     before = span;
   }
-  squares_.matrix = widened(squares_.matrix, first);
-  roughness_ = widened(roughness_, first);
   neighbours_.matrix.reset(first);
   neighbours_.rhs.assign(first.size(), 0.0);
   ends_ = neighbours_;
@@ -104,6 +104,12 @@ void CurveFits::sum_neighbours() {
       }
     }
   });
+  for (Quadratic* sum : {&neighbours_, &ends_}) {
+    data_.fold.apply(sum->matrix);
+    data_.fold.apply(sum->rhs);
+  }
+  squares_.matrix = widened(squares_.matrix, neighbours_.matrix);
+  roughness_ = widened(roughness_, neighbours_.matrix);
 }
 
 // The inverse of the correlation matrix, times long_run().
@@ -123,7 +129,8 @@ void CurveFits::correlate(double correlation) {
 }
 
 void CurveFits::measure_prior() {
-  ignored_.emplace(data_.tau, data_.order - 1, problem_.penalty.order);
+  ignored_.emplace(data_.wraps() ? data_.cycle : data_.tau, data_.order - 1, problem_.penalty.order,
+                   data_.wraps());
   ignored_log_det_ = ignored_->log_det_on(whitened_.matrix);
   prior_log_det_ = ignored_->log_det_beside(roughness_);
 }
@@ -136,7 +143,9 @@ double CurveFits::solve(double lambda) {
     return kInfinity;
   data_.coef = whitened_.rhs;
   data_.factors.solve(data_.coef.data());
-  return whitened_.constant - dot(whitened_.rhs.data(), data_.coef.data(), length(data_.coef));
+  const double explained = dot(whitened_.rhs.data(), data_.coef.data(), length(data_.coef));
+  data_.fold.spread(data_.coef);
+  return whitened_.constant - explained;
 }
 
 // Of the last solution, between the sites. Only a span with few of them can leave their range.
@@ -166,7 +175,7 @@ FitSize CurveFits::size(double lambda) {
   correlate(0);
   const double objective = solve(lambda);
   if (objective == kInfinity) return {};
-  const double rss = objective - lambda * roughness_.quadratic_form(data_.coef);
+  const double rss = objective - lambda * roughness_.quadratic_form(data_.variables());
   return {std::max(rss, kRoundingShare * data_.constant),
           data_.factors.inverse_band().trace_of_product(squares_.matrix)};
 }
@@ -200,7 +209,7 @@ Evidence CurveFits::evidence(double lambda, double correlation) {
 Vector CurveFits::coefficients(double lambda, double correlation) {
   correlate(correlation);
   if (solve(lambda) == kInfinity) return {};
-  Vector coef = data_.coef;
+  Vector coef = data_.variables();
   for (double& value : coef) value += problem_.sample->centre();
   return coef;
 }
@@ -219,7 +228,8 @@ std::vector<std::pair<int, double>> CurveFits::leverages(double lambda) {
       double variance = 0;
       for (int i = 0; i < data_.order; ++i) {
         for (int j = 0; j <= i; ++j)
-          variance += (j < i ? 2 : 1) * row[i] * row[j] * inverse.at(span + i, span + j);
+          variance += (j < i ? 2 : 1) * row[i] * row[j] *
+                      inverse.at(data_.fold(span + i), data_.fold(span + j));
       }
       found.emplace_back(site, sample.weight(site) / sample.rows_at(site) * variance);
     }

@@ -21,6 +21,7 @@ EndRisk::EndRisk(const Sample& sample) {
 }
 
 double EndRisk::operator()(const Solution& solution) const {
+  if (solution.wraps()) return 0;
   const int degree = solution.order - 1;
   const Vector& tau = solution.tau;
   double risk = 0;

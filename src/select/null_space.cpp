@@ -7,8 +7,10 @@
 
 namespace knotwise {
 
-NullSpace::NullSpace(const Vector& tau, int degree, int penalty_order) {
-  if (penalty_order == 2) {
+NullSpace::NullSpace(const Vector& tau, int degree, int penalty_order, bool wraps) {
+  if (wraps) {
+    list_cyclic(Cycle(tau, degree), degree, penalty_order == 2);
+  } else if (penalty_order == 2) {
     list_hats(tau, degree);
   } else {
     list_polynomials(tau, degree, penalty_order);
@@ -53,26 +55,53 @@ void NullSpace::list_hats(const Vector& tau, int degree) {
   }
 }
 
+// Cut open at a break, a cycle has the hats of an ordinary spline, of which the last is the first.
+void NullSpace::list_cyclic(const Cycle& cycle, int degree, bool has_hats) {
+  const int count = cycle.size();
+  int cut = 0;
+  while (cut < count && !(cycle.knot(cut + 1) == cycle.knot(cut + degree) &&
+                          cycle.knot(cut + degree) < cycle.knot(cut + degree + 1)))
+    ++cut;
+  if (!has_hats || cut == count) {
+    width_ = 1;
+    first_.assign(count, 0);
+    values_.assign(count, 1.0);
+    pinned_ = {0};
+    return;
+  }
+  Vector open = {cycle.knot(cut + 1)};
+  for (int number = cut + 1; number <= cut + count + degree; ++number)
+    open.push_back(cycle.knot(number));
+  open.push_back(open.back());
+  list_hats(open, degree);
+  first_.pop_back();
+  values_.resize(values_.size() - width_);
+  pinned_.pop_back();
+  std::rotate(first_.begin(), first_.end() - cut, first_.end());
+  std::rotate(values_.begin(), values_.end() - static_cast<std::ptrdiff_t>(width_) * cut,
+              values_.end());
+  for (int& index : pinned_) index = (index + cut) % count;
+}
+
 double NullSpace::log_det_on(const Skyline& matrix) const {
   Indices reach(size());
   std::iota(reach.begin(), reach.end(), 0);
-  for (int i = 0; i < matrix.size(); ++i) {
-    for (int a = first_[i]; a < first_[i] + width_; ++a)
-      reach[a] = std::min(reach[a], first_[matrix.first(i)]);
-  }
-  Skyline gram;
-  gram.reset(reach);
-  for (int i = 0; i < matrix.size(); ++i) {
-    for (int j = matrix.first(i); j <= i; ++j) {
-      const double entry = j < i ? matrix.row(i)[j] : matrix.row(i)[j] / 2;
-      for (int at = 0; at < width_ * width_; ++at) {
-        const int a = first_[i] + at / width_;
-        const int b = first_[j] + at % width_;
-        gram.at(a, b) += (a == b ? 2 : 1) * entry * values_[i * width_ + at / width_] *
-                         values_[j * width_ + at % width_];
+  const auto for_each_entry = [&](auto visit) {
+    for (int i = 0; i < matrix.size(); ++i) {
+      for (int j = matrix.first(i); j <= i; ++j) {
+        const double entry = j < i ? matrix.row(i)[j] : matrix.row(i)[j] / 2;
+        for (int at = 0; entry != 0 && at < width_ * width_; ++at)
+          visit(curve(i, at / width_), curve(j, at % width_),
+                entry * values_[i * width_ + at / width_] * values_[j * width_ + at % width_]);
       }
     }
-  }
+  };
+  for_each_entry([&](int a, int b, double /*entry*/) {
+    reach[std::max(a, b)] = std::min({reach[std::max(a, b)], a, b});
+  });
+  Skyline gram;
+  gram.reset(reach);
+  for_each_entry([&](int a, int b, double entry) { gram.at(a, b) += (a == b ? 2 : 1) * entry; });
   return gram.factor(0) < 0 ? gram.log_determinant() : -kInfinity;
 }
 

@@ -2,15 +2,15 @@
 #ifndef KNOTWISE_SELECT_NULL_SPACE_H_
 #define KNOTWISE_SELECT_NULL_SPACE_H_
 
-#include "linalg/skyline.h"
+#include "spline/cycle.h"
 
 namespace knotwise {
 
 // Under a penalty on the second derivative these are the broken lines with the spline's corners and
-// jumps. Under any other they are taken to be the polynomials.
+// jumps. Under any other they are taken to be the polynomials; on a cycle, the constants.
 class NullSpace {
  public:
-  NullSpace(const Vector& tau, int degree, int penalty_order);
+  NullSpace(const Vector& tau, int degree, int penalty_order, bool wraps = false);
 
   int size() const { return length(pinned_); }
   // Of a matrix in the coefficients, on these curves.
@@ -21,8 +21,10 @@ class NullSpace {
  private:
   void list_polynomials(const Vector& tau, int degree, int count);
   void list_hats(const Vector& tau, int degree);
+  void list_cyclic(const Cycle& cycle, int degree, bool has_hats);
+  int curve(int coefficient, int i) const { return (first_[coefficient] + i) % size(); }
 
-  // Each coefficient is that of `width_` consecutive curves, from its `first_` on.
+  // Each coefficient is that of `width_` consecutive curves, from its `first_` on and round.
   int width_ = 0;
   Indices first_;
   Vector values_;

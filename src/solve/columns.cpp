@@ -81,6 +81,23 @@ void Columns::build(const Vector& tau, int degree, const Vector& coef, const Ind
   }
 }
 
+// One period of coefficients, with the knots that follow them, keeps its order.
+Fold Columns::fold(const Cycle& cycle, const Indices& images, int degree) const {
+  const int margin = cycle.margin();
+  const int base = coef_variable_[margin];
+  Indices targets(size());
+  for (int index = 0; index < length(coef_variable_); ++index)
+    targets[coef_variable_[index]] =
+        coef_variable_[margin + modulo(index - margin, cycle.size())] - base;
+  const int first = margin + (degree + 1) / 2;
+  for (int i = 0; i < length(images); ++i) {
+    const int own = first + modulo(images[i] - first, cycle.size());
+    targets[knot_variable_[i]] =
+        knot_variable_[std::lower_bound(images.begin(), images.end(), own) - images.begin()] - base;
+  }
+  return {std::move(targets), coef_variable_[margin + cycle.size()] - base};
+}
+
 // The copies from `first` to `last` move as one, so their columns add up.
 void Columns::add_knot(const Vector& tau, int degree, const Vector& coef, int first, int last,
                        KnotColumn kind) {

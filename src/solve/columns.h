@@ -9,7 +9,7 @@
 #ifndef KNOTWISE_SOLVE_COLUMNS_H_
 #define KNOTWISE_SOLVE_COLUMNS_H_
 
-#include "spline/bspline.h"
+#include "spline/cycle.h"
 
 namespace knotwise {
 
@@ -45,6 +45,9 @@ class Columns {
   const Indices& knot_variables() const { return knot_variable_; }
   // The variable of tau[knot], or -1 if that is not free.
   int variable_of_knot(int knot) const { return knot < 0 ? -1 : variable_by_knot_[knot]; }
+
+  // For columns that were built on an unrolled `cycle` and these `images` of its free knots.
+  Fold fold(const Cycle& cycle, const Indices& images, int degree) const;
 
   int count(int span) const { return count_[span]; }
   int variable(int span, int i) const { return variable_[span * capacity_ + i]; }

@@ -13,14 +13,14 @@ Fit solve_and_describe(const Problem& problem, const Vector& tau) {
   Solver solver(problem);
   Solution& solution = fit.solution;
   if (!solver.solve(tau, nullptr, solution)) return fit;
-  fit.coef = solution.coef;
+  const Vector variables = fit.coef = solution.variables();
   for (double& coef : fit.coef) coef += problem.sample->centre();
   fit.roughness = penalty_value(problem.penalty, solution);
   fit.rss = std::max(solution.objective - fit.roughness, 0.0);
   fit.df = effective_df(solver, solution);
   const Constraints& rows = solver.constraints(solution, solution.turn);
   for (int row = 0; row < rows.size(); ++row) {
-    if (rows.is_tight(row, solution.coef)) {
+    if (rows.is_tight(row, variables)) {
       fit.active.push_back(solver.conditions()[rows.limit(row).condition]);
     }
   }

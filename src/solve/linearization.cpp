@@ -8,6 +8,21 @@ namespace knotwise {
 
 void Linearizer::build(const Solver& solver, const Solution& solution, const Indices& free,
                        KnotColumn kind, Jacobian jacobian, StepSystem& system) {
+  if (!solution.wraps()) return build_open(solver, solution, free, kind, jacobian, system);
+  const int degree = solution.order - 1;
+  const Cycle cycle(solution.cycle, degree);
+  const Indices images = cycle.images(free);
+  build_open(solver, solution, images, kind, Jacobian::kKaufman, system);
+  const Fold fold = columns_.fold(cycle, images, degree);
+  fold.apply(system.matrix);
+  fold.apply(system.rhs);
+  fold.apply(system.constraints);
+  system.knot_variables = cycle.own_of(images, system.knot_variables);
+  for (int& variable : system.knot_variables) variable = fold(variable);
+}
+
+void Linearizer::build_open(const Solver& solver, const Solution& solution, const Indices& free,
+                            KnotColumn kind, Jacobian jacobian, StepSystem& system) {
   const Problem& problem = solver.problem();
   const int degree = problem.degree();
   columns_.build(solution.tau, degree, solution.coef, free, kind);
@@ -88,8 +103,8 @@ void Linearizer::add_spans(const Solver& solver, const Solution& solution,
     const double* moments = solution.moments(span);
     const double* basis = solution.basis(span);
     double form[Order * Order];
-    span_form<Order>(moments, solver.problem().penalty, solution.to(span) - solution.from(span),
-                     form);
+    span_form<Order>(moments, solution.is_own(span) ? solver.problem().penalty : Penalty(),
+                     solution.to(span) - solution.from(span), form);
     for (int a = 0; a < columns_.count(span); ++a) {
       const double* column = columns_.polynomial(span, a);
       const int variable = columns_.variable(span, a);
@@ -124,6 +139,7 @@ void Linearizer::add_moving_ends(const Penalty& penalty, const Solution& solutio
   };
   for (const int knot : free) {
     const int variable = columns_.variable_of_knot(knot);
+    if (solution.tau[knot] < solution.ends[0] || solution.tau[knot] >= solution.ends[1]) continue;
     int left = knot - degree - 1;
     while (solution.from(left) == solution.to(left)) --left;
     if (variable >= 0) system.rhs[variable] += (integrand(knot - degree) - integrand(left)) / 2;

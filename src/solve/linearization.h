@@ -20,7 +20,7 @@ struct StepSystem {
   Indices active;  // of the constraints, at d = 0
 };
 
-// Golub and Pereyra's Jacobian has a second term, which couples all knots.
+// Golub and Pereyra's Jacobian has a second term, which couples all knots. A cycle does without it.
 enum class Jacobian { kKaufman, kGolubPereyra };
 
 class Linearizer {
@@ -31,6 +31,8 @@ class Linearizer {
   const std::vector<Condition>& conditions() const { return conditions_; }
 
  private:
+  void build_open(const Solver& solver, const Solution& solution, const Indices& free,
+                  KnotColumn kind, Jacobian jacobian, StepSystem& system);
   void shape_envelope(const Solution& solution, bool couple_knots, StepSystem& system);
   template <int Order>
   void add_spans(const Solver& solver, const Solution& solution, StepSystem& system) const;

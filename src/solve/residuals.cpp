@@ -37,7 +37,7 @@ double penalty_and_pull(const Penalty& penalty, const Solution& solution, Vector
     }
   };
   for (int span = 0; penalty.has_exact_part() && span < solution.n_spans(); ++span) {
-    if (solution.from(span) == solution.to(span)) continue;
+    if (!solution.is_own(span)) continue;
     double form[kMaxOrder * kMaxOrder] = {};
     add_exact_penalty(penalty, order, solution.to(span) - solution.from(span), form);
     const Polynomial piece = solution.piece(span);
@@ -94,7 +94,9 @@ void refine(const Problem& problem, Solution& solution) {
   if (!solution.active.empty()) return;
   for (int pass = conditioning > 1e-5 ? 1 : 4; pass > 0; --pass) {
     const Vector before = solution.coef;
+    solution.fold.apply(downhill);
     solution.factors.solve(downhill.data());
+    solution.fold.spread(downhill);
     for (int i = 0; i < length(downhill); ++i) solution.coef[i] += downhill[i];
     const double objective = measure(problem, solution, downhill);
     if (!(objective <= solution.objective * (1 + 1e-10))) {

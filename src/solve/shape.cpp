@@ -1,7 +1,9 @@
 #include "solve/shape.h"
 
 #include <algorithm>
+
 #include <cmath>
+#include "spline/cycle.h"
 
 namespace knotwise {
 namespace {
@@ -76,6 +78,22 @@ const Demand* turning_demand(const Shape& shape) {
   const auto found =
       std::find_if(shape.begin(), shape.end(), [](const Demand& demand) { return demand.turns; });
   return found == shape.end() ? nullptr : &*found;
+}
+
+Shape on_cycle(const Shape& shape, double lower, double upper) {
+  Shape within;
+  for (Demand demand : shape) {
+    const double width = demand.to - demand.from;
+    demand.from = width < upper - lower ? wrapped(demand.from, lower, upper) : lower;
+    const double beyond = demand.from + std::min(width, upper - lower) - upper;
+    demand.to = std::min(demand.from + width, upper);
+    within.push_back(demand);
+    if (!(width < upper - lower && lower + beyond > lower)) continue;
+    demand.from = lower;
+    demand.to = lower + beyond;
+    within.push_back(demand);
+  }
+  return within;
 }
 
 void list_conditions(const Shape& shape, const Vector& tau, int degree, double centre, int turn,

@@ -39,6 +39,9 @@ struct Condition {
 // The demand that turns, if any.
 const Demand* turning_demand(const Shape& shape);
 
+// The same demands on a cycle, as ones within its ends. They must not turn, nor number spans.
+Shape on_cycle(const Shape& shape, double lower, double upper);
+
 // Lists the conditions on the spans of `tau`, for a spline whose level is lowered by `centre`.
 void list_conditions(const Shape& shape, const Vector& tau, int degree, double centre, int turn,
                      std::vector<Condition>& conditions);

@@ -9,7 +9,7 @@ Skyline penalty_matrix(const Penalty& penalty, const Solution& solution) {
   Skyline matrix;
   matrix.reset_band(solution.n_spans() + order - 1, order - 1);
   for (int span = 0; penalty.has_exact_part() && span < solution.n_spans(); ++span) {
-    if (solution.from(span) == solution.to(span)) continue;
+    if (!solution.is_own(span)) continue;
     double form[kMaxOrder * kMaxOrder] = {};
     add_exact_penalty(penalty, order, solution.to(span) - solution.from(span), form);
     const double* basis = solution.basis(span);
@@ -20,6 +20,7 @@ Skyline penalty_matrix(const Penalty& penalty, const Solution& solution) {
       }
     }
   }
+  solution.fold.apply(matrix);
   for (const PenaltyTerm& term : discrete_terms(penalty, solution.tau, order - 1)) {
     SparseRow row;
     add_functional(term.functional, solution, 1, row);
@@ -30,12 +31,13 @@ Skyline penalty_matrix(const Penalty& penalty, const Solution& solution) {
 
 double effective_df(Solver& solver, const Solution& solution) {
   Problem unpenalised = solver.problem();
-  if (unpenalised.penalty.lambda == 0) return length(solution.coef) - length(solution.active);
+  if (unpenalised.penalty.lambda == 0) return solution.factors.size() - length(solution.active);
   unpenalised.penalty.lambda = 0;
+  const Vector& tau = solution.wraps() ? solution.cycle : solution.tau;
   Solution data;
-  Solver(unpenalised).assemble(solution.tau, nullptr, data);
+  Solver(unpenalised).assemble(tau, nullptr, data);
   Solution penalised;
-  solver.assemble(solution.tau, &solution, penalised);
+  solver.assemble(tau, &solution, penalised);
   const Constraints& rows = solver.constraints(solution, solution.turn);
   HeldSystem held;
   // Holding rows can lose a pivot only to rounding. The free fit's figure is then a safe bound.

@@ -57,7 +57,7 @@ void add_functional(const Functional& functional, const Solution& solution, doub
   const Polynomial weights = weights_of(functional, solution.tau, order - 1);
   const double* basis = solution.basis(functional.span);
   for (int i = 0; i < order; ++i, basis += order) {
-    row.add(functional.span + i, sign * dot(weights.data(), basis, order));
+    row.add(solution.fold(functional.span + i), sign * dot(weights.data(), basis, order));
   }
 }
 
@@ -83,7 +83,7 @@ void Solver::describe_spans(const Solution* similar, Solution& solution) const {
     const double* t = &tau[span + kDegree];
     double* moments = &solution.spans[span * kStride];
     const int first = solution.first_site[span];
-    if (t[1] == t[0]) {
+    if (t[1] == t[0] || t[1] <= solution.ends[0] || t[0] > solution.ends[1]) {
       solution.first_site[span + 1] = first;
       std::fill_n(moments, kStride, 0.0);
       continue;
@@ -107,7 +107,8 @@ void Solver::describe_spans(const Solution* similar, Solution& solution) const {
     }
     double* basis = moments + kMoments;
     centred_basis<Order>(t, basis);
-    const bool is_waived = problem_.penalty.waived[0] <= t[0] && t[1] <= problem_.penalty.waived[1];
+    const bool is_waived = !solution.is_own(span) || (problem_.penalty.waived[0] <= t[0] &&
+                                                      t[1] <= problem_.penalty.waived[1]);
     fill_block<Order>(moments, basis, is_waived ? Penalty() : problem_.penalty, t[1] - t[0],
                       basis + Order * Order);
   }
@@ -137,16 +138,51 @@ void Solver::sum_blocks(Solution& solution) {
 
 void Solver::assemble(const Vector& tau, const Solution* similar, Solution& solution) {
   solution.order = problem_.order();
-  solution.tau = tau;
+  if (problem_.wraps) {
+    const Cycle cycle(tau, problem_.degree());
+    solution.cycle = tau;
+    solution.ends = {tau.front(), tau.back()};
+    solution.fold = cycle.fold();
+    solution.tau = cycle.unrolled();
+  } else {
+    if (solution.wraps()) solution = Solution{solution.order};
+    solution.tau = tau;
+  }
   with_order(solution.order, [&](auto k) {
     describe_spans<k()>(similar, solution);
     sum_blocks<k()>(solution);
   });
+  solution.fold.apply(solution.factors);
+  solution.fold.apply(solution.rhs);
+  solution.fold.apply(pivot_floor_);
   for (const PenaltyTerm& term : discrete_terms(problem_.penalty, tau, problem_.degree())) {
     SparseRow row;
     add_functional(term.functional, solution, 1, row);
     solution.factors.add_outer(row.index(), row.value(), row.size(), term.weight);
   }
+}
+
+// Pins can fix what the data leave open, as for natural ends. The squares by which a curve misses
+// them may join its objective, since the solution misses none.
+void Solver::lean_on_equalities(Solution& solution) {
+  const Constraints& rows = constraints(solution, -1);
+  int equalities = 0;
+  for (int row = 0; row < rows.size(); ++row) {
+    const Constraints::Limit& limit = rows.limit(row);
+    if (!limit.equality || limit.condition < 0 || conditions_[limit.condition].is_jump) continue;
+    const double size = dot(rows.value(row), rows.value(row), rows.count(row));
+    if (!(size > 0)) continue;
+    const double weight = problem_.sample->total_weight() / problem_.sample->size() / size;
+    matrix_.add_outer(rows.index(row), rows.value(row), rows.count(row), weight);
+    rows.add_to(row, weight * limit.bound, solution.rhs);
+    solution.constant += weight * square(limit.bound);
+    ++equalities;
+  }
+  const bool has_penalty = problem_.penalty.lambda > 0;
+  if (equalities == 0 || (!has_penalty && matrix_.size() > problem_.sample->size() + equalities))
+    return;
+  solution.factors = matrix_;
+  solution.undetermined = solution.factors.factor(problem_.pivot_tolerance, pivot_floor_.data());
 }
 
 bool Solver::solve(const Vector& tau, const Solution* similar, Solution& solution) {
@@ -161,7 +197,12 @@ bool Solver::solve(const Vector& tau, const Solution* similar, Solution& solutio
   if (problem_.penalty.lambda == 0 && size > problem_.sample->size() && solution.undetermined < 0) {
     solution.undetermined = size / 2;
   }
+  if (solution.undetermined >= 0 && !problem_.shape.empty()) lean_on_equalities(solution);
   if (solution.undetermined >= 0) {
+    // That of a cycle is named by its knot, as the others are.
+    if (problem_.wraps)
+      solution.undetermined =
+          std::min(solution.undetermined + solution.order, count_coef(tau, problem_.degree()) - 1);
     solution.outcome = Outcome::kSingular;
     return false;
   }
@@ -173,6 +214,7 @@ bool Solver::solve(const Vector& tau, const Solution* similar, Solution& solutio
       0.0);
   if (!problem_.shape.empty()) constrain(similar, solution);
   if (solution.outcome != Outcome::kSolved) return false;
+  solution.fold.spread(solution.coef);
   if (problem_.precise) refine(problem_, solution);
   return true;
 }

@@ -6,6 +6,7 @@
 #include "linalg/quadratic_program.h"
 #include "solve/penalty.h"
 #include "solve/shape.h"
+#include "spline/cycle.h"
 
 namespace knotwise {
 
@@ -19,6 +20,9 @@ struct Problem {
   // Moments give the objective only to about 1e-15 of the total sum of squares. If set, a smaller
   // objective than that can resolve is summed point by point.
   bool precise = true;
+  // Whether the knots are those of a Cycle. Its shape must come from on_cycle(), and its penalty
+  // cannot be discrete.
+  bool wraps = false;
 
   int degree() const { return sample->degree(); }
   int order() const { return sample->degree() + 1; }
@@ -65,6 +69,18 @@ struct Solution {
   Indices active;         // rows of the shape's constraints
   int undetermined = -1;  // if singular: a coefficient that the data do not fix
   Indices conflict;       // if infeasible: the sources of the demands at fault
+
+  // Of a cycle, `tau`, the spans and `coef` are unrolled, and the normal equations are not. Only
+  // the spans that start within its `ends` bear the penalty, and those beyond them are empty.
+  Fold fold;
+  Vector cycle;  // its knots as they were given; otherwise empty
+  std::array<double, 2> ends{-kInfinity, kInfinity};
+
+  bool wraps() const { return !fold.is_identity(); }
+  bool is_own(int span) const {
+    return from(span) < to(span) && ends[0] <= from(span) && from(span) < ends[1];
+  }
+  Vector variables() const { return fold.picked(coef); }
 
   int n_spans() const { return length(first_site) - 1; }
   std::size_t stride() const { return moment_count(order) + order * order + block_size(order); }
@@ -116,6 +132,7 @@ class Solver {
   void describe_spans(const Solution* similar, Solution& solution) const;
   template <int Order>
   void sum_blocks(Solution& solution);
+  void lean_on_equalities(Solution& solution);
   void constrain(const Solution* similar, Solution& solution);
   bool try_turn(int turn, const Indices& guess, Solution& solution);
 
