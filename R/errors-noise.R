@@ -68,9 +68,9 @@ overdispersion <- function(fit) {
   if (is_clear && min(ratio, fit$deviance / df) >= 1.5) ratio else 1
 }
 
-# How many rows count as one, if the fit has found copies.
+# How many rows count as one, if the fit has found copies or clusters.
 count_copies <- function(fit, residuals) {
-  curve <- Find(function(term) term$noise$copies, smooths_of(fit))
+  curve <- Find(function(term) term$noise$copies || term$noise$clustering > 0, smooths_of(fit))
   if (is.null(curve) || is_surface(curve)) 1 else max(sum(rowsum(residuals, curve$x)^2) / sum(residuals^2), 1)
 }
 

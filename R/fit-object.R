@@ -117,7 +117,7 @@ upgrade_fit <- function(fit) {
     return(fit)
   }
   with_context(
-    upgrade_noise(if (fit$format_version == 1) upgrade_layout(fit) else fit),
+    upgrade_noise(if (fit$format_version == 1) upgrade_layout(fit) else fit, fit$format_version),
     "object", "This saved result is damaged", "Fit it again."
   )
 }
@@ -127,14 +127,16 @@ upgrade_layout <- function(fit) {
 }
 
 # Before format 3, the noise was taken to be independent and of constant variance, and nothing was kept of it.
-# Nor was the model frame.
-upgrade_noise <- function(fit) {
+# Nor was the model frame. Format 3 knew of no clusters.
+upgrade_noise <- function(fit, version) {
   smooths <- lapply(smooths_of(fit), function(term) {
     if (!is_surface(term)) term$format_version <- format_version
-    term[c("correlation", "noise", "errors")] <- list(0, plain_noise, "classical")
+    if (version < 3) term[c("correlation", "noise", "errors")] <- list(0, plain_noise, "classical")
+    term$noise <- utils::modifyList(plain_noise, term$noise)
     term
   })
-  with_smooths(c(unclass(fit)[setdiff(names(fit), c("smooths", "correlation"))], list(frame = NULL)), smooths)
+  own <- unclass(fit)[setdiff(names(fit), c("smooths", "correlation", "frame"))]
+  with_smooths(c(own, list(frame = fit[["frame"]])), smooths)
 }
 
 # In format 1 a fit of one curve had no `smooths`, and was that curve.

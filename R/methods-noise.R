@@ -2,8 +2,8 @@
 
 # A term's field `noise` when nothing was found. The core's `Noise` describes the elements.
 plain_noise <- list(
-  spread_ratio = 1, wild_above = 0, wild_below = 0, copies = FALSE, ambiguous = FALSE, doubted = 0, uneven = FALSE,
-  bridged = FALSE
+  spread_ratio = 1, wild_above = 0, wild_below = 0, copies = FALSE, clustering = 0, follows_sites = FALSE,
+  ambiguous = FALSE, doubted = 0, uneven = FALSE, bridged = FALSE
 )
 
 # Every term sees the same tails, so only the first speaks of them, and only under least squares: a
@@ -39,6 +39,7 @@ curve_noise_lines <- function(curve, is_gaussian) {
       )
     },
     if (noise$copies) paste0("Noise: rows at the same ", name, " are copies, and count once in choosing the curve"),
+    if (noise$clustering > 0) cluster_line(noise, name),
     if (curve$correlation != 0) {
       digits <- 2 + floor(-log10(1 - abs(curve$correlation)))
       paste0("Noise: neighbours in ", name, " have correlation ", format(curve$correlation, digits = min(digits, 15)))
@@ -52,6 +53,14 @@ curve_noise_lines <- function(curve, is_gaussian) {
     },
     if (noise$bridged) paste0("A few values of ", name, " lie far from the rest, and the curve runs straight to them"),
     if (noise$uneven) uneven_line(curve)
+  )
+}
+
+cluster_line <- function(noise, name) {
+  paste0(
+    "Noise: rows at the same ", name, " are alike, with correlation ", format(noise$clustering, digits = 2), ". The curve ",
+    if (noise$follows_sites) paste("follows each value's own level; for the trend, fit the means by", name),
+    if (!noise$follows_sites) "is the trend beneath each value's own level"
   )
 }
 

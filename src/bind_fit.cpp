@@ -74,7 +74,7 @@ Rcpp::List noise_list(const Noise& noise) {
   return Rcpp::List::create(
       Named("spread_ratio") = noise.spread_ratio, Named("wild_above") = noise.wild_above,
       Named("wild_below") = noise.wild_below, Named("copies") = noise.copies,
-      Named("ambiguous") = noise.is_ambiguous, Named("doubted") = noise.doubted,
+      Named("clustering") = noise.clustering, Named("follows_sites") = noise.follows_sites, Named("ambiguous") = noise.is_ambiguous, Named("doubted") = noise.doubted,
       Named("uneven") = noise.is_uneven, Named("bridged") = noise.is_bridged);
 }
 

@@ -92,6 +92,7 @@ model_cases <- function() {
     airquality = model_case(airquality, "Ozone", weather),
     `airquality, Gamma` = model_case(airquality, "Ozone", weather, Gamma("log")),
     UScrime = model_case(MASS::UScrime, "y", c("Po1", "Ed", "Ineq", "Prob")),
+    states = model_case(state.x77, "Murder", c("Population", "Income", "Frost", "Area")),
     `quakes, Poisson` = model_case(quakes, "stations", c("mag", "depth", "lat", "long"), poisson()),
     `quakes, surface` = model_case(quakes, "depth", c("long", "lat"), surface = TRUE),
     `topo, surface` = model_case(stats::setNames(MASS::topo, c("u", "v", "z")), "z", c("u", "v"), surface = TRUE)

@@ -1,43 +1,48 @@
 # Signals, noises and data that had no part in the design of the automatic fit, or in its constants.
 
 unseen_signals <- list(
-  bowl = function(x) 5 * (x - 0.45)^2,
-  meander = function(x) 0.7 * cos(8 * x^1.5) + x,
-  spike = function(x) sin(2 * x) + 2 / cosh((x - 0.72) / 0.01),
-  reset = function(x) ifelse(x < 0.4, 3 * x, exp(x - 0.4) - 1),
-  tent = function(x) 2 * pmax(1 - abs(x - 0.55) / 0.2, 0)
+  decay = function(x) 2.5 * exp(-3 * x),
+  swell = function(x) 0.8 * sin(5 * x) + 0.4 * cos(11 * x),
+  notch = function(x) sqrt(x + 0.1) - 1.6 / (1 + ((x - 0.33) / 0.012)^2),
+  stairs = function(x) 0.9 * (x > 0.3) - 1.2 * (x > 0.68) + x^2,
+  elbow = function(x) pmin(5 * x, 2.6 - 1.5 * x)
 )
 
 # Those named "AR" go with even x.
 unseen_noises <- list(
-  logistic = function(x) rlogis(length(x)) / 1.81,
-  weibull = function(x) (rweibull(length(x), 0.7) - 1.266) / 1.851,
-  t2.5 = function(x) rt(length(x), 2.5) / 2,
-  bimodal = function(x) rnorm(length(x), sd = 0.4) + 2 * (rbinom(length(x), 1, 0.3) - 0.3),
-  pulsing = function(x) rnorm(length(x), sd = 0.9 + 0.7 * sin(9 * x)),
-  AR0.3 = autoregressive(0.3),
-  `AR0.8 and white` = function(x) 0.7 * (autoregressive(0.8)(x) + rnorm(length(x)))
+  laplace = function(x) (rexp(length(x)) - rexp(length(x))) / sqrt(2),
+  gamma = function(x) (0.5 - rgamma(length(x), 0.5)) / sqrt(0.5),
+  pareto = function(x) (runif(length(x))^(-1 / 3.5) - 1.4) / 0.61,
+  uniform = function(x) runif(length(x), -1.73, 1.73),
+  `loud middle` = function(x) rnorm(length(x), sd = 0.4 + 1.6 * exp(-((x - 0.5) / 0.15)^2)),
+  AR0.65 = autoregressive(0.65),
+  `AR, moving mean` = function(x) rowSums(embed(rnorm(length(x) + 3), 4)) / 2
 )
 
-unseen_packages <- c("survival", "rpart", "lattice", "cluster")
+unseen_packages <- c("carData", "lme4", "quantreg")
 
 unseen_models <- function() {
-  lung <- transform(survival::lung, y = status - 1)
-  wells <- stats::setNames(MASS::npr1[1:3], c("u", "v", "p"))
+  sets <- do.call(c, lapply(unseen_packages, data_frames))
+  names(sets) <- sub(".*::", "", names(sets))
+  is_first <- function(values) as.double(as.integer(factor(values)) == 1)
   list(
-    savings = model_case(LifeCycleSavings, "sr", c("pop15", "dpi", "ddpi")),
-    states = model_case(state.x77, "Murder", c("Population", "Income", "Frost", "Area")),
-    acceleration = model_case(attenu, "accel", c("mag", "dist"), Gamma("log")),
-    births = model_case(MASS::birthwt, "low", c("age", "lwt"), binomial()),
-    glass = model_case(MASS::fgl, "RI", c("Na", "Al", "Si", "Ca", "K")),
-    cereals = model_case(MASS::UScereal, "calories", c("protein", "sodium", "sugars")),
-    mileage = model_case(MASS::Cars93, "MPG.city", c("Weight", "Horsepower", "RPM")),
-    crystals = model_case(boot::urine, "r", c("gravity", "ph", "calc"), binomial()),
-    language = model_case(nlme::bdf, "langPOST", c("IQ.verb", "IQ.perf", "ses", "aritPRET")),
-    lung = model_case(lung, "y", c("age", "meal.cal", "wt.loss"), binomial()),
-    haemoglobin = model_case(survival::mgus2, "hgb", c("age", "creat", "mspike")),
-    receptors = model_case(survival::rotterdam, "pgr", c("age", "er", "nodes"), quasipoisson()),
-    `ozone, surface` = model_case(airquality, "Ozone", c("Temp", "Wind"), surface = TRUE),
-    `permeability, surface` = model_case(wells, "p", c("u", "v"), surface = TRUE)
+    prestige = model_case(sets$Prestige, "prestige", c("income", "education", "women")),
+    mortality = model_case(sets$UN, "infantMortality", c("ppgdp", "fertility", "pctUrban"), Gamma("log")),
+    crime = model_case(sets$Freedman, "crime", c("population", "nonwhite", "density")),
+    schools = model_case(sets$Anscombe, "education", c("income", "young", "urban")),
+    undercount = model_case(sets$Ericksen, "undercount", c("minority", "crime", "poverty", "highschool")),
+    salaries = model_case(sets$Salaries, "salary", c("yrs.since.phd", "yrs.service")),
+    wages = model_case(sets$SLID, "wages", c("education", "age"), Gamma("log"), seeds = 1),
+    work = model_case(transform(sets$Mroz, lfp = is_first(lfp)), "lfp", c("age", "lwg", "inc"), binomial()),
+    wells = model_case(
+      transform(sets$Wells, switch = is_first(switch)), "switch", c("arsenic", "distance"), binomial(), seeds = 1
+    ),
+    soils = model_case(sets$Soils, "pH", c("N", "Ca", "Conduc")),
+    growth = model_case(sets$barro, "y.net", c("lgdp2", "Iy2", "gcony2", "lblakp2")),
+    ticks = model_case(sets$grouseticks, "TICKS", "HEIGHT", quasipoisson()),
+    `prestige, surface` = model_case(sets$Prestige, "prestige", c("income", "education"), surface = TRUE),
+    `ore, surface` = model_case(
+      stats::setNames(sets$CobarOre, c("u", "v", "width")), "width", c("u", "v"), surface = TRUE
+    )
   )
 }

@@ -31,6 +31,8 @@ if (has_peer("mgcv")) {
   }
   source(bench_file("trust-held-out.R"))
   for (rows in c(1000, 150)) noise_table(unseen_signals, unseen_noises, rows)
-  pairs_table(unseen_packages)
-  models_table(unseen_models())
+  if (all(vapply(unseen_packages, has_peer, NA))) {
+    pairs_table(unseen_packages)
+    models_table(unseen_models())
+  }
 }

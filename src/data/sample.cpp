@@ -70,7 +70,7 @@ Sample::Sample(const Sample& original, const SiteView& view)
     tie.site -= view.first;
     tie.rows /= view.copies;
     if (tie.rows < 2 || tie.site < 0 || tie.site >= size_) continue;
-    if (view.factors != nullptr) tie.scatter *= view.factors[tie.site];
+    if (view.factors != nullptr && !view.keeps_scatter) tie.scatter *= view.factors[tie.site];
     own_.ties.push_back(tie);
     rows_ += tie.rows - 1;
     scatter_ += tie.scatter;

@@ -14,6 +14,7 @@ struct SiteView {
   const double* x = nullptr;        // if not null, other places for them, in the same order
   const double* factors = nullptr;  // if not null, of their weights
   int copies = 1;                   // so many rows at a site count as one
+  bool keeps_scatter = false;       // whether the factors leave that of tied rows as it is
 };
 
 // Rows with the same x become one site, with their total weight and mean y; rows of weight zero

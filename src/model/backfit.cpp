@@ -44,8 +44,9 @@ Round sweep(const Backfit& fit, Indices terms, WorkingProblem& problem, const Pr
   Vector& y = fit.partial;
   y.resize(model.data.size);
   // A trend that came first would take the cycles for its own.
-  std::stable_partition(terms.begin(), terms.end(),
-                        [&](int term) { return estimate.smooths[term].axes[0].wraps; });
+  const auto wraps = [&](int term) { return estimate.smooths[term].axes[0].wraps; };
+  std::stable_partition(terms.begin(), terms.end(), wraps);
+  const bool has_cycles = !terms_where(model, wraps).empty();
   for (const int term : terms) {
     const bool has_level = model.terms[term]->bounds_level() && fit.state.system != nullptr;
     const double level = has_level ? fit.state.system->gain_of_first(estimate) : 0;
@@ -53,7 +54,7 @@ Round sweep(const Backfit& fit, Indices terms, WorkingProblem& problem, const Pr
     add_term(*model.terms[term], estimate.smooths[term], 1, fit.control.threads, y);
     Dispersion dispersion = fit.dispersion;
     dispersion.spent = spent_beside(model, round.smooths, term);
-    Proposal proposal = propose(term, {y.data(), weights, dispersion, model.terms.size() > 1});
+    Proposal proposal = propose(term, {y.data(), weights, dispersion, model.terms.size() > 1, has_cycles && !wraps(term)});
     round.smooths[term] = std::move(proposal.smooth);
     round.failure = proposal.failure;
     round.failure.term = term;
@@ -121,8 +122,10 @@ Round Backfit::search(const Indices& terms, int caution, int most, bool has_fit)
       Vector w = problem.weight;
       mute_outliers({variable.x, response.y, response.w, variable.order, variable.size},
                     problem.residual.data(), has_fit, y.data(), w.data());
-      return model.terms[term]->search(
-          {y.data(), w.data(), response.dispersion, response.has_partners}, limited);
+      TermData muted = response;
+      muted.y = y.data();
+      muted.w = w.data();
+      return model.terms[term]->search(muted, limited);
     });
   });
 }

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "select/null_space.h"
 #include "solve/smoothing.h"
 
 namespace knotwise {
@@ -130,6 +131,7 @@ Proposal CurveTerm::search(const TermData& response, const Control& control) con
     Task task = offers_[offer].task;
     task.automatic.dispersion = response.dispersion;
     task.automatic.has_partners = response.has_partners;
+    task.automatic.is_trend = response.has_cycles;
     proposals.push_back(
         run(offer, task, offers_[offer].fixed, offers_[offer].penalty.lambda, response, control));
   }
@@ -181,6 +183,11 @@ Skyline CurveTerm::penalty(const Smooth& smooth) const {
   Solution solution;
   Solver(problem).assemble(smooth.axes[0].tau, nullptr, solution);
   return penalty_matrix(problem.penalty, solution);
+}
+
+int CurveTerm::unpenalised(const Smooth& smooth) const {
+  const Axis& axis = smooth.axes[0];
+  return NullSpace(axis.tau, axis.degree, offers_[smooth.offer].penalty.order, axis.wraps).size();
 }
 
 Skyline CurveTerm::information(const Smooth& smooth, const double* weights, int threads) const {

@@ -36,6 +36,7 @@ class CurveTerm : public Term {
                 const Control& control) const override;
 
   Skyline penalty(const Smooth& smooth) const override;
+  int unpenalised(const Smooth& smooth) const override;
   Skyline information(const Smooth& smooth, const double* weights, int threads) const override;
   // The knots of a jump are all but undetermined, and need the ridge.
   KnotPrior knot_prior() const override { return {4, 1e-6}; }

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <optional>
 
+#include "model/joint_lambdas.h"
 #include "model/overshoot.h"
 #include "model/polish_rounds.h"
 #include "model/search_rounds.h"
@@ -68,6 +69,7 @@ State fit_terms(const Model& model, const Objective& objective, const Dispersion
       terms_where(model, [&](int term) { return model.terms[term]->needs_search(); });
   if (!fit.state.failure && !searched.empty()) search_in_rounds(fit, searched);
   if (fit.state.failure) return std::move(fit.state);
+  raise_lambdas_jointly(fit);
   const Indices moved = terms_where(model, [&](int term) {
     return fit.state.estimate.smooths[term].placed() > 0 &&
            needs_polish(model.terms[term]->placing(), objective.loss());

@@ -243,6 +243,30 @@ void JointSystem::describe(Estimate& estimate, double scale) const {
   }
 }
 
+// At the optimum the pull of the data balances that of the penalties, so the rows are not needed.
+Repenalised JointSystem::repenalised(const Estimate& optimum, const Vector& factors) const {
+  const Vector variables = design_.gather(optimum.smooths, optimum.linear);
+  std::vector<Skyline> added;
+  added.reserve(penalties_.size());
+  Vector pull(design_.size(), 0.0);
+  double rise = 0;
+  for (int term = 0; term < length(penalties_); ++term) {
+    added.emplace_back(zero_like(penalties_[term])).add(penalties_[term], factors[term] - 1);
+    const Vector own = pull_of(term, variables);
+    add_multiple(&pull[design_.offset(term)], own.data(), factors[term] - 1, length(own));
+    rise += (factors[term] - 1) * optimum.smooths[term].roughness;
+  }
+  Skyline matrix = design_.matrix_of(added);
+  matrix.add(matrix_, 1);
+  for (const int variable : held_) {
+    matrix.isolate(variable);
+    pull[variable] = 0;
+  }
+  if (matrix.factor(kLeastPivot) >= 0) return {};
+  matrix.whiten(pull.data());
+  return {rise - dot(pull.data(), pull.data(), design_.size()), matrix.log_determinant()};
+}
+
 double JointSystem::weight_behind(int column) const {
   const auto variance = [&](const Skyline& factors) {
     Vector unit(design_.size(), 0.0);

@@ -25,6 +25,12 @@ struct Step {
   bool starts_feasible = true;
 };
 
+// What becomes of an optimum under other penalties.
+struct Repenalised {
+  double rise = kInfinity;  // of the objective
+  double log_determinant = 0;
+};
+
 class JointSystem {
  public:
   // `model` must outlive this.
@@ -49,6 +55,9 @@ class JointSystem {
   void measure_roughness(Estimate& estimate) const;
   // Sets each term's degrees of freedom and active conditions, under the last weights.
   void describe(Estimate& estimate, double scale) const;
+  // With each term's penalty times its factor, under the last weights and with no shape.
+  Repenalised repenalised(const Estimate& optimum, const Vector& factors) const;
+
   // The last weights, per unit of prior weight, as they are on average in the rows that determine
   // a linear coefficient.
   double weight_behind(int column) const;

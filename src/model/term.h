@@ -97,6 +97,7 @@ struct TermData {
   const double* w = nullptr;
   Dispersion dispersion;
   bool has_partners = false;  // whether the model has other spline terms
+  bool has_cycles = false;    // whether any of those is periodic
 };
 
 // A term's exact fit to its TermData.
@@ -140,6 +141,8 @@ class Term {
 
   // The penalty, in a band that has room for the data's matrix too.
   virtual Skyline penalty(const Smooth& smooth) const = 0;
+  // The number of directions that the penalty ignores; for a surface, a plane's.
+  virtual int unpenalised(const Smooth& /*smooth*/) const { return 3; }
   // The Gauss-Newton matrix of the data, under these weights, and the penalty, in the coefficients
   // and the placed knots.
   virtual Skyline information(const Smooth& smooth, const double* weights, int threads) const = 0;

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "search/broken_smooth.h"
+#include "search/clusters.h"
 #include "search/merged.h"
 #include "search/priced.h"
 #include "search/uneven.h"
@@ -109,14 +110,18 @@ class Chooser {
     const double rows = problem.sample->observations();
     const double ratio = std::max((solution.objective - wild) / rows / finished_.variance, 1.0);
     const double relieved = contest.score()(other.evidence) + rows * (ratio - 1 - std::log(ratio));
-    return lenient_score(contest.again(free), is_lenient) < std::min(other.score, relieved);
+    const double wild_share = learnt_.noise.wild_above + learnt_.noise.wild_below;
+    return lenient_score(contest.again(free), is_lenient) + kTailMargin * wild_share <
+           std::min(other.score, relieved);
   }
 
   Candidate winner(Correlations correlations) const {
     Candidate other = rival(plain_, correlations);
     if (!finished_.is_solved()) return other;
     // A rival at the limit shows a drift, which is no feature to be lenient with.
-    const bool is_lenient = correlations.is_fixed || !is_at_limit(other, correlations.value);
+    // Nor is what a trend leaves beside a cycle: it is the slow part of a series.
+    const bool is_lenient = !options_.is_trend &&
+                            (correlations.is_fixed || !is_at_limit(other, correlations.value));
     Candidate free = best_free(correlations, is_lenient);
     const bool is_polynomial = finished_.placed.empty() && is_exact(finished_, evened().sample());
     if (is_polynomial || free.placement.status == Status::kMaxKnots || other.score == kInfinity)
@@ -260,9 +265,35 @@ Choice choose(const Request& request, const Automatic& options) {
     if (bridged.winner.score < (turns ? kInfinity : choice.winner.score))
       choice = std::move(bridged);
   }
+  const Vector before = choice.winner.placement.tau;
   choice.noise.is_uneven = follow_ranks(contest, options.dispersion, choice.winner);
+  choice.noise.follows_ranks = choice.winner.placement.tau != before;
   choice.noise.is_bridged = !choice.winner.placement.laid.empty();
   return choice;
+}
+
+// Where each site has an offset of its own, the curve is the trend beneath those, unless a new row
+// is clearly better predicted by following them. A curve that does so must not leave the data.
+Choice choose_among_clusters(const Request& request, const Automatic& options) {
+  Choice plain = choose(request, options);
+  if (!options.may_smooth || request.degree() < 2) return plain;
+  const std::optional<Clusters> clusters = find_clusters(request, options.dispersion, plain.winner);
+  if (!clusters) return plain;
+  const ViewedRequest view(request, clusters->view());
+  Choice trend = choose(view.request, options);
+  if (trend.winner.is_smooth() && !trend.noise.is_bridged)
+    lambda_for_plain_fit(view.request, request, trend.winner.placement);
+  trend.winner.score += clusters->cost;
+  trend.noise.clustering = plain.noise.clustering = clusters->correlation;
+  if (trend.winner.score < kInfinity &&
+      left_out_squares(request, trend.winner.placement) <
+          kFollowingGain * left_out_squares(request, plain.winner.placement))
+    return trend;
+  plain.noise.follows_sites = true;
+  if (plain.winner.evidence.excursion > 0 && !options.has_partners && !request.is_entangled() &&
+      !request.control.keeps_apart() && join_sites(request, plain.winner))
+    plain.noise.is_bridged = false;
+  return plain;
 }
 
 }  // namespace
@@ -270,7 +301,7 @@ Choice choose(const Request& request, const Automatic& options) {
 Choice place_automatically(const Observations& rows, const Request& request,
                            const Automatic& options) {
   const int copies = count_copies(rows, request.sample());
-  if (copies == 1) return choose(request, options);
+  if (copies == 1) return choose_among_clusters(request, options);
   const ViewedRequest once(request, SiteView{0, request.sample().size(), nullptr, nullptr, copies});
   Choice choice = choose(once.request, options);
   choice.noise.copies = true;

@@ -13,6 +13,7 @@ struct Automatic {
   NoiseOptions noise;
   bool may_smooth = false;    // whether lambda is to be chosen too
   bool has_partners = false;  // whether the model has other spline terms
+  bool is_trend = false;      // whether any of those is a cycle
 };
 
 struct Choice {

@@ -183,6 +183,15 @@ Candidate bridge(const Contest& whole, const Request& core, Candidate chosen) {
   return chosen;
 }
 
+bool join_sites(const Request& request, Candidate& best) {
+  const Sample& sample = request.sample();
+  if (request.degree() * sample.size() > request.control.max_knots) return false;
+  const Follower joined =
+      follow(request, {sample.y(), sample.y() + sample.size()}, request.degree());
+  if (joined.miss < kInfinity) best.placement = joined.placement;
+  return joined.miss < kInfinity;
+}
+
 bool follow_ranks(const Contest& contest, const Dispersion& dispersion, Candidate& best) {
   const Request& request = contest.request();
   const Sample& sample = request.sample();

@@ -24,6 +24,9 @@ bool turns_beyond(const SiteView& core, const Request& whole, const Placement& p
 // Its score is that in the `whole` contest.
 Candidate bridge(const Contest& whole, const Request& core, Candidate chosen);
 
+// Makes `best` the broken line through the means of the sites. False if there is no room for it.
+bool join_sites(const Request& request, Candidate& best);
+
 // Whether the sites are uneven, and a penalised spline in their ranks clearly beats `best`. If they
 // are also few, `best` becomes the curve in x that comes nearest to it.
 bool follow_ranks(const Contest& contest, const Dispersion& dispersion, Candidate& best);

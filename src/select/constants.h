@@ -25,6 +25,9 @@ KNOTWISE_TUNED(kPlaceShare, 0.5);
 // The lead that a fit without a penalty needs over a penalised one. The search has tried many sets
 // of knots, and 6 is where evidence counts as strong (Kass and Raftery 1995).
 KNOTWISE_TUNED(kFreeMargin, 6);
+// Where the tails are heavy, a few wild sites in a row can pass for a peak. So the lead must be
+// greater by this, times the share of the sites that are wild.
+KNOTWISE_TUNED(kTailMargin, 50);
 // The same for a penalised spline on only a few knots, which is one of a handful of tries.
 KNOTWISE_TUNED(kFewKnotsMargin, 2);
 // The same for one with any knots over one with none, if its penalty leaves fewer degrees of
@@ -98,6 +101,19 @@ constexpr int kLearningTurns = 4;
 constexpr int kMostRelearnings = 2;
 // A weight is never cut by more than this, which keeps half the digits of a fit.
 constexpr double kLeastFactor = 1e-8;
+
+// ---- Rows that cluster ----
+
+// Sites may each have an offset of their own, if there are so many. Fewer are doses, and their
+// means are the curve.
+constexpr int kLeastClusters = 20;
+// The variance of the offsets, over that of the mean of an average site, rises by this factor.
+constexpr double kClusterStep = 2;
+constexpr int kClusterSteps = 14;
+// The curve follows the offsets only if their trend predicts this many times worse: 5% in the root.
+constexpr double kFollowingGain = 1.1;
+// In that, no row counts as if less than this share of its fit came from other rows.
+constexpr double kLeastLeftOut = 0.05;
 
 // ---- Correlation ----
 
@@ -237,7 +253,7 @@ constexpr std::array<double, 3> kPruningShares{0.1, 0.2, 0.4};
 constexpr double kSurplusShare = 0.25;
 // The price and the knots adjust to each other until it changes by this share, or so often.
 constexpr double kSamePrice = 0.03;
-constexpr int kMostPricings = 12;
+constexpr int kMostPricings = 40;
 // A price is at least this many times the rounding in the objective.
 constexpr double kLeastPriceOverRounding = 100;
 // A window frees this many knots to either side of the one in question, for so many steps.
@@ -374,6 +390,13 @@ constexpr double kLeastPromise = 0.5;
 constexpr double kBrokenPromise = 3;
 // Lambda has settled when a round changes the degrees of freedom by less than this.
 constexpr double kSettledDf = 0.01;
+// The lambdas are then raised together, in so many turns, by up to so many steps of this factor
+// that each gain this much. Beyond this number of coefficients that is too dear.
+constexpr int kJointTurns = 2;
+constexpr int kJointSteps = 16;
+constexpr double kJointFactor = 2;
+constexpr double kLeastJointGain = 0.02;
+constexpr int kMostJointSize = 300;
 
 // ---- Surfaces ----
 

@@ -1,0 +1,18 @@
+// The lambdas of a model's terms, judged together.
+//
+// Each term has chosen its own with the others taken as known. Where two can explain the same rows,
+// each then keeps a bend that only the other's makes look needed.
+#ifndef KNOTWISE_MODEL_JOINT_LAMBDAS_H_
+#define KNOTWISE_MODEL_JOINT_LAMBDAS_H_
+
+#include "model/backfit.h"
+
+namespace knotwise {
+
+// Raises those of the automatic terms to where the score of the whole model is least. None is
+// lowered, since what each knows of the noise can only have called for more.
+void raise_lambdas_jointly(Backfit& fit);
+
+}  // namespace knotwise
+
+#endif  // KNOTWISE_MODEL_JOINT_LAMBDAS_H_
