@@ -3,18 +3,14 @@
 # `col`, `lwd`, `lty` and `type` are the curve's; `pch` and `cex` are the points'.
 draw_panel <- function(panel, xlab = panel$axis$name, ylab = panel$label, xlim = NULL, ylim = NULL, log = "",
                        col = colours$curve, lwd = 2, lty = 1, pch = 16, cex = NULL, type = "l", add = FALSE, ...) {
-  if (!isFALSE(add)) abort("argument", "plot() has no `add`. Use lines() to add a curve to a plot.")
+  check_no_add(add)
   xlim <- check_limits(xlim, "xlim", panel$axis)
   ylim <- check_limits(ylim, "ylim") %||% panel_ylim(panel, xlim, grepl("y", log))
   open_panel(panel, xlim %||% panel_xlim(panel), ylim, xlab = xlab, ylab = ylab, log = log, ...)
-  edges <- panel_edges()
   points <- if (!is.null(panel$points)) points_in_view(panel$points, xlim, pch, cex)
-  band <- if (!is.null(panel$band)) drawn_within(panel$band, edges$y, 10)
-  if (!is.null(band) && graphics::par("ylog")) band <- pmax(band, min(edges$y) / 10)
+  band <- if (!is.null(panel$band)) band_in_view(panel)
   is_line <- is.null(panel$levels)
-  if (is_line && !is.null(band)) {
-    graphics::polygon(c(panel$grid, rev(panel$grid)), c(band[, 1], rev(band[, 2])), col = colours$band, border = NA)
-  }
+  if (is_line && !is.null(band)) draw_band(panel$grid, band, colours$band)
   if (!is.null(points)) draw_points(points, pch = pch, cex = cex)
   if (is_line) {
     if (!is.null(band) && hides_band(points)) graphics::matlines(panel$grid, band, col = colours$edge, lty = 1)
@@ -27,6 +23,21 @@ draw_panel <- function(panel, xlab = panel$axis$name, ylab = panel$label, xlim =
   draw_ticks(panel$rug, 1, 0.02, colours$data, 0.5)
   draw_knots(panel$knots)
   draw_frame(...)
+}
+
+check_no_add <- function(add) {
+  if (!isFALSE(add)) abort("argument", "plot() has no `add`. Use lines() to add a curve to a plot.")
+}
+
+# A panel's band, within what the open plot can draw.
+band_in_view <- function(panel) {
+  edges <- panel_edges()$y
+  band <- drawn_within(panel$band, edges, 10)
+  if (graphics::par("ylog")) pmax(band, min(edges) / 10) else band
+}
+
+draw_band <- function(x, band, col) {
+  graphics::polygon(c(x, rev(x)), c(band[, 1], rev(band[, 2])), col = col, border = NA)
 }
 
 # This comes last, since a band or an image that reaches the frame would cover half of it.
@@ -45,7 +56,7 @@ open_panel <- function(panel, xlim, ylim, xaxt = graphics::par("xaxt"), axes = T
     # axis() leaves out names that would touch, so they shrink to fit as far as they stay legible.
     room <- 0.85 / max(graphics::strwidth(panel$levels))
     size <- max(min(room, graphics::par("cex.axis")), 0.6)
-    graphics::axis(1, panel$grid, panel$levels, xaxt = xaxt, las = las, cex.axis = size, gap.axis = 0.25)
+    graphics::axis(1, seq_along(panel$levels), panel$levels, xaxt = xaxt, las = las, cex.axis = size, gap.axis = 0.25)
   }
 }
 

@@ -27,9 +27,11 @@ points_layer <- function(columns, cex, opacity, ink = colours$data) {
   layer_of(ggplot2::geom_point, columns, size = point_size * cex, shape = 16, mapped = mapped)
 }
 
+facet_name <- function(panel) panel$title %||% panel$axis$name
+
 # One layer's rows from all panels. Facets share a type of scale, so only a lone x keeps its class.
 panel_rows <- function(panels, columns_of) {
-  names <- vapply(panels, function(panel) panel$axis$name, "")
+  names <- vapply(panels, facet_name, "")
   do.call(rbind, lapply(panels, function(panel) {
     columns <- columns_of(panel)
     if (length(columns) == 0 || any(lengths(columns) == 0)) {
@@ -37,7 +39,7 @@ panel_rows <- function(panels, columns_of) {
     }
     along <- startsWith(names(columns), "x")
     if (length(panels) == 1) columns[along] <- lapply(columns[along], to_axis, panel$axis, TRUE)
-    data.frame(columns, term = factor(panel$axis$name, names))
+    data.frame(columns, term = factor(facet_name(panel), names))
   }))
 }
 
@@ -56,8 +58,22 @@ ggplot_panels <- function(panels) {
       ggplot2::geom_linerange, function(panel) if (!is_line(panel)) band(panel), colour = colours$curve, linewidth = 0.7
     ),
     layer(ggplot2::geom_line, line_columns, colour = colours$curve, linewidth = 0.7),
-    layer(ggplot2::geom_rug, function(panel) list(x = panel$knots), colour = colours$knot, sides = "t"),
-    ggplot2::labs(x = if (length(panels) == 1) panels[[1]]$axis$name, y = panels[[1]]$label),
+    panel_surrounds(panels)
+  )
+}
+
+# The name of the x axis, if all panels have the same. Otherwise the strip under each names its own.
+shared_axis_name <- function(panels) {
+  names <- unique(vapply(panels, function(panel) panel$axis$name, ""))
+  if (length(names) == 1) names
+}
+
+# The knots, the labels and the facets.
+panel_surrounds <- function(panels) {
+  knots <- panel_rows(panels, function(panel) list(x = panel$knots))
+  list(
+    layer_of(ggplot2::geom_rug, knots, colour = colours$knot, sides = "t"),
+    ggplot2::labs(x = shared_axis_name(panels), y = panels[[1]]$label),
     panel_facets(panels),
     if (length(panels) > 1) {
       ggplot2::theme(strip.placement = "outside", strip.background = ggplot2::element_blank())
@@ -101,7 +117,8 @@ line_columns <- function(panel) {
 panel_facets <- function(panels) {
   single <- length(panels) == 1
   plain <- ggplot2::facet_null()
-  if (!single) plain <- ggplot2::facet_wrap("term", scales = "free", strip.position = "bottom")
+  side <- if (is.null(shared_axis_name(panels))) "bottom" else "top"
+  if (!single) plain <- ggplot2::facet_wrap("term", scales = "free", strip.position = side)
   views <- lapply(panels, `[`, c("axis", "levels", "xlim", "ylim"))
   ggplot2::ggproto(NULL, plain, init_scales = function(layout, x_scale = NULL, y_scale = NULL, params) {
     scales <- plain$init_scales(layout, x_scale, y_scale, params)
