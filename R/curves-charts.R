@@ -56,8 +56,10 @@ panel_on_grid <- function(fit, grid, query) {
 
 # The panels of all responses in one list, each with a `title` that tells it from the rest.
 separate_panels <- function(panels) {
+  are_alike <- are_shared(lapply(panels, function(own) own[[1]]$label))
   unlist(recursive = FALSE, lapply(names(panels), function(name) {
     lapply(panels[[name]], function(panel) {
+      if (are_alike) panel$label <- paste0(panel$label, " (", name, ")")
       c(panel, title = if (length(panels[[name]]) == 1) name else paste0(name, ": ", panel$axis$name))
     })
   }))

@@ -99,10 +99,10 @@ check_stored_levels <- function(tau, fits) {
 
 # Like lapply(), but a warning that several curves give is given once.
 each_curve <- function(fits, method, ...) {
-  seen <- new.env()
+  seen <- character()
   withCallingHandlers(lapply(fits, method, ...), warning = function(cause) {
-    if (conditionMessage(cause) %in% seen$messages) invokeRestart("muffleWarning")
-    seen$messages <- c(seen$messages, conditionMessage(cause))
+    if (conditionMessage(cause) %in% seen) invokeRestart("muffleWarning")
+    seen <<- c(seen, conditionMessage(cause))
   })
 }
 

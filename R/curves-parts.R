@@ -44,9 +44,8 @@ formula.knotwise_curves <- function(x, ...) {
   whole <- formula(x$curves[[1]])
   sides <- lapply(unname(x$curves), function(fit) formula(fit)[[2]])
   written <- x$call[["formula"]]
-  if (!are_shared(sides)) {
-    whole[[2]] <- if (is_call_to(written, "~")) written[[2]] else as.call(c(quote(cbind), sides))
-  }
+  if (!are_shared(sides)) whole[[2]] <- as.call(c(quote(cbind), sides))
+  if (!is_quantiles(x) && is_call_to(written, "~")) whole[[2]] <- written[[2]]
   whole
 }
 

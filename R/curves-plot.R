@@ -73,7 +73,7 @@ draw_chart <- function(chart, styles, xlab = chart$axis$name, ylab = chart$label
   draw_ticks(chart$rug, 1, 0.02, colours$data, 0.5)
   draw_chart_knots(chart, styles)
   draw_frame(...)
-  if (is_line) draw_names(chart$curves, styles, xlim)
+  if (is_line) draw_names(chart$curves, styles)
 }
 
 # With room for the names.
@@ -92,13 +92,14 @@ draw_chart_knots <- function(chart, styles) {
 }
 
 # Each name stands where its line ends or leaves the view on the right.
-draw_names <- function(panels, styles, xlim) {
+draw_names <- function(panels, styles) {
   named <- named_curves(length(panels))
+  edges <- panel_edges()$x
   ends <- vapply(panels[named], function(panel) {
-    last <- nearest(xlim[2] %||% max(panel$grid), panel$grid)
+    last <- nearest(edges[2], panel$grid)
     c(panel$grid[last], graphics::grconvertY(panel$values[last], to = "npc"))
   }, c(0, 0))
-  shown <- which(abs(ends[2, ] - 0.5) <= 0.5 & in_view(ends[1, ], panel_edges()$x))
+  shown <- which(abs(ends[2, ] - 0.5) <= 0.5 & any(in_view(panels[[1]]$grid, edges)))
   if (length(shown) > 0) {
     gap <- 1.4 * graphics::strheight("0", "inches", label_size) / graphics::par("pin")[2]
     graphics::text(
@@ -108,9 +109,10 @@ draw_names <- function(panels, styles, xlim) {
   }
 }
 
-# The nearest heights that keep their order and are at least `gap` apart.
+# The nearest heights between 0 and 1 that keep their order and are at least `gap` apart.
 keep_apart <- function(heights, gap) {
   rising <- order(heights)
-  steps <- gap * seq_along(heights)
-  replace(heights, rising, stats::isoreg(heights[rising] - steps)$yf + steps)
+  steps <- gap * (seq_along(heights) - 0.5)
+  levels <- stats::isoreg(heights[rising] - steps)$yf
+  replace(heights, rising, pmax(pmin(levels, 1 - gap * length(heights)), 0) + steps)
 }

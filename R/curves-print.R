@@ -96,7 +96,7 @@ merge_lines <- function(each) {
 # `owners` has, under each line, the names of the curves that print it.
 variant_lines <- function(owners, count) {
   shown <- utils::head(owners, most_variants)
-  others <- unlist(owners[-seq_along(shown)], use.names = FALSE)
+  others <- unique(unlist(owners[-seq_along(shown)], use.names = FALSE))
   tags <- vapply(shown, function(names) if (length(names) == count) "" else curves_tag(names), "")
   c(paste0(tags, names(shown)), if (length(others) > 0) paste0(curves_tag(others), "Likewise, with other figures"))
 }

@@ -1,7 +1,7 @@
 curves_data <- function(count = 150) {
   set.seed(1)
   data <- data.frame(x = runif(count), z = rnorm(count), g = gl(3, 1, count, c("p", "q", "r")))
-  transform(data, a = sin(5 * x) + rnorm(count, sd = 0.2), b = 10 * x^2 + z + rnorm(count))
+  cbind(data, a = sin(5 * data$x) + rnorm(count, sd = 0.2), b = 10 * data$x^2 + data$z + rnorm(count))
 }
 
 # Three fits of one response that stand in for quantiles, and cross each other many times.
@@ -187,6 +187,7 @@ test_that("the lines of a chart are the predictions, and break only at the jumps
   stretches <- cbind(c(0, 0, 1, 1), 0, c(0, NA, 1, 1))
   expect_equal(rearrange_stretches(stretches, values, 0), cbind(c(0, 0, 1, 1), 0, c(0, NA, 2, 2)))
   expect_equal(keep_apart(c(0.5, 0.1, 0.5), 0.1), c(0.45, 0.1, 0.55))
+  expect_equal(keep_apart(c(0, 0, 1), 0.1), c(0.05, 0.15, 0.95))
 })
 
 test_that("base graphics draw every kind, within the limits asked for", {
