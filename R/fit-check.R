@@ -2,6 +2,7 @@
 
 # Both checks return the fit in the present format.
 check_fit <- function(fit, name = "fit") {
+  if (inherits(fit, "knotwise_curves")) refuse_curves(fit, "This function")
   if (!inherits(fit, c("knotwise_fit", "knotwise_surface"))) {
     refuse(name, "a curve fitted to data, such as fit_spline() returns", fit)
   }

@@ -128,10 +128,18 @@ fit_spline <- function(formula, data, ..., degree = 3, knots = NULL, n_knots = N
   check_no_dots(...)
   call <- named_call(match.call(), "fit_spline")
   if (!missing(control)) control <- check_control(control)
-  input <- read_input(call, parent.frame(), environment())
-  options <- mget(term_options, environment())
-  family <- check_family(if (!missing(family)) family)
-  loss <- check_choice(loss, "loss")
+  if (is_lazy_call(call, environment())) {
+    return(fit_lazy(call, parent.frame(), environment()))
+  }
+  fit_input(read_input(call, parent.frame(), environment()), call, environment())
+}
+
+# The fit that the `arguments` of a call to fit_spline() ask for, on data that have been read.
+fit_input <- function(input, call, arguments) {
+  options <- mget(term_options, arguments)
+  control <- arguments$control
+  family <- check_family(if ("family" %in% names(call)) arguments$family)
+  loss <- check_choice(arguments$loss, "loss", eval(formals(fit_spline)$loss))
   if (is.null(family) && NCOL(input$y) > 1) {
     return(fit_shared(input, options, loss, control, call))
   }

@@ -39,6 +39,7 @@ spline_basis <- function(x, fit, term = NULL) {
 
 # All that a basis needs of a fit: its `curve`, and the `reader` of its variable unless `written` has done that.
 basis_plan <- function(fit, term, written) {
+  if (inherits(fit, "knotwise_curves")) refuse_curves(fit, "spline_basis()", term)
   if (!inherits(fit, "knotwise_spline")) refuse("fit", "a curve from knotwise, such as fit_spline() returns", fit)
   curve <- as_curve(fit, term)
   reader <- if (inherits(fit, "knotwise_fit")) variable_reader(fit, term_number(fit, curve))
