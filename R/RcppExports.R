@@ -77,6 +77,10 @@ cpp_score_test <- function(model, fitted, scores, scan) {
     .Call(`_knotwise_cpp_score_test`, model, fitted, scores, scan)
 }
 
+cpp_densities <- function(model, eta, tau, may_vary) {
+    .Call(`_knotwise_cpp_densities`, model, eta, tau, may_vary)
+}
+
 cpp_variance_profile <- function(x, residuals, df) {
     .Call(`_knotwise_cpp_variance_profile`, x, residuals, df)
 }

@@ -27,7 +27,12 @@ steady_noise <- function(fit, correlation = fit$smooths[[1]]$correlation) {
   }
   # A lambda balances bias against the noise at that frequency.
   bias_scale <- (1 - correlation^2) / (1 - 2 * correlation * cos(cut) + correlation^2)
-  list(variance = variance, dispersion = variance, df = df, correlation = correlation, bias_scale = bias_scale)
+  noise <- list(variance = variance, dispersion = variance, df = df, correlation = correlation, bias_scale = bias_scale)
+  if (is_quantile(fit)) {
+    own <- quantile_variances(fit)
+    noise$variances <- replace(own / mean(own, na.rm = TRUE), is.na(own), 1)
+  }
+  noise
 }
 
 # How many times the variance of a long mean exceeds that under independence.
@@ -46,7 +51,7 @@ fit_noise <- function(fit) {
   copies <- count_copies(fit, residuals)
   noise$dispersion <- noise$variance * copies
   if (excess * copies > 1) noise$df <- min(noise$df, max(df.residual(fit) / copies, 1))
-  if (may_vary(fit, excess)) noise <- with_profiles(noise, fit, residuals)
+  if (!is_quantile(fit) && may_vary(fit, excess)) noise <- with_profiles(noise, fit, residuals)
   noise
 }
 

@@ -11,7 +11,8 @@ check_fit <- function(fit, name = "fit") {
   if (length(absent) > 0) damaged(absent[1])
   check_stored_rows(fit)
   for (field in c("deviance", "parameters", "rows")) if (!is_number(fit[[field]])) damaged(field)
-  if (!isTRUE(fit$loss %in% c("squared", "huber"))) damaged("loss")
+  if (!isTRUE(fit$loss %in% c("squared", "huber", "quantile"))) damaged("loss")
+  if (is_quantile(fit) && !(is_number(fit[["tau"]]) && fit$tau > 0 && fit$tau < 1)) damaged("tau")
   for (term in smooths_of(fit)) {
     if (is_surface(term)) check_stored_surface(term, fit) else check_stored_curve(term, fit)
     for (field in c("df", "search_df")) if (!is_number(term[[field]]) || term[[field]] < -1) damaged(field)

@@ -47,6 +47,9 @@ fit_geds <- function(formula, data, degree = 1:3, beta = 0.5, alpha_exit = 0.9, 
   minimax <- check_choice(placement, "placement") == "minimax"
   input <- read_input(call, parent.frame(), environment())
   model <- new_model(input, if (!missing(family)) family, "squared")
+  if (anyNA(model$family[["theta"]])) {
+    abort("argument", "fit_geds() does not estimate theta. Give `family` one, as in mgcv::nb(2), or use fit_spline().")
+  }
   spline <- input$splines[[1]]
   if (!is_one_curve(model) || length(spline$options) > 0) {
     abort("formula", "fit_geds() fits one plain curve, as in y ~ x. For more terms or options, use fit_spline().")

@@ -6,7 +6,11 @@ core_links <- c("identity", "log", "logit", "probit", "cauchit", "cloglog", "sqr
 
 core_loss <- function(model, scale = NULL) {
   family <- model$family
-  loss <- if (is.null(family)) {
+  loss <- if (is_quantile(model)) {
+    list(kind = "quantile", tau = model$tau, is_alone = isTRUE(model[["is_alone"]]))
+  } else if (!is.null(family[["theta"]]) && identical(family$origin, "knotwise")) {
+    list(kind = "family", variance = "mu+mu^2/theta", link = family$link, theta = max(family$theta, 0, na.rm = TRUE))
+  } else if (is.null(family)) {
     list(kind = if (model$loss == "huber") "huber" else "family", variance = "constant", link = "identity", theta = 0)
   } else {
     native_family(family) %||% foreign_family(family)
@@ -76,6 +80,9 @@ mean_of <- function(model, eta) {
 # Each row's `deviance`, working `weight` and working `residual`, about a linear predictor with its
 # offset. `scale` is that of Huber's loss, which without one is least squares.
 describe_rows <- function(model, eta, scale = NULL) {
+  if (is_quantile(model)) {
+    return(quantile_rows(model, eta))
+  }
   loss <- core_loss(model, scale)
   rows <- cpp_describe_rows(loss, model$y, model$weights, eta)
   residual <- if (is.null(model$family)) {
@@ -97,6 +104,9 @@ fit_dispersion <- function(fit) {
   }
   if (is_least_squares(fit) || df <= 0) {
     return(if (df > 0) fit$deviance / df else NaN)
+  }
+  if (is_quantile(fit)) {
+    return(mean(quantile_variances(fit), na.rm = TRUE))
   }
   rows <- describe_rows(fit, own_eta(fit))
   size <- (sqrt(rows$weight) * abs(rows$residual))[used_rows(fit)]

@@ -3,8 +3,8 @@
 # The data and the loss, as a fit keeps them. `family` is NULL for plain least squares.
 new_model <- function(input, family, loss) {
   family <- check_family(family)
-  if (loss == "huber" && !is.null(family)) {
-    abort("argument", "`loss` = \"huber\" needs the Gaussian family, not ", family$family, ". Drop one of them.")
+  if (loss != "squared" && !is.null(family)) {
+    abort("argument", "`loss` = \"", loss, "\" needs the Gaussian family, not ", family$family, ". Drop one of them.")
   }
   delayedAssign("rows", input$row_names())
   observed <- if (is.null(family)) {
@@ -24,6 +24,13 @@ model_fields <- c(
   "terms", "formula", "variables", "na.action", "frame"
 )
 
+# The model of a fit, to be fitted on other knots.
+model_of <- function(fit) {
+  model <- unclass(fit)[c(model_fields, intersect("tau", names(fit)))]
+  if (!is.null(fit[["theta"]])) model$family$theta <- NA_real_
+  model
+}
+
 is_one_curve <- function(model) length(model$columns) == 1 && ncol(model$covariates) == 0
 
 is_least_squares <- function(model) is.null(model$family) && model$loss == "squared"
@@ -40,6 +47,7 @@ fit_model <- function(model, specs, control, call) {
   check_steps(specs, control)
   report <- check_report(run_core(model, specs, control), model, specs)
   warn_of_report(report, model, specs, control)
+  if (report$theta > 0) model$family <- negative_binomial(report$theta, model$family$link)
   fit <- new_fit(report, terms_from(report, model, specs), model, control, call)
   if (is_direct && specs[[1]][[1]]$task$kind %in% c("count", "tolerance")) {
     warn_of_forced_swings(fit, model$y - (model$offset %||% 0))
@@ -58,7 +66,7 @@ check_model_specs <- function(model, specs) {
   if (any(vapply(specs, function(spec) spec$task$kind == "tolerance", TRUE))) {
     abort(
       "argument", "`tol` bounds the residuals of one curve fitted by least squares. ",
-      "With a family, Huber's loss or more terms, use `n_knots` or the automatic count."
+      "With a family, another loss or more terms, use `n_knots` or the automatic count."
     )
   }
   for (spec in specs[-1]) {

@@ -16,6 +16,8 @@ new_fit <- function(report, smooths, model, control, call) {
     aliased = report$aliased, origin = covariate_origin(model), parameters = used, rows = count_rows(model),
     control = control, call = call
   ))
+  fit$tau <- model[["tau"]]
+  fit$theta <- if (report$theta > 0) report$theta else model[["theta"]]
   with_smooths(fit, smooths)
 }
 

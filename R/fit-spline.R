@@ -40,6 +40,19 @@
 #' To as many as three values of x that lie far beyond the rest, the curve may run in straight
 #' lines. On very unevenly spread x, `print()` may advise another scale.
 #'
+#' @section Quantiles:
+#' `loss = "quantile"` minimises twice the check loss, which is the deviance, plus any penalty. On given knots that is
+#' the fit of `quantreg::rq()`, and `weights` multiply the loss as they do there. Knots are placed for the mean first,
+#' and then by which side of the curve the rows lie on; [optimize_knots()] moves them under the loss itself. Bands
+#' allow for a density of the responses that changes along x.
+#'
+#' One curve with one `tau` of at most 0.2 is also a *baseline*: it passes beneath peaks that stand far out from a
+#' minority of the rows, and `print()` says so. To follow them, ask for several quantiles, or give `knots`. For
+#' an envelope over dips, fit the negative of the response.
+#'
+#' Each of several quantiles has its own knots and `lambda`, unless those are given. To give each its own, make `knots`
+#' a list and `lambda` a vector.
+#'
 #' @section Cycles:
 #' With a `period`, the curve repeats for ever, and x may run over any number of cycles. `boundary` is the one cycle in
 #' which places are reported, by default from the least x. The seam, where its ends meet, is no knot: the curve is as
@@ -56,7 +69,7 @@
 #' warning of separation is for a fit that splits the outcomes exactly, or a group that is all at an edge.
 #'
 #' A covariate that repeats other columns is dropped with a message, and its coefficient is `NA`, as in
-#' [lm()]. Families that estimate parameters of their own, such as `mgcv::betar()`, are refused.
+#' [lm()]. Other families that estimate parameters of their own, such as `mgcv::betar()`, are refused.
 #' Under Huber's loss the knots are placed with the outliers set aside; [optimize_knots()] then moves
 #' them under the loss itself.
 #'
@@ -86,8 +99,10 @@
 #'   squared derivative of order `penalty_order` (1 at degree 1), in the units of the data. `lambda`
 #'   is a number, or `"gcv"` to choose it once the knots are placed. `penalty = "discrete"`
 #'   replaces the integral by the sum of Schütze (1997, 2.10).
-#' @param family A family as for [glm()]: an object, a function or a name.
-#' @param loss `"squared"`, or for the Gaussian family `"huber"`, which resists outliers.
+#' @param family A family as for [glm()]: an object, a function or a name. `"nb"`, like `mgcv::nb()`, is the negative
+#'   binomial with its `theta` estimated by maximum likelihood.
+#' @param loss `"squared"`; or for the Gaussian family `"huber"`, which resists outliers, or `"quantile"`.
+#' @param tau The level of the quantile, between 0 and 1; or several, which gives a [knotwise_curves].
 #' @param boundary The two ends of the interval, by default the range of x in the rows with weight.
 #' @param control Settings from [knot_control()].
 #' @param weights,subset,na.action As for [lm()]. Weights are inversely proportional to variances.
@@ -104,7 +119,7 @@
 #' @return A `knotwise_fit`, which is also a `knotwise_spline`. See [predict.knotwise_fit()],
 #'   [plot.knotwise_fit()], [fitted.knotwise_fit()], [confint.knotwise_fit()], [spline_breaks()],
 #'   [spline_peaks()] and [spline_pieces()].
-#'   Its fields `degree`, `lambda`, `status`, `correlation`, `convergence` and `roughness` (the penalty,
+#'   Its fields `degree`, `lambda`, `period`, `tau`, `theta`, `status`, `correlation`, `convergence` and `roughness` (the penalty,
 #'   times `lambda`) may be read directly. Each element of `smooths`, one for each spline term, has the
 #'   first three; a model with several terms has them only there.
 #' @references Schütze, T. (1997). *Diskrete Quadratmittelapproximation durch Splines mit freien
@@ -122,9 +137,9 @@
 fit_spline <- function(formula, data, ..., degree = 3, knots = NULL, n_knots = NULL, tol = NULL,
                        norm = c("rms", "max"), shape = NULL, lambda = NULL, penalty_order = 2,
                        penalty = c("exact", "discrete"), family = stats::gaussian(),
-                       loss = c("squared", "huber"), boundary = NULL, control = knot_control(),
+                       loss = c("squared", "huber", "quantile"), boundary = NULL, control = knot_control(),
                        weights, subset, na.action, x, y, correlation = NULL,
-                       variance = c("auto", "constant"), period = NULL) {
+                       variance = c("auto", "constant"), period = NULL, tau = 0.5) {
   check_no_dots(...)
   call <- named_call(match.call(), "fit_spline")
   if (!missing(control)) control <- check_control(control)
@@ -140,10 +155,16 @@ fit_input <- function(input, call, arguments) {
   control <- arguments$control
   family <- check_family(if ("family" %in% names(call)) arguments$family)
   loss <- check_choice(arguments$loss, "loss", eval(formals(fit_spline)$loss))
+  if ("tau" %in% names(call) && loss != "quantile") {
+    abort("argument", "`tau` is the level of a quantile, but `loss` is \"", loss, "\". Add loss = \"quantile\".")
+  }
   if (is.null(family) && NCOL(input$y) > 1) {
     return(fit_shared(input, options, loss, control, call))
   }
   model <- new_model(input, family, loss)
+  if (loss == "quantile") {
+    return(fit_quantiles(model, input$splines, options, check_tau(arguments$tau), control, call))
+  }
   fit_model(model, model_specs(input$splines, options, model$weights), control, call)
 }
 

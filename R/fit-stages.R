@@ -26,7 +26,7 @@ optimize_knots.default <- function(fit, fixed = NULL, control = fit$control) {
     list(spec_of_curve(check_movable(curve), "optimize", match_knots(values, curve)))
   }, curves, per_variable(fixed, term_names(curves), "fixed"))
   call <- stage_call(match.call(), "optimize_knots", fit)
-  fit_model(unclass(fit)[model_fields], specs, check_control(control), call)
+  fit_model(model_of(fit), specs, check_control(control), call)
 }
 
 #' Remove knots while a fit stays within a tolerance
@@ -57,7 +57,7 @@ reduce_knots <- function(fit, tol, norm = c("rms", "max"), control = fit$control
     tol = check_number(tol, "tol", 0, open = TRUE), norm = check_choice(norm, "norm")
   )
   call <- stage_call(match.call(), "reduce_knots", fit)
-  fit_model(unclass(fit)[model_fields], list(list(spec)), check_control(control), call)
+  fit_model(model_of(fit), list(list(spec)), check_control(control), call)
 }
 
 check_movable <- function(margin, fix = "") {

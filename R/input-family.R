@@ -6,22 +6,47 @@ check_family <- function(family) {
     return(NULL)
   }
   given <- family
+  if (identical(family, "nb")) {
+    return(negative_binomial())
+  }
   if (is.character(family) && length(family) == 1) {
     family <- get0(family, asNamespace("stats"), mode = "function")
   }
   if (is.function(family)) family <- tryCatch(family(), error = function(cause) NULL)
   needed <- c("linkfun", "linkinv", "mu.eta", "variance", "dev.resids")
+  if (inherits(family, "extended.family") && isTRUE(startsWith(tolower(family$family), "negative binomial"))) {
+    return(negative_binomial(if (family$n.theta == 0) family$getTheta(TRUE) else NA_real_, family$link))
+  }
   if (inherits(family, c("extended.family", "general.family"))) refuse_extended(family)
   if (!inherits(family, "family") || !all(vapply(family[needed], is.function, TRUE))) {
-    refuse("family", "a family such as poisson() or binomial()", given)
+    refuse("family", "a family such as poisson(), binomial() or \"nb\"", given)
   }
   if (!(family$family == "gaussian" && family$link == "identity")) portable_family(family)
+}
+
+# As a family for glm(). A `theta` of NA is to be estimated.
+negative_binomial <- function(theta = NA_real_, link = "log") {
+  force(theta)
+  own <- list(
+    family = paste0("Negative Binomial", if (!is.na(theta)) paste0("(", format(theta, digits = 5), ")")), link = link,
+    variance = function(mu) mu + mu^2 / theta,
+    dev.resids = function(y, mu, wt) {
+      2 * wt * (y * log(pmax(y, 1e-300) / mu) - (y + theta) * log1p((y - mu) / (mu + theta)))
+    },
+    aic = function(y, n, mu, wt, dev) {
+      ways <- lgamma(theta + y) - lgamma(theta) - lgamma(y + 1)
+      -2 * sum(wt * (ways - theta * log1p(mu / theta) - y * log1p(theta / mu)))
+    },
+    initialize = expression(if (any(y < 0)) stop("counts cannot be negative"), n <- rep(1, nobs)),
+    validmu = function(mu) all(mu > 0), theta = theta, origin = "knotwise"
+  )
+  portable_family(structure(c(own, stats::make.link(link)[c("linkfun", "linkinv", "mu.eta", "valideta")]), class = "family"))
 }
 
 refuse_extended <- function(family) {
   abort(
     "argument", "`family` is mgcv's ", family$family, ", whose own parameters only mgcv can estimate. Give a family ",
-    "as for glm(), such as quasibinomial(), MASS::negative.binomial(theta) or mgcv::Tweedie(p)."
+    "as for glm(), such as quasibinomial(), \"nb\" or mgcv::Tweedie(p)."
   )
 }
 

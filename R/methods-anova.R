@@ -43,7 +43,7 @@ anova.knotwise_fit <- function(object, ..., test = NULL) {
   object <- fits[[1]]
   same <- function(fit) {
     identical(fit[c("y", "weights", "loss")], object[c("y", "weights", "loss")]) &&
-      identical(fit$family$family, object$family$family)
+      identical(fit[["tau"]], object[["tau"]]) && identical(family_name(fit), family_name(object))
   }
   if (!all(vapply(fits, same, TRUE))) {
     abort("data", "The fits differ in their rows, response, weights, family or loss. Fit them to the same data.")
@@ -69,6 +69,9 @@ anova.knotwise_fit <- function(object, ..., test = NULL) {
   models <- paste0("Model ", seq_along(labels), ": ", labels, collapse = "\n")
   as_anova(table, c("Analysis of Deviance Table\n", models, if (needs_probes(largest, noise)) search_note))
 }
+
+# Fits that each estimate their theta have one family.
+family_name <- function(fit) if (is.null(fit[["theta"]])) fit$family$family else "nb"
 
 search_note <- "The p-values allow for the noise, and for the choice of knots and penalties."
 
@@ -96,8 +99,10 @@ deviance_table <- function(fits, largest, noise, test) {
     if (is.null(fit)) {
       return(c(NA_real_, NA))
     }
-    robust <- if (fit$loss == "huber") sum(describe_rows(fit, own_eta(fit), largest$scale)$deviance)
-    c(df.residual(fit), robust %||% fit$deviance)
+    # Deviances compare only under one scale, or one theta.
+    has_own <- fit$loss == "huber" || !is.null(fit[["theta"]])
+    shared <- if (has_own) sum(describe_rows(largest, own_eta(fit), largest$scale)$deviance)
+    c(df.residual(fit), shared %||% fit$deviance)
   }, numeric(2))
   df <- c(NA, -diff(rows[1, ]))
   df[which(abs(df) <= least_df)] <- 0

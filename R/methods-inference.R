@@ -50,6 +50,7 @@ core_fitted <- function(fit, noise, knots = TRUE, widened = knots) {
     smooths = core_smooths(fit, knots, widened), aliased = which(fit$aliased) - 1L, origin = fit$origin,
     threads = threads_of(fit),
     dispersion = if (is.finite(noise$dispersion)) noise$dispersion else 0, eta = if (!is.null(fit$family)) own_eta(fit),
+    weights = if (is_quantile(fit)) quantile_rows(fit, own_eta(fit))$weight,
     variances = noise$variances, correlation = noise$correlation, bias_scale = noise$bias_scale %||% 1,
     holds_shape = is_classical(fit)
   )

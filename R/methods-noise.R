@@ -3,7 +3,7 @@
 # A term's field `noise` when nothing was found. The core's `Noise` describes the elements.
 plain_noise <- list(
   spread_ratio = 1, wild_above = 0, wild_below = 0, copies = FALSE, clustering = 0, follows_sites = FALSE,
-  ambiguous = FALSE, doubted = 0, uneven = FALSE, bridged = FALSE
+  ambiguous = FALSE, doubted = 0, passes_peaks = FALSE, uneven = FALSE, bridged = FALSE
 )
 
 # Every term sees the same tails, so only the first speaks of them, and only under least squares: a
@@ -13,9 +13,15 @@ noise_lines <- function(fit) {
   c(
     if (is_least_squares(fit)) tails_line(first$noise),
     if (!is_surface(first)) unlist(lapply(fit$smooths, curve_noise_lines, is.null(fit$family)), use.names = FALSE),
-    overdispersion_line(fit)
+    overdispersion_line(fit), if (first$noise$passes_peaks) baseline_line,
+    if (isTRUE(fit[["theta"]] >= poisson_theta)) "The counts vary no more than the Poisson family allows. Use that"
   )
 }
+
+# The core looks no further.
+poisson_theta <- 1e6
+
+baseline_line <- "The curve is a baseline, beneath peaks that the mean follows. To follow them, give several `tau`"
 
 tails_line <- function(noise) {
   wild <- noise$wild_above + noise$wild_below
@@ -83,6 +89,6 @@ overdispersion_line <- function(fit) {
   paste0(
     "Noise: overdispersed, with ", format(ratio, digits = 2), " times the variance that the family allows, ",
     if (is_classical(fit)) "so the standard errors are too small" else "which bands and tests allow for, but not AIC()",
-    if (name %in% c("poisson", "binomial")) paste0(". Try family = quasi", name)
+    if (name %in% c("poisson", "binomial")) paste0(". Try family = ", if (name == "poisson") "\"nb\" or ", "quasi", name)
   )
 }

@@ -80,6 +80,9 @@ df.residual.knotwise_fit <- function(object, ...) max(nobs(object) - object$para
 #' @export
 sigma.knotwise_fit <- function(object, ...) {
   df <- df.residual(object)
+  if (is_quantile(object) && df > 0) {
+    return(object$deviance / df)
+  }
   object$scale %||% if (df > 0) sqrt(object$deviance / df) else NaN
 }
 
@@ -97,6 +100,9 @@ logLik.knotwise_fit <- function(object, ...) {
     trials <- object$trials %||% rep(1, length(mu))
     # A family's aic() adds 2 if it estimates a scale.
     has_scale - family$aic(object$y[used], trials[used], mu[used], weights[used], object$deviance) / 2
+  } else if (is_quantile(object)) {
+    # The asymmetric Laplace density, at its likeliest scale.
+    sum(log(weights[used])) + rows * (log(object$tau * (1 - object$tau) * 2 * rows / object$deviance) - 1)
   } else if (object$loss == "huber") {
     # The density that is proportional to exp(-loss).
     mass <- sqrt(2 * pi) * (2 * stats::pnorm(huber_limit) - 1) + 2 * exp(-huber_limit^2 / 2) / huber_limit
@@ -104,7 +110,7 @@ logLik.knotwise_fit <- function(object, ...) {
   } else {
     (sum(log(weights[used])) - rows * (log(2 * pi * object$deviance / rows) + 1)) / 2
   }
-  structure(value, df = object$parameters + has_scale, nobs = rows, class = "logLik")
+  structure(value, df = object$parameters + has_scale + length(object[["theta"]]), nobs = rows, class = "logLik")
 }
 
 #' @rdname fitted.knotwise_fit

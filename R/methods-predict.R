@@ -105,6 +105,9 @@ check_query <- function(query, object) {
 }
 
 check_interval <- function(query, object) {
+  if (query$interval == "prediction" && is_quantile(object)) {
+    refuse_for_quantile("`interval` = \"prediction\"", "Fit its two ends, as with tau = c(0.025, 0.975).")
+  }
   if (query$interval == "prediction" && (any(query$deriv > 0) || query$type == "terms" || !is.null(object$family))) {
     abort(
       "argument", "`interval` = \"prediction\" is for new observations of a Gaussian response. ",

@@ -26,7 +26,7 @@ fit_heading <- function(fit) {
       if (isTRUE(surface$is_grid)) " on a grid",
       if (dropped > 0) paste0(" (", dropped, " dropped for missing values)"),
       if (!is.null(fit$family)) paste0(", ", fit$family$family, " family with ", fit$family$link, " link"),
-      if (fit$loss == "huber") ", Huber loss"
+      if (fit$loss == "huber") ", Huber loss", if (is_quantile(fit)) paste0(", ", tau_names(fit$tau), " quantile")
     ),
     if (is.null(surface)) unlist(Map(curve_lines, smooths, seq_along(smooths) == 1), use.names = FALSE),
     if (!is.null(surface)) surface_lines(surface),

@@ -37,7 +37,12 @@ sampler <- function(fit, mu) {
   rows <- length(mu)
   weights <- as.vector(prior_weights(fit))
   weights[weights == 0] <- 1
+  if (is_quantile(fit)) refuse_for_quantile("simulate()", "Fit the mean instead.")
   name <- family(fit)$family
+  theta <- if (startsWith(name, "Negative Binomial")) core_loss(fit)$theta
+  if (!is.null(theta)) {
+    return(function() stats::rnbinom(rows, size = theta, mu = mu))
+  }
   if (name == "binomial" && any(abs(weights - round(weights)) > 1e-8)) {
     abort("data", "Binomial draws need whole numbers of trials, but the weights are not. Refit with counts.")
   }

@@ -242,6 +242,19 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_densities
+Rcpp::List cpp_densities(const Rcpp::List& model, SEXP eta, double tau, bool may_vary);
+RcppExport SEXP _knotwise_cpp_densities(SEXP modelSEXP, SEXP etaSEXP, SEXP tauSEXP, SEXP may_varySEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type eta(etaSEXP);
+    Rcpp::traits::input_parameter< double >::type tau(tauSEXP);
+    Rcpp::traits::input_parameter< bool >::type may_vary(may_varySEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_densities(model, eta, tau, may_vary));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_variance_profile
 Rcpp::List cpp_variance_profile(const std::vector<double>& x, const std::vector<double>& residuals, const std::vector<double>& df);
 RcppExport SEXP _knotwise_cpp_variance_profile(SEXP xSEXP, SEXP residualsSEXP, SEXP dfSEXP) {
@@ -504,6 +517,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_knotwise_cpp_covariance", (DL_FUNC) &_knotwise_cpp_covariance, 3},
     {"_knotwise_cpp_slope_covariance", (DL_FUNC) &_knotwise_cpp_slope_covariance, 2},
     {"_knotwise_cpp_score_test", (DL_FUNC) &_knotwise_cpp_score_test, 4},
+    {"_knotwise_cpp_densities", (DL_FUNC) &_knotwise_cpp_densities, 4},
     {"_knotwise_cpp_variance_profile", (DL_FUNC) &_knotwise_cpp_variance_profile, 3},
     {"_knotwise_cpp_count_sites", (DL_FUNC) &_knotwise_cpp_count_sites, 2},
     {"_knotwise_cpp_scan", (DL_FUNC) &_knotwise_cpp_scan, 1},

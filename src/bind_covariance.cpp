@@ -3,6 +3,7 @@
 #include "bind_terms.h"
 #include "model/covariance.h"
 #include "model/objective.h"
+#include "model/density.h"
 #include "model/score_test.h"
 
 using namespace knotwise;
@@ -53,6 +54,7 @@ FittedModel fitted_from(const Rcpp::List& model, const Rcpp::List& fitted, const
   for (const Rcpp::List term : field<Rcpp::List>(fitted, "smooths")) {
     found.smooths.push_back(smooth_from(term));
   }
+  if (const double* given = doubles_or_null(fitted["weights"], data.size)) found.weights = given;
   if (const double* eta = doubles_or_null(fitted["eta"], data.size)) {
     weights =
         Objective(data, *loss_from(model["loss"]), field<int>(fitted, "threads")).weights_at(eta);
@@ -200,6 +202,15 @@ Rcpp::List cpp_score_test(const Rcpp::List& model, const Rcpp::List& fitted, SEX
   }
   const JointScore found = test.joint();
   return Rcpp::List::create(Named("squares") = found.squares, Named("df") = found.df);
+}
+
+// The density of the response of each row at its quantile, which is `eta`; and the `zero` below
+// which a residual is none.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_densities(const Rcpp::List& model, SEXP eta, double tau, bool may_vary) {
+  const Data data = data_from(model);
+  const Densities found = densities_at(data, doubles_or_null(eta, data.size), tau, may_vary);
+  return Rcpp::List::create(Rcpp::Named("at") = found.at, Rcpp::Named("zero") = found.zero);
 }
 
 // The `variances` of residuals at some of their sorted `x`; none if they are all the same.

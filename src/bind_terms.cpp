@@ -169,6 +169,8 @@ Terms terms_from(const Rcpp::List& model, const Data& data) {
 std::unique_ptr<Loss> loss_from(const Rcpp::List& loss) {
   const auto kind = field<std::string>(loss, "kind");
   if (kind == "huber") return std::make_unique<HuberLoss>(field<double>(loss, "scale"));
+  if (kind == "quantile")
+    return std::make_unique<QuantileLoss>(field<double>(loss, "tau"), field<bool>(loss, "is_alone"));
   if (kind == "foreign") return std::make_unique<ForeignLoss>(loss);
   return std::make_unique<FamilyLoss>(
       named<Variance>(loss, "variance",

@@ -12,6 +12,8 @@ noise_table <- function(signals, noises, rows) {
 
 pairs_table <- function(packages) {
   ratios <- vapply(pair_cases(real_pairs(packages, most_rows = 10000)), error_ratio, 0, root = TRUE)
+  # Where one column is a function of the other, both methods are exact.
+  ratios <- ratios[ratios > 1e-3]
   show(paste("Five-fold RMSE over gam's: the worst pairs of", toString(packages)), utils::head(sort(ratios, TRUE), 6))
   say(
     "%d pairs: geometric mean %.3f; %d above 1.05 (%.1f%%), and %d below 0.95", length(ratios), exp(mean(log(ratios))),

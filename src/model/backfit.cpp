@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "model/quantile_rounds.h"
+
 #include "model/overshoot.h"
 #include "select/outliers.h"
 
@@ -53,6 +55,7 @@ Round sweep(const Backfit& fit, Indices terms, WorkingProblem& problem, const Pr
     for (int row = 0; row < length(y); ++row) y[row] = level + problem.residual[row];
     add_term(*model.terms[term], estimate.smooths[term], 1, fit.control.threads, y);
     Dispersion dispersion = fit.dispersion;
+    if (problem.dispersion > 0) dispersion = {problem.dispersion, 0, 0, true};
     dispersion.spent = spent_beside(model, round.smooths, term);
     Proposal proposal = propose(term, {y.data(), weights, dispersion, model.terms.size() > 1, has_cycles && !wraps(term)});
     round.smooths[term] = std::move(proposal.smooth);
@@ -79,6 +82,11 @@ Round on_working_problem(const Backfit& fit, int caution, bool plainly, Work wor
     Guide ends = guide_from(fit.objective, fit.objective.saturated());
     for (int row = 0; row < length(ends.eta); ++row) ends.eta[row] -= fit.state.at.eta[row];
     problem = {std::move(ends.eta), std::move(ends.weight)};
+  } else if (fit.objective.loss().tau() > 0 && !plainly) {
+    const double tau = fit.objective.loss().tau();
+    const Vector& eta = fit.state.at.eta;
+    problem =
+        sign_problem(fit.model.data, eta, tau, densities_at(fit.model.data, eta.data(), tau), false);
   } else {
     fit.objective.working_problem(fit.state.at, kCautions[caution], problem);
   }
@@ -127,6 +135,12 @@ Round Backfit::search(const Indices& terms, int caution, int most, bool has_fit)
       muted.w = w.data();
       return model.terms[term]->search(muted, limited);
     });
+  });
+}
+
+Round Backfit::search(const Indices& terms, WorkingProblem& problem) const {
+  return sweep(*this, terms, problem, [&](int term, const TermData& response) {
+    return model.terms[term]->search(response, control);
   });
 }
 

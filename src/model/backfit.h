@@ -33,6 +33,8 @@ struct Backfit {
   // Each of the `terms` chooses afresh, with at most `most` knots. `has_fit` says whether the
   // state has been searched before.
   Round search(const Indices& terms, int caution, int most, bool has_fit) const;
+  // The same on a given problem.
+  Round search(const Indices& terms, WorkingProblem& problem) const;
   // Each moves its placed knots by at most this many steps.
   Round move(const Indices& terms, int caution, int steps) const;
   // Only a family's working problem is an approximation that caution can improve.

@@ -2,13 +2,20 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
+
+#include <algorithm>
+#include <cmath>
 #include <optional>
 
 #include "model/joint_lambdas.h"
 #include "model/overshoot.h"
 #include "model/polish_rounds.h"
+#include "model/quantile_rounds.h"
 #include "model/search_rounds.h"
 #include "model/separation.h"
+#include "model/theta.h"
+#include "select/constants.h"
 
 namespace knotwise {
 namespace {
@@ -67,9 +74,11 @@ State fit_terms(const Model& model, const Objective& objective, const Dispersion
   fit_given(fit);
   const Indices searched =
       terms_where(model, [&](int term) { return model.terms[term]->needs_search(); });
-  if (!fit.state.failure && !searched.empty()) search_in_rounds(fit, searched);
+  const bool is_quantile = objective.loss().tau() > 0;
+  if (!fit.state.failure && !searched.empty())
+    (is_quantile ? search_quantile : search_in_rounds)(fit, searched);
   if (fit.state.failure) return std::move(fit.state);
-  raise_lambdas_jointly(fit);
+  if (!is_quantile) raise_lambdas_jointly(fit);
   const Indices moved = terms_where(model, [&](int term) {
     return fit.state.estimate.smooths[term].placed() > 0 &&
            needs_polish(model.terms[term]->placing(), objective.loss());
@@ -81,9 +90,42 @@ State fit_terms(const Model& model, const Objective& objective, const Dispersion
   return std::move(fit.state);
 }
 
+// Theta and the coefficients, in turn, on the knots of the state.
+void settle_theta(const Model& model, const Objective& objective, FamilyLoss& loss, State& state) {
+  constexpr int kMostTurns = 50;
+  constexpr double kSameTheta = 1e-9;
+  const Reweighting reweighting(model, objective, true);
+  for (int turn = 0; turn < kMostTurns; ++turn) {
+    const double before = loss.theta();
+    loss.set_theta(likeliest_theta(model.data, loss.means(state.at.eta)));
+    objective.measure(state.at);
+    reweighting.converge(state);
+    if (std::abs(loss.theta() - before) <= kSameTheta * before * std::max(before, 1.0)) return;
+  }
+  state.convergence = Convergence::kMaxSteps;
+}
+
+// The knots are searched again while the theta that they give changes the variance.
+State fit_with_theta(const Model& model, FamilyLoss& loss, const Dispersion& dispersion,
+                     const Control& control) {
+  const bool searches = std::any_of(model.terms.begin(), model.terms.end(),
+                                    [](const auto& term) { return term->needs_search(); });
+  const double* y = model.data.y;
+  const double mean = std::accumulate(y, y + model.data.size, 0.0) / model.data.size;
+  for (int round = 1;; ++round) {
+    const double before = 1 + mean / loss.theta();
+    const Objective objective(model.data, loss, control.threads);
+    State state = fit_terms(model, objective, dispersion, control);
+    if (state.failure) return state;
+    settle_theta(model, objective, loss, state);
+    const double change = std::abs(std::log((1 + mean / loss.theta()) / before));
+    if (!searches || change < kSameVariance || round == kMostThetaRounds) return state;
+  }
+}
+
 }  // namespace
 
-ModelFit fit_model(const Data& data, const MakeTerms& make_terms, const Loss& loss,
+ModelFit fit_model(const Data& data, const MakeTerms& make_terms, Loss& loss,
                    const Dispersion& dispersion, const Control& control) {
   if (loss.is_quadratic() && data.covariates.count == 0) {
     const Terms terms = make_terms(data);
@@ -93,10 +135,13 @@ ModelFit fit_model(const Data& data, const MakeTerms& make_terms, const Loss& lo
   if (!loss.is_foreign()) sorted.emplace(data, control.threads);
   const Data& rows = sorted ? sorted->data() : data;
   const Model model(rows, make_terms(rows));
+  FamilyLoss* counts = loss.lacking_theta();
+  if (counts != nullptr) counts->set_theta(rough_theta(rows));
   const Objective objective(model.data, loss, control.threads);
-  State state = fit_terms(model, objective, dispersion, control);
-
+  State state = counts != nullptr ? fit_with_theta(model, *counts, dispersion, control)
+                                  : fit_terms(model, objective, dispersion, control);
   ModelFit fit;
+  if (counts != nullptr) fit.theta = counts->theta();
   fit.failure = state.failure;
   if (!fit.failure) {
     const Separation separation = separation_of(model, objective, state);

@@ -13,6 +13,7 @@ struct ModelFit {
   Indices aliased;  // the covariates that repeat other columns; their slopes are zero
   double deviance = 0;
   double scale = 0;      // of a robust loss
+  double theta = 0;  // of a negative binomial, if that was estimated
   bool at_edge = false;  // whether some means lie at an edge along a stretch
   bool swings = false;   // whether the mean goes far beyond the responses between two points
   Convergence convergence = Convergence::kConverged;
@@ -22,7 +23,8 @@ struct ModelFit {
 // Makes the terms on the data, whose rows the core may have put in another order.
 using MakeTerms = std::function<Terms(const Data&)>;
 
-ModelFit fit_model(const Data& data, const MakeTerms& make_terms, const Loss& loss,
+// A `loss` that lacks its theta gets one.
+ModelFit fit_model(const Data& data, const MakeTerms& make_terms, Loss& loss,
                    const Dispersion& dispersion, const Control& control);
 
 }  // namespace knotwise

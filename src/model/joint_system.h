@@ -48,6 +48,10 @@ class JointSystem {
 
   // Sums the products for the next step.
   void assemble(const double* weights, const double* score);
+  // The same for other scores under the same weights, which keeps the factors.
+  void rescore(const double* score) { scores_ = design_.transposed_times(score); }
+  // For describe(), where no step follows the last weights.
+  void refactor() { factor(); }
   // `scale` is a typical size of the linear predictor.
   Failure solve(const Estimate& from, double scale, Step& step);
 

@@ -151,6 +151,16 @@ double HuberLoss::scale_of(const Data& data, const Vector& eta) const {
   return std::max({median(sizes) / kMedianNormalSize, 1e-9 * total / length(sizes), 1e-150});
 }
 
+void QuantileLoss::describe(const LossRows& rows, double /*scale*/) const {
+  for (int row = 0; row < rows.size; ++row) {
+    const double w = rows.w == nullptr ? 1 : rows.w[row];
+    const double residual = rows.y[row] - rows.eta[row];
+    rows.deviance[row] = w * check_loss(residual, tau_);
+    rows.score[row] = residual == 0 ? 0 : w * (residual < 0 ? tau_ - 1 : tau_);
+    rows.weight[row] = w;
+  }
+}
+
 FamilyLoss::FamilyLoss(Variance variance, Link link, double theta)
     : variance_(variance), link_(link), theta_(theta) {
   if (variance != Variance::kMean || link != Link::kLog) return;
@@ -203,6 +213,11 @@ bool FamilyLoss::is_convex() const {
       break;
   }
   return link_ == Link::kIdentity;
+}
+
+Vector FamilyLoss::means(Vector eta) const {
+  for (double& value : eta) value = mean_at(link_, value).value;
+  return eta;
 }
 
 void FamilyLoss::link(double* values, int size) const {

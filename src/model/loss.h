@@ -1,4 +1,5 @@
-// What it costs to miss a response: the deviance of a family under a link, or Huber's loss.
+// What it costs to miss a response: the deviance of a family under a link, Huber's loss, or that of a
+// quantile.
 #ifndef KNOTWISE_MODEL_LOSS_H_
 #define KNOTWISE_MODEL_LOSS_H_
 
@@ -16,6 +17,8 @@ struct LossRows {
   double* score = nullptr;     // minus half the derivative of the deviance in eta
   double* weight = nullptr;    // half its expected second derivative
 };
+
+class FamilyLoss;
 
 class Loss {
  public:
@@ -35,9 +38,15 @@ class Loss {
   // The scale that suits these linear predictors.
   virtual double scale_of(const Data& /*data*/, const Vector& /*eta*/) const { return 0; }
 
+  // This loss, if it is a negative binomial whose theta is to be estimated.
+  virtual FamilyLoss* lacking_theta() { return nullptr; }
+
   // Least squares, which one solve minimises.
   virtual bool is_quadratic() const { return false; }
   virtual bool is_robust() const { return false; }
+  // The level of a quantile; 0 for any other loss.
+  virtual double tau() const { return 0; }
+  virtual bool may_pass_peaks() const { return false; }
   // Whether the deviance has only one minimum.
   virtual bool is_convex() const { return false; }
   bool is_family() const { return !is_quadratic() && !is_robust(); }
@@ -62,6 +71,28 @@ class HuberLoss : public Loss {
   double fixed_;
 };
 
+// Twice the check loss (Koenker and Bassett 1978), so that the median's is the absolute deviation.
+// It has no curvature, and gives the prior weights for that.
+class QuantileLoss : public Loss {
+ public:
+  // One that `is_alone` may be a baseline.
+  QuantileLoss(double tau, bool is_alone) : tau_(tau), is_alone_(is_alone) {}
+
+  void describe(const LossRows& rows, double scale) const override;
+  double tau() const override { return tau_; }
+  bool may_pass_peaks() const override { return is_alone_; }
+  bool is_robust() const override { return true; }
+  bool is_convex() const override { return true; }
+
+ private:
+  double tau_;
+  bool is_alone_;
+};
+
+inline double check_loss(double residual, double tau) {
+  return 2 * residual * (residual < 0 ? tau - 1 : tau);
+}
+
 enum class Link {
   kIdentity,
   kLog,
@@ -77,12 +108,19 @@ enum class Variance { kConstant, kMean, kBinomial, kSquare, kCube, kNegativeBino
 
 class FamilyLoss : public Loss {
  public:
-  // `theta` is that of the negative binomial.
+  // `theta` is that of the negative binomial; 0 if it is to be estimated.
   FamilyLoss(Variance variance, Link link, double theta = 0);
 
   void describe(const LossRows& rows, double scale) const override;
   void link(double* values, int size) const override;
   bool is_convex() const override;
+  FamilyLoss* lacking_theta() override {
+    return variance_ == Variance::kNegativeBinomial && theta_ == 0 ? this : nullptr;
+  }
+  // For a fit under way, whose standings must then be measured again.
+  void set_theta(double theta) { theta_ = theta; }
+  double theta() const { return theta_; }
+  Vector means(Vector eta) const;
   bool is_quadratic() const override {
     return variance_ == Variance::kConstant && link_ == Link::kIdentity;
   }

@@ -4,6 +4,8 @@
 #include <cmath>
 #include <numeric>
 
+#include "model/quantile_solve.h"
+
 namespace knotwise {
 namespace {
 
@@ -331,6 +333,8 @@ bool Reweighting::lower_barrier(double promised, State& state) const {
 }
 
 void Reweighting::descend(Precision precision, bool keep_scale, State& state) const {
+  if (objective_.loss().tau() > 0)
+    return solve_quantile(model_.data, objective_, precision, scale_of(state.at), state);
   const auto stop = [&](Convergence why) { state.convergence = why; };
   const double share = precision == Precision::kFull
                            ? kFullShare

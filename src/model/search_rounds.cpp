@@ -13,31 +13,6 @@ bool is_automatic(const Model& model, int term) {
   return model.terms[term]->placing() == TaskKind::kAutomatic;
 }
 
-// Knots that each term can bear alone may be too many together, so automatic ones are halved until
-// they admit a fit.
-State fit_first_round(const Backfit& fit, const Indices& terms, int caution) {
-  const Model& model = fit.model;
-  for (int most = fit.control.max_knots;;) {
-    Round round = fit.search(terms, caution, most, false);
-    int largest = 0;
-    for (int term = 0; term < length(model.terms); ++term) {
-      Smooth& smooth = round.smooths[term];
-      if (!model.terms[term]->needs_search()) smooth = model.terms[term]->start();
-      if (smooth.status == Status::kMaxKnots && most < fit.control.max_knots)
-        smooth.status = Status::kNoRoom;
-      if (is_automatic(model, term))
-        largest = std::max(largest, count_interior(smooth.axes[0].tau, smooth.axes[0].degree));
-    }
-    State found;
-    found.estimate.smooths = round.smooths;
-    found.failure = round.failure;
-    if (!round.failure) found = fit.reweighting.fit(round.smooths, &round.guide, Precision::kRough);
-    if (found.failure.kind != Failure::Kind::kCollinear || std::min(largest, most) == 0)
-      return found;
-    most = std::min(largest, most) / 2;
-  }
-}
-
 // In units of the variance. A degree of freedom is priced in favour of the change, since the search
 // has judged it already: this is only to catch what the working problem got wrong.
 double change_in_score(const Backfit& fit, const std::vector<Smooth>& smooths, double misfit,
@@ -156,6 +131,31 @@ Status search_again(Backfit& fit, const Indices& terms) {
 }
 
 }  // namespace
+
+// Knots that each term can bear alone may be too many together, so automatic ones are halved until
+// they admit a fit.
+State fit_first_round(const Backfit& fit, const Indices& terms, int caution) {
+  const Model& model = fit.model;
+  for (int most = fit.control.max_knots;;) {
+    Round round = fit.search(terms, caution, most, false);
+    int largest = 0;
+    for (int term = 0; term < length(model.terms); ++term) {
+      Smooth& smooth = round.smooths[term];
+      if (!model.terms[term]->needs_search()) smooth = model.terms[term]->start();
+      if (smooth.status == Status::kMaxKnots && most < fit.control.max_knots)
+        smooth.status = Status::kNoRoom;
+      if (is_automatic(model, term))
+        largest = std::max(largest, count_interior(smooth.axes[0].tau, smooth.axes[0].degree));
+    }
+    State found;
+    found.estimate.smooths = round.smooths;
+    found.failure = round.failure;
+    if (!round.failure) found = fit.reweighting.fit(round.smooths, &round.guide, Precision::kRough);
+    if (found.failure.kind != Failure::Kind::kCollinear || std::min(largest, most) == 0)
+      return found;
+    most = std::min(largest, most) / 2;
+  }
+}
 
 void search_in_rounds(Backfit& fit, const Indices& terms) {
   open(fit, terms);

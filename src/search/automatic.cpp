@@ -52,6 +52,7 @@ class Chooser {
       if (is_exact(free_, evened().sample())) break;
       for (double& coef : free_.solution.coef) coef += evened().sample().centre() - sample.centre();
       learnt_ = learn_noise(sample, free_.solution, options_.noise, dispersion.floor());
+      if (dispersion.is_even) learnt_ = {{}, {}, {}, 1, kInfinity, learnt_.may_be_correlated};
       if (learnt_.factors.empty() && !view_) break;
       view_.emplace(request_, learnt_.factors);
       free_ = search_at_price(evened().untangled(), dispersion, 1, nullptr);

@@ -390,6 +390,10 @@ constexpr double kLeastPromise = 0.5;
 constexpr double kBrokenPromise = 3;
 // Lambda has settled when a round changes the degrees of freedom by less than this.
 constexpr double kSettledDf = 0.01;
+// A negative binomial is searched again, this often at most, until its theta changes the variance
+// of a mean count by less than this share.
+constexpr int kMostThetaRounds = 4;
+constexpr double kSameVariance = 0.15;
 // The lambdas are then raised together, in so many turns, by up to so many steps of this factor
 // that each gain this much. Beyond this number of coefficients that is too dear.
 constexpr int kJointTurns = 2;
@@ -397,6 +401,27 @@ constexpr int kJointSteps = 16;
 constexpr double kJointFactor = 2;
 constexpr double kLeastJointGain = 0.02;
 constexpr int kMostJointSize = 300;
+
+// ---- Quantiles ----
+
+// The density comes from this times the rows on the rarer side, to the power 2/3, on either side.
+constexpr double kDensityReach = 1.5;
+// Its change along a variable is learnt from so many rows at most.
+constexpr int kMostDensityRows = 20000;
+// A fit passes through a row that it misses by this share of a usual residual.
+constexpr double kPassingShare = 1e-3;
+// What the score charges for a degree of freedom under a penalty on the second derivative.
+constexpr double kPenalisedDfCost = 4;
+// A round that gains less is the last.
+constexpr double kLeastQuantileGain = 2;
+// A quantile this low may be a baseline. It passes peaks of so many standard deviations, if their
+// upper parts take up no more than this share of the rows.
+constexpr double kLowQuantile = 0.2;
+constexpr double kPeakHeight = 4;
+constexpr double kMostPeakShare = 0.4;
+// It is judged as if at most so many rows lay below it. The signs under a peak over a fifth of the
+// rows then pay for less than one knot.
+constexpr double kMostRowsBelow = 25;
 
 // ---- Surfaces ----
 

@@ -33,6 +33,7 @@ struct Noise {
   double doubted = 0;         // if so, the larger of the two correlations
   bool is_uneven = false;     // whether the curve would be much simpler in the ranks of x
   bool follows_ranks = false;  // whether it was made to come near that curve
+  bool passes_peaks = false;  // whether a quantile is a baseline beneath some
   bool is_bridged = false;    // whether it runs straight to a few far sites
 };
 
