@@ -45,7 +45,8 @@ moved to bring the control polygon nearest to the linear fit (\code{"minimax"}).
 
 \item{...}{Not used; anything here is an error. The other arguments must be named in full.}
 
-\item{family}{A family as for \code{\link[=glm]{glm()}}: an object, a function or a name.}
+\item{family}{A family as for \code{\link[=glm]{glm()}}: an object, a function or a name. \code{"nb"}, like \code{mgcv::nb()}, is the negative
+binomial with its \code{theta} estimated by maximum likelihood.}
 
 \item{boundary}{The two ends of the interval, by default the range of x in the rows with weight.}
 

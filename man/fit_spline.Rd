@@ -18,7 +18,7 @@ fit_spline(
   penalty_order = 2,
   penalty = c("exact", "discrete"),
   family = stats::gaussian(),
-  loss = c("squared", "huber"),
+  loss = c("squared", "huber", "quantile"),
   boundary = NULL,
   control = knot_control(),
   weights,
@@ -28,7 +28,8 @@ fit_spline(
   y,
   correlation = NULL,
   variance = c("auto", "constant"),
-  period = NULL
+  period = NULL,
+  tau = 0.5
 )
 }
 \arguments{
@@ -57,9 +58,10 @@ squared derivative of order \code{penalty_order} (1 at degree 1), in the units o
 is a number, or \code{"gcv"} to choose it once the knots are placed. \code{penalty = "discrete"}
 replaces the integral by the sum of Schütze (1997, 2.10).}
 
-\item{family}{A family as for \code{\link[=glm]{glm()}}: an object, a function or a name.}
+\item{family}{A family as for \code{\link[=glm]{glm()}}: an object, a function or a name. \code{"nb"}, like \code{mgcv::nb()}, is the negative
+binomial with its \code{theta} estimated by maximum likelihood.}
 
-\item{loss}{\code{"squared"}, or for the Gaussian family \code{"huber"}, which resists outliers.}
+\item{loss}{\code{"squared"}; or for the Gaussian family \code{"huber"}, which resists outliers, or \code{"quantile"}.}
 
 \item{boundary}{The two ends of the interval, by default the range of x in the rows with weight.}
 
@@ -80,12 +82,14 @@ noise whose size changes along x; \code{"constant"} does not.}
 
 \item{period}{The length of a cycle, round which x wraps: a number in the units of x, which are days for dates and
 seconds for times; or a \code{difftime}.}
+
+\item{tau}{The level of the quantile, between 0 and 1; or several, which gives a \link{knotwise_curves}.}
 }
 \value{
 A \code{knotwise_fit}, which is also a \code{knotwise_spline}. See \code{\link[=predict.knotwise_fit]{predict.knotwise_fit()}},
 \code{\link[=plot.knotwise_fit]{plot.knotwise_fit()}}, \code{\link[=fitted.knotwise_fit]{fitted.knotwise_fit()}}, \code{\link[=confint.knotwise_fit]{confint.knotwise_fit()}}, \code{\link[=spline_breaks]{spline_breaks()}},
 \code{\link[=spline_peaks]{spline_peaks()}} and \code{\link[=spline_pieces]{spline_pieces()}}.
-Its fields \code{degree}, \code{lambda}, \code{status}, \code{correlation}, \code{convergence} and \code{roughness} (the penalty,
+Its fields \code{degree}, \code{lambda}, \code{period}, \code{tau}, \code{theta}, \code{status}, \code{correlation}, \code{convergence} and \code{roughness} (the penalty,
 times \code{lambda}) may be read directly. Each element of \code{smooths}, one for each spline term, has the
 first three; a model with several terms has them only there.
 }
@@ -135,6 +139,21 @@ To as many as three values of x that lie far beyond the rest, the curve may run 
 lines. On very unevenly spread x, \code{print()} may advise another scale.
 }
 
+\section{Quantiles}{
+
+\code{loss = "quantile"} minimises twice the check loss, which is the deviance, plus any penalty. On given knots that is
+the fit of \code{quantreg::rq()}, and \code{weights} multiply the loss as they do there. Knots are placed for the mean first,
+and then by which side of the curve the rows lie on; \code{\link[=optimize_knots]{optimize_knots()}} moves them under the loss itself. Bands
+allow for a density of the responses that changes along x.
+
+One curve with one \code{tau} of at most 0.2 is also a \emph{baseline}: it passes beneath peaks that stand far out from a
+minority of the rows, and \code{print()} says so. To follow them, ask for several quantiles, or give \code{knots}. For
+an envelope over dips, fit the negative of the response.
+
+Each of several quantiles has its own knots and \code{lambda}, unless those are given. To give each its own, make \code{knots}
+a list and \code{lambda} a vector.
+}
+
 \section{Cycles}{
 
 With a \code{period}, the curve repeats for ever, and x may run over any number of cycles. \code{boundary} is the one cycle in
@@ -154,7 +173,7 @@ that edge and \code{print()} says so; standard errors on the scale of the link m
 warning of separation is for a fit that splits the outcomes exactly, or a group that is all at an edge.
 
 A covariate that repeats other columns is dropped with a message, and its coefficient is \code{NA}, as in
-\code{\link[=lm]{lm()}}. Families that estimate parameters of their own, such as \code{mgcv::betar()}, are refused.
+\code{\link[=lm]{lm()}}. Other families that estimate parameters of their own, such as \code{mgcv::betar()}, are refused.
 Under Huber's loss the knots are placed with the outliers set aside; \code{\link[=optimize_knots]{optimize_knots()}} then moves
 them under the loss itself.
 }

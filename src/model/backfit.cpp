@@ -92,8 +92,9 @@ Round on_working_problem(const Backfit& fit, int caution, bool plainly, Work wor
   }
   Guide guide = fit.objective.loss().is_quadratic() ? Guide() : guide_from(fit.state.at, problem);
   const Data& data = fit.model.data;
+  const double unit = fit.plain_weight();
   for (int row = 0; (plainly || caution == kLastCaution) && row < length(problem.weight); ++row)
-    problem.weight[row] = data.weight(row);
+    problem.weight[row] = unit * data.weight(row);
   Round round = work(problem);
   round.guide = std::move(guide);
   return round;
@@ -152,6 +153,11 @@ Round Backfit::move(const Indices& terms, int caution, int steps) const {
       return model.terms[term]->move(state.estimate.smooths[term], response, limited);
     });
   });
+}
+
+double Backfit::plain_weight() const {
+  const double tau = objective.loss().tau();
+  return tau > 0 ? densities_at(model.data, state.at.eta.data(), tau, false).mean : 1;
 }
 
 bool Backfit::swings_more(const State& found) const {

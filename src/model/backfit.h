@@ -41,6 +41,8 @@ struct Backfit {
   bool can_retry(int caution) const {
     return objective.loss().is_family() && caution + 1 < kLastCaution;
   }
+  // Of a row of unit prior weight, where squares stand in for a robust loss: see sign_problem().
+  double plain_weight() const;
   // Whether a fit swings further beyond the responses than the present one: see overshoot_of().
   bool swings_more(const State& found) const;
 

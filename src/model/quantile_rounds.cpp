@@ -31,7 +31,7 @@ class QuantileSearch {
       return fit_.model.terms[term]->chooses_lambda() && found.estimate.smooths[term].is_penalised();
     };
     if (found.failure || std::none_of(terms_.begin(), terms_.end(), has_chosen)) return found;
-    const double factor = dispersion_of(data_, densities(found), tau_) / variance_about(found);
+    const double factor = dispersion_of(data_, densities(found), tau_) / (fit_.plain_weight() * variance_about(found));
     std::vector<Smooth> smooths = found.estimate.smooths;
     for (const int term : terms_) {
       for (Axis& axis : smooths[term].axes) axis.lambda *= has_chosen(term) ? factor : 1;

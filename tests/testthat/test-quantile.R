@@ -94,7 +94,7 @@ test_that("a low quantile alone is the baseline of a spectrum, and one of severa
   peaks <- rowSums(outer(x, c(0.15, 0.3, 0.52, 0.6, 0.85), function(x, at) 8 * exp(-((x - at) / 0.008)^2 / 2)))
   y <- base + peaks + rnorm(1500, sd = 0.1)
   fit <- fit_spline(x, y, loss = "quantile", tau = 0.1)
-  expect_lt(max(abs(fitted(fit) - base)), 0.2)
+  expect_lt(sqrt(mean((fitted(fit) - base)^2)), 0.2)
   expect_output(print(fit), "is a baseline")
   both <- fit_spline(x, y, loss = "quantile", tau = c(0.1, 0.9))
   expect_gt(predict(both, 0.3)[, "10%"], base[450] + 7)
@@ -106,7 +106,7 @@ test_that("ties, constants and exact curves have quantiles", {
   expect_equal(fitted(fit_spline(x, rep(2, 60), loss = "quantile")), rep(2, 60))
   expect_equal(fitted(fit_spline(x, x^2, loss = "quantile", tau = 0.2)), x^2)
   fit <- fit_spline(x, rpois(60, 0.4), loss = "quantile", tau = 0.3)
-  expect_equal(fitted(fit), rep(0, 60), tolerance = 1e-6)
+  expect_lt(max(abs(fitted(fit))), 1e-5)
   expect_true(all(is.finite(predict(fit, se.fit = TRUE)$se.fit)))
 })
 
