@@ -129,6 +129,10 @@ cpp_peak_areas <- function(trace, kept) {
     .Call(`_knotwise_cpp_peak_areas`, trace, kept)
 }
 
+cpp_share_knots <- function(spec, responses, weights, settings) {
+    .Call(`_knotwise_cpp_share_knots`, spec, responses, weights, settings)
+}
+
 cpp_evaluate <- function(spline, x, deriv, rule, threads) {
     .Call(`_knotwise_cpp_evaluate`, spline, x, deriv, rule, threads)
 }

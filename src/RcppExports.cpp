@@ -387,6 +387,19 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_share_knots
+Rcpp::List cpp_share_knots(const Rcpp::List& spec, const Rcpp::List& responses, SEXP weights, const Rcpp::List& settings);
+RcppExport SEXP _knotwise_cpp_share_knots(SEXP specSEXP, SEXP responsesSEXP, SEXP weightsSEXP, SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type spec(specSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type responses(responsesSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type weights(weightsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_share_knots(spec, responses, weights, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_evaluate
 Rcpp::NumericVector cpp_evaluate(const Rcpp::List& spline, const Rcpp::NumericVector& x, int deriv, const std::string& rule, int threads);
 RcppExport SEXP _knotwise_cpp_evaluate(SEXP splineSEXP, SEXP xSEXP, SEXP derivSEXP, SEXP ruleSEXP, SEXP threadsSEXP) {
@@ -507,6 +520,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_knotwise_cpp_trace", (DL_FUNC) &_knotwise_cpp_trace, 1},
     {"_knotwise_cpp_summits", (DL_FUNC) &_knotwise_cpp_summits, 1},
     {"_knotwise_cpp_peak_areas", (DL_FUNC) &_knotwise_cpp_peak_areas, 2},
+    {"_knotwise_cpp_share_knots", (DL_FUNC) &_knotwise_cpp_share_knots, 4},
     {"_knotwise_cpp_evaluate", (DL_FUNC) &_knotwise_cpp_evaluate, 5},
     {"_knotwise_cpp_evaluate_sorted", (DL_FUNC) &_knotwise_cpp_evaluate_sorted, 4},
     {"_knotwise_cpp_pieces", (DL_FUNC) &_knotwise_cpp_pieces, 1},

@@ -4,6 +4,7 @@
 
 #include "search/few_knots.h"
 #include "search/seed.h"
+#include "search/shared_search.h"
 #include "select/constants.h"
 
 namespace knotwise {
@@ -18,13 +19,14 @@ void thin_towards(KnotSearch& search, int count, double price) {
 }
 
 // Searches on `request`, by way of the untangled request if that differs, and says why it stopped.
-Status search_count(const Request& request, int count, CurveSearch& curve, Path& path) {
+template <class Asked, class Search>
+Status search_count(const Asked& request, int count, Search& curve, Path& path) {
   KnotSearch& search = curve.knots();
   const double price = std::max(curve.variance(), curve.resolution());
   bool started = false;
   if (request.is_entangled()) {
-    const Request simple = request.untangled();
-    CurveSearch first(simple);
+    const Asked simple = request.untangled();
+    Search first(simple);
     Path unused;
     search_count(simple, std::min(count + 2, request.room()), first, unused);
     started = curve.start(first.placed());
@@ -52,10 +54,9 @@ Status search_count(const Request& request, int count, CurveSearch& curve, Path&
   return search.exchange() ? Status::kNoBetterMove : Status::kMaxRounds;
 }
 
-}  // namespace
-
-Placement place_count(const Request& request, int count) {
-  CurveSearch curve(request);
+template <class Search, class Asked>
+Placement search_and_polish(const Asked& request, int count) {
+  Search curve(request);
   Placement placement;
   placement.lambda = request.problem.penalty.lambda;
   const Status searched = search_count(request, count, curve, placement.path);
@@ -66,8 +67,20 @@ Placement place_count(const Request& request, int count) {
   if (searched == Status::kMaxRounds && placement.status != Status::kMaxIter) {
     placement.status = searched;
   }
+  return placement;
+}
+
+}  // namespace
+
+Placement place_count(const Request& request, int count) {
+  Placement placement = search_and_polish<CurveSearch>(request, count);
+  if (placement.status == Status::kNoRoom) return placement;
   search_widely(count <= kMostUnguardedKnots ? unguarded(request) : request, placement);
   return placement;
+}
+
+Placement place_count(const SharedRequest& request, int count) {
+  return search_and_polish<SharedSearch>(request, count);
 }
 
 }  // namespace knotwise

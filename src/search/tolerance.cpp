@@ -5,6 +5,7 @@
 
 #include "base/interrupt.h"
 #include "search/seed.h"
+#include "search/shared_search.h"
 #include "solve/residuals.h"
 
 namespace knotwise {
@@ -54,15 +55,32 @@ double ErrorMeter::measure(const Solution& solution, Vector* by_span) {
 
 namespace {
 
+class CurveGauge : public Gauge {
+ public:
+  CurveGauge(const Problem& problem, ErrorMeter& meter) : solver_(problem), meter_(meter) {}
+
+  Norm norm() const override { return meter_.norm(); }
+  bool fit(const Vector& tau) override { return solver_.solve(tau, nullptr, solution_); }
+  double measure(Vector* by_span) override { return meter_.measure(solution_, by_span); }
+  const Solution& solution() const override { return solution_; }
+
+ private:
+  Solver solver_;
+  ErrorMeter& meter_;
+  Solution solution_;
+};
+
+template <class Search>
 class Reduction {
  public:
-  Reduction(const Request& request, ErrorMeter& meter, double tolerance)
+  template <class Asked>
+  Reduction(const Asked& request, Gauge& gauge, double tolerance)
       : request_(request),
-        meter_(meter),
+        gauge_(gauge),
         tolerance_(tolerance),
         curve_(request),
         search_(curve_.knots()),
-        solver_(request.problem) {}
+        solution_(gauge.solution()) {}
 
   Placement run(const Vector* start) {
     const bool started = start != nullptr ? curve_.start(*start) : curve_.start({});
@@ -77,11 +95,11 @@ class Reduction {
     const bool met = started && acceptable();
     const bool solved = started && solution_.outcome == Outcome::kSolved;
     // A tolerance out of reach gives way to the error reached, so that idle knots still go.
-    if (!met && solved && start == nullptr) tolerance_ = 1.001 * meter_.measure(solution_);
+    if (!met && solved && start == nullptr) tolerance_ = 1.001 * gauge_.measure(nullptr);
     if (solved && (met || search_.count() <= most) && acceptable()) {
       remove_in_place();
       remove_and_optimize();
-      if (meter_.norm() == Norm::kMax) remove_wherever_possible();
+      if (gauge_.norm() == Norm::kMax) remove_wherever_possible();
     }
     const bool capped = started && start == nullptr && search_.count() > most;
     if (capped) cut_down_to(most);
@@ -94,11 +112,10 @@ class Reduction {
   }
 
  private:
-  // Judged on the same solve as the final fit, so that a tolerance met here is met there.
   bool acceptable(Vector* by_span = nullptr) {
     allow_interrupt();
-    if (!solver_.solve(search_.tau(), nullptr, solution_)) return false;
-    const bool within = meter_.measure(solution_, by_span) <= tolerance_;
+    if (!gauge_.fit(search_.tau())) return false;
+    const bool within = gauge_.measure(by_span) <= tolerance_;
     const Indices& counts = placement_.path.knots;
     if (within && (counts.empty() || counts.back() != search_.count())) {
       placement_.path.add(search_.count(), solution_.objective);
@@ -127,7 +144,7 @@ class Reduction {
       Vector knots = curve_.placed();
       Vector sorted = errors;
       std::sort(sorted.begin(), sorted.end());
-      const double bad = meter_.norm() == Norm::kMax ? tolerance_ : sorted[sorted.size() / 2];
+      const double bad = gauge_.norm() == Norm::kMax ? tolerance_ : sorted[sorted.size() / 2];
       for (int span = 0; span < length(errors); ++span) {
         if (*std::max_element(errors.begin() + std::max(span - 1, 0),
                               errors.begin() + std::min(span + 2, length(errors))) < bad) {
@@ -217,12 +234,11 @@ class Reduction {
   }
 
   const Request& request_;
-  ErrorMeter& meter_;
+  Gauge& gauge_;
   double tolerance_;
-  CurveSearch curve_;
+  Search curve_;
   KnotSearch& search_;
-  Solver solver_;
-  Solution solution_;
+  const Solution& solution_;
   Placement placement_;
 };
 
@@ -230,7 +246,13 @@ class Reduction {
 
 Placement place_within(const Request& request, ErrorMeter& meter, double tolerance,
                        const Vector* start) {
-  return Reduction(request, meter, tolerance).run(start);
+  CurveGauge gauge(request.problem, meter);
+  return Reduction<CurveSearch>(request, gauge, tolerance).run(start);
+}
+
+Placement place_within(const SharedRequest& request, Gauge& gauge, double tolerance,
+                       const Vector* start) {
+  return Reduction<SharedSearch>(request, gauge, tolerance).run(start);
 }
 
 }  // namespace knotwise

@@ -2,7 +2,7 @@
 #ifndef KNOTWISE_SEARCH_TOLERANCE_H_
 #define KNOTWISE_SEARCH_TOLERANCE_H_
 
-#include "search/curve_search.h"
+#include "search/shared_model.h"
 
 namespace knotwise {
 
@@ -31,9 +31,28 @@ class ErrorMeter {
   Vector residuals_;
 };
 
+// The fit whose error a tolerance bounds.
+class Gauge {
+ public:
+  Gauge() = default;
+  Gauge(const Gauge&) = delete;
+  Gauge& operator=(const Gauge&) = delete;
+  virtual ~Gauge() = default;
+
+  virtual Norm norm() const = 0;
+  // By the same solve as the final fit, so that a tolerance met here is met there. False if none.
+  virtual bool fit(const Vector& tau) = 0;
+  // Of the last fit, as ErrorMeter::measure().
+  virtual double measure(Vector* by_span) = 0;
+  // Always the same object, with the outcome, the spans and the objective of the last fit.
+  virtual const Solution& solution() const = 0;
+};
+
 // The two-stage reduction (Schuetze 1997, section 2.6.2) from the placed knots `start`, or, if that
 // is null, from enough knots to meet the tolerance.
 Placement place_within(const Request& request, ErrorMeter& meter, double tolerance,
+                       const Vector* start);
+Placement place_within(const SharedRequest& request, Gauge& gauge, double tolerance,
                        const Vector* start);
 
 }  // namespace knotwise

@@ -1,0 +1,255 @@
+#include "search/shared_choice.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "base/interrupt.h"
+#include "search/shared_priced.h"
+#include "select/constants.h"
+
+namespace knotwise {
+namespace {
+
+// Knots that follow correlated noise hide part of it, so each search shows more. It is learnt again
+// so often at most, until its long run changes by less than this factor.
+constexpr int kMostCorrelationRounds = 4;
+constexpr double kSameLongRun = 1.2;
+
+// One set of knots, with the fit of each response on it.
+struct Entry {
+  Placement placement;
+  std::vector<Candidate> fits;
+  double score = kInfinity;
+};
+
+// The contests of all responses on one view of the data.
+class Jury {
+ public:
+  Jury(const SharedRequest& request, bool may_smooth, const Vector& correlations)
+      : request_(request), may_smooth_(may_smooth), correlations_(correlations) {
+    for (int response = 0; response < request.size(); ++response) {
+      requests_.push_back(request.response(response));
+      contests_.emplace_back(requests_.back(), Dispersion());
+    }
+  }
+
+  const Contest& contest(int response) const { return contests_[response]; }
+
+  // A response that has less use for the knots than the others may take a penalty on them.
+  Candidate on_free(int response, const Placement& placement, Correlations correlations) const {
+    const Contest& own = contests_[response];
+    Candidate plain = own.judge(placement, 0, correlations);
+    plain.evidence.freedom = {};
+    if (plain.score < kInfinity) plain.score = own.score()(plain.evidence);
+    if (!may_smooth_) return plain;
+    Candidate smooth = own.smooth_on(placement, 0, correlations);
+    return smooth.score < plain.score ? smooth : plain;
+  }
+
+  // The places of the knots, and the margin, are paid for once. A place has fitted some noise too.
+  Entry free(const Placement& placement) const {
+    Entry entry = enter(placement, [&](int response) {
+      return on_free(response, placement, {correlations_[response]});
+    });
+    const int placed = length(placed_knots(request_, placement.tau));
+    const double place = contests_[0].score().knot_cost(0) * kPlaceShare / (1 + kPlaceShare);
+    entry.score += placed * (place + 1) + (may_smooth_ ? kFreeMargin : 0);
+    return entry;
+  }
+
+  // As Contest::smooth(), or Contest::bare() where there is no penalty to choose.
+  Entry rival(int free) const {
+    if (!may_smooth_) {
+      Placement none = placement_on(request_, {});
+      none.status = Status::kNoBetterMove;
+      return this->free(none);
+    }
+    int count = contests_[0].rival_knots(free);
+    Entry best = even(count, 0);
+    while (best.score == kInfinity && count > 0) best = even(count /= 2, 0);
+    double bends = 0;
+    for (const Candidate& fit : best.fits) bends = std::max(bends, fit.bends());
+    double lowest = best.score + kFewKnotsMargin;
+    for (int few = std::min(static_cast<int>(bends), count - 1); few >= 0;
+         few -= few / kFewerKnotsPart + 1) {
+      Entry other = even(few, kFewKnotsMargin);
+      if (other.score > lowest + kHopelessLead * request_.size()) break;
+      lowest = std::min(lowest, other.score);
+      if (other.score < best.score) best = std::move(other);
+    }
+    return best;
+  }
+
+ private:
+  template <class Judge>
+  Entry enter(const Placement& placement, Judge judge) const {
+    Entry entry{placement, {}, 0};
+    entry.fits.reserve(request_.size());
+    for (int response = 0; response < request_.size(); ++response) {
+      allow_interrupt();
+      entry.fits.push_back(judge(response));
+      if (!is_flat(response)) entry.score += entry.fits.back().score;
+    }
+    return entry;
+  }
+
+  Entry even(int count, double margin) const {
+    Placement placement = contests_[0].even_knots(count);
+    placement.status = Status::kSmoothWins;
+    Entry entry = enter(placement, [&](int response) {
+      return contests_[response].smooth_on(placement, 0, {correlations_[response]});
+    });
+    entry.score += margin;
+    return entry;
+  }
+
+  // Any knots fit a constant, whose score would be rounding.
+  bool is_flat(int response) const { return request_.samples[response]->total_squares() == 0; }
+
+  const SharedRequest& request_;
+  bool may_smooth_;
+  const Vector& correlations_;
+  std::deque<Request> requests_;
+  std::deque<Contest> contests_;
+};
+
+// As for one response, the knots are found in the evened view, and must win in both.
+class SharedChooser {
+ public:
+  SharedChooser(const SharedRequest& request, const Automatic& options)
+      : request_(request),
+        options_(options),
+        correlations_(request.size(), options.noise.correlation.value_or(0)),
+        plain_(request, may_smooth(), correlations_),
+        learnt_(request.size()),
+        evened_(request) {}
+
+  SharedChoice choose() {
+    search();
+    const Entry best = winner();
+    SharedChoice choice{best.placement, {}, {}};
+    choice.placement.path = free_.placement.path;
+    choice.lambdas.reserve(request_.size());
+    choice.noises.reserve(request_.size());
+    for (int response = 0; response < request_.size(); ++response) {
+      allow_interrupt();
+      choice.lambdas.push_back(lambda_of(response, best.fits[response]));
+      choice.noises.push_back(learnt_[response].noise);
+      choice.noises.back().correlation = correlations_[response];
+    }
+    return choice;
+  }
+
+ private:
+  bool may_smooth() const { return options_.may_smooth && request_.degree() > 1; }
+
+  SharedNoise noise() const {
+    SharedNoise known{false, correlations_};
+    for (double& value : known.dearness) value = std::max(long_run(value), 1.0);
+    return known;
+  }
+
+  void search() {
+    free_ = search_at_price(evened_.untangled(), noise(), nullptr);
+    for (int round = 0; round < kMostRelearnings && free_.is_solved() && even_out(); ++round)
+      free_ = search_at_price(evened_.untangled(), noise(), nullptr);
+    for (int round = 0; round < kMostCorrelationRounds && learn_correlations(); ++round)
+      free_ = search_at_price(evened_.untangled(), noise(), &free_.placed);
+    free_ = finish_search(evened_, noise(), free_);
+  }
+
+  // Learns the noise about the free knots. False if the plain view is still the evened one.
+  bool even_out() {
+    std::deque<Sample> views;
+    for (int response = 0; response < request_.size(); ++response) {
+      allow_interrupt();
+      const Sample& sample = *request_.samples[response];
+      const Sample& seen = *evened_.samples[response];
+      Solution& curve = free_.solutions[response];
+      for (double& coef : curve.coef) coef += seen.centre() - sample.centre();
+      if (curve.objective > kExactShare * seen.total_squares())
+        learnt_[response] = learn_noise(sample, curve, options_.noise, 0);
+      Vector factors = learnt_[response].factors;
+      // All responses have the same given lambda, which must keep its strength.
+      for (double& factor : factors) factor /= learnt_[response].usual_factor;
+      is_evened_ |= !factors.empty();
+      views.emplace_back(
+          sample, SiteView{0, sample.size(), nullptr, factors.empty() ? nullptr : factors.data()});
+    }
+    if (!is_evened_) return false;
+    views_.swap(views);
+    evened_ = SharedRequest(request_.response(0), views_);
+    return true;
+  }
+
+  // A correlation must pay like a coefficient. At its limit it has only taken over the curve.
+  double correlation_about(int response, const Jury& jury) const {
+    const int sites = request_.sample().size();
+    const double most = correlation_of(sites / kLeastStretches);
+    if (most < kNotableCorrelation) return 0;
+    const Candidate found = jury.on_free(response, free_.placement, {most, false});
+    const double lead = jury.on_free(response, free_.placement, {0}).score - found.score;
+    const double correlation = found.evidence.correlation;
+    return lead > std::log(sites) && correlation < most - 1e-9 ? correlation : 0;
+  }
+
+  // False if none has changed enough for another search.
+  bool learn_correlations() {
+    const auto is_suspect = [](const NoiseFit& fit) { return fit.may_be_correlated; };
+    if (options_.noise.correlation || !free_.is_solved() ||
+        std::none_of(learnt_.begin(), learnt_.end(), is_suspect))
+      return false;
+    const SharedRequest simple = evened_.untangled();
+    const Jury jury(simple, may_smooth(), correlations_);
+    bool has_changed = false;
+    for (int response = 0; response < request_.size(); ++response) {
+      allow_interrupt();
+      if (!is_suspect(learnt_[response])) continue;
+      const double found = correlation_about(response, jury);
+      has_changed |= long_run(found) > kSameLongRun * long_run(correlations_[response]);
+      correlations_[response] = found;
+    }
+    return has_changed;
+  }
+
+  Entry winner() const {
+    const int placed = length(free_.placed);
+    Entry other = plain_.rival(placed);
+    Entry free = plain_.free(free_.placement);
+    if (other.score == kInfinity || free_.placement.status == Status::kMaxKnots) return free;
+    if (!(free.score < other.score)) return other;
+    if (!is_evened_) return free;
+    const Jury evened(evened_, may_smooth(), correlations_);
+    return evened.free(free_.placement).score < evened.rival(placed).score ? free : other;
+  }
+
+  // The fit will be the plain one, so it gets the lambda that brings it nearest to the fit under
+  // the correlation.
+  double lambda_of(int response, const Candidate& fit) const {
+    if (!may_smooth()) return request_.problem.penalty.lambda;
+    const double lambda = fit.placement.lambda;
+    if (lambda == 0 || correlations_[response] == 0) return lambda;
+    CurveFits fits(plain_.contest(response).request().problem, fit.placement.tau);
+    const Vector aim = fits.coefficients(lambda, correlations_[response]);
+    const auto miss = [&](const Vector& coef) { return fits.distance(coef, aim); };
+    return aim.empty() ? lambda : fits.nearest_lambda(miss);
+  }
+
+  const SharedRequest& request_;
+  const Automatic& options_;
+  Vector correlations_;
+  Jury plain_;
+  std::vector<NoiseFit> learnt_;
+  std::deque<Sample> views_;
+  SharedRequest evened_;
+  bool is_evened_ = false;
+  SharedFit free_;
+};
+
+}  // namespace
+
+SharedChoice choose_shared(const SharedRequest& request, const Automatic& options) {
+  return SharedChooser(request, options).choose();
+}
+
+}  // namespace knotwise

@@ -1,0 +1,100 @@
+#include "search/shared_search.h"
+
+#include <algorithm>
+
+#include "base/interrupt.h"
+#include "search/seed.h"
+#include "select/constants.h"
+
+namespace knotwise {
+namespace {
+
+// Seeds keep so many sites between them, as those of one response do.
+constexpr int kSitesPerSeed = 2;
+
+}  // namespace
+
+SharedSearch::SharedSearch(const SharedRequest& request)
+    : request_(request),
+      spacing_(request.sites(), request.control),
+      model_(request),
+      search_(model_, spacing_, request.control, request.degree(), request.fixed) {}
+
+double SharedSearch::variance() const {
+  double sum = 0;
+  for (int response = 0; response < request_.size(); ++response)
+    sum += request_.factors[response] * model_.rough_variance_of(response);
+  return sum / request_.size();
+}
+
+// Knots that suit one response nearly always suit the rest, which have the same sites.
+bool SharedSearch::start(Vector wanted) {
+  for (int response = 0; response < request_.size(); ++response) {
+    const Request one = request_.response(response);
+    CurveSearch curve(one);
+    const bool suits = curve.start(wanted);
+    search_.start(curve.knots().tau());
+    if (!suits) return false;
+    if (search_.objective() < kInfinity) return true;
+    wanted = curve.placed();
+  }
+  return false;
+}
+
+Vector SharedSearch::seeds_at(double price) const {
+  const Sites sites = request_.sites();
+  std::vector<char> is_seed(sites.size + 1, 0);
+  for (int response = 0; response < request_.size(); ++response) {
+    allow_interrupt();
+    for (const double seed :
+         seed_knots(*request_.samples[response], model_.rough_variance_of(response),
+                    price / request_.factors[response]))
+      is_seed[sites.below(seed)] = 1;
+  }
+  Vector seeds;
+  for (int site = 1; site < sites.size; site += is_seed[site] != 0 ? kSitesPerSeed : 1) {
+    if (is_seed[site] != 0) seeds.push_back(sites.before(site));
+  }
+  return seeds;
+}
+
+bool SharedSearch::start_from_seeds(double price, int most) {
+  price = std::max(price, kLeastPriceOverRounding * resolution() / request_.size());
+  Vector seeds = seeds_at(price);
+  while (length(seeds) > std::max(most, kSeedsPerPiece)) {
+    price *= kSeedsPerKnot;
+    seeds = seeds_at(price);
+  }
+  return start(seeds);
+}
+
+void optimize_placement(const SharedRequest& request, Placement& placement, double negligible,
+                        bool minds_the_ends) {
+  const Control& control = request.control;
+  const Spacing spacing(request.sites(), control);
+  const Indices free = free_knots(placement.tau, request.degree(), request.fixed);
+  SharedModel model(request, negligible == 0);
+  Vector tau = placement.tau;
+  placement.status = spacing.enforce(tau, free) ? Status::kNoFitAtStart : Status::kNoRoom;
+  if (placement.status == Status::kNoRoom || model.evaluate(tau) == kInfinity) return;
+  model.accept();
+  model.forgive_current_swing();
+  if (minds_the_ends) model.mind_the_ends();
+  const double objective = model.evaluate(tau);
+  placement.path.add(length(free), objective);
+  const Stopping stopping{control.max_iter, control.tolerance, negligible,
+                          kInfinity,        &control,          &placement.path};
+  const Descent descent = GaussNewton(model, spacing).minimize(tau, free, objective, stopping);
+  placement.tau = tau;
+  placement.status = descent.status;
+  placement.iterations += descent.iterations;
+}
+
+double precision_of(const Sample& sample, double variance) {
+  const double rounding =
+      kRoundingShare * square(sample.spread()) + square(4 * kEpsilon * sample.centre());
+  const double least = kLeastPriceOverRounding * sample.total_weight() * rounding;
+  return 1 / std::clamp(std::max(variance, least), 1e-300, 1e300);
+}
+
+}  // namespace knotwise
