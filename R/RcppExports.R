@@ -117,6 +117,14 @@ cpp_fills_grid <- function(surface) {
     .Call(`_knotwise_cpp_fills_grid`, surface)
 }
 
+cpp_chord_parameters <- function(points, closed) {
+    .Call(`_knotwise_cpp_chord_parameters`, points, closed)
+}
+
+cpp_fit_path <- function(points, spec, is_free, settings) {
+    .Call(`_knotwise_cpp_fit_path`, points, spec, is_free, settings)
+}
+
 cpp_trace <- function(spline) {
     .Call(`_knotwise_cpp_trace`, spline)
 }

@@ -113,7 +113,8 @@ as_shared_smooth <- function(smooth, spec, found, own) {
   smooth$noise[names(own$noise)] <- own$noise
   if (spec$task$kind == "automatic") {
     # As for one response, the choice of lambda adds up to two; that of the knots is spread over them all.
-    for_lambda <- if (smooth$axes[[1]]$lambda > 0) min(max(smooth$df - spec$penalty_order, 0), 2) else 0
+    unbent <- if (is_periodic(spec)) 1 else spec$penalty_order
+    for_lambda <- if (smooth$axes[[1]]$lambda > 0) min(max(smooth$df - unbent, 0), 2) else 0
     smooth$search_df <- sum(placed) / length(found$responses) + for_lambda
   }
   smooth

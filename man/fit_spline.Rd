@@ -27,7 +27,8 @@ fit_spline(
   x,
   y,
   correlation = NULL,
-  variance = c("auto", "constant")
+  variance = c("auto", "constant"),
+  period = NULL
 )
 }
 \arguments{
@@ -76,6 +77,9 @@ it, and any other fit takes 0.}
 
 \item{variance}{\code{"auto"} lets the automatic choice, and the standard errors of any fit with placed knots, allow for
 noise whose size changes along x; \code{"constant"} does not.}
+
+\item{period}{The length of a cycle, round which x wraps: a number in the units of x, which are days for dates and
+seconds for times; or a \code{difftime}.}
 }
 \value{
 A \code{knotwise_fit}, which is also a \code{knotwise_spline}. See \code{\link[=predict.knotwise_fit]{predict.knotwise_fit()}},
@@ -129,6 +133,17 @@ Slow changes and strongly correlated noise can look the same. Where they do, \co
 
 To as many as three values of x that lie far beyond the rest, the curve may run in straight
 lines. On very unevenly spread x, \code{print()} may advise another scale.
+}
+
+\section{Cycles}{
+
+With a \code{period}, the curve repeats for ever, and x may run over any number of cycles. \code{boundary} is the one cycle in
+which places are reported, by default from the least x. The seam, where its ends meet, is no knot: the curve is as
+smooth there as anywhere, and a peak or a jump can lie across it. To have a knot there, as \code{mgcv::cSplineDes()}
+does, list it in \code{knots}. A cycle has as many coefficients as knots, so with one or none it is a constant.
+
+A shape can bound the level, or hold between a \code{from} and a \code{to}. \code{correlation} is between neighbours in the cycle;
+for that in time, put a trend first, as in \code{y ~ free(t) + free(t, period = 1)}.
 }
 
 \section{Families and covariates}{

@@ -10,7 +10,7 @@ free(x, ...)
 \item{x}{The variable: numbers, dates or times.}
 
 \item{...}{Any of \code{degree}, \code{knots}, \code{n_knots}, \code{shape}, \code{lambda}, \code{penalty_order}, \code{penalty},
-\code{boundary} and \code{variance}, as in \code{\link[=fit_spline]{fit_spline()}}, whose own values are the defaults for every term;
+\code{boundary}, \code{period} and \code{variance}, as in \code{\link[=fit_spline]{fit_spline()}}, whose own values are the defaults for every term;
 and in the first term \code{correlation}.}
 }
 \value{
@@ -25,6 +25,9 @@ beside other such terms, linear terms, factors and offsets. A lone \code{y ~ x} 
 The first \code{free()} term carries the intercept. The others average to zero over the data, so
 their level cannot be bounded or pinned. Where the zero of a covariate lies has no effect on a
 prediction or its standard error, nor on the curves that \code{plot()} shows.
+
+A variable can have a trend and cycles, as in \code{free(t) + free(t, period = 1)}. The cycles are then named
+\code{t_cycle}, \code{t_cycle1} and so on.
 }
 \examples{
 fit <- fit_spline(Ozone ~ free(Temp, shape = "increasing") + free(Wind) + Solar.R, airquality)

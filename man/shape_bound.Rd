@@ -43,6 +43,7 @@ These shapes have names:\tabular{ll}{
    \code{"increasing"}, \code{"decreasing"} \tab Never falls; never rises \cr
    \code{"convex"}, \code{"concave"} \tab The slope never falls; never rises \cr
    \code{"nonnegative"} \tab Never below zero \cr
+   \code{"natural"} \tab No curvature at either end, so that a cubic goes on smoothly as a line, like \code{\link[splines:ns]{splines::ns()}} \cr
    \code{"unimodal"}, \code{"u-shaped"} \tab Rises, then falls; falls, then rises \cr
    \code{"s-shaped"}, \code{"z-shaped"} \tab Increasing, convex then concave; decreasing, concave then convex \cr
 }

@@ -356,6 +356,30 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_chord_parameters
+std::vector<double> cpp_chord_parameters(const Rcpp::NumericMatrix& points, bool closed);
+RcppExport SEXP _knotwise_cpp_chord_parameters(SEXP pointsSEXP, SEXP closedSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type points(pointsSEXP);
+    Rcpp::traits::input_parameter< bool >::type closed(closedSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_chord_parameters(points, closed));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_fit_path
+Rcpp::List cpp_fit_path(const Rcpp::NumericMatrix& points, const Rcpp::List& spec, bool is_free, const Rcpp::List& settings);
+RcppExport SEXP _knotwise_cpp_fit_path(SEXP pointsSEXP, SEXP specSEXP, SEXP is_freeSEXP, SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type points(pointsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type spec(specSEXP);
+    Rcpp::traits::input_parameter< bool >::type is_free(is_freeSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_fit_path(points, spec, is_free, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_trace
 Rcpp::List cpp_trace(const Rcpp::List& spline);
 RcppExport SEXP _knotwise_cpp_trace(SEXP splineSEXP) {
@@ -527,6 +551,8 @@ static const R_CallMethodDef CallEntries[] = {
     {"_knotwise_cpp_geds_stage_a", (DL_FUNC) &_knotwise_cpp_geds_stage_a, 3},
     {"_knotwise_cpp_geds_knots", (DL_FUNC) &_knotwise_cpp_geds_knots, 3},
     {"_knotwise_cpp_fills_grid", (DL_FUNC) &_knotwise_cpp_fills_grid, 1},
+    {"_knotwise_cpp_chord_parameters", (DL_FUNC) &_knotwise_cpp_chord_parameters, 2},
+    {"_knotwise_cpp_fit_path", (DL_FUNC) &_knotwise_cpp_fit_path, 4},
     {"_knotwise_cpp_trace", (DL_FUNC) &_knotwise_cpp_trace, 1},
     {"_knotwise_cpp_summits", (DL_FUNC) &_knotwise_cpp_summits, 1},
     {"_knotwise_cpp_peak_areas", (DL_FUNC) &_knotwise_cpp_peak_areas, 2},

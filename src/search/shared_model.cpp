@@ -28,6 +28,25 @@ SharedRequest SharedRequest::untangled() const {
   return simple;
 }
 
+bool solve_all(const SharedRequest& request, const Vector& tau, std::vector<Solution>& solutions,
+               Solution& shown) {
+  Problem problem = request.problem;
+  double objective = 0;
+  solutions.resize(request.size());
+  for (int response = 0; response < request.size(); ++response) {
+    allow_interrupt();
+    problem.sample = request.samples[response];
+    if (!Solver(problem).solve(tau, nullptr, solutions[response])) {
+      shown = solutions[response];
+      return false;
+    }
+    objective += solutions[response].objective;
+  }
+  shown = solutions[0];
+  shown.objective = objective;
+  return true;
+}
+
 SharedModel::SharedModel(const SharedRequest& request, bool precise)
     : factors_(request.factors), order_(request.problem.order()), parts_(request.size()) {
   Problem problem = for_search(request.problem);

@@ -21,6 +21,11 @@ struct SharedRequest : Request {
   Vector factors;  // of the objective of each in the sum
 };
 
+// Solves for each response as the final fit does. `shown` becomes the solution of one that fails or
+// else of the first, with the plain sum of the objectives. False unless all are solved.
+bool solve_all(const SharedRequest& request, const Vector& tau, std::vector<Solution>& solutions,
+               Solution& shown);
+
 class SharedModel : public KnotModel {
  public:
   // `precise` is as for a Problem.

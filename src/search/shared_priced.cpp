@@ -46,7 +46,8 @@ class Pricing {
  private:
   double parameters(double per_knot) const {
     const double placed = per_knot > 0 ? per_knot * search_.count() : 0;
-    return request_.problem.order() + length(request_.fixed) + placed;
+    return (request_.problem.wraps ? 0 : request_.problem.order()) + length(request_.fixed) +
+           placed;
   }
 
   // Sets the factors, and says whether a search would find the same as at the last ones.
@@ -145,7 +146,10 @@ SharedFit search_at_price(SharedRequest request, const SharedNoise& noise, const
 }
 
 SharedFit finish_search(SharedRequest request, const SharedNoise& noise, SharedFit found) {
-  if (request.is_entangled()) found = search_at_price(request, noise, &found.placed);
+  if (request.is_entangled()) {
+    const Vector start = entangled_start(request, found.placed);
+    found = search_at_price(request, noise, &start);
+  }
   if (!found.is_solved()) return found;
   Placement& placement = found.placement;
   const Status status = placement.status;

@@ -3,8 +3,10 @@
 #include <algorithm>
 
 #include "base/interrupt.h"
+#include "search/ring.h"
 #include "search/seed.h"
 #include "select/constants.h"
+#include "select/rough.h"
 
 namespace knotwise {
 namespace {
@@ -88,6 +90,23 @@ void optimize_placement(const SharedRequest& request, Placement& placement, doub
   placement.tau = tau;
   placement.status = descent.status;
   placement.iterations += descent.iterations;
+}
+
+// The seam itself may hide a feature.
+double calm_place(const SharedRequest& request) {
+  Vector marks = request.fixed;
+  marks.push_back(request.lower);
+  for (const Sample* sample : request.samples) {
+    allow_interrupt();
+    const double variance = rough_variance(*sample);
+    const double price =
+        std::max(2 * kLeastSeedCost * variance, kExactShare * sample->total_squares());
+    if (!(price > 0)) continue;
+    const Vector seeds = seed_knots(*sample, variance, price);
+    marks.insert(marks.end(), seeds.begin(), seeds.end());
+  }
+  std::sort(marks.begin(), marks.end());
+  return place_between(request, marks);
 }
 
 double precision_of(const Sample& sample, double variance) {

@@ -34,6 +34,9 @@ class SharedSearch {
 void optimize_placement(const SharedRequest& request, Placement& placement, double negligible = 0,
                         bool minds_the_ends = false);
 
+// As for one response: a place on a cycle that is far from the features of all.
+double calm_place(const SharedRequest& request);
+
 // One over a variance of the noise in `sample`, which is not taken to be less than rounding.
 double precision_of(const Sample& sample, double variance);
 

@@ -5,6 +5,7 @@
 
 #include "base/interrupt.h"
 #include "search/counted.h"
+#include "search/ring.h"
 #include "search/shared_search.h"
 #include "select/rough.h"
 
@@ -22,10 +23,9 @@ constexpr double kLeastKeptWeight = 0.1;
 class WorstGauge : public Gauge {
  public:
   WorstGauge(const std::vector<Observations>& rows, const SharedRequest& request, Norm norm)
-      : solutions_(rows.size()), errors_(rows.size()) {
+      : request_(request), errors_(rows.size()) {
     for (int response = 0; response < request.size(); ++response) {
       meters_.emplace_back(rows[response], *request.samples[response], norm);
-      solvers_.emplace_back(request.response(response).problem);
       errors_[response] = meters_.back().least();
     }
   }
@@ -35,20 +35,7 @@ class WorstGauge : public Gauge {
   // As last measured, and at first the least that there can be.
   const Vector& errors() const { return errors_; }
 
-  bool fit(const Vector& tau) override {
-    double objective = 0;
-    for (int response = 0; response < length(solvers_); ++response) {
-      allow_interrupt();
-      if (!solvers_[response].solve(tau, nullptr, solutions_[response])) {
-        shown_ = solutions_[response];
-        return false;
-      }
-      objective += solutions_[response].objective;
-    }
-    shown_ = solutions_[0];
-    shown_.objective = objective;
-    return true;
-  }
+  bool fit(const Vector& tau) override { return solve_all(request_, tau, solutions_, shown_); }
 
   double measure(Vector* by_span) override {
     Vector own;
@@ -64,8 +51,8 @@ class WorstGauge : public Gauge {
   }
 
  private:
+  const SharedRequest& request_;
   std::deque<ErrorMeter> meters_;
-  std::deque<Solver> solvers_;
   std::vector<Solution> solutions_;
   Solution shown_;
   Vector errors_;
@@ -138,6 +125,44 @@ SharedChoice choose_for_all(const std::vector<Observations>& rows, const SharedR
   return choice;
 }
 
+SharedReport choose_knots(const std::vector<Observations>& rows, const SharedRequest& request,
+                          const Task& task) {
+  SharedReport report;
+  SharedChoice& choice = report.choice;
+  choice = {placement_on(request, {}), Vector(rows.size(), request.problem.penalty.lambda),
+            std::vector<Noise>(rows.size())};
+  report.errors.assign(rows.size(), 0.0);
+  if (task.kind == TaskKind::kAutomatic) choice = choose_for_all(rows, request, task.automatic);
+  if (task.kind == TaskKind::kCount) choice.placement = count_for_all(request, task.count);
+  if (task.kind != TaskKind::kTolerance) return report;
+  WorstGauge gauge(rows, request, task.norm);
+  report.is_barred =
+      *std::max_element(gauge.errors().begin(), gauge.errors().end()) > task.tolerance;
+  if (!report.is_barred) choice.placement = within_all(request, gauge, task.tolerance);
+  report.errors = gauge.errors();
+  return report;
+}
+
+// The same with the seam in a calm place.
+SharedReport choose_on_cycle(std::vector<Observations> rows, const SharedRequest& request,
+                             const Task& task) {
+  const double cut = calm_place(request);
+  std::deque<Request> originals;
+  std::deque<TurnedRequest> turned;
+  SharedRequest own = request;
+  for (int response = 0; response < request.size(); ++response) {
+    allow_interrupt();
+    originals.push_back(request.response(response));
+    turned.emplace_back(rows[response], originals.back(), cut);
+    rows[response] = turned.back().rows();
+    own.samples[response] = &turned.back().request().sample();
+  }
+  static_cast<Request&>(own) = turned[0].request();
+  SharedReport report = choose_knots(rows, own, task);
+  report.choice.placement = turned[0].back(std::move(report.choice.placement));
+  return report;
+}
+
 }  // namespace
 
 SharedReport run_shared_task(const std::vector<Observations>& rows, int degree,
@@ -148,20 +173,8 @@ SharedReport run_shared_task(const std::vector<Observations>& rows, int degree,
     samples.emplace_back(response, degree, request.control.threads);
   }
   const SharedRequest shared(request, samples);
-  SharedReport report;
-  SharedChoice& choice = report.choice;
-  choice = {placement_on(shared, {}), Vector(rows.size(), request.problem.penalty.lambda),
-            std::vector<Noise>(rows.size())};
-  report.errors.assign(rows.size(), 0.0);
-  if (task.kind == TaskKind::kAutomatic) choice = choose_for_all(rows, shared, task.automatic);
-  if (task.kind == TaskKind::kCount) choice.placement = count_for_all(shared, task.count);
-  if (task.kind != TaskKind::kTolerance) return report;
-  WorstGauge gauge(rows, shared, task.norm);
-  report.is_barred =
-      *std::max_element(gauge.errors().begin(), gauge.errors().end()) > task.tolerance;
-  if (!report.is_barred) choice.placement = within_all(shared, gauge, task.tolerance);
-  report.errors = gauge.errors();
-  return report;
+  return request.problem.wraps ? choose_on_cycle(rows, shared, task)
+                               : choose_knots(rows, shared, task);
 }
 
 }  // namespace knotwise

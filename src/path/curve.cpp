@@ -1,0 +1,135 @@
+#include "path/curve.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace knotwise {
+namespace {
+
+// A foot is found once a step promises less than this share of the squared distance. From a near
+// start that takes two or three steps; these many are for a point in a sharp bend.
+constexpr double kFootPrecision = 1e-6;
+constexpr int kMostFootSteps = 12;
+// So many chords follow any loop that one piece can make.
+constexpr int kChordsInSpan = 4;
+
+}  // namespace
+
+PathCurve::PathCurve(const SharedRequest& request, const std::vector<Solution>& solutions)
+    : degree_(request.degree()),
+      dimensions_(request.size()),
+      is_closed_(request.problem.wraps),
+      lower_(request.lower),
+      upper_(request.problem.upper),
+      tau_(solutions[0].tau),
+      fold_(solutions[0].fold),
+      variables_(length(solutions[0].variables()) * dimensions_),
+      coef_(dimensions_),
+      bases_(static_cast<std::size_t>(spans()) * order() * order(), 0.0) {
+  for (int axis = 0; axis < dimensions_; ++axis) {
+    coef_[axis] = solutions[axis].coef;
+    for (double& coef : coef_[axis]) coef += request.samples[axis]->centre();
+  }
+  for (int span = 0; span < spans(); ++span) {
+    if (tau_[span + degree_] < tau_[span + order()])
+      centred_basis(order(), &tau_[span + degree_], &bases_[span * order() * order()]);
+  }
+  set_pieces();
+}
+
+void PathCurve::set_pieces() {
+  pieces_.resize(static_cast<std::size_t>(spans()) * dimensions_);
+  for (int span = 0; span < spans(); ++span) {
+    for (int axis = 0; axis < dimensions_; ++axis)
+      pieces_[span * dimensions_ + axis] =
+          combine(order(), &bases_[span * order() * order()], &coef_[axis][span]);
+  }
+}
+
+void PathCurve::move_by(const Vector& step) {
+  for (int axis = 0; axis < dimensions_; ++axis) {
+    for (int index = 0; index < length(coef_[axis]); ++index)
+      coef_[axis][index] += step[variable(index, 0) + axis];
+  }
+  set_pieces();
+}
+
+int PathCurve::span_of(double t) const { return find_span(tau_, degree_, t); }
+
+double PathCurve::value(int span, int axis, double t) const {
+  return horner(piece(span, axis), order(), frame(span)(t));
+}
+
+Polynomial PathCurve::basis_at(const Foot& foot) const {
+  const double u = frame(foot.span)(is_closed_ ? wrapped(foot.t, lower_, upper_) : foot.t);
+  Polynomial basis{};
+  for (int i = 0; i < order(); ++i)
+    basis[i] = horner(&bases_[(foot.span * order() + i) * order()], order(), u);
+  return basis;
+}
+
+void PathCurve::look(const Points& points, int point, double t, Foot& foot) const {
+  foot.t = is_closed_ ? t : std::clamp(t, lower_, upper_);
+  const double place = is_closed_ ? wrapped(t, lower_, upper_) : foot.t;
+  const bool is_same = foot.span < spans() && tau_[foot.span + degree_] <= place &&
+                       place < tau_[foot.span + order()];
+  if (!is_same) foot.span = span_of(place);
+  const Frame own = frame(foot.span);
+  const double u = own(place);
+  foot.residual.resize(dimensions_);
+  foot.velocity.resize(dimensions_);
+  foot.squared_distance = foot.squared_speed = 0;
+  for (int axis = 0; axis < dimensions_; ++axis) {
+    const double* coef = piece(foot.span, axis);
+    double height = coef[degree_];
+    double slope = 0;
+    for (int power = degree_ - 1; power >= 0; --power) {
+      slope = slope * u + height;
+      height = height * u + coef[power];
+    }
+    foot.residual[axis] = points.at(point, axis) - height;
+    foot.velocity[axis] = slope * own.slope();
+    foot.squared_distance += square(foot.residual[axis]);
+    foot.squared_speed += square(foot.velocity[axis]);
+  }
+}
+
+// No step is longer than its span, so that a foot does not leap to another stretch of the curve.
+void PathCurve::descend(const Points& points, int point, Foot& foot, Foot& spare) const {
+  double share = 1;
+  for (int step = 0; step < kMostFootSteps && foot.squared_speed > 0; ++step) {
+    const double along = share * dot(foot.residual.data(), foot.velocity.data(), dimensions_);
+    if (square(along) <= kFootPrecision * foot.squared_distance * foot.squared_speed) return;
+    const double width = tau_[foot.span + order()] - tau_[foot.span + degree_];
+    const double reach = share * std::max(width, (upper_ - lower_) / points.size);
+    spare.span = foot.span;
+    look(points, point, foot.t + std::clamp(along / foot.squared_speed, -reach, reach), spare);
+    if (spare.t == foot.t) return;
+    if (spare.squared_distance < foot.squared_distance) {
+      std::swap(foot, spare);
+    } else {
+      share /= 2;
+    }
+  }
+}
+
+double PathCurve::length_between(double from, double to) const {
+  double sum = 0;
+  for (int span = span_of(from); span < spans() && tau_[span + degree_] < to; ++span) {
+    const double start = std::max(from, tau_[span + degree_]);
+    const double stretch = std::min(to, tau_[span + order()]) - start;
+    if (!(stretch > 0)) continue;
+    const int chords =
+        static_cast<int>(std::ceil(kChordsInSpan * stretch * frame(span).slope() / 2));
+    for (int chord = 0; chord < chords; ++chord) {
+      double squares = 0;
+      for (int axis = 0; axis < dimensions_; ++axis)
+        squares += square(value(span, axis, start + stretch * (chord + 1) / chords) -
+                          value(span, axis, start + stretch * chord / chords));
+      sum += std::sqrt(squares);
+    }
+  }
+  return sum;
+}
+
+}  // namespace knotwise

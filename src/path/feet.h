@@ -1,0 +1,20 @@
+// The parameters of the points, fitted together with the curve.
+//
+// Taking turns at foot points and least squares is slow, since least squares holds each point at
+// its place along the curve. Here a step charges only for the part of a residual that is across the
+// curve: that is Gauss-Newton with the parameters projected out (Wang, Pottmann and Liu 2006). The
+// part along it keeps a small weight, which serves as the damping.
+#ifndef KNOTWISE_PATH_FEET_H_
+#define KNOTWISE_PATH_FEET_H_
+
+#include "path/curve.h"
+
+namespace knotwise {
+
+// Lowers the squared residuals of `curve` at the parameters `t`, by moving both. The parameters
+// keep their order; the first stays, and so does the last of an open path.
+void fit_parameters(const Points& points, PathCurve& curve, Vector& t);
+
+}  // namespace knotwise
+
+#endif  // KNOTWISE_PATH_FEET_H_
