@@ -13,6 +13,8 @@ constexpr double kTightShare = 0.5;
 // Where misfit outweighs noise, the knots of a run also bend the sides of their corner. Merged,
 // they may lose this share of the squares for each knot, about a tenth of what a knot is worth.
 constexpr double kMergingShare = 0.5;
+// A corner is set against bends that reach these shares of the widest: see kBlurShare.
+constexpr std::array<double, 2> kBendShares{1, 0.5};
 // So many golden sections narrow a place to 1e-8 of its room, as far as squares can tell.
 constexpr int kSections = 38;
 
@@ -69,6 +71,50 @@ void add_corner(const PathProblem& problem, PathState& state, double from, doubl
   const double place = best_place(problem, state, from - reach, to + reach);
   state.corners = with_corner(state.corners, place, problem.degree);
   assess(problem, state);
+}
+
+// The corner from state.corners[first] with its copies spread over a `share` of their room.
+Vector bend_for(const PathProblem& problem, const PathState& state, int first, double share) {
+  PathState others{{}, state.placed, state.corners};
+  others.corners.erase(others.corners.begin() + first,
+                       others.corners.begin() + first + problem.degree);
+  const double place = state.corners[first];
+  const auto [left, right] = room_around(problem, others, place, place);
+  Vector knots(problem.degree);
+  for (int copy = 0; copy < problem.degree; ++copy) {
+    const double side = 2.0 * copy / (problem.degree - 1) - 1;
+    knots[copy] = place + kBlurShare * share * side * (side < 0 ? place - left : right - place);
+  }
+  return knots;
+}
+
+// The state with a bend for each corner that is not to be `kept`.
+PathState with_bends(const PathProblem& problem, const PathState& state, double share,
+                     const std::vector<char>& kept) {
+  PathState bent = state;
+  bent.corners.clear();
+  for (int corner = 0; corner < length(kept); ++corner) {
+    const int first = corner * problem.degree;
+    const Vector bend = bend_for(problem, state, first, share);
+    if (kept[corner] != 0)
+      bent.corners.insert(bent.corners.end(), bend.size(), state.corners[first]);
+    if (kept[corner] == 0) bent.placed.insert(bent.placed.end(), bend.begin(), bend.end());
+  }
+  std::sort(bent.placed.begin(), bent.placed.end());
+  return bent;
+}
+
+// The sums of the squared `distances` of the points that are nearest to each corner of `state`.
+Vector squares_by_corner(const PathState& state, int degree, const Vector& distances) {
+  Vector sums(state.corners.size() / degree, distances.empty() ? kInfinity : 0.0);
+  for (int point = 0, corner = 0; point < length(distances); ++point) {
+    while (corner + 1 < length(sums) &&
+           2 * state.t[point] >
+               state.corners[corner * degree] + state.corners[(corner + 1) * degree])
+      ++corner;
+    sums[corner] += square(distances[point]);
+  }
+  return sums;
 }
 
 class Merger {
@@ -131,6 +177,26 @@ bool merge_corners(const PathProblem& problem, PathState& state) {
   const int before = length(state.corners);
   Merger(problem, state).run();
   return length(state.corners) > before;
+}
+
+// All are tried at once, since each is felt only by the points near it.
+void part_blunt_corners(const PathProblem& problem, PathState& state) {
+  if (state.corners.empty() || !state.is_solved()) return;
+  const Vector sharp = squares_by_corner(state, problem.degree, assess(problem, state));
+  const double lead = std::max(kStrictSharpLead * state.squares / problem.points.size,
+                               kMergingShare * state.squares / state.count());
+  const std::vector<char> none(sharp.size(), 0);
+  std::vector<char> kept(sharp.size(), 1);
+  for (const double share : kBendShares) {
+    PathState bent = with_bends(problem, state, share, none);
+    const Vector blunt = squares_by_corner(state, problem.degree, assess(problem, bent));
+    for (int corner = 0; corner < length(kept); ++corner) {
+      if (blunt[corner] < sharp[corner] + lead) kept[corner] = 0;
+    }
+  }
+  PathState found = with_bends(problem, state, kBendShares.back(), kept);
+  assess(problem, found);
+  if (found.is_solved()) state = std::move(found);
 }
 
 void move_corners(const PathProblem& problem, PathState& state) {

@@ -19,10 +19,19 @@ constexpr int kFirstBatchPart = 8;
 constexpr int kMostReturns = 3;
 // That goes on only while it takes this share off the squares.
 constexpr double kLeastReturnGain = 0.01;
-// A corner has one place where its run had several, which is worth about a knot.
+// A curve can also turn sharply by coming to a stop, with a knot less. A true corner keeps its
+// velocity, and is allowed that knot.
 constexpr double kCornerLead = 1;
 // Below so many distances to a coefficient, a curve can slide through the noise.
 constexpr double kLeastDistancesPerCoefficient = 3;
+
+// The spacing rules follow the parameters, and a search would drop the knots that now break them.
+Vector spaced(const Request& request, const Vector& placed) {
+  Vector tau = placement_on(request, placed).tau;
+  const Indices free = free_knots(tau, request.degree(), request.fixed);
+  return Spacing(request.sites(), request.control).enforce(tau, free) ? placed_knots(request, tau)
+                                                                      : placed;
+}
 
 class PathSearch {
  public:
@@ -33,14 +42,15 @@ class PathSearch {
     state.t = t;
     place(state);
     if (!state.is_solved() || state.status == Status::kNoRoom) return state;
-    if (task_.kind != TaskKind::kGiven) try_corners(state);
-    PathState relaxed = state;
-    relax(problem_, relaxed);
-    if (!is_better(state, relaxed)) state = std::move(relaxed);
-    for (int round = 0; problem_.is_free && task_.kind != TaskKind::kGiven; ++round) {
-      if (task_.kind != TaskKind::kCount) reduce(state);
-      if (round == kMostReturns || !search_again(state)) break;
+    PathState cornered = task_.kind == TaskKind::kGiven ? PathState() : with_corners(state);
+    improve(state);
+    if (!cornered.corners.empty()) {
+      improve(cornered);
+      const double lead = kCornerLead * length(cornered.corners) / problem_.degree;
+      if (!is_better(state, cornered, lead)) state = std::move(cornered);
     }
+    if (task_.kind == TaskKind::kCount && state.status == Status::kNothingToMove)
+      state.status = Status::kNoBetterMove;
     if (task_.kind == TaskKind::kTolerance && state.error <= task_.tolerance)
       state.status = Status::kToleranceMet;
     return state;
@@ -66,28 +76,33 @@ class PathSearch {
     const SharedNoise noise{true, {}};
     const SharedFit found =
         finish_search(request, noise, search_at_price(request.untangled(), noise, nullptr));
-    const int wanted =
-        std::min(std::max(request.problem.order(), kLeastClosedKnots) - length(request.fixed),
-                 std::min(request.room(), request.control.max_knots));
+    const int wanted = std::min(least_knots() - length(request.fixed),
+                                std::min(request.room(), request.control.max_knots));
     if (!request.problem.wraps || length(found.placed) >= wanted) return found.placement;
     Placement placement = place_count(request, wanted);
     placement.status = found.placement.status;
     return placement;
   }
 
+  void improve(PathState& state) const {
+    relax_unless_worse(state);
+    for (int round = 0; problem_.is_free && task_.kind != TaskKind::kGiven; ++round) {
+      if (task_.kind != TaskKind::kCount) reduce(state);
+      if (round == kMostReturns || !search_again(state)) break;
+    }
+  }
+
   // The other knots were placed to suit the runs, and so are placed afresh beside the corners.
-  void try_corners(PathState& state) const {
-    PathState merged = state;
-    if (!merge_corners(problem_, merged)) return;
-    if (task_.kind == TaskKind::kCount && length(merged.corners) > task_.count) return;
+  PathState with_corners(PathState merged) const {
+    if (!merge_corners(problem_, merged)) return {};
+    part_blunt_corners(problem_, merged);
+    const bool is_over = task_.kind == TaskKind::kCount && length(merged.corners) > task_.count;
+    if (merged.corners.empty() || is_over) return {};
     settle_corners(merged);
     PathState afresh = merged;
     place(afresh);
     settle_corners(afresh);
-    if (is_better(afresh, merged)) merged = std::move(afresh);
-    relax(problem_, state);
-    if (!is_better(state, merged, kCornerLead * length(merged.corners) / problem_.degree))
-      state = std::move(merged);
+    return is_better(merged, afresh) ? merged : afresh;
   }
 
   void settle_corners(PathState& state) const {
@@ -107,6 +122,7 @@ class PathSearch {
            (state.count() + length(problem_.request.fixed) + at_ends);
   }
 
+  // With a floor, below which no knot is worth its price; or else for rounding alone.
   double squares_of(const PathState& state) const {
     const double rounding = kLeastPriceOverRounding * kRoundingShare * problem_.points.size;
     const bool is_priced = task_.kind == TaskKind::kAutomatic;
@@ -125,12 +141,12 @@ class PathSearch {
     return state.is_solved() && (task_.kind != TaskKind::kCount || state.count() == task_.count);
   }
 
-  // Whether `a` is better than `b`, with a `lead` in knots where it is their squares that decide.
+  // Whether `a` is better than `b` by a `lead` of so many knots.
   bool is_better(const PathState& a, const PathState& b, double lead = 0) const {
     if (!is_valid(a) || !is_valid(b)) return is_valid(a);
     if (task_.kind == TaskKind::kTolerance) {
       if (std::max(a.error, b.error) > task_.tolerance) return a.error < b.error;
-      return a.count() < b.count();
+      return a.count() + lead < b.count();
     }
     const double gain = std::log(squares_of(b) / squares_of(a));
     const double worth = knot_worth(a.count() > b.count() ? a : b);
@@ -148,7 +164,8 @@ class PathSearch {
   PathState resized(PathState state, int change, bool exchanges) const {
     const Coordinates coordinates(problem_, state.t, state.corners);
     SharedSearch curves(coordinates.request());
-    if (curves.start(state.placed) && curves.knots().resize(length(state.placed) + change)) {
+    if (curves.start(spaced(coordinates.request(), state.placed)) &&
+        curves.knots().resize(length(state.placed) + change)) {
       if (exchanges) curves.knots().exchange();
       state.placed = curves.placed();
     }
@@ -156,10 +173,16 @@ class PathSearch {
     return state;
   }
 
+  // Unless it is asked to save them, a closed path keeps the coefficients of one whole piece.
+  int least_knots() const {
+    if (!problem_.points.is_closed) return 0;
+    return std::max(kLeastClosedKnots,
+                    task_.kind == TaskKind::kAutomatic ? problem_.degree + 1 : 0);
+  }
+
   int spare_knots(const PathState& state) const {
     const int all = state.count() + length(problem_.request.fixed);
-    return std::min(length(state.placed),
-                    problem_.points.is_closed ? all - kLeastClosedKnots : all);
+    return std::min(length(state.placed), all - least_knots());
   }
 
   void reduce(PathState& state) const {
@@ -168,6 +191,8 @@ class PathSearch {
       if (batch <= 0) return;
       PathState fewer = resized(state, -batch, false);
       if (!is_better(fewer, state)) relax(problem_, fewer, goal_for(state, batch));
+      printf("K %d c %d -> %d err %g -> %g (%g)\n", state.count(), length(state.corners),
+             fewer.count(), state.error, fewer.error, e0);
       if (fewer.count() < state.count() && is_better(fewer, state)) {
         state = std::move(fewer);
         relax_unless_worse(state);

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "base/interrupt.h"
+#include "search/priced.h"
 #include "search/shared_priced.h"
 #include "select/constants.h"
 
@@ -14,6 +15,9 @@ namespace {
 // so often at most, until its long run changes by less than this factor.
 constexpr int kMostCorrelationRounds = 4;
 constexpr double kSameLongRun = 1.2;
+
+// The price of a knot for one response alone, if so many are tried.
+double lone_knot_cost(double alone, int responses) { return alone + 2 * std::log(responses); }
 
 // One set of knots, with the fit of each response on it.
 struct Entry {
@@ -35,25 +39,20 @@ class Jury {
 
   const Contest& contest(int response) const { return contests_[response]; }
 
-  // A response that has less use for the knots than the others may take a penalty on them.
-  Candidate on_free(int response, const Placement& placement, Correlations correlations) const {
-    const Contest& own = contests_[response];
-    Candidate plain = own.judge(placement, 0, correlations);
-    plain.evidence.freedom = {};
-    if (plain.score < kInfinity) plain.score = own.score()(plain.evidence);
-    if (!may_smooth_) return plain;
-    Candidate smooth = own.smooth_on(placement, 0, correlations);
-    return smooth.score < plain.score ? smooth : plain;
-  }
-
-  // The places of the knots, and the margin, are paid for once. A place has fitted some noise too.
-  Entry free(const Placement& placement) const {
-    Entry entry = enter(placement, [&](int response) {
-      return on_free(response, placement, {correlations_[response]});
-    });
+  // The knots cost what they did in the search. Their places, and the margin, are paid for once;
+  // and a place has fitted a variance of noise too. So many are `lone`: found for one response.
+  Entry free(const Placement& placement, int lone = 0) const {
     const int placed = length(placed_knots(request_, placement.tau));
-    const double place = contests_[0].score().knot_cost(0) * kPlaceShare / (1 + kPlaceShare);
+    const double alone = contests_[0].score().knot_cost(0);
+    const double coefficient = alone / (1 + kPlaceShare);
+    const double place = alone - coefficient;
+    const double shared = shared_knot_cost(alone, request_.size());
+    const double share = (shared - place) / request_.size();
+    Entry entry = enter(placement, [&](int response) {
+      return on_free(response, placement, placed * (coefficient - share));
+    });
     entry.score += placed * (place + 1) + (may_smooth_ ? kFreeMargin : 0);
+    entry.score -= lone * std::max(shared - lone_knot_cost(alone, request_.size()), 0.0);
     return entry;
   }
 
@@ -77,10 +76,23 @@ class Jury {
       lowest = std::min(lowest, other.score);
       if (other.score < best.score) best = std::move(other);
     }
-    return best;
+    if (bends > kNearlyLine) return best;
+    Entry none = even(0, 0);
+    return none.score < best.score + kAnyKnotsMargin * request_.size() ? none : best;
   }
 
  private:
+  // A response that has less use for the knots than the others may take a penalty on them.
+  Candidate on_free(int response, const Placement& placement, double rebate) const {
+    const Contest& own = contests_[response];
+    Candidate plain = own.judge(placement, 0, {correlations_[response]});
+    plain.evidence.freedom = {};
+    if (plain.score < kInfinity) plain.score = own.score()(plain.evidence) - rebate;
+    if (!may_smooth_) return plain;
+    Candidate smooth = own.smooth_on(placement, 0, {correlations_[response]});
+    return smooth.score < plain.score ? smooth : plain;
+  }
+
   template <class Judge>
   Entry enter(const Placement& placement, Judge judge) const {
     Entry entry{placement, {}, 0};
@@ -183,12 +195,14 @@ class SharedChooser {
   }
 
   // A correlation must pay like a coefficient. At its limit it has only taken over the curve.
-  double correlation_about(int response, const Jury& jury) const {
+  double correlation_about(int response) const {
     const int sites = request_.sample().size();
     const double most = correlation_of(sites / kLeastStretches);
     if (most < kNotableCorrelation) return 0;
-    const Candidate found = jury.on_free(response, free_.placement, {most, false});
-    const double lead = jury.on_free(response, free_.placement, {0}).score - found.score;
+    const Request own = evened_.response(response).untangled();
+    const Contest contest(own, {});
+    const Candidate found = contest.judge(free_.placement, 0, {most, false});
+    const double lead = contest.judge(free_.placement, 0, {0}).score - found.score;
     const double correlation = found.evidence.correlation;
     return lead > std::log(sites) && correlation < most - 1e-9 ? correlation : 0;
   }
@@ -199,28 +213,65 @@ class SharedChooser {
     if (options_.noise.correlation || !free_.is_solved() ||
         std::none_of(learnt_.begin(), learnt_.end(), is_suspect))
       return false;
-    const SharedRequest simple = evened_.untangled();
-    const Jury jury(simple, may_smooth(), correlations_);
     bool has_changed = false;
     for (int response = 0; response < request_.size(); ++response) {
       allow_interrupt();
       if (!is_suspect(learnt_[response])) continue;
-      const double found = correlation_about(response, jury);
+      const double found = correlation_about(response);
       has_changed |= long_run(found) > kSameLongRun * long_run(correlations_[response]);
       correlations_[response] = found;
     }
     return has_changed;
   }
 
+  // A feature of one response among many may not pay the price of all. So each is searched alone
+  // beside the shared knots, at a price that allows for so many tries.
+  Placement with_lone_features() const {
+    SharedRequest wider = evened_;
+    wider.factors = free_.factors;
+    const Control& control = request_.control;
+    const double alone = plain_.contest(0).score().knot_cost(0);
+    const Vector dearness = noise().dearness;
+    Vector placed = free_.placed;
+    for (int response = 0; response < request_.size(); ++response) {
+      Request own = evened_.response(response).untangled();
+      own.fixed = interior_knots(placement_on(request_, placed).tau, request_.degree());
+      own.control.max_knots =
+          std::min(control.max_knots, (request_.room() + 1) / 2) - length(placed);
+      if (own.control.max_knots <= 0) break;
+      const double tries = lone_knot_cost(alone, request_.size()) / alone;
+      const PricedFit found = search_at_price(own, {}, tries * dearness[response], nullptr);
+      placed.insert(placed.end(), found.placed.begin(), found.placed.end());
+    }
+    Placement placement = free_.placement;
+    placement.tau = placement_on(request_, placed).tau;
+    if (placed.size() > free_.placed.size()) polish_shared(wider, free_.price, placement);
+    return placement;
+  }
+
+  int lone_in(const Placement& placement) const {
+    return length(placement.tau) - length(free_.placement.tau);
+  }
+
+  Entry best_free() const {
+    Entry best = plain_.free(free_.placement);
+    if (!free_.is_solved() || free_.placement.status == Status::kMaxKnots) return best;
+    const Placement wider = with_lone_features();
+    if (lone_in(wider) == 0) return best;
+    Entry other = plain_.free(wider, lone_in(wider));
+    return other.score < best.score ? other : best;
+  }
+
   Entry winner() const {
-    const int placed = length(free_.placed);
+    Entry free = best_free();
+    const int placed = length(placed_knots(request_, free.placement.tau));
     Entry other = plain_.rival(placed);
-    Entry free = plain_.free(free_.placement);
-    if (other.score == kInfinity || free_.placement.status == Status::kMaxKnots) return free;
+    if (other.score == kInfinity || free.placement.status == Status::kMaxKnots) return free;
     if (!(free.score < other.score)) return other;
     if (!is_evened_) return free;
     const Jury evened(evened_, may_smooth(), correlations_);
-    return evened.free(free_.placement).score < evened.rival(placed).score ? free : other;
+    const Entry again = evened.free(free.placement, lone_in(free.placement));
+    return again.score < evened.rival(placed).score ? free : other;
   }
 
   // The fit will be the plain one, so it gets the lambda that brings it nearest to the fit under

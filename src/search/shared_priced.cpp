@@ -151,17 +151,20 @@ SharedFit finish_search(SharedRequest request, const SharedNoise& noise, SharedF
     found = search_at_price(request, noise, &start);
   }
   if (!found.is_solved()) return found;
-  Placement& placement = found.placement;
-  const Status status = placement.status;
   request.factors = found.factors;
-  optimize_placement(
-      request, placement,
-      kPolishShare * found.price * std::sqrt(length(found.placed) + 1) / request.size(),
-      request.problem.penalty.lambda == 0);
+  polish_shared(request, found.price, found.placement);
+  found.placed = placed_knots(request, found.placement.tau);
+  return found;
+}
+
+void polish_shared(const SharedRequest& request, double price, Placement& placement) {
+  const Status status = placement.status;
+  const double knots = length(placed_knots(request, placement.tau));
+  optimize_placement(request, placement,
+                     kPolishShare * price * std::sqrt(knots + 1) / request.size(),
+                     request.problem.penalty.lambda == 0);
   if (placement.status != Status::kMaxIter || status == Status::kMaxKnots)
     placement.status = status;
-  found.placed = placed_knots(request, placement.tau);
-  return found;
 }
 
 }  // namespace knotwise

@@ -33,6 +33,9 @@ SharedFit search_at_price(SharedRequest request, const SharedNoise& noise, const
 // Brings in the shape and the discrete penalty, if any, and polishes the knots.
 SharedFit finish_search(SharedRequest request, const SharedNoise& noise, SharedFit found);
 
+// The last step of that, for a request with the factors that go with the `price`.
+void polish_shared(const SharedRequest& request, double price, Placement& placement);
+
 }  // namespace knotwise
 
 #endif  // KNOTWISE_SEARCH_SHARED_PRICED_H_

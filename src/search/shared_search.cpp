@@ -1,6 +1,7 @@
 #include "search/shared_search.h"
 
 #include <algorithm>
+#include <cmath>
 
 #include "base/interrupt.h"
 #include "search/ring.h"
@@ -112,7 +113,9 @@ double calm_place(const SharedRequest& request) {
 double precision_of(const Sample& sample, double variance) {
   const double rounding =
       kRoundingShare * square(sample.spread()) + square(4 * kEpsilon * sample.centre());
-  const double least = kLeastPriceOverRounding * sample.total_weight() * rounding;
+  // A knot costs at least log N variances, and must cost far more than the rounding in the sum.
+  const double least = kLeastPriceOverRounding * sample.total_weight() * rounding /
+                       std::log1p(sample.observations());
   return 1 / std::clamp(std::max(variance, least), 1e-300, 1e300);
 }
 
