@@ -191,8 +191,6 @@ class PathSearch {
       if (batch <= 0) return;
       PathState fewer = resized(state, -batch, false);
       if (!is_better(fewer, state)) relax(problem_, fewer, goal_for(state, batch));
-      printf("K %d c %d -> %d err %g -> %g (%g)\n", state.count(), length(state.corners),
-             fewer.count(), state.error, fewer.error, e0);
       if (fewer.count() < state.count() && is_better(fewer, state)) {
         state = std::move(fewer);
         relax_unless_worse(state);

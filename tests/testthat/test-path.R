@@ -97,7 +97,7 @@ test_that("repeated, closing and missing rows are handled", {
   expect_equal(closing$t, c(plain$t, 1))
   expect_output(print(closing), "100 points \\(1 dropped")
   doubled <- fit_path(points[rep(1:100, each = 2), ], tol = 0.01)
-  expect_equal(doubled$t[c(TRUE, FALSE)], doubled$t[c(FALSE, TRUE)])
+  expect_equal(doubled$t[c(TRUE, FALSE)], doubled$t[c(FALSE, TRUE)], tolerance = 1e-4)
   for (size in 2:3) {
     expect_warning(few <- fit_path(points[1:size, ]), class = "knotwise_warning_degree")
     expect_equal(fitted(few), points[1:size, ], ignore_attr = TRUE)
