@@ -145,7 +145,8 @@ class SharedChooser {
     choice.noises.reserve(request_.size());
     for (int response = 0; response < request_.size(); ++response) {
       allow_interrupt();
-      choice.lambdas.push_back(lambda_of(response, best.fits[response]));
+      choice.lambdas.push_back(
+          solvable(response, best.placement.tau, lambda_of(response, best.fits[response])));
       choice.noises.push_back(learnt_[response].noise);
       choice.noises.back().correlation = correlations_[response];
     }
@@ -284,6 +285,20 @@ class SharedChooser {
     const Vector aim = fits.coefficients(lambda, correlations_[response]);
     const auto miss = [&](const Vector& coef) { return fits.distance(coef, aim); };
     return aim.empty() ? lambda : fits.nearest_lambda(miss);
+  }
+
+  // A faint penalty may be all that holds a coefficient, and the final fit asks more of it than a
+  // score does.
+  double solvable(int response, const Vector& tau, double lambda) const {
+    if (!may_smooth() || lambda == 0) return lambda;
+    Problem problem = request_.response(response).problem;
+    problem.shape.clear();
+    problem.penalty.lambda = lambda;
+    Solution solution;
+    for (int decade = 0; decade < -kFirstDecade; ++decade, problem.penalty.lambda *= 10) {
+      if (Solver(problem).solve(tau, nullptr, solution)) return problem.penalty.lambda;
+    }
+    return lambda;
   }
 
   const SharedRequest& request_;

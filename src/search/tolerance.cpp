@@ -55,6 +55,18 @@ double ErrorMeter::measure(const Solution& solution, Vector* by_span) {
 
 namespace {
 
+// A cycle interpolates with a knot at each site if its degree is odd, and else with one between
+// each two. Those that would lie at an end, or beyond it, come a little way in.
+Vector cycle_interpolating(const Sites& sites, int degree) {
+  constexpr double kInward = 0.2;
+  const int last = sites.size - 1;
+  Vector knots(sites.x, sites.x + sites.size);
+  for (int site = 0; site < last && degree % 2 == 0; ++site) knots[site] = sites.before(site + 1);
+  if (degree % 2 == 1) knots[0] += kInward * (sites.x[1] - sites.x[0]);
+  knots[last] -= kInward * (sites.x[last] - sites.x[last - 1]);
+  return knots;
+}
+
 class CurveGauge : public Gauge {
  public:
   CurveGauge(const Problem& problem, ErrorMeter& meter) : solver_(problem), meter_(meter) {}
@@ -252,7 +264,13 @@ Placement place_within(const Request& request, ErrorMeter& meter, double toleran
 
 Placement place_within(const SharedRequest& request, Gauge& gauge, double tolerance,
                        const Vector* start) {
-  return Reduction<SharedSearch>(request, gauge, tolerance).run(start);
+  Placement found = Reduction<SharedSearch>(request, gauge, tolerance).run(start);
+  if (found.status != Status::kOutOfReach || start != nullptr || !request.problem.wraps ||
+      request.room() > request.control.max_knots)
+    return found;
+  const Vector all = cycle_interpolating(request.sites(), request.degree());
+  Placement reduced = Reduction<SharedSearch>(request, gauge, tolerance).run(&all);
+  return reduced.status == Status::kToleranceMet ? reduced : found;
 }
 
 }  // namespace knotwise
