@@ -113,6 +113,15 @@ void PathCurve::descend(const Points& points, int point, Foot& foot, Foot& spare
   }
 }
 
+double PathCurve::chord_between(double from, double to) const {
+  const int first = span_of(from);
+  const int last = span_of(to);
+  double squares = 0;
+  for (int axis = 0; axis < dimensions_; ++axis)
+    squares += square(value(last, axis, to) - value(first, axis, from));
+  return std::sqrt(squares);
+}
+
 double PathCurve::length_between(double from, double to) const {
   double sum = 0;
   for (int span = span_of(from); span < spans() && tau_[span + degree_] < to; ++span) {

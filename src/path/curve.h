@@ -40,6 +40,7 @@ class PathCurve {
   void descend(const Points& points, int point, Foot& foot, Foot& spare) const;
   // The length of the curve between two parameters, from a few chords in each span.
   double length_between(double from, double to) const;
+  double chord_between(double from, double to) const;
 
  private:
   void set_pieces();

@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "base/interrupt.h"
+#include "select/constants.h"
 
 namespace knotwise {
 namespace {
@@ -17,10 +18,9 @@ constexpr double kLeastDamping = 1e-6;
 // Steps end when a lightly damped one gains under this share: a knot in hundreds is worth more.
 constexpr double kLeastGain = 1e-3;
 constexpr int kMostSteps = 25;
-// Distance alone lets a curve wander between two points. It may be this many times as long there as
-// their chord, which a half circle just exceeds, and longer by so many times their residuals.
+// Between two points a curve may be this many times as long as their chord, or one beside it. A
+// half circle just exceeds that.
 constexpr double kFreeDetour = 1.5;
-constexpr double kResidualDetour = 2;
 // A pivot below this share of its diagonal entry is rounding.
 constexpr double kLeastPivot = 1e-13;
 
@@ -59,24 +59,12 @@ class Sliding {
     return measure(curve, t);
   }
 
-  // The squared residuals, and those of any detours.
   double measure(const PathCurve& curve, const Vector& t) {
-    double sum = 0;
-    double before = 0;
-    const int last = points_.is_closed ? points_.size : points_.size - 1;
-    for (int place = 0; place <= last; ++place) {
-      allow_interrupt_at(place);
-      const int point = place % points_.size;
-      const double to = place < points_.size ? t[point] : curve.upper();
-      curve.look(points_, point, to, foot_);
-      const double own = std::sqrt(foot_.squared_distance);
-      if (place < points_.size) sum += foot_.squared_distance;
-      if (place > 0) {
-        const double allowed =
-            kFreeDetour * points_.distance(place - 1, point) + kResidualDetour * (before + own);
-        sum += square(std::max(curve.length_between(t[place - 1], to) - allowed, 0.0));
-      }
-      before = own;
+    double sum = detours_of(points_, curve, t).cost;
+    for (int point = 0; point < points_.size; ++point) {
+      allow_interrupt_at(point);
+      curve.look(points_, point, t[point], foot_);
+      sum += foot_.squared_distance;
     }
     return sum;
   }
@@ -176,6 +164,28 @@ class Sliding {
 };
 
 }  // namespace
+
+// A detour that goes out and comes back reaches half its length. It costs as any swing does.
+Detours detours_of(const Points& points, const PathCurve& curve, const Vector& t) {
+  const int steps = points.is_closed ? points.size : points.size - 1;
+  const auto chord = [&](int step) {
+    const int from = points.is_closed ? modulo(step, steps) : std::clamp(step, 0, steps - 1);
+    return points.distance(from, (from + 1) % points.size);
+  };
+  Detours detours;
+  for (int step = 0; step < steps; ++step) {
+    allow_interrupt_at(step);
+    const double to = step + 1 < points.size ? t[step + 1] : curve.upper();
+    const double arc = curve.length_between(t[step], to);
+    if (arc <= kFreeDetour * chord(step)) continue;
+    const double straight =
+        std::max({chord(step - 1), chord(step), chord(step + 1), curve.chord_between(t[step], to)});
+    const double reach = std::max(arc - kFreeDetour * straight, 0.0) / 2;
+    detours.cost += kSwingSeverity * square(reach);
+    detours.farthest = std::max(detours.farthest, reach);
+  }
+  return detours;
+}
 
 void fit_parameters(const Points& points, PathCurve& curve, Vector& t) {
   Sliding(points, curve, t).run();

@@ -11,8 +11,16 @@
 
 namespace knotwise {
 
-// Lowers the squared residuals of `curve` at the parameters `t`, by moving both. The parameters
-// keep their order; the first stays, and so does the last of an open path.
+// The distances of the points do not see a loop or a spur between two of them.
+struct Detours {
+  double cost = 0;  // to be added to their squares
+  double farthest = 0;
+};
+
+Detours detours_of(const Points& points, const PathCurve& curve, const Vector& t);
+
+// Lowers the squared residuals and the detours of `curve` at the parameters `t`, by moving both.
+// The parameters keep their order; the first stays, and so does the last of an open path.
 void fit_parameters(const Points& points, PathCurve& curve, Vector& t);
 
 }  // namespace knotwise

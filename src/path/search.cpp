@@ -146,6 +146,7 @@ class PathSearch {
     if (!is_valid(a) || !is_valid(b)) return is_valid(a);
     if (task_.kind == TaskKind::kTolerance) {
       if (std::max(a.error, b.error) > task_.tolerance) return a.error < b.error;
+      if (std::max(a.strain, b.strain) > task_.tolerance) return a.strain < b.strain;
       return a.count() + lead < b.count();
     }
     const double gain = std::log(squares_of(b) / squares_of(a));

@@ -1,5 +1,6 @@
 #include "path/state.h"
 
+#include <algorithm>
 #include <cmath>
 #include <numeric>
 
@@ -25,15 +26,19 @@ void keep_if_lower(const PathProblem& problem, PathState found, PathState& state
 }  // namespace
 
 Vector assess(const PathProblem& problem, PathState& state) {
-  state.objective = state.squares = state.error = kInfinity;
+  state.objective = state.squares = state.error = state.strain = kInfinity;
   problem.request.control.pulse(state.count());
   if (state.t.front() == state.t.back()) return {};
   Coordinates coordinates(problem, state.t, state.corners);
   if (!coordinates.fit(placement_on(coordinates.request(), state.placed).tau)) return {};
-  state.objective = coordinates.solution().objective;
+  const Detours detours =
+      problem.is_free ? detours_of(problem.points, coordinates.curve(), state.t) : Detours();
+  state.objective = coordinates.solution().objective + detours.cost;
   state.error = coordinates.measure(nullptr);
   Vector distances = coordinates.squared_distances();
-  state.squares = std::accumulate(distances.begin(), distances.end(), 0.0);
+  state.squares = std::accumulate(distances.begin(), distances.end(), detours.cost);
+  state.strain = problem.task.norm == Norm::kMax ? std::max(state.error, detours.farthest)
+                                                 : std::sqrt(state.squares / problem.points.size);
   for (double& distance : distances) distance = std::sqrt(distance);
   return distances;
 }

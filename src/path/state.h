@@ -12,10 +12,12 @@ struct PathState {
   Vector placed;   // simple knots
   Vector corners;  // with their copies
   Status status = Status::kNothingToMove;
-  // These are infinite if there is no fit.
+  // These are infinite if there is no fit. All but `error` count the detours at free parameters
+  // too.
   double objective = kInfinity;  // the squared residuals
   double squares = kInfinity;    // the squared distances
-  double error = kInfinity;      // in the norm of the task
+  double error = kInfinity;      // the distances, in the norm of the task
+  double strain = kInfinity;     // the same
 
   int count() const { return length(placed) + length(corners); }
   bool is_solved() const { return objective < kInfinity; }
