@@ -168,18 +168,19 @@ class Sliding {
 // A detour that goes out and comes back reaches half its length. It costs as any swing does.
 Detours detours_of(const Points& points, const PathCurve& curve, const Vector& t) {
   const int steps = points.is_closed ? points.size : points.size - 1;
+  const auto end_of = [&](int step) {
+    return step + 1 < points.size ? t[step + 1] : curve.upper();
+  };
   const auto chord = [&](int step) {
-    const int from = points.is_closed ? modulo(step, steps) : std::clamp(step, 0, steps - 1);
-    return points.distance(from, (from + 1) % points.size);
+    const int own = points.is_closed ? modulo(step, steps) : std::clamp(step, 0, steps - 1);
+    return curve.chord_between(t[own], end_of(own));
   };
   Detours detours;
   for (int step = 0; step < steps; ++step) {
     allow_interrupt_at(step);
-    const double to = step + 1 < points.size ? t[step + 1] : curve.upper();
-    const double arc = curve.length_between(t[step], to);
-    if (arc <= kFreeDetour * chord(step)) continue;
-    const double straight =
-        std::max({chord(step - 1), chord(step), chord(step + 1), curve.chord_between(t[step], to)});
+    const double arc = curve.length_between(t[step], end_of(step));
+    if (arc <= kFreeDetour * points.distance(step, (step + 1) % points.size)) continue;
+    const double straight = std::max({chord(step - 1), chord(step), chord(step + 1)});
     const double reach = std::max(arc - kFreeDetour * straight, 0.0) / 2;
     detours.cost += kSwingSeverity * square(reach);
     detours.farthest = std::max(detours.farthest, reach);
