@@ -121,6 +121,14 @@ cpp_fills_grid <- function(surface) {
     .Call(`_knotwise_cpp_fills_grid`, surface)
 }
 
+cpp_chord_parameters <- function(points, closed) {
+    .Call(`_knotwise_cpp_chord_parameters`, points, closed)
+}
+
+cpp_fit_path <- function(points, spec, is_free, settings) {
+    .Call(`_knotwise_cpp_fit_path`, points, spec, is_free, settings)
+}
+
 cpp_trace <- function(spline) {
     .Call(`_knotwise_cpp_trace`, spline)
 }
@@ -131,6 +139,10 @@ cpp_summits <- function(trace) {
 
 cpp_peak_areas <- function(trace, kept) {
     .Call(`_knotwise_cpp_peak_areas`, trace, kept)
+}
+
+cpp_share_knots <- function(spec, responses, weights, settings) {
+    .Call(`_knotwise_cpp_share_knots`, spec, responses, weights, settings)
 }
 
 cpp_evaluate <- function(spline, x, deriv, rule, threads) {

@@ -369,6 +369,30 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_chord_parameters
+std::vector<double> cpp_chord_parameters(const Rcpp::NumericMatrix& points, bool closed);
+RcppExport SEXP _knotwise_cpp_chord_parameters(SEXP pointsSEXP, SEXP closedSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type points(pointsSEXP);
+    Rcpp::traits::input_parameter< bool >::type closed(closedSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_chord_parameters(points, closed));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_fit_path
+Rcpp::List cpp_fit_path(const Rcpp::NumericMatrix& points, const Rcpp::List& spec, bool is_free, const Rcpp::List& settings);
+RcppExport SEXP _knotwise_cpp_fit_path(SEXP pointsSEXP, SEXP specSEXP, SEXP is_freeSEXP, SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type points(pointsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type spec(specSEXP);
+    Rcpp::traits::input_parameter< bool >::type is_free(is_freeSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_fit_path(points, spec, is_free, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_trace
 Rcpp::List cpp_trace(const Rcpp::List& spline);
 RcppExport SEXP _knotwise_cpp_trace(SEXP splineSEXP) {
@@ -397,6 +421,19 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< const Rcpp::List& >::type trace(traceSEXP);
     Rcpp::traits::input_parameter< const std::vector<int>& >::type kept(keptSEXP);
     rcpp_result_gen = Rcpp::wrap(cpp_peak_areas(trace, kept));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_share_knots
+Rcpp::List cpp_share_knots(const Rcpp::List& spec, const Rcpp::List& responses, SEXP weights, const Rcpp::List& settings);
+RcppExport SEXP _knotwise_cpp_share_knots(SEXP specSEXP, SEXP responsesSEXP, SEXP weightsSEXP, SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type spec(specSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type responses(responsesSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type weights(weightsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_share_knots(spec, responses, weights, settings));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -528,9 +565,12 @@ static const R_CallMethodDef CallEntries[] = {
     {"_knotwise_cpp_geds_stage_a", (DL_FUNC) &_knotwise_cpp_geds_stage_a, 3},
     {"_knotwise_cpp_geds_knots", (DL_FUNC) &_knotwise_cpp_geds_knots, 3},
     {"_knotwise_cpp_fills_grid", (DL_FUNC) &_knotwise_cpp_fills_grid, 1},
+    {"_knotwise_cpp_chord_parameters", (DL_FUNC) &_knotwise_cpp_chord_parameters, 2},
+    {"_knotwise_cpp_fit_path", (DL_FUNC) &_knotwise_cpp_fit_path, 4},
     {"_knotwise_cpp_trace", (DL_FUNC) &_knotwise_cpp_trace, 1},
     {"_knotwise_cpp_summits", (DL_FUNC) &_knotwise_cpp_summits, 1},
     {"_knotwise_cpp_peak_areas", (DL_FUNC) &_knotwise_cpp_peak_areas, 2},
+    {"_knotwise_cpp_share_knots", (DL_FUNC) &_knotwise_cpp_share_knots, 4},
     {"_knotwise_cpp_evaluate", (DL_FUNC) &_knotwise_cpp_evaluate, 5},
     {"_knotwise_cpp_evaluate_sorted", (DL_FUNC) &_knotwise_cpp_evaluate_sorted, 4},
     {"_knotwise_cpp_opened", (DL_FUNC) &_knotwise_cpp_opened, 1},
