@@ -53,6 +53,12 @@
 #' Each of several quantiles has its own knots and `lambda`, unless those are given. To give each its own, make `knots`
 #' a list and `lambda` a vector.
 #'
+#' @section Several responses:
+#' With `cbind(a, b) ~ x`, or a matrix as y, the responses share their knots, and the result is a [knotwise_curves].
+#' Each is weighed by its own noise and has its own `lambda`; `tol` and `shape` hold for every one. A row with a
+#' missing value is dropped from all. Sharing pays where the features are in the same places; otherwise use
+#' [fit_each()].
+#'
 #' @section Cycles:
 #' With a `period`, the curve repeats for ever, and x may run over any number of cycles. `boundary` is the one cycle in
 #' which places are reported, by default from the least x. The seam, where its ends meet, is no knot: the curve is as

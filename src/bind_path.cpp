@@ -1,5 +1,5 @@
 // Bindings for paths.
-#include "bind_request.h"
+#include "bind_terms.h"
 #include "path/fit_path.h"
 
 using Rcpp::Named;
@@ -26,7 +26,7 @@ Rcpp::List cpp_fit_path(const Rcpp::NumericMatrix& points, const Rcpp::List& spe
   Pulse pulse(field<bool>(settings, "progress"));
   const PathProblem problem{points_from(points, has_period(spec)), field<int>(spec, "degree"),
                             request_from(spec, control_from(settings, pulse)), is_free,
-                            placing_from(spec["task"])};
+                            task_from(spec["task"])};
   const double* t = doubles_or_null(spec["x"], points.nrow());
   const PathFit fit = fit_path(problem, {t, t + points.nrow()});
   return Rcpp::List::create(Named("t") = fit.t, Named("knots") = fit.knots,

@@ -1,5 +1,5 @@
 // The binding for several responses on shared knots. `spec` comes from term_specs() in R.
-#include "bind_request.h"
+#include "bind_terms.h"
 #include "search/shared_task.h"
 
 using Rcpp::Named;
@@ -29,7 +29,7 @@ Rcpp::List cpp_share_knots(const Rcpp::List& spec, const Rcpp::List& responses, 
   for (SEXP y : responses) rows.push_back(observations_from(spec, y, weights));
   const int degree = field<int>(spec, "degree");
   const SharedReport report = run_shared_task(
-      rows, degree, request_from(spec, control_from(settings, pulse)), placing_from(spec["task"]));
+      rows, degree, request_from(spec, control_from(settings, pulse)), task_from(spec["task"]));
   Rcpp::List found(responses.size());
   for (int response = 0; response < found.size(); ++response)
     found[response] = response_list(report, response);

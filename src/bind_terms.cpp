@@ -52,28 +52,6 @@ Shape shape_from(const Rcpp::List& curve) {
   return shape;
 }
 
-Task task_from(const Rcpp::List& settings) {
-  Task task;
-  task.kind = named<TaskKind>(settings, "kind",
-                              {{"given", TaskKind::kGiven},
-                               {"automatic", TaskKind::kAutomatic},
-                               {"count", TaskKind::kCount},
-                               {"tolerance", TaskKind::kTolerance},
-                               {"optimize", TaskKind::kOptimize}});
-  if (!Rf_isNull(settings["start"])) task.start = field<Vector>(settings, "start");
-  task.breaks = field<Vector>(settings, "breaks");
-  task.count = field<int>(settings, "count");
-  task.tolerance = field<double>(settings, "tol");
-  task.norm = named<Norm>(settings, "norm", {{"rms", Norm::kRms}, {"max", Norm::kMax}});
-  task.gcv = field<bool>(settings, "gcv");
-  task.automatic.may_smooth = field<bool>(settings, "may_smooth");
-  NoiseOptions& noise = task.automatic.noise;
-  if (!Rf_isNull(settings["correlation"]))
-    noise.correlation = field<double>(settings, "correlation");
-  noise.may_vary = field<bool>(settings, "may_vary");
-  return task;
-}
-
 CurveOffer curve_offer_from(const Rcpp::List& spec) {
   const auto boundary = field<Vector>(spec, "boundary");
   CurveOffer offer{field<int>(spec, "degree"),   boundary.at(0),           boundary.at(1),
@@ -142,6 +120,35 @@ Data data_from(const Rcpp::List& model) {
       data.variables.push_back(variable);
   }
   return data;
+}
+
+Task task_from(const Rcpp::List& settings) {
+  Task task;
+  task.kind = named<TaskKind>(settings, "kind",
+                              {{"given", TaskKind::kGiven},
+                               {"automatic", TaskKind::kAutomatic},
+                               {"count", TaskKind::kCount},
+                               {"tolerance", TaskKind::kTolerance},
+                               {"optimize", TaskKind::kOptimize}});
+  if (!Rf_isNull(settings["start"])) task.start = field<Vector>(settings, "start");
+  task.breaks = field<Vector>(settings, "breaks");
+  task.count = field<int>(settings, "count");
+  task.tolerance = field<double>(settings, "tol");
+  task.norm = named<Norm>(settings, "norm", {{"rms", Norm::kRms}, {"max", Norm::kMax}});
+  task.gcv = field<bool>(settings, "gcv");
+  task.automatic.may_smooth = field<bool>(settings, "may_smooth");
+  NoiseOptions& noise = task.automatic.noise;
+  if (!Rf_isNull(settings["correlation"]))
+    noise.correlation = field<double>(settings, "correlation");
+  noise.may_vary = field<bool>(settings, "may_vary");
+  return task;
+}
+
+Request request_from(const Rcpp::List& spec, const Control& control) {
+  const CurveOffer offer = curve_offer_from(spec);
+  Request request{{nullptr, offer.upper, offer.penalty, offer.shape}, offer.lower, offer.fixed, control};
+  request.problem.wraps = offer.wraps;
+  return request;
 }
 
 Penalty penalty_from(const Rcpp::List& curve) {

@@ -254,23 +254,29 @@ class Reduction {
   Placement placement_;
 };
 
+// Growing follows an open curve, and may fall short of interpolating a cycle.
+template <class Search, class Asked>
+Placement reduce(const Asked& request, Gauge& gauge, double tolerance, const Vector* start) {
+  Placement found = Reduction<Search>(request, gauge, tolerance).run(start);
+  if (found.status != Status::kOutOfReach || start != nullptr || !request.problem.wraps ||
+      request.room() > request.control.max_knots)
+    return found;
+  const Vector all = cycle_interpolating(request.sites(), request.degree());
+  Placement reduced = Reduction<Search>(request, gauge, tolerance).run(&all);
+  return reduced.status == Status::kToleranceMet ? reduced : found;
+}
+
 }  // namespace
 
 Placement place_within(const Request& request, ErrorMeter& meter, double tolerance,
                        const Vector* start) {
   CurveGauge gauge(request.problem, meter);
-  return Reduction<CurveSearch>(request, gauge, tolerance).run(start);
+  return reduce<CurveSearch>(request, gauge, tolerance, start);
 }
 
 Placement place_within(const SharedRequest& request, Gauge& gauge, double tolerance,
                        const Vector* start) {
-  Placement found = Reduction<SharedSearch>(request, gauge, tolerance).run(start);
-  if (found.status != Status::kOutOfReach || start != nullptr || !request.problem.wraps ||
-      request.room() > request.control.max_knots)
-    return found;
-  const Vector all = cycle_interpolating(request.sites(), request.degree());
-  Placement reduced = Reduction<SharedSearch>(request, gauge, tolerance).run(&all);
-  return reduced.status == Status::kToleranceMet ? reduced : found;
+  return reduce<SharedSearch>(request, gauge, tolerance, start);
 }
 
 }  // namespace knotwise
