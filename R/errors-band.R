@@ -42,6 +42,7 @@ with_scatter <- function(band, fit, set, query, noise) {
   variables <- profile_variables(set$x, as.vector(band$fit - (set$offset %||% 0)))
   spread <- sqrt(noise$variance * relative_variances(noise, variables) / (query$weights %||% 1))
   if (is_classical(fit) && !is.null(fit$scale)) spread <- fit$scale / sqrt(query$weights %||% 1)
+  spread <- sqrt(spread^2 + unknown_variance(fit, set[["groups"]]))
   ends <- noise_quantiles(fit, noise, query$level)
   centre <- band$fit + mean(ends) * replace(spread, is.infinite(spread), 0)
   half <- diff(ends) / 2 * spread
@@ -64,7 +65,8 @@ terms_in <- function(set) which(lengths(set$x) > 0)
 # search keeps to curves of the size of the data, so the band does too. The room opens up beyond the ends.
 room_for_band <- function(fit, set, values, query, critical) {
   terms <- terms_in(set)
-  if (is_classical(fit) || any(query$deriv > 0) || length(terms) == 0 || is_binomial(family(fit))) {
+  is_coefficient <- vapply(fit$smooths[terms], function(term) !is.null(term[["by"]]) && !is_level_curve(term), NA)
+  if (is_classical(fit) || any(query$deriv > 0) || all(is_coefficient) || is_binomial(family(fit))) {
     return(list(lower = -Inf, upper = Inf))
   }
   y <- fit$y[used_rows(fit)]
@@ -77,7 +79,7 @@ room_for_band <- function(fit, set, values, query, critical) {
   weights <- if (is.null(fit$family)) fit$weights %||% 1 else describe_rows(fit, own_eta(fit))$weight
   scatter <- sqrt(fit_dispersion(fit) / mean(weights, na.rm = TRUE))
   margin <- max(band_margin * diff(seen) / 2, scatter) * critical + diff(seen) * beyond / band_margin
-  if (length(fit$slopes) > 0 || length(fit$smooths) > 1 || !is.null(fit$offset)) {
+  if (length(fit$slopes) > 0 || length(fit$smooths) > 1 || !is.null(fit$offset) || !is.null(fit[["random"]])) {
     far <- if (ncol(set$covariates) > 0) is_beyond(set$covariates, from_origin(fit$covariates, fit)) else FALSE
     reach <- ifelse(far, Inf, diff(seen) / 2 + margin)
     return(list(lower = values - reach, upper = values + reach))

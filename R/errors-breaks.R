@@ -27,6 +27,8 @@ open_break_limits <- function(fit, term, breaks, level) {
   variance <- fit_dispersion(fit) * factor^2 * max(long_run(curve$correlation), 1)
   breaks$slack <- ifelse(breaks$is_placed, rise * variance, -1)
   rows <- profile_rows(fit, curve, breaks)
+  by <- multipliers(curve$x) %||% 1
+  rows <- list(weight = rows$weight * by^2, score = rows$score * by)
   y <- evaluate_spline(curve, curve$x) + ifelse(rows$weight > 0, rows$score / rows$weight, 0)
   limits <- cpp_break_limits(curve, y, rows$weight, breaks, threads_of(fit))
   if (curve$correlation > 0) narrow_jumps(limits, curve, breaks, rows, rise * factor^2) else limits

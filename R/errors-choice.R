@@ -17,9 +17,9 @@ choice_reach <- function(reach, band, fit, finer, set, query, noise) {
   terms <- terms_in(set)
   if (!is.null(finer) && length(terms) > 0) reach <- finer_reach(reach, band, fit, finer, set, query, noise)
   for (term in Filter(function(term) !is_surface(fit$smooths[[term]]), terms)) {
-    for (shift in break_shifts(fit, term, set$x[[term]], query)) reach <- shifted(reach, shift)
+    for (shift in break_shifts(fit, term, set$x[[term]], query)) reach <- shifted(reach, times_by(shift, set$x[[term]]))
     if (query$interval != "simultaneous" || query$deriv > 0 || is.null(finer)) next
-    hinted <- hinted_jumps(fit, term, set$x[[term]], noise)
+    hinted <- abs(times_by(hinted_jumps(fit, term, set$x[[term]], noise), set$x[[term]]))
     reach <- lapply(reach, pmax, hinted + critical_value(fit, query$level, noise) * band$se)
   }
   reach
@@ -45,13 +45,8 @@ finer_reach <- function(reach, band, fit, finer, set, query, noise) {
 }
 
 set_values <- function(fit, set, query) {
-  parts <- lapply(terms_in(set), function(term) {
-    own <- fit$smooths[[term]]
-    if (!is_surface(own)) {
-      return(term_values(fit, term, set$x[[term]], query))
-    }
-    evaluate_surface(own, set$x[[term]], FALSE, query$deriv, query$extrapolate)
-  })
+  parts <- lapply(terms_in(set), function(term) term_values(fit, term, set$x[[term]], query))
+  parts <- c(parts, group_effects(fit, set[["groups"]]))
   linear <- if (ncol(set$covariates) > 0) drop(set$covariates %*% fit$slopes) else 0
   Reduce(`+`, parts) + as.vector(set$offset %||% 0) + linear
 }

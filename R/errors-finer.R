@@ -30,7 +30,7 @@ finer_fit <- function(fit, whole) {
   used <- used_rows(fit)
   smooths[refined] <- lapply(smooths[refined], finer_term, if (is.matrix(used)) TRUE else used, fit$rows, whole)
   sizes <- vapply(lapply(smooths, margins_of), count_coefficients, 0)
-  if (sum(sizes) - (if (is_surface(smooths[[1]])) 0 else max(sizes)) > finer_rules$size) {
+  if (sum(sizes) - (if (is_surface(smooths[[which.max(sizes)]])) 0 else max(sizes)) > finer_rules$size) {
     return(NULL)
   }
   refit(fit, lapply(smooths, free_spec))
@@ -55,6 +55,7 @@ free_spec <- function(term) {
 
 finer_term <- function(term, used, rows, whole) {
   margins <- margins_of(term)
+  if (!is.null(term[["by"]])) rows <- sum(rows_of_term(term, used))
   wanted <- if (is_surface(term)) finer_rules$surface else finer_rules$resolution[whole + 1]
   resolution <- max(min(wanted, (rows / finer_rules$rows / term$df)^(1 / length(margins))), 1)
   is_doubted <- term$noise$ambiguous && term$correlation >= term$noise$doubted

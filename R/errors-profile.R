@@ -3,12 +3,13 @@
 profile_rules <- list(
   # More rows than these add little.
   rows = 20000,
-  # A changing variance costs two solves for each coefficient, which a larger surface cannot afford.
+  # A changing variance costs two solves for each coefficient, which a larger surface, or more groups, cannot afford.
   surface_size = 2000
 )
 
 may_vary <- function(fit, excess) {
-  is_large <- is_surface(fit$smooths[[1]]) && length(fit$coefficients) > profile_rules$surface_size
+  dense <- c(Filter(is_surface, fit$smooths), fit[["random"]])
+  is_large <- sum(vapply(dense, function(term) length(term$coefficients), 0)) > profile_rules$surface_size
   # The squares of two values say nothing that their mean does not.
   ends <- range(fit$y, na.rm = TRUE)
   has_scale <- excess > 1 || (known_dispersion(fit$family) == 0 && any(fit$y > ends[1] & fit$y < ends[2], na.rm = TRUE))
@@ -78,14 +79,16 @@ relative_variances <- function(noise, variables) {
 leverages <- function(fit, rows) {
   unit <- list(variance = 1, dispersion = fit_dispersion(fit), correlation = 0)
   variances <- ask_covariance(fit, unit, widened = FALSE, scaled = FALSE, function(model, fitted) {
-    cpp_variances(model, fitted, list(row_points(fit, rows)), 0L, "linear")
+    cpp_variances(model, fitted, list(core_set(row_points(fit, rows))), 0L, "linear")
   })
   variances[[1]] * describe_rows(fit, own_eta(fit))$weight[rows]
 }
 
 # The point set of some of the fit's own rows.
 row_points <- function(fit, rows) {
-  x <- lapply(variables_by_row(fit), `[`, rows)
+  x <- Map(function(x, term) {
+    multiplied(x, multipliers(term[["x"]])[rows])
+  }, by_term(lapply(variables_by_row(fit), `[`, rows), fit), unname(smooths_of(fit)))
   covariates <- if (length(fit$slopes) > 0) from_origin(fit$covariates[rows, , drop = FALSE], fit)
-  point_set(if (is_surface(fit$smooths[[1]])) list(x) else x, length(rows), covariates)
+  c(point_set(x, length(rows), covariates), list(groups = own_groups(fit, rows)))
 }

@@ -4,7 +4,8 @@
 # limits elsewhere.
 within_shape <- function(limits, values, fit, set, query, limits_at) {
   term <- terms_in(set)
-  if (length(term) != 1 || ncol(set$covariates) > 0) {
+  if (length(term) != 1 || ncol(set$covariates) > 0 || length(set[["groups"]]) > 0 ||
+        !is.null(multipliers(set$x[[term]]))) {
     return(limits)
   }
   own <- fit$smooths[[term]]

@@ -11,7 +11,7 @@ whole_rules <- list(
 simultaneous_value <- function(fit, set, query, noise) {
   whole <- whole_points(fit, set)
   largest <- ask_covariance(fit, noise, scaled = FALSE, function(model, fitted) {
-    cpp_largest_errors(model, fitted, whole, query$deriv, whole_rules$draws)
+    cpp_largest_errors(model, fitted, core_set(whole), query$deriv, whole_rules$draws)
   })
   level <- min(query$level, whole_rules$resolved)
   tail <- 2 * stats::pnorm(-stats::quantile(largest, level, names = FALSE))
@@ -32,6 +32,7 @@ whole_points <- function(fit, set) {
   rows <- ordered_rows(fit, variables_by_row(fit)[[1]])
   own <- row_points(fit, rows[spread(length(rows))])
   own$x[setdiff(seq_along(own$x), terms)] <- list(NULL)
+  own$groups[setdiff(seq_along(own$groups), which(lengths(set[["groups"]]) > 0))] <- list(NULL)
   # A linear term alone has only its own columns.
   if (length(terms) == 0) own$covariates[, colSums(set$covariates != 0, na.rm = TRUE) == 0] <- 0
   own

@@ -10,6 +10,7 @@ check_fit <- function(fit, name = "fit") {
   absent <- setdiff(model_fields, names(fit))
   if (length(absent) > 0) damaged(absent[1])
   check_stored_rows(fit)
+  check_stored_random(fit, length(fit$y))
   for (field in c("deviance", "parameters", "rows")) if (!is_number(fit[[field]])) damaged(field)
   if (!isTRUE(fit$loss %in% c("squared", "huber", "quantile"))) damaged("loss")
   if (is_quantile(fit) && !(is_number(fit[["tau"]]) && fit$tau > 0 && fit$tau < 1)) damaged("tau")
@@ -32,12 +33,13 @@ check_terms <- function(fit) {
     }
   }
   is_curves <- !inherits(fit, "knotwise_surface")
-  for (term in smooths) if (is_curves) check_spline(term) else check_surface(term)
+  for (term in smooths) if (is_curves && !is_surface(term)) check_spline(term) else check_surface(term)
+  check_stored_random(fit)
   for (term in smooths) check_stored_noise(term)
   check_stored_linear(fit)
   if (!inherits(fit[["terms"]], "terms")) damaged("terms")
   columns <- fit[["columns"]]
-  if (!all_finite(columns) || length(columns) != length(smooths) + !is_curves || any(columns < 2)) damaged("columns")
+  if (!all_finite(columns) || length(columns) != length(margin_terms(fit)) || any(columns < 2)) damaged("columns")
   if (!is.null(fit$family) && !inherits(fit$family, "family")) damaged("family")
   fit
 }
@@ -104,6 +106,7 @@ check_stored_surface <- function(surface, fit) {
 # The rows with weight must have two values or more, within the boundary.
 check_stored_variable <- function(margin, rows, weights) {
   x <- check_column(margin[["x"]], "x", rows)
+  if (!is.null(multipliers(x))) weights <- (weights %||% 1) * (check_column(multipliers(x), "x", rows) != 0)
   order <- margin[["order"]]
   if (!is.null(order)) {
     if (!is_order(order, rows)) damaged("order")

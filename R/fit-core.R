@@ -13,7 +13,12 @@ new_task <- function(kind, start = NULL, count = 0L, tol = 0, norm = "rms", gcv 
 # The core's raw report. `specs` has, for each term, a spec for each degree on offer: see term_specs()
 # and surface_spec(). There is a fit unless has_failed().
 run_core <- function(model, specs, control, scale = NULL) {
-  cpp_fit_model(core_model(model, specs, control$threads, scale), core_control(control))
+  report <- cpp_fit_model(core_model(model, specs, control$threads, scale), core_control(control))
+  if (length(report$smooths) > length(specs)) {
+    report[c("smooths", "random")] <- split(report$smooths, seq_along(report$smooths) > length(specs))
+    report$failure$term <- min(report$failure$term, length(specs))
+  }
+  report
 }
 
 is_curve_spec <- function(spec) is.null(spec[["margins"]])
@@ -28,7 +33,7 @@ core_model <- function(model, specs, threads, scale = NULL) {
     places <- crossings(specs[[1]][[1]]$x)
     specs[[1]][[1]][c("x", "order")] <- list(places, lapply(places, cpp_order, usable_threads(threads)))
   }
-  c(rows, list(specs = specs, loss = core_loss(model, scale)))
+  c(rows, list(specs = c(specs, random_specs(model)), loss = core_loss(model, scale)))
 }
 
 # The least-squares model of a response, with nothing but what the core needs.

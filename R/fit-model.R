@@ -15,7 +15,8 @@ new_model <- function(input, family, loss) {
   c(
     observed,
     list(family = family, loss = loss, columns = vapply(input$splines, `[[`, 0L, "column")),
-    input[c("response", "offset", "covariates", "linear", "terms", "formula", "variables", "na.action", "frame")]
+    input[c("response", "offset", "covariates", "linear", "terms", "formula", "variables", "na.action", "frame")],
+    if (!is.null(input[["random"]])) input["random"]
   )
 }
 
@@ -27,11 +28,12 @@ model_fields <- c(
 # The model of a fit, to be fitted on other knots.
 model_of <- function(fit) {
   model <- unclass(fit)[c(model_fields, intersect("tau", names(fit)))]
+  if (!is.null(fit[["random"]])) model$random <- lapply(fit$random, `[`, c("columns", "levels", "x"))
   if (!is.null(fit[["theta"]])) model$family$theta <- NA_real_
   model
 }
 
-is_one_curve <- function(model) length(model$columns) == 1 && ncol(model$covariates) == 0
+is_one_curve <- function(model) length(model$columns) == 1 && ncol(model$covariates) == 0 && is.null(model[["random"]])
 
 is_least_squares <- function(model) is.null(model$family) && model$loss == "squared"
 
@@ -43,7 +45,8 @@ count_rows <- function(model) {
 
 fit_model <- function(model, specs, control, call) {
   is_direct <- is_one_curve(model) && is_least_squares(model)
-  if (!is_direct && is_curve_spec(specs[[1]][[1]])) check_model_specs(model, lapply(specs, `[[`, 1))
+  if (!is_direct) check_model_specs(model, lapply(specs, `[[`, 1))
+  if (!is_direct) check_random(model)
   check_steps(specs, control)
   report <- check_report(run_core(model, specs, control), model, specs)
   warn_of_report(report, model, specs, control)
@@ -63,13 +66,18 @@ check_steps <- function(specs, control) {
 }
 
 check_model_specs <- function(model, specs) {
+  for (spec in Filter(function(spec) isTRUE(spec[["nonnegative"]]), specs[-1])) {
+    abort("shape", "free(", toString(names(spec$margins)), ") averages to zero, so cannot be \"nonnegative\". Put it first.")
+  }
+  later <- Filter(function(spec) is_curve_spec(spec) && is.null(spec[["by"]]), specs[-1])
+  specs <- Filter(is_curve_spec, specs)
   if (any(vapply(specs, function(spec) spec$task$kind == "tolerance", TRUE))) {
     abort(
       "argument", "`tol` bounds the residuals of one curve fitted by least squares. ",
       "With a family, another loss or more terms, use `n_knots` or the automatic count."
     )
   }
-  for (spec in specs[-1]) {
+  for (spec in later) {
     levels <- Filter(function(demand) demand$deriv == 0, spec$shape)
     if (length(levels) > 0) {
       abort(
@@ -116,6 +124,7 @@ curve_from <- function(smooth, spec, response) {
     errors = errors_of(list(spec$task)), x = spec$x, order = spec$order
   )
   curve$period <- spec[["period"]]
+  curve$by <- spec[["by"]]
   curve
 }
 

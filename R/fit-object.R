@@ -18,13 +18,15 @@ new_fit <- function(report, smooths, model, control, call) {
   ))
   fit$tau <- model[["tau"]]
   fit$theta <- if (report$theta > 0) report$theta else model[["theta"]]
-  with_smooths(fit, smooths)
+  fit$random <- model[["random"]]
+  fit <- with_smooths(fit, smooths)
+  if (is.null(fit[["random"]])) fit else with_random(fit, model$random, report$random)
 }
 
 with_smooths <- function(fit, smooths) {
   names(smooths) <- term_names(smooths)
   fit$format_version <- format_version
-  if (length(smooths) > 1 || ncol(fit$covariates) > 0) {
+  if (length(smooths) > 1 || ncol(fit$covariates) > 0 || !is.null(fit[["random"]])) {
     classes <- c("knotwise_additive", "knotwise_fit", "knotwise_spline")
     return(structure(c(list(smooths = smooths, correlation = smooths[[1]]$correlation), fit), class = classes))
   }
@@ -44,6 +46,16 @@ smooths_of <- function(fit) {
 }
 
 is_surface <- function(term) is.list(term[["knots"]])
+
+is_lone_surface <- function(fit) inherits(fit, "knotwise_surface")
+
+# The numbers of the terms that are curves.
+curve_numbers <- function(fit) which(!vapply(unname(fit$smooths), is_surface, NA))
+
+# The term of each variable, and the other way round.
+margin_terms <- function(fit) rep(seq_along(fit$smooths), 1 + vapply(fit$smooths, is_surface, NA))
+
+by_term <- function(x, fit) lapply(unname(split(x, margin_terms(fit))), function(own) if (length(own) > 1) own else own[[1]])
 
 is_automatic <- function(term) any(startsWith(term$method, "automatic"))
 
@@ -76,6 +88,7 @@ all_margins <- function(fit) do.call(c, lapply(unname(smooths_of(fit)), function
 
 # The distinct values of a margin's variable among the `used` rows, in order.
 sites_of <- function(margin, used = TRUE) {
+  used <- rows_of_term(margin, used)
   x <- if (all(used)) margin$x else replace(margin$x, !used, NA)
   if (!is.null(margin[["order"]])) x <- x[margin$order]
   if (anyNA(x)) x <- x[!is.na(x)]
@@ -84,7 +97,7 @@ sites_of <- function(margin, used = TRUE) {
 
 # The variable of each of `margins`, with a value for each row of the fit, or each cell of its matrix.
 variables_by_row <- function(fit, margins = all_margins(fit)) {
-  x <- lapply(margins, `[[`, "x")
+  x <- lapply(margins, function(margin) as.vector(margin[["x"]]))
   if (is.matrix(fit$y)) crossings(x) else x
 }
 

@@ -20,11 +20,9 @@ fit_quantiles <- function(model, splines, options, tau, control, call) {
   fits <- each_curve(stats::setNames(order(tau), tau_names(sort(tau))), function(one) {
     own <- call
     own$tau <- tau[one]
-    for (name in c("knots", "lambda")[c(is.list(options$knots), length(options$lambda) > 1)]) {
-      if (length(options[[name]]) != length(tau)) refuse(name, "one for each `tau`, or one for all", options[[name]])
-      options[name] <- own[name] <- list(options[[name]][[one]])
-    }
-    fit_model(c(model, tau = tau[one]), model_specs(splines, options, model$weights), control, own)
+    each <- options_of_one(options, one, length(tau), "`tau`")
+    for (name in c("knots", "lambda")) if (!identical(each[[name]], options[[name]])) own[name] <- each[name]
+    fit_model(c(model, tau = tau[one]), model_specs(splines, each, model$weights), control, own)
   })
   new_curves(fits, "quantiles", call)
 }

@@ -22,7 +22,13 @@ optimize_knots <- function(fit, fixed = NULL, control = fit$control) UseMethod("
 optimize_knots.default <- function(fit, fixed = NULL, control = fit$control) {
   fit <- check_fit(fit)
   curves <- unname(smooths_of(fit))
+  if (length(curve_numbers(fit)) < length(curves)) {
+    abort("argument", "optimize_knots() is not built for a model with a surface among its terms. Refit with `n_knots`.")
+  }
   specs <- Map(function(curve, values) {
+    if (is_intercept(curve)) {
+      return(list(spec_of_curve(curve, "given")))
+    }
     list(spec_of_curve(check_movable(curve), "optimize", match_knots(values, curve)))
   }, curves, per_variable(fixed, term_names(curves), "fixed"))
   call <- stage_call(match.call(), "optimize_knots", fit)

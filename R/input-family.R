@@ -37,7 +37,10 @@ negative_binomial <- function(theta = NA_real_, link = "log") {
       ways <- lgamma(theta + y) - lgamma(theta) - lgamma(y + 1)
       -2 * sum(wt * (ways - theta * log1p(mu / theta) - y * log1p(theta / mu)))
     },
-    initialize = expression(if (any(y < 0)) stop("counts cannot be negative"), n <- rep(1, nobs)),
+    initialize = expression(
+      if (any(y < 0)) stop("counts cannot be negative"), if (any(y != round(y))) warning("not all counts are whole"),
+      n <- rep(1, nobs)
+    ),
     validmu = function(mu) all(mu > 0), theta = theta, origin = "knotwise"
   )
   portable_family(structure(c(own, stats::make.link(link)[c("linkfun", "linkinv", "mu.eta", "valideta")]), class = "family"))

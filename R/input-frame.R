@@ -125,14 +125,16 @@ columns_of <- function(frame, layout, needs, threads) {
     own_copy(check_finite(as_numbers(stats::model.offset(frame), "offset"), "offset", rows))
   }
   weights <- check_weights(frame[["(weights)"]], rows)
-  linear <- read_covariates(frame, layout$linear, rows)
-  splines <- lapply(layout$splines, function(spline) {
+  splines <- split_by_level(lapply(layout$splines, function(spline) {
     c(read_variable(frame[[spline$column]], spline$name, rows, threads), spline)
-  })
+  }), frame, rows)
+  # The curves for the levels of a factor have its intercepts.
+  carried <- if (is_level_curve(splines[[1]])) attr(terms, "variables")[[splines[[1]]$by$column + 1]]
+  linear <- read_covariates(frame, Filter(function(term) !identical(term, carried), layout$linear), rows)
   c(
     list(
       y = frame[[1]], response = layout$response, weights = weights, offset = offset,
-      splines = splines, na.action = attr(frame, "na.action"), row_names = function() rows
+      splines = splines, random = read_random(layout$groups, frame), na.action = attr(frame, "na.action"), row_names = function() rows
     ),
     linear, portable_terms(terms, layout$formula, needs), list(frame = frame_to_keep(frame, layout, needs))
   )

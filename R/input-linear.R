@@ -52,7 +52,9 @@ departures <- function(fit, points) {
   }
   own <- own_points(check_fit(fit, "object"))
   others <- function(at) {
-    x <- Map(function(x, curve) x - curve$boundary[1], at$x, fit$smooths)
+    x <- Map(function(x, margin) {
+      cbind(times_by(x - margin$boundary[1], x), multipliers(x))
+    }, each_variable(at$x), all_margins(fit))
     cbind(1, do.call(cbind, x), from_origin(at$covariates, fit)[, !fit$aliased, drop = FALSE])
   }
   used <- used_rows(fit)

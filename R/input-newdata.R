@@ -7,6 +7,8 @@ new_frame <- function(object, newdata, na.action = NULL) {
     abort("formula", "A formula with `$` cannot read `newdata`. Refit as in y ~ x, with `data`.")
   }
   if (is.matrix(newdata) && !is.null(colnames(newdata))) newdata <- as.data.frame(newdata)
+  optional <- if (!is.null(object[["random"]])) group_variables(object)
+  object$variables <- setdiff(object$variables, optional)
   if (!is.list(newdata) || inherits(newdata, "POSIXlt")) {
     if (length(object$variables) != 1 || is.null(newdata)) {
       refuse("newdata", paste("a data frame with", list_values(object$variables)), newdata)
@@ -17,6 +19,7 @@ new_frame <- function(object, newdata, na.action = NULL) {
   }
   absent <- setdiff(object$variables, names(newdata))
   if (length(absent) > 0) refuse_newdata(absent[1], newdata)
+  for (name in setdiff(optional, names(newdata))) newdata[[name]] <- rep(NA, NROW(newdata[[object$variables[1]]]))
   terms <- with_given_times(terms, newdata, FALSE)
   # The fit's own contrasts are applied later, so it is no loss that a column's are dropped here.
   muffle <- function(cause) if (grepl("contrasts", conditionMessage(cause))) invokeRestart("muffleWarning")
@@ -66,7 +69,7 @@ new_points <- function(object, newdata, axes, na.action = NULL) {
   covariates <- matrix(0, nrow(frame), 0)
   if (!is.null(object$linear)) {
     with_context(
-      stats::.checkMFClasses(attr(object$terms, "dataClasses")[-c(1, object$columns)], frame),
+      stats::.checkMFClasses(attr(object$terms, "dataClasses")[intersect(variable_names(object$linear$terms), names(frame))], frame),
       "data", "Cannot read `newdata`", "Give it columns like those that were fitted."
     )
     terms <- object$linear$terms
@@ -75,14 +78,23 @@ new_points <- function(object, newdata, axes, na.action = NULL) {
   }
   list(
     x = Map(function(column, axis) from_axis(frame[[column - 1]], axis), object$columns, axes),
-    covariates = covariates, offset = stats::model.offset(frame)
+    covariates = covariates, offset = stats::model.offset(frame), frame = frame
   )
+}
+
+# The same with an `x` for each term, and the `groups` of the random intercepts.
+model_points <- function(fit, newdata, na.action = NULL) {
+  points <- new_points(fit, newdata, lapply(all_margins(fit), `[[`, "axis"), na.action)
+  points$x <- Map(function(x, term) {
+    multiplied(x, read_multipliers(term[["by"]], points$frame, 1))
+  }, by_term(points$x, fit), unname(fit$smooths))
+  c(points, list(groups = new_groups(fit, points$frame)))
 }
 
 # The part of a fit that reads the variable of the curve with the number `term` alone, as new_points() does; or NULL if
 # that is taken as it comes.
 variable_reader <- function(fit, term) {
-  variable <- attr(fit$terms, "predvars")[[fit$columns[term] + 1]]
+  variable <- attr(fit$terms, "predvars")[[fit$columns[match(term, margin_terms(fit))] + 1]]
   name <- intersect(all.vars(variable), fit$variables)
   if (length(name) != 1 || "$" %in% all.names(variable) || (is.name(variable) && is.null(attr(fit$terms, "units")))) {
     return(NULL)

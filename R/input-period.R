@@ -32,6 +32,12 @@ on_cycle <- function(spline, period, boundary, weights) {
     )
   }
   ends[2] <- ends[1] + period
+  if (diff(range(spline$x)) < period / 2) {
+    inform(
+      "period", "`", axis$name, "` covers ", format(diff(range(spline$x)), digits = 3), ", under half of `period` = ",
+      format(period), ". Check its units: a year of a monthly `ts` is 1, and one of dates is 365.25."
+    )
+  }
   x <- wrapped(spline$x, ends)
   if (!identical(x, spline$x)) {
     x <- with_phases_joined(x, ends)

@@ -15,10 +15,38 @@ model_specs <- function(splines, options, weights) {
       )
     }
   }
-  Map(function(spline, is_first) {
-    if (!is_first) spline$options$correlation <- 0
+  splines <- with_cycles_named(splines, options)
+  starts <- which(!vapply(splines, function(spline) identical(spline[["side"]], 2L), NA))
+  lapply(starts, function(one) {
+    spline <- splines[[one]]
+    if (!is.null(spline[["side"]])) {
+      return(list(surface_term_spec(splines[one + 0:1], options, weights)))
+    }
+    # The rows of different levels are no neighbours.
+    if (!is.null(spline[["by"]])) check_uncorrelated(spline$options$correlation %||% if (one == 1) options$correlation)
+    if (one > 1 || !is.null(spline[["by"]])) spline$options$correlation <- 0
     term_specs(spline, options, weights)
-  }, with_cycles_named(splines, options), seq_along(splines) == 1)
+  })
+}
+
+check_uncorrelated <- function(correlation) {
+  if (isTRUE(check_correlation(correlation) != 0)) {
+    abort("argument", "`correlation` is not built for a first term with `by`, or of two variables. Drop it.")
+  }
+}
+
+surface_options <- c("degree", "knots", "n_knots", "lambda", "shape", "boundary")
+
+surface_term_spec <- function(sides, options, weights) {
+  check_uncorrelated(options$correlation)
+  if (!is.null(options$period) || !is.null(options$tol)) {
+    abort("argument", "A surface takes no `period` and no `tol`. Give `period` within the free() terms that need it.")
+  }
+  options[names(sides[[1]]$options)] <- sides[[1]]$options
+  model <- list(y = sides[[1]]$x, weights = weights, loss = "squared")
+  spec <- replace(surface_spec(model, sides, options[surface_options]), "is_grid", FALSE)
+  check_surface_size(spec, model)
+  spec
 }
 
 # A variable may have a trend and any number of cycles, each with a period of its own.
@@ -44,12 +72,15 @@ check_correlation <- function(correlation) {
 term_specs <- function(spline, options, weights) {
   options[names(spline$options)] <- spline$options
   axis <- spline$axis
+  by <- spline[["multipliers"]]
+  if (!is.null(by)) weights <- (weights %||% 1) * (by != 0)
   period <- check_period(options$period, axis)
   wraps <- !is.null(period)
   if (wraps) spline <- on_cycle(spline, period, options$boundary, weights)
   sites <- count_sites(spline, weights)
   boundary <- if (wraps) spline$boundary else term_boundary(options$boundary, sites$range, axis)
   task <- term_task(options)
+  if (is_level_curve(spline) && !wraps) options$knots <- knots_within(options$knots, boundary, axis)
   task["correlation"] <- list(check_correlation(options$correlation))
   task$may_vary <- check_choice(options$variance, "variance", c("auto", "constant")) == "auto"
   lambda <- if (is.numeric(options$lambda)) as.double(options$lambda) else 0
@@ -71,9 +102,10 @@ term_specs <- function(spline, options, weights) {
     refuse("penalty_order", paste0("at most the degree, ", max(degrees)), options$penalty_order)
   }
   lapply(degrees, function(degree) {
-    spec <- plain_spec(spline$x, spline$order, axis, boundary, degree, knots)
+    spec <- plain_spec(multiplied(spline$x, by, is_level_curve(spline)), spline$order, axis, boundary, degree, knots)
     spec$shape <- check_shape(options$shape, axis, boundary, degree, spans, period)
     spec$period <- period
+    spec$by <- spline[["by"]]
     # Spans mean nothing on the evenly spread knots of a penalised spline.
     task$may_smooth <- task$may_smooth && !any(vapply(spec$shape, `[[`, 0L, "last_span") > 0)
     spec[c("lambda", "penalty_order", "penalty", "task")] <- list(lambda, min(penalty_order, degree), penalty, task)
@@ -87,6 +119,12 @@ plain_spec <- function(x, order, axis, boundary, degree = 1L, knots = numeric())
     x = x, order = order, axis = axis, degree = degree, knots = knots, boundary = boundary, lambda = 0,
     penalty_order = 0L, penalty = "exact", shape = list(), turn = -1L, task = new_task("given")
   )
+}
+
+# Knots that are given for all levels need not lie within the data of each.
+knots_within <- function(knots, boundary, axis) {
+  values <- from_axis(knots %||% numeric(), axis, "knots")
+  values[is.na(values) | (values > boundary[1] & values < boundary[2])]
 }
 
 count_sites <- function(spline, weights) {
@@ -165,7 +203,7 @@ check_room <- function(task, room, sites, axis) {
 # The spec that fits a finished curve again, with the knots `fixed` staying and the rest as a start.
 spec_of_curve <- function(curve, kind, fixed = numeric(), ...) {
   own <- c("x", "order", "axis", "degree", "boundary", "lambda", "penalty_order", "penalty", "shape", "turn")
-  if (is_periodic(curve)) own <- c(own, "period")
+  own <- c(own, intersect(c("period", "by"), names(curve)))
   may_vary <- curve$errors != "constant"
   c(unclass(curve)[own], knots_to_redo(curve, kind, fixed, correlation = curve$correlation, may_vary = may_vary, ...))
 }

@@ -46,7 +46,7 @@ anova.knotwise_fit <- function(object, ..., test = NULL) {
       identical(fit[["tau"]], object[["tau"]]) && identical(family_name(fit), family_name(object))
   }
   if (!all(vapply(fits, same, TRUE))) {
-    abort("data", "The fits differ in their rows, response, weights, family or loss. Fit them to the same data.")
+    abort("data", "The fits differ in their rows, response, weights, family or loss. Make those the same, or compare them by AIC().")
   }
   largest <- fits[[which.min(vapply(fits, df.residual, 0))]]
   test <- check_test(test, largest)
@@ -88,8 +88,13 @@ needs_probes <- function(fit, noise = steady_noise(check_fit(fit))) {
 
 # A constant, or `straight` lines in all variables. NULL where offsets leave a link with a bounded range no such fit.
 linear_fit <- function(fit, straight) {
-  if (is_surface(fit$smooths[[1]])) {
+  if (is_lone_surface(fit)) {
     return(plane_fit(fit, as.integer(straight)))
+  }
+  if (!straight && (!is.null(fit[["random"]]) || any(vapply(fit$smooths, function(term) !is.null(term[["by"]]), NA)))) {
+    first <- all_margins(fit)[[1]]
+    fit[c("random", "linear", "covariates")] <- list(NULL, NULL, fit$covariates[, 0, drop = FALSE])
+    return(refit(fit, list(plain_spec(as.vector(first$x), first$order, first$axis, range(first$x), 0L))))
   }
   reduced_fit(fit, seq_along(fit$smooths), as.integer(straight), if (!straight) seq_along(fit$slopes))
 }
@@ -127,7 +132,7 @@ lines_p <- function(fit, constant, lines, noise) {
   if (is.null(constant) || is.null(lines) || !isTRUE(noise$df > 0)) {
     return(NA_real_)
   }
-  if (is_plain_noise(noise)) {
+  if (is_plain_noise(noise) || !is.null(fit[["random"]])) {
     df <- df.residual(constant) - df.residual(lines)
     ratio <- (constant$deviance - lines$deviance) / df / loss_dispersion(fit, noise)
     return(stats::pf(ratio, df, noise$df, lower.tail = FALSE))
@@ -145,7 +150,7 @@ curvature_p <- function(fit, noise) {
 
 # That the larger of two fits adds nothing to the other. `plain` is the p-value from their deviances.
 comparison_p <- function(first, second, plain) {
-  variables <- function(fit) c(vapply(all_margins(fit), function(margin) margin$axis$name, ""), names(fit$slopes))
+  variables <- function(fit) c(vapply(all_margins(fit), term_key, ""), names(fit$slopes))
   growth <- length(variables(second)) - length(variables(first))
   is_second <- if (growth != 0) growth > 0 else second$parameters > first$parameters - 0.01
   larger <- if (is_second) second else first
@@ -155,7 +160,8 @@ comparison_p <- function(first, second, plain) {
   }
   noise <- fit_noise(larger)
   columns <- which(!names(larger$slopes) %in% variables(smaller))
-  terms <- which(!mapply(is_same_term, larger$smooths, smaller$smooths[names(larger$smooths)]))
+  keys <- function(fit) vapply(fit$smooths, function(term) toString(lapply(margins_of(term), term_key)), "")
+  terms <- which(!mapply(is_same_term, larger$smooths, smaller$smooths[match(keys(larger), keys(smaller))]))
   null <- in_rows(smaller)
   if (!isTRUE(noise$df > 0) || !all(variables(smaller) %in% variables(larger))) {
     return(NA_real_)
@@ -164,6 +170,11 @@ comparison_p <- function(first, second, plain) {
     vapply(terms, function(term) adaptive_p(null, larger, smooths_of(in_rows(larger))[[term]], noise), 0),
     if (length(columns) > 0) linear_test(larger, columns, noise)[["p"]]
   ))
+}
+
+# A cycle has the same one whether or not its variable has a trend too.
+term_key <- function(margin) {
+  if (is_periodic(margin)) paste(sub("_cycle[0-9]*$", "", margin$axis$name), margin$period) else margin$axis$name
 }
 
 # Whether two terms were asked for in the same way.

@@ -28,11 +28,15 @@ autoplot.knotwise_spline <- function(object, deriv = 0,
   if (inherits(object, "knotwise_fit")) {
     object <- check_fit(object, "object")
     panels <- fit_panels(object, panel_query(object, deriv, interval, level), xlim)
+    if (length(panels) == 0) {
+      return(ggplot_map(term_maps(object)[[1]], TRUE))
+    }
+    if (length(curve_numbers(object)) < length(object$smooths)) inform("plot", "Only plot() draws a surface beside other terms.")
   } else {
     grid <- plot_grid(as_curve(object), xlim)
     panels <- list(curve_panel(object, grid, predict(object, grid, deriv = deriv), check_deriv(deriv)))
   }
-  is_curve <- seq_along(panels) <= max(length(object[["smooths"]]), 1)
+  is_curve <- seq_along(panels) <= if (inherits(object, "knotwise_fit")) length(curve_numbers(object)) else 1
   ggplot_panels(Map(function(panel, own) with_view(panel, if (own) xlim, ylim), panels, is_curve))
 }
 

@@ -6,7 +6,7 @@
 ask_covariance <- function(fit, noise, ask, knots = TRUE, widened = knots, scaled = TRUE) {
   dispersion <- noise$dispersion
   size <- length(fit$smooths[[1]]$coefficients)
-  if (is_surface(fit$smooths[[1]]) && size > limits$parameters) {
+  if (is_lone_surface(fit) && size > limits$parameters) {
     abort(
       "limit", "Standard errors need at most ", limits$parameters, " coefficients, and this surface has ", size,
       ". Fit it with fewer knots."
@@ -47,7 +47,7 @@ core_basis <- function(margins) {
 
 core_fitted <- function(fit, noise, knots = TRUE, widened = knots) {
   list(
-    smooths = core_smooths(fit, knots, widened), aliased = which(fit$aliased) - 1L, origin = fit$origin,
+    smooths = c(core_smooths(fit, knots, widened), random_smooths(fit)), aliased = which(fit$aliased) - 1L, origin = fit$origin,
     threads = threads_of(fit),
     dispersion = if (is.finite(noise$dispersion)) noise$dispersion else 0, eta = if (!is.null(fit$family)) own_eta(fit),
     weights = if (is_quantile(fit)) quantile_rows(fit, own_eta(fit))$weight,
@@ -59,10 +59,13 @@ core_fitted <- function(fit, noise, knots = TRUE, widened = knots) {
 # `size` points at which to add up the terms that have an `x`, and any `covariates`, less their origin.
 point_set <- function(x, size, covariates = NULL) list(x = x, covariates = covariates %||% matrix(0, size, 0))
 
+# To the core, the `groups` of a set are further terms.
+core_set <- function(set) replace(set, "x", list(c(set$x, set[["groups"]])))
+
 # A vector for each of `sets`.
 standard_errors <- function(fit, sets, query, noise) {
   variances <- ask_covariance(fit, noise, function(model, fitted) {
-    cpp_variances(model, fitted, sets, query$deriv, query$extrapolate)
+    cpp_variances(model, fitted, lapply(sets, core_set), query$deriv, query$extrapolate)
   })
   lapply(variances, function(variance) replace(sqrt(variance), is.na(variance), NA))
 }

@@ -14,7 +14,7 @@ root_limits <- function(object, curve, x, level, deriv, conf.level, held = NULL)
   term <- term_number(fit, curve)
   if (is.null(held)) {
     held <- only_term(fit, term, 0)
-    if (term == 1 && deriv == 0) held$covariates <- matrix(-fit$origin, 1)
+    if (shows_level(fit, term) && deriv == 0) held$covariates <- matrix(-fit$origin, 1)
   }
   as.list(across_seam(fit, curve, far_from(x, curve), function(fit, own) {
     ends <- own$boundary
@@ -35,7 +35,8 @@ band_stretches <- function(fit, term, x, level, deriv, conf.level, from, to, hel
   noise <- fit_noise(fit)
   # How far the band is from the level, which is not positive where it holds that.
   gap_at <- function(x) {
-    set <- point_set(lapply(held$x, rep, length(x)), length(x), held$covariates[rep(1, length(x)), , drop = FALSE])
+    copies <- function(own) if (is.list(own)) lapply(own, copies) else multiplied(rep(own, length(x)), rep(multipliers(own), length(x)))
+    set <- point_set(lapply(held$x, copies), length(x), held$covariates[rep(1, length(x)), , drop = FALSE])
     set$x[[term]] <- x
     band <- band_at(fit, set, set_values(fit, set, query), query, noise)
     own <- level + band$fit - evaluate_spline(curve, x, deriv)
@@ -73,9 +74,14 @@ inverse_prediction <- function(fit, curve, level, deriv, conf.level) {
   level <- link_level(level, deriv, fit$family)
   held <- NULL
   if (deriv == 0) {
-    medians <- lapply(unname(smooths_of(fit)), function(other) stats::median(other$x[used_rows(fit)]))
-    others <- unlist(Map(evaluate_spline, fit$smooths[-term], medians[-term]))
-    level <- level - sum(others, fit$origin * fit$slopes)
+    if (!is.null(curve[["by"]]) && !is_level_curve(curve)) {
+      refuse("scale", "\"spline\" for a varying coefficient, which is no response", "data")
+    }
+    medians <- typical_places(fit, term)
+    others <- lapply(setdiff(which(lengths(medians) > 0), term), function(other) {
+      term_values(fit, other, medians[[other]], list(deriv = 0L, extrapolate = "linear"))
+    })
+    level <- level - sum(unlist(others), if (shows_level(fit, term)) fit$origin * fit$slopes)
     held <- point_set(medians, 1)
   }
   x <- curve_roots(curve, level, deriv)
@@ -87,6 +93,20 @@ inverse_prediction <- function(fit, curve, level, deriv, conf.level) {
   # A falling transform turns the order round.
   roots <- data.frame(x = roots$x, lower = pmin(roots$lower, roots$upper), upper = pmax(roots$lower, roots$upper))
   data.frame(roots[order(roots$x), ], row.names = NULL)
+}
+
+# The median of each term's variables, and of its multipliers. Of the curves by a factor there is only this `term`, or
+# the first.
+typical_places <- function(fit, term) {
+  middle <- function(values) stats::median(values[used_rows(fit)])
+  shown <- if (shows_level(fit, term)) term else 1
+  Map(function(own, number) {
+    if (is_level_curve(own) && number != shown) {
+      return(NULL)
+    }
+    by <- if (!is_level_curve(own)) middle(multipliers(own$x))
+    if (is_surface(own)) lapply(own$x, middle) else multiplied(middle(own$x), by)
+  }, unname(smooths_of(fit)), seq_along(fit$smooths))
 }
 
 # A level of the response, or of its derivative, on the scale of the link.

@@ -14,7 +14,8 @@ knot_table <- function(fit, level = 0.95, variances = parameter_covariance(fit))
     variance <- replace(rep(NA_real_, length(curve$knots)), curve$placed, variances[owner == term])
     table <- wald_table(knot_names(curve), curve$knots, variance, fit, level)
     if (can_profile(fit)) table <- profile_knots(table, fit, level)
-    if (!is_surface(fit$smooths[[1]])) table <- with_break_limits(table, fit, term, level)
+    term <- margin_terms(fit)[term]
+    if (term %in% curve_numbers(fit)) table <- with_break_limits(table, fit, term, level)
     cbind(widen_over_gaps(table, curve), placed = curve$placed, term = rep(term, nrow(table)))
   }))
 }
@@ -53,7 +54,7 @@ with_break_limits <- function(table, fit, term, level) {
 
 # Knots that are closer than the points around them make a jump, even if one of those lies between them.
 widen_over_gaps <- function(table, curve) {
-  x <- curve$x[curve$order %||% TRUE]
+  x <- if (is.null(curve[["by"]])) curve$x[curve$order %||% TRUE] else sites_of(curve)
   gap <- findInterval(curve$knots, x, all.inside = TRUE)
   nearest <- pmin(diff(c(-Inf, curve$knots)), diff(c(curve$knots, Inf)))
   shared <- nearest > 0 & nearest < x[gap + 1] - x[gap]

@@ -11,9 +11,9 @@ plain_noise <- list(
 noise_lines <- function(fit) {
   first <- fit$smooths[[1]]
   c(
-    if (is_least_squares(fit)) tails_line(first$noise),
-    if (!is_surface(first)) unlist(lapply(fit$smooths, curve_noise_lines, is.null(fit$family)), use.names = FALSE),
-    overdispersion_line(fit), if (first$noise$passes_peaks) baseline_line,
+    if (is_least_squares(fit) && !is_level_curve(first)) tails_line(first$noise),
+    unlist(lapply(fit$smooths[curve_numbers(fit)], curve_noise_lines, is.null(fit$family)), use.names = FALSE),
+    overdispersion_line(fit), if (first$noise$passes_peaks) baseline_line, if (is_quantile(fit)) thin_quantile_line(fit),
     if (isTRUE(fit[["theta"]] >= poisson_theta)) "The counts vary no more than the Poisson family allows. Use that"
   )
 }
@@ -22,6 +22,16 @@ noise_lines <- function(fit) {
 poisson_theta <- 1e6
 
 baseline_line <- "The curve is a baseline, beneath peaks that the mean follows. To follow them, give several `tau`"
+
+thin_quantile_line <- function(fit) {
+  beyond <- min(fit$tau, 1 - fit$tau) * fit$rows
+  if (sum(vapply(fit$smooths, `[[`, 0, "df")) > beyond) {
+    paste0(
+      "This quantile has more degrees of freedom than the ", count_of(round(beyond), "row"),
+      " beyond it can fix, so it lies too near the middle. Use fewer knots, or a `tau` nearer to 0.5"
+    )
+  }
+}
 
 tails_line <- function(noise) {
   wild <- noise$wild_above + noise$wild_below

@@ -26,8 +26,7 @@ linear_covariance <- function(fit) {
 
 # The `columns` of those parameters at `newdata`, the `offset`, and the `departures` of dropped columns.
 linear_design <- function(fit, newdata) {
-  points <- new_points(fit, newdata, lapply(all_margins(fit), `[[`, "axis"))
-  if (is_surface(fit$smooths[[1]])) points$x <- list(points$x)
+  points <- model_points(fit, newdata)
   list(
     columns = model_columns(fit, points)[, names(linear_parameters(fit)), drop = FALSE], offset = points$offset,
     departures = departures(fit, points)

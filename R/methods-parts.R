@@ -60,7 +60,7 @@ residuals.knotwise_fit <- function(object, type = c("response", "deviance", "pea
 }
 
 partial_terms <- function(fit) {
-  if (is_surface(fit$smooths[[1]])) refuse("type", "another kind for a surface, which has no terms", "partial")
+  if (is_lone_surface(fit)) refuse("type", "another kind for a surface, which has no terms", "partial")
   predict(replace(fit, "na.action", list(NULL)), type = "terms")
 }
 

@@ -15,10 +15,10 @@ peak_rules <- list(
 noise_along <- function(fit, term) {
   curve <- smooths_of(fit)[[term]]
   rows <- curve[["order"]] %||% seq_along(curve$x)
-  rows <- rows[rep_len(used_rows(fit), length(rows))[rows]]
+  rows <- rows[rep_len(rows_of_term(curve, used_rows(fit)), length(rows))[rows]]
   parts <- describe_rows(fit, own_eta(fit))
   squares <- pmin(parts$weight * parts$residual^2, (huber_limit * (fit$scale %||% Inf))^2)[rows]
-  df <- max(df.residual(fit), 1)
+  df <- max(df.residual(fit) * length(rows) / fit$rows, 1)
   known <- known_dispersion(fit$family)
   # A rare event has a huge residual, and is no sign of noise beyond the family's.
   if (known > 0) squares <- pmin(squares, parts$deviance[rows]) / known

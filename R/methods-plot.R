@@ -50,13 +50,13 @@ plot.knotwise_fit <- function(x, which = "fit", deriv = 0,
   linear <- if ("fit" %in% which && query$deriv == 0) seq_along(attr(x$linear$terms, "term.labels"))
   has_diagnostics <- "diagnostics" %in% which
   which <- which[which != "diagnostics"]
-  panels <- (length(which) + has_diagnostics) * length(x$columns) + length(linear) + 3 * has_diagnostics
+  panels <- (length(which) + has_diagnostics) * length(x$smooths) + length(linear) + 3 * has_diagnostics
   saved <- split_page(panels)
   on.exit(graphics::par(saved))
   for (kind in which) {
     switch(kind,
       residuals = draw_residuals(x, xlim = xlim, ...),
-      path = for (curve in smooths_of(x)) draw_path(x, curve, xlim = xlim, ...),
+      path = for (curve in smooths_of(x)[curve_numbers(x)]) draw_path(x, curve, xlim = xlim, ...),
       degrees = draw_degrees(x, query, xlim, ...),
       draw_terms(x, query, xlim, kind == "polygon", ...)
     )
@@ -79,19 +79,21 @@ draw_term_line <- function(fit, term, deriv, ...) {
 
 draw_terms <- function(fit, query, xlim, polygon, ...) {
   panels <- fit_panels(fit, query, xlim, polygon)
-  curves <- seq_along(fit$smooths)
+  curves <- seq_along(panels) <= length(curve_numbers(fit))
   for (panel in panels[curves]) draw_panel(panel, xlim = xlim, ...)
+  for (map in term_maps(fit)) draw_image(map)
   # What the user says of the x axis is meant for the curves.
   draw_linear <- function(panel, ..., xlab, log) draw_panel(panel, ...)
-  for (panel in panels[-curves]) draw_linear(panel, ...)
+  for (panel in panels[!curves]) draw_linear(panel, ...)
 }
 
 draw_residuals <- function(fit, ylab = if (is.null(fit$family)) "residual" else "deviance residual", ...) {
   fit["na.action"] <- list(NULL)
   used <- used_rows(fit)
   values <- residuals(fit)[used]
-  for (curve in smooths_of(fit)) {
-    draw_scatter(curve$x[used], values, curve$axis, ylab = ylab, ...)
+  for (curve in all_margins(fit)) {
+    own <- rows_of_term(curve, used)
+    draw_scatter(curve$x[own], values[own[used]], curve$axis, ylab = ylab, ...)
     graphics::abline(h = 0, col = colours$curve, lwd = 2)
     draw_knots(marked_knots(curve))
   }

@@ -74,12 +74,12 @@ predict.knotwise_fit <- function(object, newdata = NULL, deriv = 0,
   points <- if (is.null(newdata)) {
     own_points(check_fit(object, "object"))
   } else {
-    new_points(object, newdata, lapply(curves, `[[`, "axis"), na.action)
+    model_points(object, newdata, na.action)
   }
   if (!is.null(newdata)) warn_of_departures(object, points)
   points$x <- Map(onto_curve, points$x, curves, query$extrapolate)
   if (query$interval == "prediction") query$weights <- new_weights(
-    weights, object, length(points$x[[1]]), is.null(newdata)
+    weights, object, nrow(points$covariates), is.null(newdata)
   )
   pad <- function(values) if (is.null(newdata)) stats::napredict(object$na.action, values) else values
   predicted <- if (query$type == "terms") predict_terms(object, points, query) else predict_sum(object, points, query)
@@ -92,7 +92,10 @@ predict.knotwise_fit <- function(object, newdata = NULL, deriv = 0,
 
 check_query <- function(query, object) {
   order <- sum(query$deriv)
-  if (order > 0 && query$type != "terms" && length(object$smooths) > 1) {
+  if (order > 0 && !is_lone_surface(object) && length(curve_numbers(object)) < length(object$smooths)) {
+    abort("argument", "`deriv` is not built for a model with a surface among its terms. Take differences instead.")
+  }
+  if (order > 0 && query$type != "terms" && length(unique(object$columns)) > 1 + is_lone_surface(object)) {
     abort("argument", "`deriv` is ambiguous with several terms. Add type = \"terms\" to get each term's.")
   }
   plain_slope <- order == 1 && !isTRUE(query$se) && query$interval == "none"
@@ -137,7 +140,8 @@ new_weights <- function(weights, object, count, own_rows) {
 # `grid` are the places of its lines.
 own_points <- function(fit) {
   list(
-    x = lapply(smooths_of(fit), `[[`, "x"), covariates = fit$covariates, offset = fit$offset, grid = is.matrix(fit$y)
+    x = lapply(smooths_of(fit), `[[`, "x"), covariates = fit$covariates, offset = fit$offset, grid = is.matrix(fit$y),
+    groups = own_groups(fit)
   )
 }
 
@@ -146,9 +150,10 @@ linear_predictor <- function(fit, points, deriv = 0L, extrapolate = "linear") {
     if (is_surface(term)) {
       evaluate_surface(term, x, isTRUE(points$grid), deriv, extrapolate)
     } else {
-      evaluate_spline(term, x, deriv, extrapolate, threads_of(fit))
+      times_by(evaluate_spline(term, x, deriv, extrapolate, threads_of(fit)), x)
     }
   }, fit$smooths, points$x)
+  if (all(deriv == 0)) parts <- c(parts, group_effects(fit, points$groups))
   if (all(deriv == 0) && length(fit$slopes) > 0) parts <- c(parts, list(drop(points$covariates %*% fit$slopes)))
   if (all(deriv == 0) && !is.null(points$offset)) parts <- c(parts, list(points$offset))
   Reduce(`+`, parts)
@@ -164,7 +169,7 @@ predict_sum <- function(object, points, query) {
   if (query$se || query$interval != "none") {
     x <- if (isTRUE(points$grid)) lapply(points$x, crossings) else points$x
     covariates <- if (is_value && length(object$slopes) > 0) from_origin(points$covariates, object)
-    set <- c(point_set(x, length(fit), covariates), list(offset = if (is_value) points$offset))
+    set <- c(point_set(x, length(fit), covariates), if (is_value) points[c("offset", "groups")])
     result <- band_at(object, set, fit, query)
   }
   if (query$type == "link" || is.null(object$family)) {
@@ -205,12 +210,17 @@ within_link <- function(end, fit, family) {
 
 # One free() term as predict() and plot() show it: the first with the covariates at their origin.
 term_values <- function(fit, term, x, query) {
-  values <- evaluate_spline(fit$smooths[[term]], x, query$deriv, query$extrapolate, threads_of(fit))
-  if (term == 1 && query$deriv == 0) values + sum(fit$origin * fit$slopes) else values
+  own <- fit$smooths[[term]]
+  values <- if (is_surface(own)) {
+    evaluate_surface(own, x, FALSE, query$deriv, query$extrapolate)
+  } else {
+    evaluate_spline(own, x, query$deriv, query$extrapolate, threads_of(fit))
+  }
+  times_by(if (shows_level(fit, term) && all(query$deriv == 0)) values + sum(fit$origin * fit$slopes) else values, x)
 }
 
 only_term <- function(fit, term, x) {
-  point_set(replace(vector("list", length(fit$smooths)), term, list(x)), length(x))
+  point_set(replace(vector("list", length(fit$smooths)), term, list(x)), length(if (is.list(x)) x[[1]] else x))
 }
 
 predict_terms <- function(object, points, query) {
@@ -223,15 +233,20 @@ predict_terms <- function(object, points, query) {
   })
   fit <- c(
     lapply(curves, function(term) term_values(object, term, points$x[[term]], query)),
-    lapply(alone, `%*%`, object$slopes)
+    lapply(alone, `%*%`, object$slopes), lapply(group_effects(object, points$groups), `*`, query$deriv == 0)
   )
+  labels <- c(labels, sprintf("1 | %s", names(object[["random"]])))
   as_columns <- function(parts) matrix(unlist(parts), ncol = length(labels), dimnames = list(NULL, labels))
   if (!query$se && query$interval == "none") {
     return(list(fit = as_columns(fit)))
   }
   sets <- c(
     lapply(curves, function(term) only_term(object, term, points$x[[term]])),
-    lapply(alone, point_set, x = vector("list", length(curves)), size = nrow(centred))
+    lapply(alone, point_set, x = vector("list", length(curves)), size = nrow(centred)),
+    lapply(seq_along(points$groups), function(one) {
+      groups <- replace(vector("list", one), one, if (query$deriv == 0) points$groups[one] else list(NULL))
+      c(point_set(vector("list", length(curves)), nrow(centred)), list(groups = groups))
+    })
   )
   bands <- bands_at(object, sets, fit, query, fit_noise(object))
   lapply(stats::setNames(nm = names(bands[[1]])), function(part) as_columns(lapply(bands, `[[`, part)))

@@ -12,7 +12,7 @@ print.knotwise_fit <- function(x, ...) {
 fit_heading <- function(fit) {
   figure <- function(value) format(value, digits = 5)
   smooths <- smooths_of(fit)
-  surface <- if (is_surface(fit$smooths[[1]])) fit$smooths[[1]]
+  surface <- if (is_lone_surface(fit)) fit$smooths[[1]]
   dropped <- length(fit$na.action) + if (is.matrix(fit$y)) sum(is.na(fit$y)) else 0
   measure <- if (is_least_squares(fit)) {
     paste0("L2 error ", figure(sqrt(fit$deviance)), ", residual standard deviation ", figure(sigma(fit)))
@@ -29,6 +29,7 @@ fit_heading <- function(fit) {
       if (fit$loss == "huber") ", Huber loss", if (is_quantile(fit)) paste0(", ", tau_names(fit$tau), " quantile")
     ),
     if (is.null(surface)) unlist(Map(curve_lines, smooths, seq_along(smooths) == 1), use.names = FALSE),
+    random_lines(fit),
     if (!is.null(surface)) surface_lines(surface),
     if (any(fit$aliased)) {
       paste("Dropped, as constant or a repeat of other terms:", toString(names(fit$slopes)[fit$aliased]))
@@ -44,7 +45,13 @@ fit_heading <- function(fit) {
 
 # Only the first term counts the level among its degrees of freedom.
 curve_lines <- function(curve, is_first) {
-  df <- curve$df + !is_first
+  if (is_surface(curve)) {
+    return(c(paste("Surface in", paste(names(curve$axes), collapse = " and ")), paste0("  ", surface_lines(curve))))
+  }
+  if (is_intercept(curve)) {
+    return(paste("Intercept:", format(curve$coefficients, digits = 5)))
+  }
+  df <- curve$df + (!is_first && is.null(curve[["by"]]))
   is_line <- is_straight(curve, df + is_periodic(curve))
   details <- c(
     if (!is_line) knots_line(curve),

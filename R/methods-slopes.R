@@ -24,7 +24,7 @@ slope_table <- function(fit, level) {
   if (length(sloped) == 0) {
     abort(
       "argument", "`parameters` = \"slopes\" needs a curve of degree 1 or more, but this fit is ",
-      if (is_surface(fit$smooths[[1]])) "a surface. Use predict(deriv = )." else "made of steps. Use spline_pieces()."
+      if (length(curve_numbers(fit)) == 0) "a surface. Use predict(deriv = )." else "made of steps. Use spline_pieces()."
     )
   }
   table <- do.call(rbind, lapply(unname(sloped), piece_slopes, fit = fit, level = level))

@@ -18,7 +18,7 @@
 #' @export
 summary.knotwise_fit <- function(object, ...) {
   object <- check_fit(object, "object")
-  curves <- object$smooths
+  curves <- object$smooths[curve_numbers(object)]
   variances <- tryCatch(parameter_covariance(object), knotwise_error = identity)
   has_errors <- is.numeric(variances)
   searched <- Filter(function(curve) !curve$status %in% c("given", "smooth"), curves)
@@ -30,7 +30,7 @@ summary.knotwise_fit <- function(object, ...) {
     if (length(curves) > 1) table[2:3] <- lapply(table[2:3], format)
     table
   }))
-  spread <- stats::quantile(residuals(object), na.rm = TRUE, names = FALSE)
+  spread <- zapsmall(stats::quantile(residuals(object), na.rm = TRUE, names = FALSE))
   tested <- tested_parts(object)
   tables <- c(
     list(Residuals = stats::setNames(spread, c("Min", "1Q", "Median", "3Q", "Max"))), tested$tables,
@@ -45,9 +45,8 @@ summary.knotwise_fit <- function(object, ...) {
 }
 
 estimate_tables <- function(fit, variances) {
-  curves <- fit$smooths
   knots <- knot_table(fit, variances = variances)
-  tables <- do.call(c, lapply(seq_along(curves), curve_tables, fit = fit, knots = knots))
+  tables <- do.call(c, lapply(curve_numbers(fit), curve_tables, fit = fit, knots = knots))
   slopes <- utils::tail(coefficient_table(fit, variances = variances), length(fit$slopes))
   slopes <- matrix(
     unlist(slopes[c("estimate", "se", "statistic", "p")]), ncol = 4,
@@ -96,7 +95,7 @@ tested_parts <- function(fit) {
   }
   columns <- c(df = "df", statistic = "statistic", p.value = "p: any effect")
   is_spline <- seq_len(NROW(tests)) <= length(fit$smooths)
-  more <- c(p.nonlinear = "p: more than a line", p.break = if (!is_surface(fit$smooths[[1]])) "p: a break")
+  more <- c(p.nonlinear = "p: more than a line", p.break = if (!is_lone_surface(fit)) "p: a break")
   list(
     fields = c(list(terms = tests), figures),
     tables = if (!is.null(tests)) {

@@ -40,7 +40,7 @@ generics::augment
 #' glance(fit)
 #' head(augment(fit, interval = "confidence"))
 #' @export
-tidy.knotwise_fit <- function(x, parameters = c("coef", "knots", "slopes", "terms"), conf.int = FALSE,
+tidy.knotwise_fit <- function(x, parameters = c("coef", "knots", "slopes", "terms", "random"), conf.int = FALSE,
                               conf.level = 0.95, exponentiate = FALSE, ...) {
   check_no_dots(...)
   x <- check_fit(x, "x")
@@ -52,7 +52,8 @@ tidy.knotwise_fit <- function(x, parameters = c("coef", "knots", "slopes", "term
   table <- switch(parameters,
     coef = coefficient_table(x, level),
     knots = knot_table(x, level),
-    slopes = slope_table(x, level)
+    slopes = slope_table(x, level),
+    random = random_table(x, level)
   )
   places <- c("estimate", "lower", "upper")
   if (check_flag(exponentiate, "exponentiate")) {
@@ -62,7 +63,7 @@ tidy.knotwise_fit <- function(x, parameters = c("coef", "knots", "slopes", "term
   margins <- all_margins(x)
   if (parameters == "knots" && length(margins) == 1) table[places] <- lapply(table[places], to_axis, margins[[1]]$axis)
   names <- c(
-    name = "term", from = "from", to = "to", estimate = "estimate", se = "std.error", statistic = "statistic",
+    name = "term", level = "level", from = "from", to = "to", estimate = "estimate", se = "std.error", statistic = "statistic",
     p = "p.value", if (check_flag(conf.int, "conf.int")) c(lower = "conf.low", upper = "conf.high")
   )
   names <- names[names(names) %in% names(table)]
@@ -136,6 +137,8 @@ new_residuals <- function(fit, newdata, mu) {
 
 own_frame <- function(fit) {
   margins <- all_margins(fit)
+  is_own <- vapply(margins, function(margin) is.null(margin[["by"]]) && !is_intercept(margin), NA)
+  margins <- margins[is_own]
   axes <- lapply(margins, `[[`, "axis")
   columns <- c(list(as.vector(fit$y)), Map(to_axis, variables_by_row(fit, margins), axes))
   names(columns) <- c(fit$response, vapply(axes, `[[`, "", "name"))

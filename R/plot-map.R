@@ -26,6 +26,14 @@ surface_map <- function(fit, deriv, knots, too_far, points, cells = 240) {
   )
 }
 
+# One for each surface among the terms of a model.
+term_maps <- function(fit) {
+  lapply(Filter(is_surface, smooths_of(fit)), function(term) {
+    alone <- list(y = fit$y, weights = fit$weights, covariates = fit$covariates[, 0], response = effect_label(fit))
+    surface_map(with_smooths(alone, list(term)), c(0, 0), TRUE, NULL, TRUE)
+  })
+}
+
 # The middle of each cell; but a knot in it, so that a narrow ridge shows, or the boundary.
 plot_places <- function(margin, edges) {
   marks <- c(margin$knots, margin$boundary)

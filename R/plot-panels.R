@@ -11,7 +11,15 @@ plot_grid <- function(curve, xlim = NULL) {
   steps <- if (length(breaks) > 500) 8 else 24
   shares <- if (length(breaks) > 5000) 0 else c((seq_len(steps) - 1) / steps, 1 - 1e-6)
   within <- outer(diff(breaks), shares) + breaks[-length(breaks)]
-  sort(unique(c(even, within, view_grid(curve$boundary, check_limits(xlim, "xlim", curve$axis)))))
+  xlim <- check_limits(xlim, "xlim", curve$axis)
+  grid <- sort(unique(c(even, within, view_grid(curve$boundary, xlim))))
+  if (is_periodic(curve) && !is.null(xlim)) repeated_grid(grid, curve, range(xlim)) else grid
+}
+
+# In each cycle that is in view, up to a number that can be told apart.
+repeated_grid <- function(grid, curve, ends) {
+  turns <- floor((ends - curve$boundary[1]) / curve$period)
+  unique(c(outer(grid[-length(grid)], (turns[1]:min(turns[2], turns[1] + 200)) * curve$period, "+")))
 }
 
 view_grid <- function(boundary, xlim) {
@@ -22,8 +30,10 @@ view_grid <- function(boundary, xlim) {
 stretch_numbers <- function(curve, x, deriv) {
   breaks <- find_breaks(curve)
   if (deriv == 0) breaks <- breaks[breaks$is_jump, ]
-  number <- findInterval(x, breaks$to)
-  replace(number, findInterval(x, breaks$from, left.open = TRUE) > number, NA)
+  within <- if (is_periodic(curve)) replace(wrapped(x, curve$boundary), x == curve$boundary[2], curve$boundary[2]) else x
+  number <- findInterval(within, breaks$to)
+  turns <- round((x - within) / diff(curve$boundary))
+  replace(number + nrow(breaks) * turns, findInterval(within, breaks$from, left.open = TRUE) > number, NA)
 }
 
 # The knots that a penalised spline spreads evenly say nothing of the data, but those of its breaks do.
@@ -61,7 +71,7 @@ panel_query <- function(fit, deriv, interval, level) {
 
 # A panel for each curve and, unless a derivative or the control polygon is wanted, for each linear term.
 fit_panels <- function(fit, query, xlim = NULL, polygon = FALSE) {
-  panels <- lapply(seq_along(fit$smooths), term_panel, fit = fit, query = query, xlim = xlim, polygon = polygon)
+  panels <- lapply(curve_numbers(fit), term_panel, fit = fit, query = query, xlim = xlim, polygon = polygon)
   if (query$deriv == 0 && !polygon) panels <- c(panels, linear_panels(fit))
   delayedAssign("rows", describe_rows(fit, own_eta(fit)))
   lapply(with_bands(panels, fit, query), function(panel) with_data(on_its_scale(panel, fit), fit, rows))
@@ -76,7 +86,7 @@ term_panel <- function(fit, term, query, xlim = NULL, polygon = FALSE) {
   label <- if (is_mean) mean_label(fit) else if (is_one_curve(fit)) link_label(fit) else effect_label(fit)
   c(curve_panel(curve, grid, term_values(fit, term, grid, query), query$deriv, polygon, label), list(
     set = only_term(fit, term, grid), x = curve$x, scale = if (query$deriv > 0) "slope" else if (is_mean) "mean",
-    effect = function() term_values(fit, term, curve$x, query)
+    effect = function() term_values(fit, term, as.vector(curve$x), query)
   ))
 }
 
@@ -110,7 +120,8 @@ is_coarse <- function(fit) {
 }
 
 with_data <- function(panel, fit, rows) {
-  used <- used_rows(fit)
+  used <- rows_of_term(panel, used_rows(fit))
+  by <- multipliers(panel[["x"]]) %||% 1
   x <- panel[["x"]][used]
   is_line <- is.null(panel$levels)
   if (identical(panel$scale, "mean")) {
@@ -119,11 +130,11 @@ with_data <- function(panel, fit, rows) {
       panel$means <- binned_means(x, panel$points$y, (prior_weights(fit) * exp(fit$offset %||% 0))[used])
     }
   } else if (is.null(panel$scale) && !is.null(x)) {
-    partial <- (panel$effect() + rows$residual)[used]
-    if (!is_coarse(fit)) {
+    partial <- (panel$effect() + rows$residual / by)[used]
+    if (!is_coarse(fit) && all(by %in% 0:1)) {
       panel$points <- list(x = if (is_line) x else spread_out(x), y = partial)
     } else if (is_line) {
-      panel$means <- binned_means(x, partial, rows$weight[used])
+      panel$means <- binned_means(x, partial, (rows$weight * by^2)[used])
     }
   }
   if (is_line && (is.null(panel$scale) || !is_one_curve(fit))) panel$rug <- rug_places(x)

@@ -17,13 +17,18 @@ wrapped <- function(x, ends) {
 
 # New points as a curve takes them: wrapped onto its cycle, or masked by the rule for what lies beyond it.
 onto_curve <- function(x, curve, extrapolate) {
+  if (is_surface(curve)) {
+    return(Map(mask_outside, x, curve$boundary, curve$axes, extrapolate))
+  }
+  # A row of another level may lie anywhere.
+  x[which(multipliers(x) == 0)] <- curve$boundary[1]
   if (is_periodic(curve)) wrapped(x, curve$boundary) else mask_outside(x, curve$boundary, curve$axis, extrapolate)
 }
 
 # The same curve, with its cycle starting at `cut`.
 turned_curve <- function(curve, cut) {
   ends <- curve$boundary
-  turn <- function(x) ifelse(x < cut, ends[2] + (x - ends[1]), x)
+  turn <- function(x) replace(x, x < cut, ends[2] + (x[x < cut] - ends[1]))
   knots <- turn(curve$knots)
   sorted <- order(knots)
   curve[c("knots", "boundary")] <- list(knots[sorted], c(cut, ends[2] + (cut - ends[1])))

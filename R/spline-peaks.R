@@ -84,7 +84,7 @@ find_peaks <- function(object, curve, min_prominence, conf.level) {
 shown_trace <- function(object, curve) {
   trace <- cpp_trace(curve)
   if (inherits(object, "knotwise_additive")) {
-    if (term_number(object, curve) == 1) trace$y <- trace$y + sum(object$origin * object$slopes)
+    if (shows_level(object, term_number(object, curve))) trace$y <- trace$y + sum(object$origin * object$slopes)
   } else if (!is.null(object[["family"]])) {
     trace$y <- suppressWarnings(mean_of(object, trace$y))
     if (!all_finite(trace$y)) {

@@ -27,14 +27,17 @@ term_tests <- function(fit, noise = fit_noise(fit)) {
 reduced_fit <- function(fit, terms = integer(), degree = 0L, columns = integer(), knots = numeric(), lambda = 0) {
   smooths <- unname(smooths_of(fit))
   if (length(columns) > 0) fit$covariates[, columns] <- 0
-  if (is_surface(smooths[[1]]) && length(terms) > 0) {
+  if (is_lone_surface(fit) && length(terms) > 0) {
     return(plane_fit(fit, degree))
   }
   specs <- lapply(smooths, free_spec)
   specs[terms] <- lapply(smooths[terms], function(term) {
+    if (is_surface(term)) {
+      return(probe_spec(term, degree))
+    }
     penalty <- list(lambda = lambda, penalty_order = min(term$penalty_order, degree))
     # A cycle with no knots is a constant, at any degree.
-    c(replace(probe_spec(term, degree, knots), names(penalty), penalty), list(period = term[["period"]]))
+    c(replace(probe_spec(term, degree, knots), names(penalty), penalty), list(period = term[["period"]], by = term[["by"]]))
   })
   reduced <- refit(fit, specs)
   if (is.null(reduced)) {
@@ -77,7 +80,7 @@ reduced_test <- function(fit, term, degree, noise) {
     return(result)
   }
   # Only the first term counts the level.
-  df <- max(term_size(own) - (term == 1) - degree * (!is_periodic(own)) * length(margins_of(own)), 0)
+  df <- max(term_size(own) - (term == 1 || !is.null(own[["by"]])) - degree * (!is_periodic(own)) * length(margins_of(own)), 0)
   gain <- max(null$deviance - fit$deviance, 0)
   statistic <- if (df > least_df) gain / df / loss_dispersion(fit, noise) else NA
   p <- if (!isTRUE(noise$df > 0)) {
@@ -121,7 +124,7 @@ adaptive_p <- function(null, fit, term, noise) {
 # Against the same curve without its placed breaks: a constant for steps, and a line for a broken line.
 break_p <- function(fit, term, noise) {
   curve <- smooths_of(fit)[[term]]
-  if (is_surface(curve) || !isTRUE(noise$df > 0)) {
+  if (is_surface(curve) || is_intercept(curve) || !isTRUE(noise$df > 0)) {
     return(NA_real_)
   }
   if (is_periodic(curve)) {
@@ -130,7 +133,7 @@ break_p <- function(fit, term, noise) {
   }
   unbroken <- unbroken_knots(fit, curve)
   # An outlier or two would pass for a break. One that is real is as much a break of the bulk of the rows.
-  if (is_least_squares(fit) && !is_classical(fit) && !is_normal(standard_residuals(fit, noise))) fit$loss <- "huber"
+  if (is_least_squares(fit) && !is_classical(fit) && is.null(fit[["random"]]) && !is_normal(standard_residuals(fit, noise))) fit$loss <- "huber"
   on_knots <- function(lambda) reduced_fit(fit, term, curve$degree, knots = unbroken$knots, lambda = lambda)
   # A stretch to a far value has too few rows to do without a penalty.
   null <- if (!is.null(unbroken)) on_knots(0) %||% on_knots(curve$lambda / 1000)

@@ -154,6 +154,14 @@ Each of several quantiles has its own knots and \code{lambda}, unless those are 
 a list and \code{lambda} a vector.
 }
 
+\section{Several responses}{
+
+With \code{cbind(a, b) ~ x}, or a matrix as y, the responses share their knots, and the result is a \link{knotwise_curves}.
+Each is weighed by its own noise and has its own \code{lambda}; \code{tol} and \code{shape} hold for every one. A row with a
+missing value is dropped from all. Sharing pays where the features are in the same places; otherwise use
+\code{\link[=fit_each]{fit_each()}}.
+}
+
 \section{Cycles}{
 
 With a \code{period}, the curve repeats for ever, and x may run over any number of cycles. \code{boundary} is the one cycle in

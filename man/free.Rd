@@ -9,7 +9,7 @@ free(x, ...)
 \arguments{
 \item{x}{The variable: numbers, dates or times.}
 
-\item{...}{Any of \code{degree}, \code{knots}, \code{n_knots}, \code{shape}, \code{lambda}, \code{penalty_order}, \code{penalty},
+\item{...}{A second variable, or \code{by}; and any of \code{degree}, \code{knots}, \code{n_knots}, \code{shape}, \code{lambda}, \code{penalty_order}, \code{penalty},
 \code{boundary}, \code{period} and \code{variance}, as in \code{\link[=fit_spline]{fit_spline()}}, whose own values are the defaults for every term;
 and in the first term \code{correlation}.}
 }
@@ -26,6 +26,19 @@ The first \code{free()} term carries the intercept. The others average to zero o
 their level cannot be bounded or pinned. Where the zero of a covariate lies has no effect on a
 prediction or its standard error, nor on the curves that \code{plot()} shows.
 
+\code{free(x, by = g)} is a curve with its own knots for each level of a factor, named as in \code{x:gA}. Each is whole, with
+its level's intercept, so they come first and \code{g} needs no term of its own. One term can be by a factor. There,
+\code{knots} may be a list and \code{lambda} a vector, with an element for each level. For a numeric \code{g}, the term is \code{g} times
+a curve: a varying coefficient.
+
+\code{free(x, z)} is a surface, with the options \code{degree}, \code{knots}, \code{n_knots}, \code{lambda}, \code{shape} and \code{boundary} of
+\code{\link[=fit_surface]{fit_surface()}}.
+
+\code{(1 | g)} is a random intercept, as is each part of \code{(1 | a / b)}. Its variance is that of REML; under a family, by
+Laplace's approximation at the joint mode of all coefficients. \code{fit$random$g} has its \code{sd} and \code{coefficients}, and
+\code{tidy(fit, "random")} their errors. A level that is new, \code{NA} or absent from \code{newdata} is predicted with an intercept
+of 0. Fitted values, residuals and \code{logLik()} are conditional on the intercepts, which count by their effective number.
+
 A variable can have a trend and cycles, as in \code{free(t) + free(t, period = 1)}. The cycles are then named
 \code{t_cycle}, \code{t_cycle1} and so on.
 }
@@ -33,4 +46,6 @@ A variable can have a trend and cycles, as in \code{free(t) + free(t, period = 1
 fit <- fit_spline(Ozone ~ free(Temp, shape = "increasing") + free(Wind) + Solar.R, airquality)
 fit
 plot(fit)
+
+fit_spline(weight ~ free(Time, by = Diet) + (1 | Chick), ChickWeight)
 }

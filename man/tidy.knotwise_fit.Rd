@@ -8,7 +8,7 @@
 \usage{
 \method{tidy}{knotwise_fit}(
   x,
-  parameters = c("coef", "knots", "slopes", "terms"),
+  parameters = c("coef", "knots", "slopes", "terms", "random"),
   conf.int = FALSE,
   conf.level = 0.95,
   exponentiate = FALSE,

@@ -2,8 +2,8 @@
 // ask_covariance(). All give NULL if the data do not determine the model.
 #include "bind_terms.h"
 #include "model/covariance.h"
-#include "model/objective.h"
 #include "model/density.h"
+#include "model/objective.h"
 #include "model/score_test.h"
 
 using namespace knotwise;
@@ -75,8 +75,8 @@ SEXP with_covariance(const Rcpp::List& model, const Rcpp::List& fitted, Work wor
   return covariance.exists() ? work(covariance) : R_NilValue;
 }
 
-// A set has `x`, by term, which is NULL for one to leave out, and `covariates`, less their origin,
-// which also gives the number of points.
+// A set has `x`, by term, which is NULL or absent for one to leave out, and `covariates`, less
+// their origin, which also gives the number of points.
 Points points_from(const Rcpp::List& set, const Indices& deriv, const std::string& rule) {
   const Covariates covariates = covariates_from(set["covariates"]);
   Points points{covariates.rows,

@@ -74,8 +74,10 @@ Rcpp::List noise_list(const Noise& noise) {
   return Rcpp::List::create(
       Named("spread_ratio") = noise.spread_ratio, Named("wild_above") = noise.wild_above,
       Named("wild_below") = noise.wild_below, Named("copies") = noise.copies,
-      Named("clustering") = noise.clustering, Named("follows_sites") = noise.follows_sites, Named("ambiguous") = noise.is_ambiguous, Named("doubted") = noise.doubted,
-      Named("passes_peaks") = noise.passes_peaks, Named("uneven") = noise.is_uneven, Named("bridged") = noise.is_bridged);
+      Named("clustering") = noise.clustering, Named("follows_sites") = noise.follows_sites,
+      Named("ambiguous") = noise.is_ambiguous, Named("doubted") = noise.doubted,
+      Named("passes_peaks") = noise.passes_peaks, Named("uneven") = noise.is_uneven,
+      Named("bridged") = noise.is_bridged);
 }
 
 Rcpp::List smooth_list(const Smooth& smooth) {
@@ -112,11 +114,12 @@ Rcpp::List cpp_fit_model(const Rcpp::List& model, const Rcpp::List& settings) {
   for (int term = 0; term < smooths.size(); ++term) smooths[term] = smooth_list(fit.smooths[term]);
   Rcpp::LogicalVector aliased(fit.slopes.size());
   for (const int column : fit.aliased) aliased[column] = 1;
-  return Rcpp::List::create(
-      Named("smooths") = smooths, Named("slopes") = fit.slopes, Named("aliased") = aliased,
-      Named("deviance") = fit.deviance, Named("scale") = fit.scale, Named("theta") = fit.theta, Named("at_edge") = fit.at_edge,
-      Named("swings") = fit.swings, Named("convergence") = convergence_name(fit.convergence),
-      Named("failure") = failure_list(fit.failure));
+  return Rcpp::List::create(Named("smooths") = smooths, Named("slopes") = fit.slopes,
+                            Named("aliased") = aliased, Named("deviance") = fit.deviance,
+                            Named("scale") = fit.scale, Named("theta") = fit.theta,
+                            Named("at_edge") = fit.at_edge, Named("swings") = fit.swings,
+                            Named("convergence") = convergence_name(fit.convergence),
+                            Named("failure") = failure_list(fit.failure));
 }
 
 // Each row's `deviance`, `score` and `weight` under a loss, as in LossRows.

@@ -1,5 +1,7 @@
 #include "bind_terms.h"
 
+#include "model/random_term.h"
+
 #include <algorithm>
 
 namespace knotwise {
@@ -89,9 +91,12 @@ SurfaceOffer surface_offer_from(const Rcpp::List& spec) {
 
 std::vector<Variable> variables_from(SEXP x, SEXP order) {
   if (Rf_isNull(x)) return {};
-  if (TYPEOF(x) != VECSXP)
+  if (TYPEOF(x) != VECSXP) {
+    SEXP by = Rf_getAttrib(x, Rf_install("by"));
     return {{doubles_or_null(x, Rf_xlength(x)), Rf_isNull(order) ? nullptr : INTEGER(order),
-             Rf_length(x)}};
+             Rf_length(x), doubles_or_null(by, Rf_xlength(x)),
+             !Rf_isNull(Rf_getAttrib(x, Rf_install("is_level")))}};
+  }
   std::vector<Variable> variables;
   variables.reserve(Rf_length(x));
   for (int side = 0; side < Rf_length(x); ++side) {
@@ -146,7 +151,8 @@ Task task_from(const Rcpp::List& settings) {
 
 Request request_from(const Rcpp::List& spec, const Control& control) {
   const CurveOffer offer = curve_offer_from(spec);
-  Request request{{nullptr, offer.upper, offer.penalty, offer.shape}, offer.lower, offer.fixed, control};
+  Request request{
+      {nullptr, offer.upper, offer.penalty, offer.shape}, offer.lower, offer.fixed, control};
   request.problem.wraps = offer.wraps;
   return request;
 }
@@ -160,7 +166,12 @@ Terms terms_from(const Rcpp::List& model, const Data& data) {
   Terms terms;
   const Variable* variable = data.variables.data();
   for (const Rcpp::List specs : field<Rcpp::List>(model, "specs")) {
-    if (Rcpp::List(specs[0]).containsElementNamed("margins")) {
+    const Rcpp::List first = specs[0];
+    if (first.containsElementNamed("groups")) {
+      terms.push_back(std::make_unique<RandomTerm>(*variable, field<int>(first, "groups"),
+                                                   field<double>(first, "lambda"),
+                                                   sum_of_weights(data.w, data.size) / data.size));
+    } else if (first.containsElementNamed("margins")) {
       terms.push_back(std::make_unique<SurfaceTerm>(data, variable[0], variable[1],
                                                     surface_offer_from(specs[0])));
     } else {
@@ -177,7 +188,8 @@ std::unique_ptr<Loss> loss_from(const Rcpp::List& loss) {
   const auto kind = field<std::string>(loss, "kind");
   if (kind == "huber") return std::make_unique<HuberLoss>(field<double>(loss, "scale"));
   if (kind == "quantile")
-    return std::make_unique<QuantileLoss>(field<double>(loss, "tau"), field<bool>(loss, "is_alone"));
+    return std::make_unique<QuantileLoss>(field<double>(loss, "tau"),
+                                          field<bool>(loss, "is_alone"));
   if (kind == "foreign") return std::make_unique<ForeignLoss>(loss);
   return std::make_unique<FamilyLoss>(
       named<Variance>(loss, "variance",

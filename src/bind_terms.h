@@ -3,14 +3,15 @@
 #define KNOTWISE_BIND_TERMS_H_
 
 #include "bind_model.h"
-#include "search/task.h"
 #include "model/curve_term.h"
 #include "model/loss.h"
 #include "model/surface_term.h"
+#include "search/task.h"
 
 namespace knotwise {
 
-// `x` is NULL, a variable or a list of them, and `order` is NULL or shaped like it.
+// `x` is NULL, a variable or a list of them, and `order` is NULL or shaped like it. A variable
+// may have the attributes `by` and `is_level`.
 std::vector<Variable> variables_from(SEXP x, SEXP order);
 Covariates covariates_from(SEXP matrix);
 Data data_from(const Rcpp::List& model);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "model/own_problem.h"
 #include "model/quantile_rounds.h"
 
 #include "model/overshoot.h"
@@ -50,25 +51,39 @@ Round sweep(const Backfit& fit, Indices terms, WorkingProblem& problem, const Pr
   std::stable_partition(terms.begin(), terms.end(), wraps);
   const bool has_cycles = !terms_where(model, wraps).empty();
   for (const int term : terms) {
-    const bool has_level = model.terms[term]->bounds_level() && fit.state.system != nullptr;
+    const bool has_level =
+        model.terms[term]->bounds_level() && model.shows_level(term) && fit.state.system != nullptr;
     const double level = has_level ? fit.state.system->gain_of_first(estimate) : 0;
-    for (int row = 0; row < length(y); ++row) y[row] = level + problem.residual[row];
+    const double* by = model.terms[term]->variables()[0].by;
+    for (int row = 0; row < length(y); ++row)
+      y[row] = problem.residual[row] + (by == nullptr ? level : level * by[row]);
     add_term(*model.terms[term], estimate.smooths[term], 1, fit.control.threads, y);
     Dispersion dispersion = fit.dispersion;
     if (problem.dispersion > 0) dispersion = {problem.dispersion, 0, 0, true};
     dispersion.spent = spent_beside(model, round.smooths, term);
-    Proposal proposal = propose(term, {y.data(), weights, dispersion, model.terms.size() > 1, has_cycles && !wraps(term)});
+    TermData response{y.data(), weights, dispersion,
+                      model.terms.size() > 1 || fit.objective.loss().tau() > 0,
+                      has_cycles && !wraps(term)};
+    const OwnProblem own = own_problem(model, estimate, term, problem.residual, response);
+    if (!own.y.empty()) {
+      response.y = own.y.data();
+      response.w = own.w.data();
+      // The curves for other levels have spent nothing of these rows.
+      response.dispersion.spent *= square(own.share);
+    }
+    Proposal proposal = propose(term, response);
     round.smooths[term] = std::move(proposal.smooth);
     round.failure = proposal.failure;
     round.failure.term = term;
     if (round.failure) return round;
-    after = proposal.rss;
+    after = own.y.empty() ? proposal.rss : after + proposal.rss - own.squares;
     if (term == terms.back()) break;
     problem.residual.swap(y);
     add_term(*model.terms[term], round.smooths[term], -1, fit.control.threads, problem.residual);
   }
   round.promised = after - before;
-  const double mean_square = std::min(after, before) / count_used(model.data.w, model.data.size);
+  const double mean_square =
+      std::clamp(after, 0.0, before) / count_used(model.data.w, model.data.size);
   round.variance = fit.dispersion.known > 0 ? fit.dispersion.known
                                             : std::max({mean_square, fit.dispersion.least, 1e-300});
   return round;
@@ -85,8 +100,8 @@ Round on_working_problem(const Backfit& fit, int caution, bool plainly, Work wor
   } else if (fit.objective.loss().tau() > 0 && !plainly) {
     const double tau = fit.objective.loss().tau();
     const Vector& eta = fit.state.at.eta;
-    problem =
-        sign_problem(fit.model.data, eta, tau, densities_at(fit.model.data, eta.data(), tau), false);
+    problem = sign_problem(fit.model.data, eta, tau, densities_at(fit.model.data, eta.data(), tau),
+                           false);
   } else {
     fit.objective.working_problem(fit.state.at, kCautions[caution], problem);
   }
@@ -128,7 +143,7 @@ Round Backfit::search(const Indices& terms, int caution, int most, bool has_fit)
       if (!is_robust) return model.terms[term]->search(response, limited);
       const Variable& variable = model.terms[term]->variables()[0];
       Vector y(response.y, response.y + variable.size);
-      Vector w = problem.weight;
+      Vector w(response.w, response.w + variable.size);
       mute_outliers({variable.x, response.y, response.w, variable.order, variable.size},
                     problem.residual.data(), has_fit, y.data(), w.data());
       TermData muted = response;

@@ -114,14 +114,17 @@ void Covariance::apply(Vector& values) const {
 Covariance::Shift Covariance::shift_of(const std::vector<bool>& terms, bool at_zero) const {
   Vector weights(design_.size(), 0.0);
   if (!model_.is_lone_term()) {
-    const double level = terms[0] ? widening_[0] : 0;
+    double level = 0;
+    for (int term = 0; term < length(terms); ++term) {
+      if (terms[term] && model_.shows_level(term)) level = widening_[0];
+    }
     for (int variable = 0; variable < design_.intercept(); ++variable) {
       const int term = design_.owner(variable);
       weights[variable] = (level - (terms[term] ? widening_[term] : 0)) * means_[variable];
     }
     Vector linear = {level};
     for (const double origin : fitted_.origin)
-      linear.push_back((terms[0] && at_zero ? level - 1 : level) * origin);
+      linear.push_back((level != 0 && at_zero ? level - 1 : level) * origin);
     linear = model_.linear.in_variables(linear);
     std::copy(linear.begin(), linear.end(), weights.begin() + design_.intercept());
   }
@@ -139,8 +142,9 @@ Covariance::Shift Covariance::shift_of(Vector weights) const {
 Covariance::Shift Covariance::shift_for(const Points& points) const {
   const bool has_level = points.query.deriv[0] + points.query.deriv[1] == 0;
   std::vector<bool> wanted;
-  wanted.reserve(points.variables.size());
+  wanted.reserve(model_.terms.size());
   for (const auto& variables : points.variables) wanted.push_back(has_level && !variables.empty());
+  wanted.resize(model_.terms.size(), false);
   return shift_of(wanted, false);
 }
 
@@ -291,7 +295,9 @@ void Covariance::list_parameters() {
     for (const int variable : variables)
       parameters_.push_back({{design_.offset(term) + variable}, {widening_[term]}, shift});
   };
-  for (int term = 0; term < terms; ++term) list(design_.basis(term).coef_variables(), term, term);
+  for (int term = 0; term < terms; ++term) {
+    if (!model_.terms[term]->is_random()) list(design_.basis(term).coef_variables(), term, term);
+  }
   for (int column = 1; column < model_.linear.size(); ++column) {
     Vector weights(model_.linear.size(), 0.0);
     weights[column] = 1;
@@ -314,7 +320,8 @@ void Covariance::parameter_variances(double* result) const {
 
 int Covariance::first_slope() const {
   int count = 0;
-  for (const Smooth& smooth : fitted_.smooths) count += smooth.size();
+  for (int term = 0; term < length(fitted_.smooths); ++term)
+    count += model_.terms[term]->is_random() ? 0 : fitted_.smooths[term].size();
   return count;
 }
 

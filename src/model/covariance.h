@@ -51,8 +51,8 @@ class Covariance {
   // which serves a whole run of pairs with the same `from`.
   void contrast_variances(const Pairs& pairs, double* result) const;
 
-  // The *parameters* are the coefficients of each term as ModelFit has them, then the slopes, then
-  // the placed knots of each term.
+  // The *parameters* are the coefficients of each spline term as ModelFit has them, then the
+  // slopes, then the placed knots of each term.
   int parameters() const { return length(parameters_); }
   void parameter_variances(double* result) const;
   // Of `count` of them, by column.

@@ -29,7 +29,8 @@ SortedData::SortedData(const Data& data, int threads) : data_(data) {
   data_.variables[0].order = nullptr;
   threads = threads_worth_using(data.size, threads);
   std::vector<const double**> columns = {&data_.y, &data_.w, &data_.offset};
-  for (Variable& variable : data_.variables) columns.push_back(&variable.x);
+  for (Variable& variable : data_.variables)
+    columns.insert(columns.end(), {&variable.x, &variable.by});
   columns.erase(std::remove_if(columns.begin(), columns.end(),
                                [](const double** column) { return *column == nullptr; }),
                 columns.end());

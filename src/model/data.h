@@ -10,6 +10,8 @@ struct Variable {
   const double* x = nullptr;
   const int* order = nullptr;  // as in Observations
   int size = 0;
+  const double* by = nullptr;  // if not null, what the term is multiplied by in each row
+  bool is_level = false;       // whether that marks the rows of one level of a factor
 
   int row_at(int rank) const { return order == nullptr ? rank : order[rank] - 1; }
 };

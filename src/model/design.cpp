@@ -180,15 +180,20 @@ Vector Design::means(const Skyline& products) const {
   Vector means(intercept_, 0.0);
   if (model_.is_lone_term()) return means;
   const double* sums = products.row(intercept_);
-  for (int variable = 0; variable < intercept_; ++variable)
-    means[variable] = sums[variable] / sums[intercept_];
+  for (int term = 0; term < length(bases_); ++term) {
+    if (model_.terms[term]->level() != Level::kShared) continue;
+    for (int variable = offsets_[term]; variable < offsets_[term] + bases_[term].size(); ++variable)
+      means[variable] = sums[variable] / sums[intercept_];
+  }
   return means;
 }
 
 // The coefficient with the most data under it leaves the best conditioned system.
 Indices Design::spare_levels(const Vector& means) const {
   Indices spare;
+  if (model_.terms[0]->level() == Level::kCarried) spare.push_back(intercept_);
   for (int term = 0; !model_.is_lone_term() && term < length(bases_); ++term) {
+    if (model_.terms[term]->level() != Level::kShared) continue;
     const Indices& own = bases_[term].coef_variables();
     const double* share = &means[offsets_[term]];
     spare.push_back(offsets_[term] + *std::max_element(own.begin(), own.end(), [&](int a, int b) {
@@ -214,7 +219,8 @@ JointShape Design::shape(const std::vector<Smooth>& smooths, const Vector& level
   for (const int variable : held) is_held[variable] = 1;
   for (int term = 0; term < length(smooths); ++term) {
     if (!smooths[term].shaped) continue;
-    const bool has_level = !model_.is_lone_term() && model_.terms[term]->bounds_level();
+    const bool has_level =
+        !model_.is_lone_term() && model_.terms[term]->bounds_level() && model_.shows_level(term);
     Smooth smooth = smooths[term];
     for (double& coef : smooth.coef) coef += has_level ? gain : 0;
     Constraints rows;

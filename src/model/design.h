@@ -21,6 +21,8 @@ class Design {
   Design(const Model& model, const std::vector<Smooth>& smooths, bool with_knots, int threads);
 
   int size() const { return intercept_ + model_.linear.size(); }
+  // The number of variables beside those of the largest term.
+  int border() const { return size() - bases_[sequence_[0]].size(); }
   const TermBasis& basis(int term) const { return bases_[term]; }
   int offset(int term) const { return offsets_[term]; }
   // The first linear variable; the covariates follow it.
@@ -48,7 +50,7 @@ class Design {
 
   // The weighted mean of each spline column, from a matrix of products; zero for a lone term.
   Vector means(const Skyline& products) const;
-  // Each term shares its level with the intercept. Holding these variables, one a term, parts them.
+  // Holding these variables parts the intercept from the terms that share or carry it.
   Indices spare_levels(const Vector& means) const;
   // What the first term gains when it takes over the intercept and the means of the others, with
   // the covariates at zero, as a linear function of the variables.

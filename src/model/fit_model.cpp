@@ -35,8 +35,9 @@ ModelFit fit_directly(const Data& data, const Term& term, const Control& control
 // Fits the terms that need no search on their knots, beside the others' pilots.
 void fit_given(Backfit& fit) {
   const Terms& terms = fit.model.terms;
-  const Indices given =
-      terms_where(fit.model, [&](int term) { return !terms[term]->needs_search(); });
+  const Indices given = terms_where(fit.model, [&](int term) {
+    return !terms[term]->needs_search() && !terms[term]->is_random();
+  });
   if (given.empty()) return;
   std::vector<Smooth> smooths = fit.state.estimate.smooths;
   for (const int term : given) smooths[term] = terms[term]->start();
@@ -72,11 +73,15 @@ State fit_terms(const Model& model, const Objective& objective, const Dispersion
   Backfit fit(model, objective, dispersion, control);
   if (fit.state.failure) return std::move(fit.state);
   fit_given(fit);
+  if (!fit.state.failure) settle_variances(fit, Precision::kRough);
   const Indices searched =
       terms_where(model, [&](int term) { return model.terms[term]->needs_search(); });
   const bool is_quantile = objective.loss().tau() > 0;
   if (!fit.state.failure && !searched.empty())
     (is_quantile ? search_quantile : search_in_rounds)(fit, searched);
+  if (fit.state.failure) return std::move(fit.state);
+  if (!searched.empty() && settle_variances(fit, Precision::kRough))
+    search_in_rounds(fit, searched);
   if (fit.state.failure) return std::move(fit.state);
   if (!is_quantile) raise_lambdas_jointly(fit);
   const Indices moved = terms_where(model, [&](int term) {
@@ -85,6 +90,7 @@ State fit_terms(const Model& model, const Objective& objective, const Dispersion
   });
   if (!moved.empty()) polish_in_rounds(fit, moved);
   if (fit.state.failure) return std::move(fit.state);
+  settle_variances(fit, Precision::kFull);
   fit.reweighting.converge(fit.state);
   if (!searched.empty() || !moved.empty()) refit_afresh(fit);
   return std::move(fit.state);

@@ -13,7 +13,7 @@ struct ModelFit {
   Indices aliased;  // the covariates that repeat other columns; their slopes are zero
   double deviance = 0;
   double scale = 0;      // of a robust loss
-  double theta = 0;  // of a negative binomial, if that was estimated
+  double theta = 0;      // of a negative binomial, if that was estimated
   bool at_edge = false;  // whether some means lie at an edge along a stretch
   bool swings = false;   // whether the mean goes far beyond the responses between two points
   Convergence convergence = Convergence::kConverged;

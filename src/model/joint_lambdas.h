@@ -13,6 +13,10 @@ namespace knotwise {
 // lowered, since what each knows of the noise can only have called for more.
 void raise_lambdas_jointly(Backfit& fit);
 
+// Gives each random intercept that lacks one the lambda of least score: that of REML, by Laplace's
+// approximation under a family. Returns whether any has changed by enough to matter to a search.
+bool settle_variances(Backfit& fit, Precision precision);
+
 }  // namespace knotwise
 
 #endif  // KNOTWISE_MODEL_JOINT_LAMBDAS_H_

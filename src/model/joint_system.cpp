@@ -37,7 +37,9 @@ void JointSystem::assemble(const double* weights, const double* score) {
   scores_.assign(design_.size(), 0.0);
   design_.add_products(weights, score, true, products_, scores_);
   // A bound on the first term's level must not shift from one step to the next.
-  if (means_.empty() || !model_.terms[0]->bounds_level()) means_ = design_.means(products_);
+  const auto bounds_level = [](const auto& term) { return term->bounds_level(); };
+  if (means_.empty() || std::none_of(model_.terms.begin(), model_.terms.end(), bounds_level))
+    means_ = design_.means(products_);
   is_factored_ = false;
 }
 
@@ -123,11 +125,15 @@ bool JointSystem::factor() {
   return is_factored_;
 }
 
+double JointSystem::ignored_level(int term, const double* coef) const {
+  return model_.terms[term]->is_random() ? 0 : coef[penalties_[term].size() / 2];
+}
+
 // Without its level, which the penalty ignores, a term loses less to rounding.
 Vector JointSystem::pull_of(int term, const Vector& variables) const {
   const Skyline& penalty = penalties_[term];
   const double* coef = &variables[design_.offset(term)];
-  const double level = coef[penalty.size() / 2];
+  const double level = ignored_level(term, coef);
   Vector pull(penalty.size(), 0.0);
   for (int i = 0; i < penalty.size(); ++i) {
     for (int j = penalty.first(i); j <= i; ++j) {
@@ -198,7 +204,7 @@ void JointSystem::measure_roughness(Estimate& estimate) const {
     const Vector pull = pull_of(term, variables);
     const double* coef = &variables[design_.offset(term)];
     double sum = 0;
-    for (int i = 0; i < length(pull); ++i) sum += pull[i] * (coef[i] - coef[length(pull) / 2]);
+    for (int i = 0; i < length(pull); ++i) sum += pull[i] * (coef[i] - ignored_level(term, coef));
     estimate.smooths[term].roughness = std::max(sum, 0.0);
   }
 }
@@ -208,7 +214,8 @@ void JointSystem::measure_roughness(Estimate& estimate) const {
 void JointSystem::describe(Estimate& estimate, double scale) const {
   std::vector<Smooth>& smooths = estimate.smooths;
   for (int term = 0; term < length(smooths); ++term) {
-    smooths[term].df = smooths[term].size() - (term > 0 ? 1 : 0);
+    smooths[term].df =
+        smooths[term].size() - (term > 0 && model_.terms[term]->level() == Level::kShared ? 1 : 0);
     smooths[term].active.clear();
   }
   const JointShape shape = shape_at(estimate, scale);
@@ -283,8 +290,9 @@ void JointSystem::hand_level_to_first(Estimate& estimate) const {
   const Vector variables = design_.gather(estimate.smooths, estimate.linear);
   for (int term = 0; term < length(estimate.smooths); ++term) {
     const int offset = design_.offset(term);
-    const double shift =
-        term == 0 ? gain : -dot(&means_[offset], &variables[offset], design_.basis(term).size());
+    const double shift = model_.shows_level(term) ? gain
+                                                  : -dot(&means_[offset], &variables[offset],
+                                                         design_.basis(term).size());
     for (double& coef : estimate.smooths[term].coef) coef += shift;
   }
   estimate.linear[0] = 0;

@@ -76,6 +76,7 @@ class JointSystem {
   Failure find_aliased();
   bool factor();
   JointShape shape_at(const Estimate& estimate, double scale) const;
+  double ignored_level(int term, const double* coef) const;
   Vector pull_of(int term, const Vector& variables) const;
 
   const Model& model_;

@@ -1,5 +1,5 @@
-// What it costs to miss a response: the deviance of a family under a link, Huber's loss, or that of a
-// quantile.
+// What it costs to miss a response: the deviance of a family under a link, Huber's loss, or that of
+// a quantile.
 #ifndef KNOTWISE_MODEL_LOSS_H_
 #define KNOTWISE_MODEL_LOSS_H_
 

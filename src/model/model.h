@@ -15,6 +15,8 @@ struct Model {
         linear(rows, terms.size() > 1 || rows.covariates.count > 0) {}
 
   bool is_lone_term() const { return linear.size() == 0; }
+  // Whether a term is shown with the level of the model.
+  bool shows_level(int term) const { return term == 0 || terms[term]->level() == Level::kCarried; }
 
   Data data;
   Terms terms;

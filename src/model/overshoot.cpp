@@ -104,7 +104,9 @@ double overshoot_of(const Model& model, const Loss& loss, const State& state, Ag
       continue;
     }
     const Variable& variable = model.terms[term]->variables()[0];
-    const Observations rows{variable.x, data.y, data.w, variable.order, data.size};
+    if (model.terms[term]->level() == Level::kOwn) continue;
+    const Observations rows{variable.x, data.y, variable.by != nullptr ? variable.by : data.w,
+                            variable.order, data.size};
     const Axis& axis = smooth.axes[0];
     const Pieces curve(axis.wraps ? Cycle(axis.tau, axis.degree).opened(smooth.coef)
                                   : Spline{axis.degree, axis.tau, smooth.coef});

@@ -28,10 +28,12 @@ class QuantileSearch {
   State from_mean() const {
     State found = fit_first_round(fit_, terms_, kAtResponses);
     const auto has_chosen = [&](int term) {
-      return fit_.model.terms[term]->chooses_lambda() && found.estimate.smooths[term].is_penalised();
+      return fit_.model.terms[term]->chooses_lambda() &&
+             found.estimate.smooths[term].is_penalised();
     };
     if (found.failure || std::none_of(terms_.begin(), terms_.end(), has_chosen)) return found;
-    const double factor = dispersion_of(data_, densities(found), tau_) / (fit_.plain_weight() * variance_about(found));
+    const double factor = dispersion_of(data_, densities(found), tau_) /
+                          (fit_.plain_weight() * variance_about(found));
     std::vector<Smooth> smooths = found.estimate.smooths;
     for (const int term : terms_) {
       for (Axis& axis : smooths[term].axes) axis.lambda *= has_chosen(term) ? factor : 1;
@@ -53,17 +55,17 @@ class QuantileSearch {
       const double dearer = cost(proposed.smooths, dispersion, true) - spent;
       if (proposed.failure || proposed.promised / dispersion + dearer > 0) break;
       State found = fit_on(proposed);
-      if (found.failure) break;
-      const double lead = gain(found, fit_.state, own, {}) + spent -
-                          cost(found.estimate.smooths, dispersion, true);
+      if (found.failure || df_of(found) > std::max(df_of(fit_.state), most_df())) break;
+      const double lead =
+          gain(found, fit_.state, own, {}) + spent - cost(found.estimate.smooths, dispersion, true);
       if (lead > 0) fit_.state = std::move(found);
       if (!(lead > kLeastQuantileGain)) break;
     }
     return std::move(fit_.state);
   }
 
-  // From the pilot, by the signs alone. It fails unless the curve that `follows` has peaks above it,
-  // and it is the better curve elsewhere.
+  // From the pilot, by the signs alone. It fails unless the curve that `follows` has peaks above
+  // it, and it is the better curve elsewhere.
   State baseline(State pilot, const State& follows) {
     fit_.state = std::move(pilot);
     State failed;
@@ -96,6 +98,15 @@ class QuantileSearch {
   // With rows enough, the signs under any peak would pay for its knots. So for a baseline this many
   // rows count as one.
   double thinning() const { return std::max(tau_ * rows_ / kMostRowsBelow, 1.0); }
+
+  // A fit passes through a row for each degree of freedom, and those say nothing of the density.
+  double most_df() const { return kMostDfShare * std::min(tau_, 1 - tau_) * rows_; }
+
+  static double df_of(const State& state) {
+    double df = 0;
+    for (const Smooth& smooth : state.estimate.smooths) df += smooth.df;
+    return df;
+  }
 
   Densities densities(const State& state) const {
     return densities_at(data_, state.at.eta.data(), tau_);
@@ -172,8 +183,8 @@ class QuantileSearch {
       double top = 0;
       for (last = first; last < data_.size && height(last) > 0; ++last)
         top = std::max(top, height(last));
-      const bool is_cut = (first == 0 && height(0) > top / 2) ||
-                          (last == data_.size && height(last - 1) > top / 2);
+      const bool is_cut =
+          (first == 0 && height(0) > top / 2) || (last == data_.size && height(last - 1) > top / 2);
       for (int row = first; row < last && top > kPeakHeight && !is_cut; ++row)
         marks[row] = height(row) > least ? 1 : 0;
     }
@@ -191,7 +202,8 @@ class QuantileSearch {
 
 // It is a logistic model of the signs. As for any family, a rare one promises no more than its
 // deviance has to give.
-WorkingProblem sign_problem(const Data& data, const Vector& eta, double tau, const Densities& densities, bool is_even) {
+WorkingProblem sign_problem(const Data& data, const Vector& eta, double tau,
+                            const Densities& densities, bool is_even) {
   WorkingProblem problem{Vector(data.size), Vector(data.size), dispersion_of(data, densities, tau)};
   const double variance = tau * (1 - tau);
   const auto tempering = [&](double chance) {
@@ -220,7 +232,7 @@ void search_quantile(Backfit& fit, const Indices& terms) {
     return;
   }
   if (fit.objective.loss().may_pass_peaks() && tau <= kLowQuantile && fit.model.is_lone_term() &&
-      fit.model.terms[0]->placing() != TaskKind::kGiven) {
+      fit.model.data.variables.size() == 1 && fit.model.terms[0]->placing() != TaskKind::kGiven) {
     fit.state = search.baseline(std::move(pilot), best);
     if (!fit.state.failure) return;
   }

@@ -13,9 +13,10 @@
 
 namespace knotwise {
 
-// The least squares that stands for the evidence of the signs about `eta`. If it `is_even`, each row
-// counts by its own density; otherwise its minimum is that of the loss.
-WorkingProblem sign_problem(const Data& data, const Vector& eta, double tau, const Densities& densities, bool is_even);
+// The least squares that stands for the evidence of the signs about `eta`. If it `is_even`, each
+// row counts by its own density; otherwise its minimum is that of the loss.
+WorkingProblem sign_problem(const Data& data, const Vector& eta, double tau,
+                            const Densities& densities, bool is_even);
 
 // As search_in_rounds().
 void search_quantile(Backfit& fit, const Indices& terms);

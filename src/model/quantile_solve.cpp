@@ -86,8 +86,9 @@ class InteriorPoint {
     double sum = 0;
     for (int row = 0; row < data_.size; ++row) {
       const double at = rows_[row].dual + dual * moves_[row].dual;
-      sum += data_.weight(row) * ((rows_[row].above + primal * moves_[row].above) * (tau_ - at) +
-                                  (rows_[row].below + primal * moves_[row].below) * (1 - tau_ + at));
+      sum +=
+          data_.weight(row) * ((rows_[row].above + primal * moves_[row].above) * (tau_ - at) +
+                               (rows_[row].below + primal * moves_[row].below) * (1 - tau_ + at));
     }
     return sum;
   }
@@ -223,7 +224,9 @@ void solve_quantile(const Data& data, const Objective& objective, Precision prec
   state.convergence = method.run(precision == Precision::kFull ? kFullGap : kRoughGap);
   method.measure();
   if (precision == Precision::kFull) method.land();
-  Vector weights = densities_at(data, state.at.eta.data(), objective.loss().tau(), precision == Precision::kFull).at;
+  Vector weights =
+      densities_at(data, state.at.eta.data(), objective.loss().tau(), precision == Precision::kFull)
+          .at;
   for (int row = 0; row < data.size; ++row) weights[row] *= data.weight(row);
   state.system->assemble(weights.data(), nullptr);
   state.system->refactor();

@@ -92,6 +92,7 @@ State Reweighting::constant() const {
   State state;
   for (const auto& term : model_.terms) {
     Smooth& smooth = state.estimate.smooths.emplace_back(term->start());
+    if (term->is_random()) continue;
     for (Axis& axis : smooth.axes) axis = axis.bare(axis.degree);
     smooth.shaped = false;
   }

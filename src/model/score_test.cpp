@@ -34,6 +34,7 @@ ScoreTest::ScoreTest(const Model& model, const FittedModel& fitted, const double
   // The fit has balanced the scores of its coefficients against their penalties.
   Vector all = design.transposed_times(scores);
   for (int term = 0; term < probe; ++term) {
+    if (!fitted.smooths[term].is_penalised()) continue;
     for (const int variable : design.basis(term).coef_variables())
       all[design.offset(term) + variable] = 0;
   }

@@ -141,7 +141,8 @@ State fit_first_round(const Backfit& fit, const Indices& terms, int caution) {
     int largest = 0;
     for (int term = 0; term < length(model.terms); ++term) {
       Smooth& smooth = round.smooths[term];
-      if (!model.terms[term]->needs_search()) smooth = model.terms[term]->start();
+      if (!model.terms[term]->needs_search() && !model.terms[term]->is_random())
+        smooth = model.terms[term]->start();
       if (smooth.status == Status::kMaxKnots && most < fit.control.max_knots)
         smooth.status = Status::kNoRoom;
       if (is_automatic(model, term))

@@ -76,6 +76,10 @@ void mark_breaks(const Vector& breaks, Axis& axis) {
 // Each pass turns the table round, so that the next axis runs fastest.
 void copy_polynomial(const Smooth& polynomial, Smooth& smooth) {
   Vector table = polynomial.coef;
+  if (smooth.axes[0].degree == 0 && smooth.axes[0].size() == length(table)) {
+    smooth.coef = std::move(table);
+    return;
+  }
   for (int side = 0; side < length(smooth.axes); ++side) {
     const int order = polynomial.axes[side].size();
     const std::size_t lines = table.size() / order;

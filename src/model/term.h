@@ -96,7 +96,7 @@ struct TermData {
   const double* y = nullptr;
   const double* w = nullptr;
   Dispersion dispersion;
-  bool has_partners = false;  // whether the model has other spline terms
+  bool has_partners = false;  // whether the model has other spline terms, or is one of quantiles
   bool has_cycles = false;    // whether any of those is periodic
 };
 
@@ -115,6 +115,11 @@ struct KnotPrior {
   double ridge = 0;
 };
 
+// What becomes of the level of a term. A *shared* one is the intercept's, and the term averages
+// zero. The curves for the levels of a factor *carry* the intercept between them. Any other term
+// keeps its *own*.
+enum class Level { kShared, kCarried, kOwn };
+
 // Matrices and rows are in the variables of the term's TermBasis.
 class Term {
  public:
@@ -124,6 +129,12 @@ class Term {
   virtual ~Term() = default;
 
   const std::vector<Variable>& variables() const { return variables_; }
+  virtual Level level() const {
+    if (variables_[0].by == nullptr) return Level::kShared;
+    return variables_[0].is_level ? Level::kCarried : Level::kOwn;
+  }
+  // Whether it is a random intercept, whose lambda is a ratio of variances.
+  virtual bool is_random() const { return false; }
   virtual TaskKind placing() const = 0;
   // Whether anything is to be chosen by search(), and whether lambda is among it.
   virtual bool needs_search() const = 0;
@@ -160,7 +171,8 @@ class Term {
 
 using Terms = std::vector<std::unique_ptr<Term>>;
 
-// Gives `smooth` the coefficients of `polynomial`, a term with no knots and no higher degree.
+// Gives `smooth` the coefficients of `polynomial`, a term with no knots and no higher degree; or
+// one that has as many, which are the same.
 void copy_polynomial(const Smooth& polynomial, Smooth& smooth);
 
 }  // namespace knotwise

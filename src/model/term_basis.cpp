@@ -12,6 +12,14 @@ namespace {
 constexpr int kStretchesPerSpan = 64;
 constexpr int kMostStretches = 1 << 13;
 
+void multiply_rows(const Variable& at, int first, int count, Block& block) {
+  for (std::size_t i = 0; at.by != nullptr && i < static_cast<std::size_t>(count) * block.width;
+       ++i) {
+    const double by = at.by[first + i / block.width];
+    block.value[i] = by == 0 ? 0 : by * block.value[i];
+  }
+}
+
 }  // namespace
 
 TermBasis::TermBasis(const Smooth& smooth, bool with_knots, const Query& query)
@@ -93,6 +101,7 @@ void TermBasis::fill_cycle(const Variable& at, int first, int count, int offset,
     }
   }
   block.is_run = false;
+  multiply_rows(at, first, count, block);
 }
 
 void TermBasis::number_surface(const Smooth& smooth) {
@@ -195,6 +204,7 @@ void TermBasis::fill_inside(const Variable* at, int first, int count, int offset
   block.index.resize(count);
   block.value.resize(block.index.size() * width_);
   with_order(width_, [&](auto k) { fill_curve<k()>(at->x + first, count, offset, block); });
+  multiply_rows(*at, first, count, block);
 }
 
 // A curve is a surface whose second axis has one B-spline, of value 1.
@@ -237,6 +247,7 @@ void TermBasis::fill(const Variable* at, int first, int count, int offset, Block
     // A spare entry repeats the first index, which keeps it within every envelope.
     for (int i = width_ - 1; i >= 0; --i) index[i] = offset + (index[i] < 0 ? index[0] : index[i]);
   }
+  multiply_rows(*at, first, count, block);
 }
 
 }  // namespace knotwise

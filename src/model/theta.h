@@ -12,7 +12,8 @@ constexpr double kMostTheta = 1e6;
 // For counts with these means, from 1e-6 to kMostTheta.
 double likeliest_theta(const Data& data, const Vector& means);
 
-// From neighbours along the first variable, before anything is fitted. Other terms can only lower it.
+// From neighbours along the first variable, before anything is fitted. Other terms can only lower
+// it.
 double rough_theta(const Data& data);
 
 }  // namespace knotwise

@@ -121,8 +121,8 @@ class Chooser {
     if (!finished_.is_solved()) return other;
     // A rival at the limit shows a drift, which is no feature to be lenient with.
     // Nor is what a trend leaves beside a cycle: it is the slow part of a series.
-    const bool is_lenient = !options_.is_trend &&
-                            (correlations.is_fixed || !is_at_limit(other, correlations.value));
+    const bool is_lenient =
+        !options_.is_trend && (correlations.is_fixed || !is_at_limit(other, correlations.value));
     Candidate free = best_free(correlations, is_lenient);
     const bool is_polynomial = finished_.placed.empty() && is_exact(finished_, evened().sample());
     if (is_polynomial || free.placement.status == Status::kMaxKnots || other.score == kInfinity)

@@ -9,8 +9,10 @@
 
 namespace knotwise {
 
+namespace {
+
 // Seeds crowd at features, and cut each plain piece into equal parts. The seam itself may hide one.
-double calm_place(const Request& request) {
+int calmest_site(const Request& request) {
   const Sample& sample = request.sample();
   const Sites sites = request.sites();
   const double variance = rough_variance(sample);
@@ -27,7 +29,20 @@ double calm_place(const Request& request) {
     most = room;
     calmest = ends[at] + own / 2;
   }
-  return sites.before(std::clamp(calmest, 1, sites.size - 1));
+  return std::clamp(calmest, 1, sites.size - 1);
+}
+
+}  // namespace
+
+// It is looked for from the highest site, so that the origin of x has no say. Between the last
+// site and the first, the cut is just after the seam or at it.
+double calm_place(const Observations& rows, const Request& request) {
+  const Sites sites = request.sites();
+  const double* y = request.sample().y();
+  const int highest = static_cast<int>(std::max_element(y, y + sites.size) - y);
+  const TurnedRequest turned(rows, request, sites.x[highest]);
+  const int site = (highest + calmest_site(turned.request())) % sites.size;
+  return site > 0 ? sites.before(site) : request.lower + (sites.x[0] - request.lower) / 2;
 }
 
 double place_between(const Request& request, const Vector& knots) {

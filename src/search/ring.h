@@ -10,7 +10,7 @@
 namespace knotwise {
 
 // A place between two sites, far from any feature of the data.
-double calm_place(const Request& request);
+double calm_place(const Observations& rows, const Request& request);
 
 // A place between two sites, far from all of these sorted `knots`.
 double place_between(const Request& request, const Vector& knots);

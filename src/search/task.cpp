@@ -140,7 +140,7 @@ Report choose_on_cycle(const Observations& rows, const Request& request, Task ta
     return place_between(request, interior_knots(tau, request.degree()));
   };
   const double cut =
-      task.start ? far_from(placement_on(request, *task.start).tau) : calm_place(request);
+      task.start ? far_from(placement_on(request, *task.start).tau) : calm_place(rows, request);
   Report report = choose_from(cut, rows, request, task);
   if (request.degree() == 0) return choose_steps(std::move(report), rows, request, task);
   Placement& placement = report.placement;

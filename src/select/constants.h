@@ -395,12 +395,20 @@ constexpr double kSettledDf = 0.01;
 constexpr int kMostThetaRounds = 4;
 constexpr double kSameVariance = 0.15;
 // The lambdas are then raised together, in so many turns, by up to so many steps of this factor
-// that each gain this much. Beyond this number of coefficients that is too dear.
+// that each gain this much. With a wider dense border that is too dear.
 constexpr int kJointTurns = 2;
 constexpr int kJointSteps = 16;
 constexpr double kJointFactor = 2;
 constexpr double kLeastJointGain = 0.02;
-constexpr int kMostJointSize = 300;
+constexpr int kMostJointSize = 200;
+// The logarithm of the lambda of a random intercept first moves by this step, and a change within
+// it does not call for a new search. It is found to the next two, for a search and at the end.
+constexpr double kFirstVarianceStep = 0.7;
+constexpr double kRoughVariance = 0.1;
+constexpr double kFineVariance = 1e-4;
+constexpr int kMostVarianceSteps = 40;
+// It stays within this factor of the weight of an average group. At the top there is no variance.
+constexpr double kMostVarianceRatio = 1e8;
 
 // ---- Quantiles ----
 
@@ -412,6 +420,8 @@ constexpr int kMostDensityRows = 20000;
 constexpr double kPassingShare = 1e-3;
 // What the score charges for a degree of freedom under a penalty on the second derivative.
 constexpr double kPenalisedDfCost = 4;
+// The signs may ask for degrees of freedom up to this share of the rows on the rarer side.
+constexpr double kMostDfShare = 0.5;
 // A round that gains less is the last.
 constexpr double kLeastQuantileGain = 2;
 // A quantile this low may be a baseline. It passes peaks of so many standard deviations, if their

@@ -26,15 +26,15 @@ struct Noise {
   double wild_above = 0;    // the shares of the rows that are wild, on either side of the fit
   double wild_below = 0;
   bool copies = false;
-  double clustering = 0;  // the correlation of rows at one site
+  double clustering = 0;       // the correlation of rows at one site
   bool follows_sites = false;  // if so, whether the curve follows their offsets all the same
   double correlation = 0;
-  bool is_ambiguous = false;  // whether another split into curve and correlated noise does as well
-  double doubted = 0;         // if so, the larger of the two correlations
-  bool is_uneven = false;     // whether the curve would be much simpler in the ranks of x
+  bool is_ambiguous = false;   // whether another split into curve and correlated noise does as well
+  double doubted = 0;          // if so, the larger of the two correlations
+  bool is_uneven = false;      // whether the curve would be much simpler in the ranks of x
   bool follows_ranks = false;  // whether it was made to come near that curve
-  bool passes_peaks = false;  // whether a quantile is a baseline beneath some
-  bool is_bridged = false;    // whether it runs straight to a few far sites
+  bool passes_peaks = false;   // whether a quantile is a baseline beneath some
+  bool is_bridged = false;     // whether it runs straight to a few far sites
 };
 
 struct NoiseFit {

@@ -17,9 +17,9 @@ inline double correlation_of(double long_run) { return (long_run - 1) / (long_ru
 
 // What is known of the variance of a response of unit weight.
 struct Dispersion {
-  double known = 0;  // what the family says; 0 if it says nothing
-  double least = 0;  // a floor for an estimate
-  double spent = 0;  // the degrees of freedom that the rest of the model has used
+  double known = 0;      // what the family says; 0 if it says nothing
+  double least = 0;      // a floor for an estimate
+  double spent = 0;      // the degrees of freedom that the rest of the model has used
   bool is_even = false;  // whether the weights are exact, so that no row can be loud or wild
 
   // Data may scatter more than their family says, but are not taken to scatter less.

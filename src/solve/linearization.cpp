@@ -69,7 +69,12 @@ void Linearizer::shape_envelope(const Solution& solution, bool couple_knots, Ste
     for (int i = 0; i < term.row.size(); ++i) reach(index[i], lowest);
   }
   const Indices& knots = columns_.knot_variables();
-  for (int i = 1; i < length(knots); ++i) reach(knots[i], knots[couple_knots ? 0 : i - 1]);
+  for (int i = 1; i < length(knots); ++i) {
+    // On a cycle the next may be an image, a whole band away. Neighbours have one coefficient
+    // between.
+    if (solution.wraps() && knots[i] - knots[i - 1] > 2) continue;
+    reach(knots[i], knots[couple_knots ? 0 : i - 1]);
+  }
   system.matrix.reset(first_);
   system.rhs.assign(first_.size(), 0.0);
   system.knot_variables = knots;

@@ -1,0 +1,45 @@
+// A random intercept: steps, one for each group, under a ridge. Its variable numbers the groups
+// from 1, and its matrix is diagonal.
+#ifndef KNOTWISE_MODEL_RANDOM_TERM_H_
+#define KNOTWISE_MODEL_RANDOM_TERM_H_
+
+#include "model/term.h"
+
+namespace knotwise {
+
+class RandomTerm : public Term {
+ public:
+  // A `lambda` of 0 is to be estimated, from `first_guess`.
+  RandomTerm(const Variable& variable, int groups, double lambda, double first_guess)
+      : Term({variable}), groups_(groups), lambda_(lambda), first_guess_(first_guess) {}
+
+  Level level() const override { return Level::kOwn; }
+  bool is_random() const override { return true; }
+  TaskKind placing() const override { return TaskKind::kGiven; }
+  bool needs_search() const override { return false; }
+  bool chooses_lambda() const override { return lambda_ == 0; }
+  bool bounds_level() const override { return false; }
+  Smooth start() const override;
+  Proposal search(const TermData& /*response*/, const Control& /*control*/) const override {
+    return {start(), 0, {}};
+  }
+  Proposal move(const Smooth& from, const TermData& /*response*/,
+                const Control& /*control*/) const override {
+    return {from, 0, {}};
+  }
+  Skyline penalty(const Smooth& smooth) const override;
+  int unpenalised(const Smooth& /*smooth*/) const override { return 0; }
+  Skyline information(const Smooth& smooth, const double* weights, int threads) const override;
+  KnotPrior knot_prior() const override { return {}; }
+  void constrain(const Smooth& /*smooth*/, bool /*with_knots*/, double /*scale*/,
+                 Constraints& /*rows*/, std::vector<Condition>& /*conditions*/) const override {}
+
+ private:
+  int groups_;
+  double lambda_;
+  double first_guess_;
+};
+
+}  // namespace knotwise
+
+#endif  // KNOTWISE_MODEL_RANDOM_TERM_H_
