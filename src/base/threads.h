@@ -36,6 +36,10 @@ void for_each_task(int n, int threads, Work&& work) {
   }
 }
 
+// As for_each_task(), for tasks that may each take long. This thread allows an interrupt even while
+// it waits. Once it or a task has thrown, allow_interrupt() throws in the others, to end them soon.
+void for_each_long_task(int n, int threads, const std::function<void(int)>& work);
+
 // The rows [0, size) cut into chunks for threads to take. The cuts depend on `size` alone, so sums
 // taken chunk by chunk do not depend on the threads.
 class Chunks {
