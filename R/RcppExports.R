@@ -97,6 +97,10 @@ cpp_trim <- function(values, head, tail) {
     .Call(`_knotwise_cpp_trim`, values, head, tail)
 }
 
+cpp_fit_models <- function(models, settings) {
+    .Call(`_knotwise_cpp_fit_models`, models, settings)
+}
+
 cpp_fit_model <- function(model, settings) {
     .Call(`_knotwise_cpp_fit_model`, model, settings)
 }

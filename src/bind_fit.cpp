@@ -1,4 +1,5 @@
 // Bindings for fitting. `model` comes from core_model() in R.
+#include "bind_report.h"
 #include "bind_terms.h"
 #include "geds/placement.h"
 #include "model/fit_model.h"
@@ -100,14 +101,7 @@ Rcpp::List smooth_list(const Smooth& smooth) {
 
 }  // namespace
 
-// [[Rcpp::export(rng = false)]]
-Rcpp::List cpp_fit_model(const Rcpp::List& model, const Rcpp::List& settings) {
-  Pulse pulse(field<bool>(settings, "progress"));
-  const Rcpp::List loss = model["loss"];
-  const ModelFit fit = fit_model(
-      data_from(model), [&](const Data& data) { return terms_from(model, data); }, *loss_from(loss),
-      {field<double>(loss, "dispersion"), field<double>(loss, "least_dispersion")},
-      control_from(settings, pulse));
+Rcpp::List knotwise::report_list(const ModelFit& fit) {
   Rcpp::List smooths(fit.smooths.size());
   for (int term = 0; term < smooths.size(); ++term) smooths[term] = smooth_list(fit.smooths[term]);
   Rcpp::LogicalVector aliased(fit.slopes.size());
@@ -117,6 +111,17 @@ Rcpp::List cpp_fit_model(const Rcpp::List& model, const Rcpp::List& settings) {
       Named("deviance") = fit.deviance, Named("scale") = fit.scale, Named("at_edge") = fit.at_edge,
       Named("swings") = fit.swings, Named("convergence") = convergence_name(fit.convergence),
       Named("failure") = failure_list(fit.failure));
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_fit_model(const Rcpp::List& model, const Rcpp::List& settings) {
+  Pulse pulse(field<bool>(settings, "progress"));
+  const Rcpp::List loss = model["loss"];
+  const ModelFit fit = fit_model(
+      data_from(model), [&](const Data& data) { return terms_from(model, data); }, *loss_from(loss),
+      {field<double>(loss, "dispersion"), field<double>(loss, "least_dispersion")},
+      control_from(settings, pulse));
+  return report_list(fit);
 }
 
 // Each row's `deviance`, `score` and `weight` under a loss, as in LossRows.

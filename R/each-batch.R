@@ -1,0 +1,108 @@
+# The steps of fit_input() for many groups at once: each is prepared in R, the core fits them all on threads, and each
+# is finished in R. That is the same only for a model that takes one call of the core, so the options and terms for
+# which it is known are listed, and all others go through fit_input() itself.
+
+batch_options <- c(
+  "degree", "knots", "n_knots", "tol", "norm", "shape", "lambda", "penalty_order", "penalty", "boundary",
+  "correlation", "variance", "period"
+)
+
+batch_families <- c("gaussian", "poisson", "binomial", "Gamma", "inverse.gaussian", "quasipoisson", "quasibinomial")
+
+can_batch <- function(values) {
+  known <- c(batch_options, "formula", "x", "subset", "na.action", "control", "family", "loss")
+  all(names(values) %in% known) && has_only_curves(values[["formula"]]) && is_batch_family(values[["family"]]) &&
+    (!"loss" %in% names(values) || isTRUE(values$loss %in% c("squared", "huber")))
+}
+
+is_batch_family <- function(family) {
+  family <- try_group(check_family(family))$value
+  is.null(family) || (inherits(family, "family") && family$family %in% batch_families &&
+    !is.null(native_family(family)))
+}
+
+# Whether every free() is a plain curve, and nothing is random.
+has_only_curves <- function(expr) {
+  if (!is.call(expr)) {
+    return(TRUE)
+  }
+  if (is_marker(expr)) {
+    return(all((names(expr) %||% character(length(expr)))[-(1:2)] %in% batch_options))
+  }
+  !called_name(expr) %in% c("|", "||") && all(vapply(as.list(expr)[-1], has_only_curves, NA))
+}
+
+fit_batch <- function(chunk, job) {
+  shared <- part_arguments(list(), job)
+  job[c("options", "control", "family", "loss")] <- list(
+    mget(term_options, shared), shared$control, check_family(job$values[["family"]]), job$values[["loss"]] %||% "squared"
+  )
+  prepared <- prepare_all(chunk$parts, job)
+  is_ready <- vapply(prepared, function(outcome) !is.null(outcome$value[["core"]]), NA)
+  reports <- vector("list", length(prepared))
+  models <- lapply(prepared[is_ready], function(outcome) outcome$value$core)
+  reports[is_ready] <- cpp_fit_models(models, core_control(job$control))
+  finish_all(prepared, reports, chunk, job)
+}
+
+prepare_all <- function(parts, job) {
+  pattern <- NULL
+  lapply(parts, function(part) {
+    outcome <- try_group(prepare_group(part, job, pattern))
+    if (isTRUE(outcome$value[["is_plain"]]) && length(outcome$conditions) == 0) pattern <<- outcome$value
+    outcome
+  })
+}
+
+# All that comes before the core; or NULL for several responses. `pattern` is the result for an earlier plain group.
+prepare_group <- function(part, job, pattern) {
+  columns <- plain_part(part, job)
+  if (!is.null(columns) && !is.null(pattern)) {
+    return(prepare_like(pattern, columns, job))
+  }
+  input <- read_part(part, job, part_arguments(part, job))
+  if (is.null(job$family) && NCOL(input$y) > 1) {
+    return(NULL)
+  }
+  c(prepare_input(input, job), list(columns = columns, is_plain = !is.null(columns)))
+}
+
+prepare_input <- function(input, job) {
+  model <- new_model(input, job$family, job$loss)
+  specs <- model_specs(input$splines, job$options, model$weights)
+  if (!is_direct_model(model)) check_model_specs(model, lapply(specs, `[[`, 1))
+  check_steps(specs, job$control)
+  list(input = input, model = model, specs = specs, core = core_model(model, specs, job$control$threads))
+}
+
+is_direct_model <- function(model) is_one_curve(model) && is_least_squares(model)
+
+# A group that the core gave no report for is fitted alone, which raises its error if it has one.
+finish_all <- function(prepared, reports, chunk, job) {
+  mould <- NULL
+  Map(function(outcome, report, part, call) {
+    ready <- outcome$value
+    if (is.null(report)) {
+      return(if (is_error(ready)) outcome else fit_alone(part, call, job))
+    }
+    outcome <- try_group(finish_group(report, ready, job$control, call, if (ready$is_plain) mould), outcome$conditions)
+    if (is.null(mould) && ready$is_plain && !is_error(outcome$value)) mould <<- outcome$value
+    outcome
+  }, prepared, reports, chunk$parts, chunk$calls)
+}
+
+# All that comes after the core. `mould` is the fit of an earlier plain group, if this one is plain too.
+finish_group <- function(report, ready, control, call, mould) {
+  model <- ready$model
+  specs <- ready$specs
+  warn_of_report(check_report(report, model, specs), model, specs, control)
+  fit <- if (is.null(mould)) {
+    new_fit(report, terms_from(report, model, specs), model, control, call)
+  } else {
+    fit_like(mould, report, model, specs, call)
+  }
+  if (specs[[1]][[1]]$task$kind %in% c("count", "tolerance") && is_direct_model(model)) {
+    warn_of_forced_swings(fit, model$y - (model$offset %||% 0))
+  }
+  fit
+}

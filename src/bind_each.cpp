@@ -1,0 +1,77 @@
+// The binding that fits many models at once, each on one of several threads.
+#include <deque>
+#include <optional>
+#include <utility>
+
+#include "base/threads.h"
+#include "bind_report.h"
+#include "bind_terms.h"
+
+using namespace knotwise;
+
+namespace {
+
+// A model that has been read from R in full, so that any thread can fit it. That includes its
+// terms, for the rows as they came and as the core will sort them.
+class ReadyModel {
+ public:
+  explicit ReadyModel(const Rcpp::List& model)
+      : data_(data_from(model)), terms_(terms_from(model, data_)) {
+    const Rcpp::List loss = model["loss"];
+    loss_ = loss_from(loss);
+    if (loss_->is_foreign()) throw std::invalid_argument("a family in R cannot run on threads");
+    dispersion_ = {field<double>(loss, "dispersion"), field<double>(loss, "least_dispersion")};
+    if (!loss_->is_quadratic() || data_.covariates.count > 0 || terms_.size() > 1)
+      sorted_terms_ = terms_from(model, sorted_.emplace(data_, 1).data());
+  }
+
+  // Touches nothing of R's. An error leaves no fit, and does not stop the other models.
+  void fit(const Control& control) {
+    try {
+      const auto make_terms = [this](const Data& rows) { return take_terms(rows); };
+      fit_ = fit_model(data_, make_terms, *loss_, dispersion_, control);
+    } catch (const std::exception&) {
+      fit_.reset();
+    }
+  }
+
+  Rcpp::RObject report() const {
+    return fit_ ? Rcpp::RObject(report_list(*fit_)) : Rcpp::RObject();
+  }
+
+ private:
+  Terms take_terms(const Data& rows) {
+    Terms terms = std::exchange(&rows == &data_ ? terms_ : sorted_terms_, Terms());
+    if (terms.empty()) throw std::logic_error("no terms were made for these rows");
+    return terms;
+  }
+
+  Data data_;
+  Terms terms_;
+  std::optional<SortedData> sorted_;
+  Terms sorted_terms_;
+  std::unique_ptr<Loss> loss_;
+  Dispersion dispersion_;
+  std::optional<ModelFit> fit_;
+};
+
+}  // namespace
+
+// For each of `models`, what cpp_fit_model() gives; or NULL where that would raise an error.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_fit_models(const Rcpp::List& models, const Rcpp::List& settings) {
+  Pulse pulse;
+  Control control = control_from(settings, pulse);
+  const int count = static_cast<int>(models.size());
+  const int threads = control.threads;
+  control.threads = std::max(threads / std::max(count, 1), 1);
+  // Only on this thread does that reach R.
+  control.pulse = [](int /*knots*/) { allow_interrupt(); };
+
+  std::deque<ReadyModel> ready;
+  for (const Rcpp::List model : models) ready.emplace_back(model);
+  for_each_long_task(count, threads, [&](int model) { ready[model].fit(control); });
+  Rcpp::List reports(count);
+  for (int model = 0; model < count; ++model) reports[model] = ready[model].report();
+  return reports;
+}

@@ -1,0 +1,91 @@
+# Three fits, with a failure in second place.
+some_fits <- function(data = many_groups(4), formula = y ~ x) {
+  data$y[match("g02", data$g)] <- Inf
+  suppressWarnings(fit_each(formula, data, "g", n_knots = 2))
+}
+
+test_that("`[` keeps the class and the keys", {
+  fits <- some_fits()
+  expect_s3_class(fits[-1], "knotwise_fits")
+  expect_identical(glance(fits[c("g04", "g01")])$g, c("g04", "g01"))
+  expect_identical(fits[c(TRUE, FALSE)], fits[c(1, 3)])
+  expect_identical(fits[], fits)
+  expect_output(print(fits[0]), "0 fits")
+  expect_refusal(fits["none"], "argument", "among the 4 groups, not \"none\"")
+  expect_refusal(fits[9], "argument", "among the 4 groups")
+  expect_refusal(predict(fits[2], 0.5), "object", "No group has a fit")
+  names(fits) <- letters[1:4]
+  expect_identical(glance(fits)$group, letters[1:4])
+  fits$b <- 1
+  expect_refusal(print(fits), "object", "other than named fits")
+})
+
+test_that("predict() gives a column for each group", {
+  fits <- some_fits()
+  at <- c(0.2, 0.6)
+  values <- predict(fits, at)
+  expect_identical(dimnames(values), list(NULL, names(fits)))
+  expect_identical(values[, "g03"], predict(fits$g03, at))
+  expect_identical(values[, "g02"], c(NA_real_, NA))
+  both <- predict(fits, data.frame(x = at), interval = "confidence", se.fit = TRUE)
+  one <- predict(fits$g04, at, interval = "confidence", se.fit = TRUE)
+  expect_identical(list(both$fit[, "g04", ], both$se.fit[, "g04"], both$df[["g04"]]), unname(one[1:3]))
+  expect_identical(predict(fits)$g01, fitted(fits$g01))
+  expect_refusal(predict(fits, at, derv = 1), "argument", "In group \"g01\".*`deriv`")
+})
+
+test_that("predict() sends rows with keys to their own groups", {
+  fits <- some_fits()
+  new <- data.frame(g = factor(c("g03", "g01", "g02", NA, "g03")), x = 1:5 / 6)
+  expected <- c(predict(fits$g03, 1 / 6), predict(fits$g01, 2 / 6), NA, NA, predict(fits$g03, 5 / 6))
+  expect_identical(expect_silent(predict(fits, new)), expected)
+  expect_identical(
+    predict(fits, new, interval = "prediction", weights = 1:5)[c(1, 5), ],
+    predict(fits$g03, c(1, 5) / 6, interval = "prediction", weights = c(1, 5))
+  )
+  expect_warning(values <- predict(fits, data.frame(g = "new", x = 0.5)), "no known group")
+  expect_identical(values, NA_real_)
+  expect_refusal(predict(fits, transform(new, x = c(NA, 1:4)), na.action = na.omit), "argument", "line up")
+})
+
+test_that("the tidiers stack the groups after their keys", {
+  data <- many_groups(4)
+  fits <- some_fits(data)
+  long <- tidy(fits, "knots", conf.int = TRUE)
+  expect_identical(long$g, rep(c("g01", "g03", "g04"), each = 2))
+  expect_equal(long[3:4, -1], tidy(fits$g03, "knots", conf.int = TRUE), ignore_attr = TRUE)
+  figures <- glance(fits)
+  expect_identical(figures$sigma[1:2], c(sigma(fits$g01), NA))
+  expect_identical(is.na(figures$error), c(TRUE, FALSE, TRUE, TRUE))
+  expect_named(augment(fits), c("g", "y", "x", ".fitted", ".resid"))
+  expect_identical(augment(fits, newdata = data.frame(x = 0.5))$.fitted, unname(predict(fits, 0.5)[1, -2]))
+  beside <- augment(fits, data, se_fit = TRUE)
+  expect_identical(beside[names(data)], data)
+  expect_identical(beside$.fitted, predict(fits, data))
+  data$day <- as.Date("2020-01-01") + (data$z > 0)
+  expect_identical(glance(fit_each(y ~ x, data, "day"))$day, as.Date("2020-01-01") + 0:1)
+})
+
+test_that("a group may hold several curves", {
+  fits <- some_fits()[-2]
+  for (name in names(fits)) fits[[name]] <- new_curves(list(a = fits[[name]], b = fits[[name]]), "responses", NULL)
+  expect_identical(predict(fits, 1:4 / 5)[, "g03", ], predict(fits$g03, 1:4 / 5))
+  expect_identical(predict(fits, data.frame(g = "g03", x = 0.5)), predict(fits$g03, 0.5))
+  expect_identical(glance(fits)$response, rep(c("a", "b"), 3))
+  expect_output(print(fits), "3 fits")
+  expect_silent(drawn(plot(fits)))
+  expect_silent(drawn(plot(fits, overlay = TRUE)))
+})
+
+test_that("plots show each group, or all together", {
+  fits <- some_fits()
+  expect_equal(drawn(plot(fits[4], interval = "confidence")), drawn(plot(fits$g04, interval = "confidence")))
+  limits <- drawn(plot(fits, overlay = TRUE))
+  values <- range(unlist(predict(fits)))
+  expect_true(limits[3] < values[1] && limits[4] > values[2])
+  terms <- some_fits(formula = y ~ free(x) + z)
+  expect_silent(drawn(plot(terms, col = 2:3, main = "All")))
+  expect_silent(drawn(plot(terms, overlay = TRUE, deriv = 1)))
+  many <- fit_each(1:9, matrix(sqrt(1:999), 9), n_knots = 0)
+  expect_message(drawn(plot(many)), "100 of 111 groups", class = "knotwise_message_groups")
+})
