@@ -12,13 +12,13 @@ batch_families <- c("gaussian", "poisson", "binomial", "Gamma", "inverse.gaussia
 can_batch <- function(values) {
   known <- c(batch_options, "formula", "x", "subset", "na.action", "control", "family", "loss")
   all(names(values) %in% known) && has_only_curves(values[["formula"]]) && is_batch_family(values[["family"]]) &&
-    (!"loss" %in% names(values) || isTRUE(values$loss %in% c("squared", "huber")))
+    (!"loss" %in% names(values) || identical(values$loss, "squared") || identical(values$loss, "huber"))
 }
 
 is_batch_family <- function(family) {
   family <- try_group(check_family(family))$value
-  is.null(family) || (inherits(family, "family") && family$family %in% batch_families &&
-    !is.null(native_family(family)))
+  is_listed <- inherits(family, "family") && family$family %in% batch_families
+  is.null(family) || (is_listed && !is.null(native_family(family)))
 }
 
 # Whether every free() is a plain curve, and nothing is random.
@@ -34,9 +34,8 @@ has_only_curves <- function(expr) {
 
 fit_batch <- function(chunk, job) {
   shared <- part_arguments(list(), job)
-  job[c("options", "control", "family", "loss")] <- list(
-    mget(term_options, shared), shared$control, check_family(job$values[["family"]]), job$values[["loss"]] %||% "squared"
-  )
+  job[c("options", "control")] <- list(mget(term_options, shared), shared$control)
+  job[c("family", "loss")] <- list(check_family(job$values[["family"]]), job$values[["loss"]] %||% "squared")
   prepared <- prepare_all(chunk$parts, job)
   is_ready <- vapply(prepared, function(outcome) !is.null(outcome$value[["core"]]), NA)
   reports <- vector("list", length(prepared))

@@ -25,6 +25,7 @@
 #'   second dimension for the groups, such as a matrix with a column for each. A group with no fit gives `NA`. With
 #'   `se.fit`, `df` and `residual.scale` are given for each fit that was used. Without `newdata`, a list of each fit's
 #'   own result.
+#' * `coef()`, `knots()`, `fitted()` and `residuals()`: a named list with the result of each fit.
 #' * `tidy()`, `glance()` and `augment()`: the data frames of the fits, one under another, after the keys. `glance()`
 #'   also has a row for each group that failed, with its message in the column `error`. Where rows go to their own
 #'   groups, `augment()` keeps them all, in their order.

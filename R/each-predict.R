@@ -7,8 +7,7 @@ predict.knotwise_fits <- function(object, newdata = NULL, ...) {
   if (has_keys(newdata, object)) {
     return(predict_own_groups(object, newdata, ...))
   }
-  each <- over_groups(object, groups, function(group) predict(object[[group]], newdata, ...))
-  names(each) <- names(object)[groups]
+  each <- of_each_fit(object, predict, newdata, ...)
   if (is.null(newdata)) each else join_predictions(each, function(values) side_by_side(values, groups, names(object)))
 }
 
@@ -46,7 +45,8 @@ predict_own_groups <- function(fits, newdata, ..., weights = NULL) {
   groups <- groups_asked(fits, rows)
   each <- over_groups(fits, groups, function(group) {
     own <- rows[[group]]
-    predict(fits[[group]], newdata[own, , drop = FALSE], ..., weights = if (length(weights) > 1) weights[own] else weights)
+    own_weights <- if (length(weights) > 1) weights[own] else weights
+    predict(fits[[group]], newdata[own, , drop = FALSE], ..., weights = own_weights)
   })
   names(each) <- names(fits)[groups]
   join_predictions(each, function(values) in_their_rows(values, rows[groups], nrow(newdata)))

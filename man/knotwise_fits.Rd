@@ -62,6 +62,7 @@ goes to the fit of its own group. Otherwise every fit gets every point.}
 second dimension for the groups, such as a matrix with a column for each. A group with no fit gives \code{NA}. With
 \code{se.fit}, \code{df} and \code{residual.scale} are given for each fit that was used. Without \code{newdata}, a list of each fit's
 own result.
+\item \code{coef()}, \code{knots()}, \code{fitted()} and \code{residuals()}: a named list with the result of each fit.
 \item \code{tidy()}, \code{glance()} and \code{augment()}: the data frames of the fits, one under another, after the keys. \code{glance()}
 also has a row for each group that failed, with its message in the column \code{error}. Where rows go to their own
 groups, \code{augment()} keeps them all, in their order.

@@ -16,7 +16,6 @@ expect_as_loop <- function(formula, data, ...) {
   fits <- run(substitute(fit_each(formula, rows, "g", ...)), list(rows = data))
   one <- substitute(fit_spline(formula, rows, ...))
   loop <- lapply(split(data, data$g), function(rows) tryCatch(run(one, list(rows = rows)), error = identity))
-  same <- if (all(vapply(loop, function(fit) identical(environment(fit$terms), topenv()), NA))) expect_identical
-  (same %||% expect_equal)(without_calls(fits), without_calls(loop), label = deparse1(one))
+  expect_identical(without_calls(fits), without_calls(loop), label = deparse1(one))
   invisible(fits)
 }

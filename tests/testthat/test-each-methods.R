@@ -20,6 +20,12 @@ test_that("`[` keeps the class and the keys", {
   expect_refusal(print(fits), "object", "other than named fits")
 })
 
+test_that("the usual parts are lists over the fits", {
+  fits <- some_fits()
+  for (part in c(coef, knots, fitted, residuals)) expect_identical(part(fits), lapply(fits[-2], part))
+  expect_identical(residuals(fits, type = "partial")$g03, residuals(fits$g03, type = "partial"))
+})
+
 test_that("predict() gives a column for each group", {
   fits <- some_fits()
   at <- c(0.2, 0.6)

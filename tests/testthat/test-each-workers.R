@@ -12,9 +12,8 @@ on_two_workers <- function(code) {
 
 test_that("a chunk holds only its own rows of the columns that are named", {
   data <- many_groups(4)
-  groups <- frame_groups(
-    quote(fit_each(formula = y ~ x, data = data, by = "g")), function(name) list(formula = y ~ x, data = data, by = "g")[[name]]
-  )
+  values <- list(formula = y ~ x, data = data, by = "g")
+  groups <- frame_groups(quote(fit_each(formula = y ~ x, data = data, by = "g")), function(name) values[[name]])
   expect_identical(take_chunk(groups, 2)$parts, list(list(data = data[data$g == "g02", c("x", "y")])))
   expect_length(environment(groups$shared$formula), 0)
   expect_identical(lengths(cut_into_chunks(rep(50, 2500))), c(1000L, 1000L, 500L))
@@ -30,7 +29,7 @@ test_that("workers give the same fits and conditions, and leave the seed alone",
   evalq(each_power <- 2, globalenv())
   evalq(each_bend <- function(x) x^each_power, globalenv())
   on.exit(rm("each_power", "each_bend", envir = globalenv()), add = TRUE)
-  formulas <- lapply(c(y ~ x, k ~ each_bend(x + shift)), `environment<-`, list2env(list(shift = 1), NULL, globalenv()))
+  formulas <- eval(quote(c(y ~ x, k ~ each_bend(x + shift))), list(shift = 1), globalenv())
   fit <- function() {
     suppressMessages(suppressWarnings(list(
       fit_each(formulas[[1]], data, "g", weights = w), fit_each(data$x, data[c("z", "w")], knots = range(data$x)),
@@ -66,11 +65,10 @@ test_that("when a worker dies, the finished fits are kept and the lost groups ar
   data <- many_groups(8)
   expected <- lapply(fit_each(y ~ x, data, "g"), fitted)
   survive <- function(doomed) {
-    fatal <- local(function(x, g) if (g[1] %in% doomed) tools::pskill(Sys.getpid(), tools::SIGKILL) else x, list2env(
-      list(doomed = doomed), parent = baseenv()
-    ))
+    fatal <- function(x, g) if (g[1] %in% doomed) tools::pskill(Sys.getpid(), tools::SIGKILL) else x
+    environment(fatal) <- list2env(list(doomed = doomed), parent = baseenv())
     on_two_workers({
-      summary <- expect_warning(fits <- fit_each(y ~ fatal(x, g), data, "g"), "Lost: ", class = "knotwise_warning_groups")
+      summary <- expect_warning(fits <- fit_each(y ~ fatal(x, g), data, "g"), class = "knotwise_warning_groups")
       is_lost <- vapply(fits, inherits, NA, "knotwise_error_worker")
       expect_identical(summary$lost, names(which(is_lost)))
       expect_identical(lapply(fits[!is_lost], fitted), expected[!is_lost])

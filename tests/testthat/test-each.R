@@ -44,7 +44,8 @@ test_that("the columns of a matrix get the fits of a loop", {
   loop <- function(fit) without_calls(lapply(c(a = 1, b = 2, c = 3, d = 4), fit))
   expect_identical(without_calls(fit_each(x, Y)), loop(function(j) fit_spline(x, Y[, j])))
   expect_identical(without_calls(fit_each(Y = as.data.frame(Y), x = x)), without_calls(fit_each(x, Y)))
-  expect_identical(without_calls(fit_each(x, Y, weights = W)), loop(function(j) fit_spline(x, Y[, j], weights = W[, j])))
+  weighted <- loop(function(j) fit_spline(x, Y[, j], weights = W[, j]))
+  expect_identical(without_calls(fit_each(x, Y, weights = W)), weighted)
   expect_identical(
     without_calls(fit_each(x, Y, weights = x, subset = -1)),
     loop(function(j) fit_spline(x, Y[, j], weights = x, subset = -1))
@@ -126,7 +127,7 @@ test_that("a group's error and warnings stay with it, and are summed up once", {
   expect_as_loop(y ~ x, data, knots = c(0.5, 0.501, 0.502, 0.503, 0.504, 0.505), boundary = c(0, 3))
   expect_length(capture_warnings(fits <- fit_each(y ~ x, data, "g")), 1)
   summary <- tryCatch(fit_each(y ~ x, data, "g"), knotwise_warning_groups = identity)
-  expect_identical(summary[c("lost", "failed", "warned")], list(lost = character(), failed = c("g02", "lone"), warned = "few"))
+  expect_identical(unname(summary[c("lost", "failed", "warned")]), list(character(), c("g02", "lone"), "few"))
   expect_s3_class(fits[["lone"]], "knotwise_error_data")
   expect_named(attr(fits, "conditions"), "few")
   expect_s3_class(attr(fits, "conditions")$few[[1]], "knotwise_warning_degree")
