@@ -29,6 +29,10 @@ test_that("any other model gets the fits of a loop", {
   expect_as_loop(k ~ free(sqrt(x)) + offset(z / 9), data, family = "poisson")
   expect_as_loop(cbind(k, 20) ~ x, data, family = binomial, n_knots = 1)
   expect_as_loop(k ~ x, data, family = quasi(power(1 / 3), "mu"), n_knots = 1)
+  expect_as_loop(k ~ x, data, family = "nb", n_knots = 1)
+  expect_as_loop(y ~ x, data, loss = "quantile", n_knots = 1)
+  fits <- fit_each(y ~ x, data, "g", loss = "quantile", tau = c(0.2, 0.8), n_knots = 1)
+  expect_identical(fitted(fits$g02), fitted(update(fits$g02)))
   expect_as_loop(cbind(k, z) ~ x, data, n_knots = 1)
   shift <- 2
   halve <- function(values) values / 2
