@@ -52,22 +52,28 @@ on_cluster <- function(work) {
   work(cluster)
 }
 
-worker_figures <- function(cluster) {
-  figures <- parallel::clusterEvalQ(cluster, {
-    status <- if (file.exists("/proc/self/status")) readLines("/proc/self/status")
-    c(sum(proc.time()[1:2]), as.double(gsub("\\D", "", grep("VmHWM", status, value = TRUE)))[1] / 1024)
-  })
-  c(cpu = figures[[1]][1] + figures[[2]][1], peak = max(figures[[1]][2], figures[[2]][2]))
+# The CPU time of this process, and the most memory that it has held, in MB; NA off Linux.
+own_figures <- function() {
+  status <- if (file.exists("/proc/self/status")) readLines("/proc/self/status")
+  c(cpu = sum(proc.time()[1:2]), peak = as.double(gsub("\\D", "", grep("VmHWM", status, value = TRUE)))[1] / 1024)
 }
 
+worker_figures <- function(cluster) {
+  figures <- simplify2array(parallel::clusterCall(cluster, own_figures))
+  c(cpu = sum(figures["cpu", ]), peak = max(figures["peak", ]))
+}
+
+# `added_MB` is what the call takes beyond what this process held before it, and `peak_MB` includes that.
 measure <- function(data) {
   on_cluster(function(cluster) {
     fits <- times <- NULL
     before <- worker_figures(cluster)
     bytes <- peak_memory(function() times <<- clock(function() fits <<- fit_each(y ~ x, data, "id")))
     after <- worker_figures(cluster)
-    figures <- c(times, worker_cpu = after[["cpu"]] - before[["cpu"]], MB = bytes / 2^20, worker_MB = after[["peak"]])
-    list(fits = fits, figures = figures)
+    list(fits = fits, figures = c(
+      times, worker_cpu = after[["cpu"]] - before[["cpu"]], added_MB = bytes / 2^20, peak_MB = own_figures()[["peak"]],
+      worker_MB = after[["peak"]]
+    ))
   })
 }
 
