@@ -1,0 +1,216 @@
+# The queries, which are all built of dplyr's verbs.
+
+# One for the first rows, one for the strata, one for the bins, and two to refine those.
+most_queries <- 5L
+
+survey_rules <- list(
+  # The first rows are cut into so many strata of equal size.
+  strata = 8,
+  # They may be no fair sample, so further strata grow by this factor, for so many steps, away from them and towards 0.
+  growth = 8, steps = 6
+)
+
+# The most rows that every database lets a query ask for.
+most_limit <- .Machine$integer.max
+
+# The strata of rows that do not count.
+unused_strata <- c(missing = -1L, weightless = -2L, negative = -3L)
+
+with_verb <- function(verb, table, expressions) do.call(verb, c(list(table), expressions))
+
+fetch_rows <- function(query) {
+  with_context(
+    as.data.frame(dplyr::collect(query)), "data", "Cannot read `data` from its database",
+    "Check the connection and the table, or collect() it first."
+  )
+}
+
+# The `rows` of the table as columns `x`, measured from the model's origin, `y`, `w`, `plain` for x as it came, and
+# `valid`; and its `subset` as it is. Each of `clocks` is a column of times, beside the number that was made of it.
+lazy_source <- function(request, sample, model) {
+  # Under names of our own, no column can be taken for one that a query makes.
+  aliases <- lapply(stats::setNames(paste0("c", seq_along(sample)), names(sample)), as.name)
+  table <- with_verb(dplyr::select, dplyr::arrange(request$table), renaming(lapply(names(sample), as.name), aliases))
+  # SQLite has no type for times, and R's driver stores them as numbers.
+  has_calendar <- !inherits(dbplyr::remote_con(table), "SQLiteConnection")
+  columns <- Map(column_value, aliases, sample, has_calendar)
+  translate <- function(expr) translate_value(expr, columns, environment(request$formula))
+  table <- within_subset(table, request$subset, translate)
+  times <- names(columns)[is_time_kind(kinds_of(columns))]
+  clocks <- c(
+    renaming(aliases[times], sprintf("time%d", seq_along(times))),
+    renaming(lapply(columns[times], `[[`, "call"), sprintf("clock%d", seq_along(times)))
+  )
+  rows <- with_verb(dplyr::transmute, table, c(row_columns(model, request$weights, translate), clocks))
+  # Without a limit, a database would work out the calendar again wherever a query uses x.
+  if (has_calendar && length(times) > 0) rows <- utils::head(rows, most_limit)
+  list(
+    rows = with_verb(dplyr::mutate, rows, list(x = place_call(model))), clocks = length(times), model = model,
+    is_limited = has_calendar && length(times) > 0,
+    subset = with_verb(dplyr::select, table, renaming(aliases, names(sample)))
+  )
+}
+
+renaming <- function(expressions, names) stats::setNames(expressions, vapply(names, as.character, ""))
+
+within_subset <- function(table, subset, translate) {
+  if (is.null(subset)) {
+    return(table)
+  }
+  value <- translate(subset)
+  if (value$kind != "logical") refuse_translation(subset)
+  with_verb(dplyr::filter, table, list(value$call))
+}
+
+row_columns <- function(model, weights, translate) {
+  expressions <- c(list(y = model$variables[[1]], plain = model$variables[[2]]), w = weights)
+  values <- lapply(expressions, translate)
+  if (is_time_kind(values$plain$kind)) values$plain$kind <- "number"
+  calls <- Map(function(value, expr) number_call(value) %||% refuse_translation(expr), values, expressions)
+  # As in memory, one number is no vector of weights.
+  if (!is.null(values[["w"]][["set"]])) refuse_translation(weights)
+  tests <- Map(function(value, call) value[["is_valid"]] %||% is_finite_call(call), values, calls)
+  c(
+    Map(function(value, call) value[["unguarded"]] %||% as_double(call), values, calls),
+    if (is.null(weights)) list(w = 1L),
+    list(valid = choose_first(list(do.call(infix, c("&", unname(tests)), quote = TRUE)), list(1L, 0L)))
+  )
+}
+
+place_call <- function(model) {
+  x <- infix("-", quote(plain), call("(", model$base))
+  if (is.null(model$period)) {
+    return(x)
+  }
+  x <- infix("-", x, call("(", model$lead))
+  infix("-", x, infix("*", model$period, call("floor", infix("/", x, model$period))))
+}
+
+# The first of `values` whose test of x holds, found by halving. The `tests` must hold from some point on.
+search_call <- function(tests, values) {
+  if (length(tests) <= 3) {
+    return(if (length(tests) == 0) values[[1]] else choose_first(tests, values))
+  }
+  middle <- (length(tests) + 1) %/% 2
+  left <- seq_len(middle)
+  halves <- list(search_call(tests[left[-middle]], values[left]), search_call(tests[-left], values[-left]))
+  choose_first(tests[middle], halves)
+}
+
+x_tests <- function(operator, edges) lapply(edges, function(edge) call(operator, quote(x), edge))
+
+stratum_edges <- function(model) {
+  x <- model$seen - model$origin
+  if (!is.null(model$period)) {
+    return(as_literal(model$period * seq_len(survey_rules$strata - 1) / survey_rules$strata))
+  }
+  if (length(x) == 0) x <- 0
+  shares <- seq_len(survey_rules$strata - 1) / survey_rules$strata
+  ladder <- survey_rules$growth^seq_len(survey_rules$steps)
+  reach <- (if (max(x) > min(x)) max(x) - min(x) else 1) * ladder / survey_rules$growth
+  nearest <- if (all(x > 0) || all(x < 0)) x[which.min(abs(x))]
+  edges <- c(stats::quantile(x, shares, names = FALSE, type = 1), min(x) - reach, max(x) + reach, nearest / ladder)
+  sort(unique(as_literal(edges)))
+}
+
+survey_query <- function(source) {
+  edges <- stratum_edges(source$model)
+  stratum <- choose_first(
+    list(quote(valid == 0L), quote(w == 0), quote(w < 0)),
+    c(unname(as.list(unused_strata)), search_call(x_tests("<", edges), as.list(seq_len(length(edges) + 1))))
+  )
+  clocks <- c(sprintf("time%d", seq_len(source$clocks)), sprintf("clock%d", seq_len(source$clocks)))
+  sums <- c(
+    list(
+      size = quote(n()), lower = aggregate_call("min", quote(x)), upper = aggregate_call("max", quote(x)),
+      least = aggregate_call("min", quote(plain)), most = aggregate_call("max", quote(plain)),
+      weight = aggregate_call("sum", quote(w)), total = aggregate_call("sum", quote((w * y))),
+      log_weight = aggregate_call("sum", logarithm("log", quote(w)))
+    ),
+    renaming(lapply(lapply(clocks, as.name), aggregate_call, name = "min"), sprintf("first_%s", clocks))
+  )
+  grouped_by(source$rows, stratum, sums)
+}
+
+aggregate_call <- function(name, value) call(name, value, na.rm = TRUE)
+
+grouped_by <- function(rows, key, sums) {
+  rows <- with_verb(dplyr::group_by, with_verb(dplyr::mutate, rows, list(bin = key)), list(quote(bin)))
+  with_verb(dplyr::summarise, rows, sums)
+}
+
+# As plain doubles, whatever the driver makes of counts. The query is built here too, as a backend may lack a function.
+fetch_sums <- function(query) {
+  sums <- fetch_rows(query)
+  sums[] <- lapply(sums, function(values) if (is.character(values)) NA_real_ else as.double(values))
+  sums[order(sums$bin), , drop = FALSE]
+}
+
+# The `strata` of the rows that count, their `range` and the mean of y, or `centre`; and counts of the other rows.
+survey_rows <- function(source) {
+  sums <- fetch_sums(survey_query(source))
+  strata <- sums[sums$bin > 0, , drop = FALSE]
+  counts <- lapply(unused_strata, function(bin) sum(sums$size[sums$bin == bin]))
+  c(counts, list(
+    strata = strata, seen = sum(sums$size), centre = as_literal(sum(strata$total) / sum(strata$weight)),
+    range = c(min(strata$least, Inf), max(strata$most, -Inf)), log_weight = sum(strata$log_weight)
+  ))
+}
+
+check_survey <- function(survey, source) {
+  strata <- survey$strata
+  for (clock in seq_len(source$clocks)) {
+    read <- strata[paste0(c("first_time", "first_clock"), clock)]
+    # A microsecond is the finest that databases keep, and about as fine as a double.
+    is_same <- is.na(read[[1]]) & is.na(read[[2]]) | abs(read[[1]] - read[[2]]) < 1e-5
+    if (nrow(strata) == 0 || !isTRUE(all(is_same))) cannot_summarise("the database does not count time as R does")
+  }
+  if (source$is_limited && survey$seen >= most_limit) {
+    abort("limit", "`data` has over ", count_of(most_limit - 1, "row"), " with dates or times. Make those numbers.")
+  }
+  if (survey$negative > 0) {
+    abort("data", "`weights` must not be negative, but are in ", count_of(survey$negative, "row"), ". Use 0 to drop one.")
+  }
+  if (nrow(strata) == 0) abort("data", "There are no rows to fit. Check `subset`, `weights` and missing values.")
+  if (!is.finite(survey$centre)) refuse_sums()
+  check_width(survey$range, paste0("`", source$model$axis$name, "`"))
+}
+
+refuse_sums <- function() {
+  abort("limit", "The sums of `data` overflow in the database. Rescale the response or the weights.")
+}
+
+# Each row in one of the `windows` gets a position, whose whole part is its bin and whose fraction `u` is its place in
+# that. Powers of such places, and of y about its `centre`, lose no digits when they are summed.
+bins_query <- function(source, centre, windows) {
+  positions <- Map(function(from, scale, first) {
+    infix("+", infix("*", infix("-", quote(x), call("(", from)), scale), first)
+  }, windows$from, windows$scale, windows$first)
+  tests <- c(rbind(x_tests("<", windows$from), x_tests("<=", windows$to)))
+  rows <- with_verb(dplyr::filter, source$rows, list(quote(valid == 1L), quote(w > 0)))
+  rows <- with_verb(dplyr::mutate, rows, list(position = search_call(tests, c(rbind(list(NA), positions), NA))))
+  rows <- with_verb(dplyr::filter, rows, list(is_present(quote(position))))
+  rows <- with_verb(dplyr::mutate, rows, list(
+    u = quote(position - floor(position)), v = infix("-", quote(y), call("(", centre))
+  ))
+  products <- expression(
+    weight = w, sum_u = w * u, sum_uu = w * u * u, sum_uuu = w * u * u * u, sum_v = w * v, sum_uv = w * u * v,
+    sum_vv = w * v * v
+  )
+  grouped_by(rows, quote(floor(position)), c(
+    list(size = quote(n()), lower = aggregate_call("min", quote(x)), upper = aggregate_call("max", quote(x))),
+    lapply(products, aggregate_call, name = "sum")
+  ))
+}
+
+# The `bins` with those in the `windows` replaced by finer ones.
+split_bins <- function(source, survey, bins, windows) {
+  sums <- fetch_sums(bins_query(source, survey$centre, windows))
+  if (!all_finite(as.matrix(sums))) refuse_sums()
+  if (nrow(sums) == 0) abort("data", "The rows of `data` changed while they were read. Fit a table that stays as it is.")
+  finer <- bins_from_sums(sums, windows, survey$centre, source$model)
+  window <- pmax(findInterval(bins$lower, windows$from), 1)
+  is_kept <- bins$lower < windows$from[window] | bins$lower > windows$to[window]
+  bins <- if (any(is_kept)) rbind(bins[is_kept, ], finer) else finer
+  bins[order(bins$lower), ]
+}

@@ -1,0 +1,183 @@
+# From R's expressions of columns to ones that dbplyr translates with the same meaning in any database.
+#
+# A *value* has such a `call` and a `kind`: "number", "logical", "text", "Date" or "POSIXct". Numbers are doubles, and
+# dates and times count in days and seconds, as in R.
+
+# dbplyr writes so many digits of a number.
+as_literal <- function(values) signif(values, 15)
+
+# dbplyr adds no brackets of its own.
+infix <- function(operator, ...) Reduce(function(left, right) call("(", call(operator, left, right)), list(...))
+
+# dbplyr's own cast is to a decimal, which is slow in some databases and has no fraction in others. This product is a
+# double in all, so that nothing overflows or is divided as an integer.
+as_double <- function(value) infix("*", value, quote(exp(0L)))
+
+# The first of `values` whose test holds; the last needs none.
+choose_first <- function(tests, values) {
+  as.call(c(quote(case_when), Map(function(test, value) call("~", test, value), c(tests, TRUE), values)))
+}
+
+only_if <- function(test, value) choose_first(list(test), list(value, NA))
+
+is_finite_call <- function(value) infix("==", infix("*", value, 0L), 0L)
+
+is_present <- function(value) call("(", call("!", call("(", call("is.na", value))))
+
+# SQLite lets a column of numbers hold text, which arithmetic would read as 0.
+is_number_call <- function(column) infix("&", is_finite_call(column), infix("==", infix("*", column, 1L), column))
+
+kind_of <- function(values) {
+  if (inherits(values, c("Date", "POSIXct"))) {
+    new_axis(values, "")$kind
+  } else if (is.character(values) || is.factor(values)) {
+    "text"
+  } else if (inherits(values, "integer64") || (is.numeric(values) && !is.object(values))) {
+    "number"
+  } else if (is.logical(values) && !all(is.na(values))) {
+    "logical"
+  } else {
+    "other"
+  }
+}
+
+is_time_kind <- function(kind) kind %in% c("Date", "POSIXct")
+
+# The value of a column with these first `values`. One that is stored as a number also has an `unguarded` call, which is
+# cheaper, for the rows where `is_valid`.
+column_value <- function(column, values, has_calendar) {
+  kind <- kind_of(values)
+  if (is_time_kind(kind) && has_calendar) {
+    return(list(call = calendar_number(column, kind), kind = kind))
+  }
+  if (kind != "number" && !is_time_kind(kind)) {
+    return(list(call = column, kind = kind))
+  }
+  guard <- is_number_call(column)
+  list(call = only_if(guard, as_double(column)), kind = kind, unguarded = as_double(column), is_valid = guard)
+}
+
+# No cast of a date to a number is common to databases, but its parts are. Years start in March, so that a leap day is
+# their last.
+calendar_number <- function(column, kind) {
+  part <- function(name) as_double(call(name, column))
+  whole <- function(value, divisor) call("floor", infix("/", value, divisor))
+  is_early <- infix("<", call("month", column), 3L)
+  year <- infix("-", part("year"), choose_first(list(is_early), list(1L, 0L)))
+  month <- infix("+", part("month"), choose_first(list(is_early), list(9L, -3L)))
+  leaps <- infix("-", infix("+", whole(year, 4), whole(year, 400)), whole(year, 100))
+  days <- infix("+", infix("*", year, 365), leaps, whole(infix("+", infix("*", month, 153), 2), 5), part("day"))
+  days <- infix("-", days, 719469)
+  if (kind == "Date") {
+    return(days)
+  }
+  infix("+", infix("*", days, 86400), infix("*", part("hour"), 3600), infix("*", part("minute"), 60), part("second"))
+}
+
+# `columns` has the value of each column. What names none is worked out in R, in `scope`.
+translate_value <- function(expr, columns, scope) {
+  if (!any(all.vars(expr) %in% names(columns))) {
+    return(constant_value(expr, scope))
+  }
+  if (is.name(expr)) {
+    return(columns[[as.character(expr)]])
+  }
+  name <- deparse1(expr[[1]])
+  rule <- translations[[name]]
+  is_plain <- !is.null(rule) && is.null(names(expr)) && identical(get0(name, scope, mode = "function"), get(name))
+  value <- if (is_plain) rule(name, lapply(as.list(expr)[-1], translate_value, columns, scope))
+  value %||% refuse_translation(expr)
+}
+
+refuse_translation <- function(expr) {
+  cannot_summarise("the database cannot work out `", strtrim(deparse1(expr), 60), "` as R does")
+}
+
+# Several values are a "set", which only %in% takes.
+constant_value <- function(expr, scope) {
+  values <- with_context(eval(expr, scope), "argument", paste0("Cannot read `", deparse1(expr), "`"), "Check its name.")
+  kind <- kind_of(values)
+  if (kind == "other" || length(values) == 0 || anyNA(values)) refuse_translation(expr)
+  values <- switch(kind, text = as.character(values), logical = as.vector(values), as.double(values))
+  if (is.double(values) && !all(is.finite(values))) refuse_translation(expr)
+  single <- if (length(values) == 1) list(call = call("(", values), kind = kind) else list(kind = "set")
+  c(single, list(set = values, set_kind = kind))
+}
+
+kinds_of <- function(values) vapply(values, `[[`, "", "kind")
+
+# Each gives NULL for a value of another kind.
+number_call <- function(value) {
+  switch(value$kind,
+    number = value$call,
+    logical = as_double(choose_first(list(value$call, call("!", value$call)), list(1L, 0L, NA)))
+  )
+}
+
+logical_call <- function(value) switch(value$kind, logical = value$call, number = infix("!=", value$call, 0))
+
+# A rule that reads its arguments by `read`, and makes a value of this `kind` if it has a maker for so many.
+rule_for <- function(read, kind, one = NULL, two = NULL) {
+  function(name, values) {
+    calls <- lapply(values, read)
+    make <- list(one, two)[length(calls)][[1]]
+    if (!is.null(make) && all(lengths(calls) > 0)) list(call = do.call(make, c(name, calls), quote = TRUE), kind = kind)
+  }
+}
+
+prefix <- function(name, value) call("(", call(name, value))
+
+# Where R gives NaN or Inf, and so drops the row, a database may stop. Some take LOG to be in base 10.
+logarithm <- function(name, value, base = switch(name, log = quote(exp(1L)), log2 = 2, log10 = 10)) {
+  only_if(infix(">", value, 0), infix("/", call("log", value), call("log", as_double(base))))
+}
+
+power_of <- function(name, value, power) {
+  is_real <- infix("|", infix(">=", value, 0), infix("==", call("floor", power), power))
+  is_bounded <- infix("|", infix("!=", value, 0), infix(">=", power, 0))
+  only_if(infix("&", is_real, is_bounded), infix("^", value, power))
+}
+
+# The order of text depends on the locale.
+compare_values <- function(name, values) {
+  kinds <- unique(kinds_of(values))
+  if (setequal(kinds, c("number", "logical")) || identical(kinds, "logical")) {
+    return(rule_for(number_call, "logical", two = infix)(name, values))
+  }
+  if (length(kinds) == 1 && (kinds == "number" || is_time_kind(kinds) || (kinds == "text" && name %in% c("==", "!=")))) {
+    list(call = infix(name, values[[1]]$call, values[[2]]$call), kind = "logical")
+  }
+}
+
+# In R, unlike in SQL, a missing value is simply not in the set.
+match_values <- function(name, values) {
+  own <- values[[1]]
+  if (identical(own$kind, values[[2]][["set_kind"]])) {
+    list(call = infix("&", is_present(own$call), infix("%in%", own$call, values[[2]]$set)), kind = "logical")
+  }
+}
+
+translations <- local({
+  named <- function(names, rule) stats::setNames(rep(list(rule), length(names)), names)
+  c(
+    named(c("(", "I"), function(name, values) if (length(values) == 1) values[[1]]),
+    named(c("+", "-"), rule_for(number_call, "number", function(name, value) infix(name, 0, value), infix)),
+    named(c("abs", "exp"), rule_for(number_call, "number", prefix)),
+    named(c("log2", "log10"), rule_for(number_call, "number", logarithm)),
+    named(c("==", "!=", "<", "<=", ">", ">="), compare_values),
+    named(c("&", "|"), rule_for(logical_call, "logical", two = infix)),
+    named(c("as.numeric", "as.double"), rule_for(
+      function(value) if (is_time_kind(value$kind)) value$call else number_call(value), "number", function(name, x) x
+    )),
+    list(
+      `*` = rule_for(number_call, "number", two = infix),
+      `/` = rule_for(number_call, "number", two = function(name, x, y) only_if(infix("!=", y, 0), infix("/", x, y))),
+      `^` = rule_for(number_call, "number", two = power_of),
+      log = rule_for(number_call, "number", logarithm, logarithm),
+      sqrt = rule_for(number_call, "number", function(name, x) only_if(infix(">=", x, 0), call("sqrt", x))),
+      `!` = rule_for(logical_call, "logical", prefix),
+      is.na = rule_for(function(value) value$call, "logical", prefix),
+      `%in%` = match_values
+    )
+  )
+})
