@@ -23,6 +23,7 @@
 #' * fewer than 100,000 rows, in the table or in its `subset`;
 #' * more terms or responses, an offset, a `family`, or another `loss`;
 #' * a `correlation` other than 0, a `tol` for the largest error, or over 1,000 knots;
+#' * times in a session whose zone is not UTC;
 #' * any other function of a column, weights that are not in the table, or an `na.action` that does not drop rows.
 #'
 #' [fit_geds()] and [fit_surface()] always fetch the table.
@@ -32,8 +33,9 @@
 #' errors and bands, which allow for noise that changes along x as they do in memory. A prediction band takes the noise
 #' to be normal, since bins do not show its tails. Plots show the means of bins.
 #'
-#' The bins keep the least-squares problem of the rows but for the bend of the curve within each. Knots and `lambda`
-#' are chosen on the bins, so they can differ from those of a fit in memory. The field `correlation` is that of
+#' The bins keep the least-squares problem of the rows but for the bend of the curve within each, which counts as
+#' noise; that shows only in data that have almost none. Knots and `lambda` are chosen on the bins, so they can differ
+#' from those of a fit in memory, and "best" knots are the best for the bins. The field `correlation` is that of
 #' neighbouring bins.
 #'
 #' What needs the rows stops with an error of class `knotwise_error_rows`: `residuals()`, `fitted()`, `predict()` and
@@ -72,7 +74,7 @@ fit_lazy <- function(call, caller, arguments) {
     abort("data", "`data` is a lazy table, which only the package dbplyr can read. Install it.")
   }
   request <- lazy_request(call, arguments)
-  fit <- tryCatch(fit_in_database(request, call, arguments), knotwise_unsummarised = identity)
+  fit <- tryCatch(in_any_order(fit_in_database(request, call, arguments)), knotwise_unsummarised = identity)
   if (!inherits(fit, "knotwise_unsummarised")) {
     return(fit)
   }
@@ -84,7 +86,8 @@ fit_lazy <- function(call, caller, arguments) {
 
 # Leaves the bins for the rows, which are the whole table unless they are given. The reason ends a sentence.
 cannot_summarise <- function(..., rows = NULL) {
-  stop(structure(list(message = paste0(...), call = NULL, rows = rows), class = c("knotwise_unsummarised", "condition")))
+  cause <- list(message = paste0(...), call = NULL, rows = rows)
+  stop(structure(cause, class = c("knotwise_unsummarised", "condition")))
 }
 
 # do.call() puts the table itself into a call, and a formula whose environment may hold the connection.
@@ -119,51 +122,4 @@ fit_in_database <- function(request, call, arguments) {
     queries <- queries + 1L
   }
   new_lazy_fit(accepted(attempt), bins, model, survey, queries)
-}
-
-# The `fit` to the bins, if there is one, and the `conditions` that it raised. Finer bins may yet do away with those.
-try_bins <- function(bins, model, call, arguments) {
-  conditions <- list()
-  keep <- function(cause) {
-    conditions[[length(conditions) + 1]] <<- cause
-    if (!inherits(cause, "error")) invokeRestart(if (inherits(cause, "warning")) "muffleWarning" else "muffleMessage")
-  }
-  fit <- tryCatch(
-    withCallingHandlers(fit_bins(bins, model, call, arguments), knotwise_warning = keep, knotwise_message = keep),
-    knotwise_error_knots = keep, knotwise_error_tolerance = keep
-  )
-  list(fit = fit, conditions = conditions)
-}
-
-accepted <- function(attempt) {
-  for (cause in attempt$conditions) {
-    if (inherits(cause, "error")) stop(cause) else if (inherits(cause, "warning")) warning(cause) else message(cause)
-  }
-  attempt$fit
-}
-
-fit_bins <- function(bins, model, call, arguments) {
-  rows <- with_replicates(bin_nodes(bins, model$origin))
-  frame <- data.frame(rows$y, to_axis(rows$x, model$axis), rows$weight)
-  frame <- structure(frame, names = c(model$names, "(weights)"), terms = model$terms)
-  input <- columns_of(frame, model$layout, model$needs, arguments$control$threads)
-  call <- unconnected_call(call, input$formula)
-  tol <- model$options$tol
-  if (is.null(tol)) {
-    return(fit_input(input, call, arguments))
-  }
-  # The squares that no curve through the bins can lower, for each unit of weight.
-  hidden <- (sum(bins$scatter) - sum(rows$weight * rows$shift^2)) / sum(bins$weight)
-  out_of_reach <- function(...) {
-    abort(
-      "tolerance", "`tol` = ", format(tol), " is out of reach on the bins of a database, within which the rms error is ",
-      round_up(sqrt(sum(bins$scatter) / sum(bins$weight))), ". Raise `tol`, allow more knots, or collect() the table."
-    )
-  }
-  if (tol^2 <= hidden) out_of_reach()
-  input$splines[[1]]$options$tol <- sqrt(tol^2 - hidden)
-  tryCatch(
-    fit_input(input, call, arguments),
-    knotwise_error_tolerance = out_of_reach, knotwise_warning_tolerance = out_of_reach
-  )
 }

@@ -93,7 +93,8 @@ binned_noise <- function(fit, noise) {
   }
   if (is_periodic(fit)) {
     x <- wrapped(profile$x, fit$boundary)
-    profile <- list(x = c(outer(sort(x), c(-1, 0, 1) * fit$period, "+")), variances = rep(profile$variances[order(x)], 3))
+    cycles <- c(outer(sort(x), c(-1, 0, 1) * fit$period, "+"))
+    profile <- list(x = cycles, variances = rep(profile$variances[order(x)], 3))
   }
   noise$profiles <- list(tables = list(profile, NULL), mean = 1, least = 0)
   noise$variances <- profile_value(profile, fit$x)

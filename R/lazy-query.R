@@ -18,6 +18,13 @@ unused_strata <- c(missing = -1L, weightless = -2L, negative = -3L)
 
 with_verb <- function(verb, table, expressions) do.call(verb, c(list(table), expressions))
 
+# dbplyr warns that a sum loses the order of a table, which is no loss.
+in_any_order <- function(expr) {
+  withCallingHandlers(expr, warning = function(cause) {
+    if (grepl("ORDER BY is ignored", conditionMessage(cause), fixed = TRUE)) invokeRestart("muffleWarning")
+  })
+}
+
 fetch_rows <- function(query) {
   with_context(
     as.data.frame(dplyr::collect(query)), "data", "Cannot read `data` from its database",
@@ -169,7 +176,8 @@ check_survey <- function(survey, source) {
     abort("limit", "`data` has over ", count_of(most_limit - 1, "row"), " with dates or times. Make those numbers.")
   }
   if (survey$negative > 0) {
-    abort("data", "`weights` must not be negative, but are in ", count_of(survey$negative, "row"), ". Use 0 to drop one.")
+    rows <- count_of(survey$negative, "row")
+    abort("data", "`weights` must not be negative, but are in ", rows, ". Use 0 to drop a row.")
   }
   if (nrow(strata) == 0) abort("data", "There are no rows to fit. Check `subset`, `weights` and missing values.")
   if (!is.finite(survey$centre)) refuse_sums()
@@ -207,7 +215,7 @@ bins_query <- function(source, centre, windows) {
 split_bins <- function(source, survey, bins, windows) {
   sums <- fetch_sums(bins_query(source, survey$centre, windows))
   if (!all_finite(as.matrix(sums))) refuse_sums()
-  if (nrow(sums) == 0) abort("data", "The rows of `data` changed while they were read. Fit a table that stays as it is.")
+  if (nrow(sums) == 0) abort("data", "`data` changed while it was read. Fit a table that stays as it is.")
   finer <- bins_from_sums(sums, windows, survey$centre, source$model)
   window <- pmax(findInterval(bins$lower, windows$from), 1)
   is_kept <- bins$lower < windows$from[window] | bins$lower > windows$to[window]

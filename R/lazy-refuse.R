@@ -43,7 +43,8 @@ optimize_knots.knotwise_lazy <- function(fit, fixed = NULL, control = fit$contro
 #' @exportS3Method emmeans::recover_data
 recover_data.knotwise_lazy <- function(object, data = NULL, ...) {
   if (is.null(data)) refuse_rows("emmeans() without `data`", "Give `data` with the values to predict at")
-  NextMethod()
+  # emmeans calls its methods itself, so there is no next one.
+  recover_data.knotwise_fit(object, data, ...)
 }
 
 #' @exportS3Method insight::get_data

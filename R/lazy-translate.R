@@ -144,7 +144,7 @@ compare_values <- function(name, values) {
   if (setequal(kinds, c("number", "logical")) || identical(kinds, "logical")) {
     return(rule_for(number_call, "logical", two = infix)(name, values))
   }
-  if (length(kinds) == 1 && (kinds == "number" || is_time_kind(kinds) || (kinds == "text" && name %in% c("==", "!=")))) {
+  if (length(kinds) == 1 && kinds %in% c("number", "Date", "POSIXct", if (name %in% c("==", "!=")) "text")) {
     list(call = infix(name, values[[1]]$call, values[[2]]$call), kind = "logical")
   }
 }

@@ -32,6 +32,7 @@ The columns in use are brought into R, with a message of class \code{knotwise_me
 \item fewer than 100,000 rows, in the table or in its \code{subset};
 \item more terms or responses, an offset, a \code{family}, or another \code{loss};
 \item a \code{correlation} other than 0, a \code{tol} for the largest error, or over 1,000 knots;
+\item times in a session whose zone is not UTC;
 \item any other function of a column, weights that are not in the table, or an \code{na.action} that does not drop rows.
 }
 
@@ -44,8 +45,9 @@ The columns in use are brought into R, with a message of class \code{knotwise_me
 errors and bands, which allow for noise that changes along x as they do in memory. A prediction band takes the noise
 to be normal, since bins do not show its tails. Plots show the means of bins.
 
-The bins keep the least-squares problem of the rows but for the bend of the curve within each. Knots and \code{lambda}
-are chosen on the bins, so they can differ from those of a fit in memory. The field \code{correlation} is that of
+The bins keep the least-squares problem of the rows but for the bend of the curve within each, which counts as
+noise; that shows only in data that have almost none. Knots and \code{lambda} are chosen on the bins, so they can differ
+from those of a fit in memory, and "best" knots are the best for the bins. The field \code{correlation} is that of
 neighbouring bins.
 
 What needs the rows stops with an error of class \code{knotwise_error_rows}: \code{residuals()}, \code{fitted()}, \code{predict()} and

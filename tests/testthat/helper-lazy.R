@@ -25,7 +25,8 @@ statements_of <- function(table, expr) {
   statements <- character()
   note <- function(statement) statements <<- c(statements, as.character(statement))
   con <- dbplyr::remote_con(table)
-  method <- list("dbSendQuery", signature = c(class(con), "character"), where = asNamespace(attr(class(con), "package")))
+  driver <- asNamespace(attr(class(con), "package"))
+  method <- list("dbSendQuery", signature = c(class(con), "character"), where = driver)
   suppressMessages(do.call(trace, c(method, list(tracer = as.call(list(note, quote(statement))), print = FALSE)), TRUE))
   on.exit(suppressMessages(do.call(untrace, method)))
   # The driver traces a function of its own at each query, and says so.

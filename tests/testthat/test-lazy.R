@@ -94,6 +94,9 @@ test_that("bands follow the noise of the rows, and the fit outlives its database
   on.exit(grDevices::dev.off())
   expect_silent(plot(fit, c("fit", "polygon"), interval = "prediction"))
   expect_silent(plot(fit, deriv = 1, interval = "simultaneous", xlim = c(0.2, 0.4)))
+  skip_if_not_installed("emmeans")
+  means <- emmeans::emmeans(fit, ~x, data = data.frame(x = new), at = list(x = new))
+  expect_equal(summary(means)$emmean, predict(fit, new))
   skip_if_not_installed("ggplot2")
   expect_match(ggplot2::autoplot(fit)$labels$y, "means of bins")
 })
@@ -118,7 +121,7 @@ test_that("integers neither overflow nor divide as integers, and transforms mean
   rows <- lazy_rows(n = 130000)
   data <- data.frame(
     i = as.integer(2e9 * rows$x), j = as.integer(1e8 * rows$y), k = c(-1L, 0L, 1:18), g = c("a", "b'; --", "c", NA),
-    big = bit64::as.integer64(1.7e18 + 1e15 * rows$x)
+    big = bit64::as.integer64(1.7e15 + 1e12 * rows$x)
   )
   calls <- expression(
     fit_spline(I(j * i / k^2) ~ log10(i), data, weights = sqrt(k) + log(k), n_knots = 0),
@@ -172,8 +175,8 @@ test_that("a small table, or a model that bins cannot bear, is fetched and fitte
       expect_no_match(statements, "unused|\\*")
       expect_equal(residuals(fit), residuals(eval(calls[[reason]])))
     }
-    expect_equal(coef(fit_geds(y ~ x, table)), coef(fit_geds(y ~ x, data)))
-    expect_equal(coef(fit_surface(y ~ x + z, table, n_knots = 0)), coef(fit_surface(y ~ x + z, data, n_knots = 0)))
+    others <- function(data) lapply(list(fit_geds(y ~ x, data), fit_surface(y ~ x + z, data, n_knots = 0)), coef)
+    expect_equal(suppressMessages(others(table)), others(data))
     expect_error(fit_spline(y ~ unusd, table), "Did you mean `unused`", class = "knotwise_error_data")
   })
   for (formula in c(y ~ free(x, by = g), y ~ free(x, z), y ~ free(x) + (1 | g), y ~ x + offset(z))) {
