@@ -40,6 +40,9 @@ fit_noise <- function(fit) {
   if (is_classical(fit) || !isTRUE(noise$df > 0 && noise$variance > 0)) {
     return(noise)
   }
+  if (is_binned(fit)) {
+    return(binned_noise(fit, noise))
+  }
   excess <- overdispersion(fit)
   noise$variance <- noise$variance * excess
   residuals <- pearson_residuals(fit)
@@ -88,6 +91,9 @@ is_normal <- function(values) {
 
 # The two quantiles that hold the share `level` of the noise, in standard deviations.
 noise_quantiles <- function(fit, noise, level) {
+  if (is_binned(fit)) {
+    return(c(-1, 1) * critical_value(fit, level, noise))
+  }
   sizes <- if (!is_classical(fit)) standard_residuals(fit, noise)
   if (is.null(sizes) || is_normal(sizes)) {
     # Where the variance changes, these sizes tell its level better than the loudest rows do.

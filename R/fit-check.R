@@ -7,6 +7,7 @@ check_fit <- function(fit, name = "fit") {
     refuse(name, "a curve fitted to data, such as fit_spline() returns", fit)
   }
   fit <- check_terms(fit)
+  if (inherits(fit, "knotwise_lazy")) fit <- node_fit(fit)
   absent <- setdiff(model_fields, names(fit))
   if (length(absent) > 0) damaged(absent[1])
   check_stored_rows(fit)

@@ -71,7 +71,7 @@
 #' that they stopped short, `"max_steps"`, `"no_descent"` or `"solver_failed"`.
 #'
 #' @param formula A formula such as `y ~ x`, or one with [free()] terms; or the x values; or a `ts`, alone.
-#' @param data A data frame; or, after the x values, the y values.
+#' @param data A data frame or a [table in a database][knotwise_databases]; or, after the x values, the y values.
 #' @param ... Not used; anything here is an error. The other arguments must be named in full.
 #' @param degree A whole number: 0 to 7 with given knots, 0 to 5 where knots are placed. 0 is steps, 1 a broken line
 #'   and 3 cubic. Given several, the criterion chooses one.

@@ -51,6 +51,7 @@ optimize_knots.default <- function(fit, fixed = NULL, control = fit$control) {
 reduce_knots <- function(fit, tol, norm = c("rms", "max"), control = fit$control) {
   if (inherits(fit, "knotwise_surface")) refuse("fit", "a fit of one curve", fit)
   fit <- check_fit(fit)
+  if (is_binned(fit)) refuse_rows("reduce_knots()")
   if (missing(tol)) abort("argument", "`tol` is missing. Give the error that the fit may have.")
   spec <- spec_of_curve(
     check_movable(smooths_of(fit)[[1]]), "tolerance",

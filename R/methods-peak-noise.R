@@ -13,6 +13,9 @@ peak_rules <- list(
 # The curve with the number `term`, and the `x` of its rows in order, with running `sums` of their squared
 # residuals, in units of the variance of the `steady` noise, under which the standard errors are to be taken.
 noise_along <- function(fit, term) {
+  if (is_binned(fit)) {
+    return(binned_noise_along(fit))
+  }
   curve <- smooths_of(fit)[[term]]
   rows <- curve[["order"]] %||% seq_along(curve$x)
   rows <- rows[rep_len(used_rows(fit), length(rows))[rows]]

@@ -33,6 +33,7 @@
 #' | `limit` | A limit on size, knots or iterations was reached |
 #' | `range` | A point lies outside the boundary |
 #' | `object` | A stored result is damaged, or comes from a later version |
+#' | `rows` | The rows are needed, but stayed in a [database][knotwise_databases] |
 #' | `degree` | The degree was lowered |
 #' | `convergence`, `separation` | A fit did not settle, or its likelihood has no maximum |
 #' | `function` | The function to be approximated failed, or returned something unusable |

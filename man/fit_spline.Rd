@@ -34,7 +34,7 @@ fit_spline(
 \arguments{
 \item{formula}{A formula such as \code{y ~ x}, or one with \code{\link[=free]{free()}} terms; or the x values; or a \code{ts}, alone.}
 
-\item{data}{A data frame; or, after the x values, the y values.}
+\item{data}{A data frame or a \link[=knotwise_databases]{table in a database}; or, after the x values, the y values.}
 
 \item{...}{Not used; anything here is an error. The other arguments must be named in full.}
 

@@ -39,6 +39,7 @@ subclass that ends in one of these words, as in \code{knotwise_error_argument}.\
    \code{limit} \tab A limit on size, knots or iterations was reached \cr
    \code{range} \tab A point lies outside the boundary \cr
    \code{object} \tab A stored result is damaged, or comes from a later version \cr
+   \code{rows} \tab The rows are needed, but stayed in a \link[=knotwise_databases]{database} \cr
    \code{degree} \tab The degree was lowered \cr
    \code{convergence}, \code{separation} \tab A fit did not settle, or its likelihood has no maximum \cr
    \code{function} \tab The function to be approximated failed, or returned something unusable \cr

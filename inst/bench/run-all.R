@@ -3,7 +3,7 @@
 
 all <- c(
   "trust", "accuracy", "uncertainty", "tests", "breaks", "peaks", "speed", "scaling", "models", "engine", "shapes",
-  "surfaces", "approximation", "best-knots"
+  "surfaces", "approximation", "best-knots", "databases"
 )
 for (name in all) {
   cat("\n==", name, "==\n")
