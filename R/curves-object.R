@@ -54,6 +54,12 @@
 #'   of several responses in `.observed`.
 #' @references Chernozhukov, V., Fernandez-Val, I. and Galichon, A. (2010). Quantile and probability curves without
 #'   crossing. *Econometrica* 78, 1093-1125.
+#' @examples
+#' chart <- fit_spline(dist ~ speed, cars, loss = "quantile", tau = c(0.1, 0.5, 0.9))
+#' predict(chart, c(10, 20))
+#' plot(chart)
+#'
+#' knots(fit_spline(cbind(mpg, qsec) ~ hp, mtcars, n_knots = 1))
 #' @name knotwise_curves
 NULL
 

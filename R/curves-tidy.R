@@ -2,7 +2,7 @@
 
 #' @rdname knotwise_curves
 #' @export
-tidy.knotwise_curves <- function(x, parameters = c("coef", "knots", "slopes", "terms"), conf.int = FALSE,
+tidy.knotwise_curves <- function(x, parameters = c("coef", "knots", "slopes", "terms", "random"), conf.int = FALSE,
                                  conf.level = 0.95, exponentiate = FALSE, ...) {
   check_no_dots(...)
   x <- check_curves(x)

@@ -69,12 +69,9 @@ prepare_group <- function(part, job, pattern) {
 prepare_input <- function(input, job) {
   model <- new_model(input, job$family, job$loss)
   specs <- model_specs(input$splines, job$options, model$weights)
-  if (!is_direct_model(model)) check_model_specs(model, lapply(specs, `[[`, 1))
-  check_steps(specs, job$control)
+  check_model(model, specs, job$control)
   list(input = input, model = model, specs = specs, core = core_model(model, specs, job$control$threads))
 }
-
-is_direct_model <- function(model) is_one_curve(model) && is_least_squares(model)
 
 # A group that the core gave no report for is fitted alone, which raises its error if it has one.
 finish_all <- function(prepared, reports, chunk, job) {
@@ -84,24 +81,9 @@ finish_all <- function(prepared, reports, chunk, job) {
     if (is.null(report)) {
       return(if (is_error(ready)) outcome else fit_alone(part, call, job))
     }
-    outcome <- try_group(finish_group(report, ready, job$control, call, if (ready$is_plain) mould), outcome$conditions)
+    like <- if (ready$is_plain) mould
+    outcome <- try_group(finish_fit(report, ready$model, ready$specs, job$control, call, like), outcome$conditions)
     if (is.null(mould) && ready$is_plain && !is_error(outcome$value)) mould <<- outcome$value
     outcome
   }, prepared, reports, chunk$parts, chunk$calls)
-}
-
-# All that comes after the core. `mould` is the fit of an earlier plain group, if this one is plain too.
-finish_group <- function(report, ready, control, call, mould) {
-  model <- ready$model
-  specs <- ready$specs
-  warn_of_report(check_report(report, model, specs), model, specs, control)
-  fit <- if (is.null(mould)) {
-    new_fit(report, terms_from(report, model, specs), model, control, call)
-  } else {
-    fit_like(mould, report, model, specs, call)
-  }
-  if (specs[[1]][[1]]$task$kind %in% c("count", "tolerance") && is_direct_model(model)) {
-    warn_of_forced_swings(fit, model$y - (model$offset %||% 0))
-  }
-  fit
 }

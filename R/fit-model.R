@@ -43,16 +43,31 @@ count_rows <- function(model) {
   if (is.null(model$weights) && !(is.matrix(model$y) && anyNA(model$y))) length(model$y) else sum(used_rows(model))
 }
 
+is_direct_model <- function(model) is_one_curve(model) && is_least_squares(model)
+
 fit_model <- function(model, specs, control, call) {
-  is_direct <- is_one_curve(model) && is_least_squares(model)
-  if (!is_direct) check_model_specs(model, lapply(specs, `[[`, 1))
-  if (!is_direct) check_random(model)
+  check_model(model, specs, control)
+  finish_fit(run_core(model, specs, control), model, specs, control, call)
+}
+
+check_model <- function(model, specs, control) {
+  if (!is_direct_model(model)) {
+    check_model_specs(model, lapply(specs, `[[`, 1))
+    check_random(model)
+  }
   check_steps(specs, control)
-  report <- check_report(run_core(model, specs, control), model, specs)
-  warn_of_report(report, model, specs, control)
+}
+
+# All that comes after the core. `mould` is a fit that differs from this one only in its numbers, if there is one.
+finish_fit <- function(report, model, specs, control, call, mould = NULL) {
+  warn_of_report(check_report(report, model, specs), model, specs, control)
   if (report$theta > 0) model$family <- negative_binomial(report$theta, model$family$link)
-  fit <- new_fit(report, terms_from(report, model, specs), model, control, call)
-  if (is_direct && specs[[1]][[1]]$task$kind %in% c("count", "tolerance")) {
+  fit <- if (is.null(mould)) {
+    new_fit(report, terms_from(report, model, specs), model, control, call)
+  } else {
+    fit_like(mould, report, model, specs, call)
+  }
+  if (is_direct_model(model) && specs[[1]][[1]]$task$kind %in% c("count", "tolerance")) {
     warn_of_forced_swings(fit, model$y - (model$offset %||% 0))
   }
   fit
@@ -67,7 +82,8 @@ check_steps <- function(specs, control) {
 
 check_model_specs <- function(model, specs) {
   for (spec in Filter(function(spec) isTRUE(spec[["nonnegative"]]), specs[-1])) {
-    abort("shape", "free(", toString(names(spec$margins)), ") averages to zero, so cannot be \"nonnegative\". Put it first.")
+    inputs <- toString(names(spec$margins))
+    abort("shape", "free(", inputs, ") averages to zero, so cannot be \"nonnegative\". Put it first.")
   }
   later <- Filter(function(spec) is_curve_spec(spec) && is.null(spec[["by"]]), specs[-1])
   specs <- Filter(is_curve_spec, specs)

@@ -20,7 +20,7 @@ generics::augment
 #'   link, and their errors allow for the places of the corners. With several curves, dates count in days or seconds.
 #'   `"terms"` gives each term's `df`, its `statistic` (the drop in deviance for each of those, over the dispersion),
 #'   and the p-values of any effect (`p.value`), of more than a line (`p.nonlinear`) and of a break (`p.break`): see
-#'   [anova()][anova.knotwise_fit()].
+#'   [anova()][anova.knotwise_fit()]. `"random"` gives the intercept of each level of a `(1 | g)`.
 #' @param conf.int,conf.level Whether to add confidence limits, and their coverage.
 #' @param exponentiate Whether to give the exponentials of the estimates and their limits, such as rate ratios.
 #' @param data The data frame that was fitted, to add the columns to; by default, the variables of

@@ -61,7 +61,7 @@ autoplot.knotwise_curves(
 
 \method{tidy}{knotwise_curves}(
   x,
-  parameters = c("coef", "knots", "slopes", "terms"),
+  parameters = c("coef", "knots", "slopes", "terms", "random"),
   conf.int = FALSE,
   conf.level = 0.95,
   exponentiate = FALSE,
@@ -150,6 +150,13 @@ residuals of the quantile nearest the median. Responses get panels of their own,
 }
 }
 
+\examples{
+chart <- fit_spline(dist ~ speed, cars, loss = "quantile", tau = c(0.1, 0.5, 0.9))
+predict(chart, c(10, 20))
+plot(chart)
+
+knots(fit_spline(cbind(mpg, qsec) ~ hp, mtcars, n_knots = 1))
+}
 \references{
 Chernozhukov, V., Fernandez-Val, I. and Galichon, A. (2010). Quantile and probability curves without
 crossing. \emph{Econometrica} 78, 1093-1125.

@@ -35,7 +35,7 @@ break \code{to} the next: see \code{\link[=spline_breaks]{spline_breaks()}}. A c
 link, and their errors allow for the places of the corners. With several curves, dates count in days or seconds.
 \code{"terms"} gives each term's \code{df}, its \code{statistic} (the drop in deviance for each of those, over the dispersion),
 and the p-values of any effect (\code{p.value}), of more than a line (\code{p.nonlinear}) and of a break (\code{p.break}): see
-\link[=anova.knotwise_fit]{anova()}.}
+\link[=anova.knotwise_fit]{anova()}. \code{"random"} gives the intercept of each level of a \code{(1 | g)}.}
 
 \item{conf.int, conf.level}{Whether to add confidence limits, and their coverage.}
 

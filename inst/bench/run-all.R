@@ -3,7 +3,7 @@
 
 all <- c(
   "trust", "accuracy", "uncertainty", "tests", "breaks", "peaks", "speed", "scaling", "models", "engine", "shapes",
-  "surfaces", "approximation", "best-knots", "databases"
+  "surfaces", "approximation", "best-knots", "quantiles", "cycles", "shared", "paths", "groups", "each", "databases"
 )
 for (name in all) {
   cat("\n==", name, "==\n")
