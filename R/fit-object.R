@@ -55,7 +55,9 @@ curve_numbers <- function(fit) which(!vapply(unname(fit$smooths), is_surface, NA
 # The term of each variable, and the other way round.
 margin_terms <- function(fit) rep(seq_along(fit$smooths), 1 + vapply(fit$smooths, is_surface, NA))
 
-by_term <- function(x, fit) lapply(unname(split(x, margin_terms(fit))), function(own) if (length(own) > 1) own else own[[1]])
+by_term <- function(x, fit) {
+  lapply(unname(split(x, margin_terms(fit))), function(own) if (length(own) > 1) own else own[[1]])
+}
 
 is_automatic <- function(term) any(startsWith(term$method, "automatic"))
 

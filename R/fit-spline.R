@@ -125,8 +125,8 @@
 #' @return A `knotwise_fit`, which is also a `knotwise_spline`. See [predict.knotwise_fit()],
 #'   [plot.knotwise_fit()], [fitted.knotwise_fit()], [confint.knotwise_fit()], [spline_breaks()],
 #'   [spline_peaks()] and [spline_pieces()].
-#'   Its fields `degree`, `lambda`, `period`, `tau`, `theta`, `status`, `correlation`, `convergence` and `roughness` (the penalty,
-#'   times `lambda`) may be read directly. Each element of `smooths`, one for each spline term, has the
+#'   Its fields `degree`, `lambda`, `period`, `tau`, `theta`, `status`, `correlation`, `convergence` and `roughness`
+#'   (the penalty, times `lambda`) may be read directly. Each element of `smooths`, one for each spline term, has the
 #'   first three; a model with several terms has them only there.
 #' @references Schütze, T. (1997). *Diskrete Quadratmittelapproximation durch Splines mit freien
 #'   Knoten.* Dissertation, Technische Universität Dresden.

@@ -1,7 +1,7 @@
 # Curves by group, and varying coefficients: free(x, by = g).
 #
-# Such a term's `x` has the attribute `by`, with its multiplier in each row, and `is_level` if that marks the rows of one
-# level of a factor. Its field `by` has the `column` of the model frame that this comes from, and any `level`.
+# Such a term's `x` has the attribute `by`, with its multiplier in each row, and `is_level` if that marks the rows of
+# one level of a factor. Its field `by` has the `column` of the model frame that this comes from, and any `level`.
 
 # More curves than this are better fitted one by one, as their border is dense.
 most_levels <- 100
@@ -44,7 +44,9 @@ read_multipliers <- function(by, frame, shift = 0) {
 
 # A spline for each level in place of one by a factor. Those come first, since they carry the intercept.
 split_by_level <- function(splines, frame, rows) {
-  each <- lapply(splines, function(spline) if (is.null(spline[["by"]])) list(spline) else by_splines(spline, frame, rows))
+  each <- lapply(splines, function(spline) {
+    if (is.null(spline[["by"]])) list(spline) else by_splines(spline, frame, rows)
+  })
   has_levels <- vapply(each, function(own) is_level_curve(own[[1]]), NA)
   if (sum(has_levels) > 1) {
     abort(
@@ -62,10 +64,11 @@ split_by_level <- function(splines, frame, rows) {
 }
 
 check_beside_levels <- function(spline, first) {
-  if (is_level_curve(first) && spline$column == first$column && identical(spline$options$period, first$options$period)) {
+  is_same <- spline$column == first$column && identical(spline$options$period, first$options$period)
+  if (is_level_curve(first) && is_same) {
     abort(
-      "formula", "free(", spline$name, ") repeats the curves by `", first$by$name, "`, each of which is whole. Drop it; ",
-      "or for a difference from it, make `by` a number that is 1 in one group and 0 in the rest."
+      "formula", "free(", spline$name, ") repeats the curves by `", first$by$name, "`, each of which is whole. ",
+      "Drop it; or for a difference from it, make `by` a number that is 1 in one group and 0 in the rest."
     )
   }
 }
@@ -74,7 +77,9 @@ check_beside_levels <- function(spline, first) {
 intercept_spline <- function(spline) {
   spline[c("by", "multipliers")] <- NULL
   spline$axis$name <- "(Intercept)"
-  spline$options <- list(degree = 0, n_knots = 0, knots = NULL, shape = NULL, lambda = NULL, period = NULL, boundary = NULL)
+  spline$options <- list(
+    degree = 0, n_knots = 0, knots = NULL, shape = NULL, lambda = NULL, period = NULL, boundary = NULL
+  )
   spline
 }
 
@@ -107,7 +112,8 @@ by_splines <- function(spline, frame, rows) {
 # Where `knots` is a list, or `lambda` a vector, they have an element for each of several curves.
 options_of_one <- function(options, one, count, curve) {
   for (name in c("knots", "lambda")[c(is.list(options$knots), length(options$lambda) > 1)]) {
-    if (length(options[[name]]) != count) refuse(name, paste0("one for each ", curve, ", or one for all"), options[[name]])
+    given <- options[[name]]
+    if (length(given) != count) refuse(name, paste0("one for each ", curve, ", or one for all"), given)
     options[name] <- list(options[[name]][[one]])
   }
   options

@@ -72,7 +72,7 @@ core_control <- function(control) {
     max_knots = control$max_knots, max_iter = control$max_iter, tolerance = control$tolerance,
     jacobian = control$jacobian,
     criterion = if (numeric_criterion) "given" else control$criterion,
-    knot_cost = if (numeric_criterion) control$criterion else 0,
+    knot_cost = if (numeric_criterion) control$criterion else 0, stands_for = attr(control, "stands_for") %||% 0,
     threads = usable_threads(control$threads),
     progress = control$progress %||% interactive()
   )

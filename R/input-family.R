@@ -43,7 +43,8 @@ negative_binomial <- function(theta = NA_real_, link = "log") {
     ),
     validmu = function(mu) all(mu > 0), theta = theta, origin = "knotwise"
   )
-  portable_family(structure(c(own, stats::make.link(link)[c("linkfun", "linkinv", "mu.eta", "valideta")]), class = "family"))
+  parts <- stats::make.link(link)[c("linkfun", "linkinv", "mu.eta", "valideta")]
+  portable_family(structure(c(own, parts), class = "family"))
 }
 
 refuse_extended <- function(family) {

@@ -18,15 +18,16 @@
 #' `(1 | g)` is a random intercept, as is each part of `(1 | a / b)`. Its variance is that of REML; under a family, by
 #' Laplace's approximation at the joint mode of all coefficients. `fit$random$g` has its `sd` and `coefficients`, and
 #' `tidy(fit, "random")` their errors. A level that is new, `NA` or absent from `newdata` is predicted with an intercept
-#' of 0. Fitted values, residuals and `logLik()` are conditional on the intercepts, which count by their effective number.
+#' of 0. Fitted values, residuals and `logLik()` are conditional on the intercepts, which count by their
+#' effective number.
 #'
 #' A variable can have a trend and cycles, as in `free(t) + free(t, period = 1)`. The cycles are then named
 #' `t_cycle`, `t_cycle1` and so on.
 #'
 #' @param x The variable: numbers, dates or times.
-#' @param ... A second variable, or `by`; and any of `degree`, `knots`, `n_knots`, `shape`, `lambda`, `penalty_order`, `penalty`,
-#'   `boundary`, `period` and `variance`, as in [fit_spline()], whose own values are the defaults for every term;
-#'   and in the first term `correlation`.
+#' @param ... A second variable, or `by`; and any of `degree`, `knots`, `n_knots`, `shape`, `lambda`, `penalty_order`,
+#'   `penalty`, `boundary`, `period` and `variance`, as in [fit_spline()], whose own values are the defaults for every
+#'   term; and in the first term `correlation`.
 #' @return `x`, with a warning: the call has a meaning only in a formula for [fit_spline()]. In those of other
 #'   functions, use [spline_basis()].
 #' @examples

@@ -134,7 +134,8 @@ columns_of <- function(frame, layout, needs, threads) {
   c(
     list(
       y = frame[[1]], response = layout$response, weights = weights, offset = offset,
-      splines = splines, random = read_random(layout$groups, frame), na.action = attr(frame, "na.action"), row_names = function() rows
+      splines = splines, random = read_random(layout$groups, frame), na.action = attr(frame, "na.action"),
+      row_names = function() rows
     ),
     linear, portable_terms(terms, layout$formula, needs), list(frame = frame_to_keep(frame, layout, needs))
   )

@@ -68,8 +68,9 @@ new_points <- function(object, newdata, axes, na.action = NULL) {
   frame <- new_frame(object, newdata, na.action)
   covariates <- matrix(0, nrow(frame), 0)
   if (!is.null(object$linear)) {
+    present <- intersect(variable_names(object$linear$terms), names(frame))
     with_context(
-      stats::.checkMFClasses(attr(object$terms, "dataClasses")[intersect(variable_names(object$linear$terms), names(frame))], frame),
+      stats::.checkMFClasses(attr(object$terms, "dataClasses")[present], frame),
       "data", "Cannot read `newdata`", "Give it columns like those that were fitted."
     )
     terms <- object$linear$terms

@@ -106,14 +106,16 @@ group_variables <- function(fit) {
   columns <- unlist(lapply(fit[["random"]], `[[`, "columns"))
   others <- c(fit$columns, unlist(lapply(fit$smooths, function(term) term[["by"]]$column)), attr(fit$terms, "offset"))
   setdiff(
-    unlist(lapply(variables[columns], all.vars)), c(unlist(lapply(variables[others], all.vars)), all.vars(fit$linear$terms))
+    unlist(lapply(variables[columns], all.vars)),
+    c(unlist(lapply(variables[others], all.vars)), all.vars(fit$linear$terms))
   )
 }
 
 random_lines <- function(fit) {
   vapply(names(fit[["random"]]), function(name) {
     group <- fit$random[[name]]
-    size <- if (group$df < 1e-3) "no variance to speak of" else paste("standard deviation", format(group$sd, digits = 5))
+    size <- paste("standard deviation", format(group$sd, digits = 5))
+    if (group$df < 1e-3) size <- "no variance to speak of"
     paste0("Random intercept for the ", count_of(length(group$levels), "level"), " of ", name, ": ", size)
   }, "", USE.NAMES = FALSE)
 }
@@ -135,6 +137,7 @@ check_stored_random <- function(fit, rows = NULL) {
     count <- length(group$levels)
     is_whole <- all_finite(group$coefficients) && length(group$coefficients) == count && is_number(group$lambda) &&
       group$lambda > 0 && all_finite(group$columns)
-    if (!is_whole || (!is.null(rows) && !all(check_column(group$x, "random", rows) %in% seq_len(count)))) damaged("random")
+    if (!is_whole) damaged("random")
+    if (!is.null(rows) && !all(check_column(group$x, "random", rows) %in% seq_len(count))) damaged("random")
   }
 }

@@ -27,6 +27,8 @@ fit_bins <- function(bins, model, call, arguments) {
   frame <- structure(frame, names = c(model$names, "(weights)"), terms = model$terms)
   input <- columns_of(frame, model$layout, model$needs, arguments$control$threads)
   call <- unconnected_call(call, input$formula)
+  # A knot is priced by the number of the table's rows, as it would be in memory.
+  attr(arguments$control, "stands_for") <- sum(bins$size)
   if (is.null(model$options$tol)) {
     return(fit_input(input, call, arguments))
   }

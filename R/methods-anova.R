@@ -46,7 +46,10 @@ anova.knotwise_fit <- function(object, ..., test = NULL) {
       identical(fit[["tau"]], object[["tau"]]) && identical(family_name(fit), family_name(object))
   }
   if (!all(vapply(fits, same, TRUE))) {
-    abort("data", "The fits differ in their rows, response, weights, family or loss. Make those the same, or compare them by AIC().")
+    abort(
+      "data", "The fits differ in their rows, response, weights, family or loss. ",
+      "Make those the same, or compare them by AIC()."
+    )
   }
   largest <- fits[[which.min(vapply(fits, df.residual, 0))]]
   test <- check_test(test, largest)

@@ -47,8 +47,8 @@ core_basis <- function(margins) {
 
 core_fitted <- function(fit, noise, knots = TRUE, widened = knots) {
   list(
-    smooths = c(core_smooths(fit, knots, widened), random_smooths(fit)), aliased = which(fit$aliased) - 1L, origin = fit$origin,
-    threads = threads_of(fit),
+    smooths = c(core_smooths(fit, knots, widened), random_smooths(fit)), aliased = which(fit$aliased) - 1L,
+    origin = fit$origin, threads = threads_of(fit),
     dispersion = if (is.finite(noise$dispersion)) noise$dispersion else 0, eta = if (!is.null(fit$family)) own_eta(fit),
     weights = if (is_quantile(fit)) quantile_rows(fit, own_eta(fit))$weight,
     variances = noise$variances, correlation = noise$correlation, bias_scale = noise$bias_scale %||% 1,

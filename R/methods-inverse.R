@@ -35,7 +35,9 @@ band_stretches <- function(fit, term, x, level, deriv, conf.level, from, to, hel
   noise <- fit_noise(fit)
   # How far the band is from the level, which is not positive where it holds that.
   gap_at <- function(x) {
-    copies <- function(own) if (is.list(own)) lapply(own, copies) else multiplied(rep(own, length(x)), rep(multipliers(own), length(x)))
+    copies <- function(own) {
+      if (is.list(own)) lapply(own, copies) else multiplied(rep(own, length(x)), rep(multipliers(own), length(x)))
+    }
     set <- point_set(lapply(held$x, copies), length(x), held$covariates[rep(1, length(x)), , drop = FALSE])
     set$x[[term]] <- x
     band <- band_at(fit, set, set_values(fit, set, query), query, noise)

@@ -13,7 +13,8 @@ noise_lines <- function(fit) {
   c(
     if (is_least_squares(fit) && !is_level_curve(first)) tails_line(first$noise),
     unlist(lapply(fit$smooths[curve_numbers(fit)], curve_noise_lines, is.null(fit$family)), use.names = FALSE),
-    overdispersion_line(fit), if (first$noise$passes_peaks) baseline_line, if (is_quantile(fit)) thin_quantile_line(fit),
+    overdispersion_line(fit), if (first$noise$passes_peaks) baseline_line,
+    if (is_quantile(fit)) thin_quantile_line(fit),
     if (isTRUE(fit[["theta"]] >= poisson_theta)) "The counts vary no more than the Poisson family allows. Use that"
   )
 }
@@ -74,7 +75,8 @@ curve_noise_lines <- function(curve, is_gaussian) {
 
 cluster_line <- function(noise, name) {
   paste0(
-    "Noise: rows at the same ", name, " are alike, with correlation ", format(noise$clustering, digits = 2), ". The curve ",
+    "Noise: rows at the same ", name, " are alike, with correlation ", format(noise$clustering, digits = 2),
+    ". The curve ",
     if (noise$follows_sites) paste("follows each value's own level; for the trend, fit the means by", name),
     if (!noise$follows_sites) "is the trend beneath each value's own level"
   )
@@ -99,6 +101,6 @@ overdispersion_line <- function(fit) {
   paste0(
     "Noise: overdispersed, with ", format(ratio, digits = 2), " times the variance that the family allows, ",
     if (is_classical(fit)) "so the standard errors are too small" else "which bands and tests allow for, but not AIC()",
-    if (name %in% c("poisson", "binomial")) paste0(". Try family = ", if (name == "poisson") "\"nb\" or ", "quasi", name)
+    switch(name, poisson = ". Try family = \"nb\" or quasipoisson", binomial = ". Try family = quasibinomial")
   )
 }

@@ -22,9 +22,10 @@ piece_slopes <- function(fit, term, level = 0.95) {
 slope_table <- function(fit, level) {
   sloped <- which(vapply(fit$smooths, function(term) !is_surface(term) && term$degree > 0, NA))
   if (length(sloped) == 0) {
+    has_curves <- length(curve_numbers(fit)) > 0
     abort(
       "argument", "`parameters` = \"slopes\" needs a curve of degree 1 or more, but this fit is ",
-      if (length(curve_numbers(fit)) == 0) "a surface. Use predict(deriv = )." else "made of steps. Use spline_pieces()."
+      if (has_curves) "made of steps. Use spline_pieces()." else "a surface. Use predict(deriv = )."
     )
   }
   table <- do.call(rbind, lapply(unname(sloped), piece_slopes, fit = fit, level = level))

@@ -63,8 +63,9 @@ tidy.knotwise_fit <- function(x, parameters = c("coef", "knots", "slopes", "term
   margins <- all_margins(x)
   if (parameters == "knots" && length(margins) == 1) table[places] <- lapply(table[places], to_axis, margins[[1]]$axis)
   names <- c(
-    name = "term", level = "level", from = "from", to = "to", estimate = "estimate", se = "std.error", statistic = "statistic",
-    p = "p.value", if (check_flag(conf.int, "conf.int")) c(lower = "conf.low", upper = "conf.high")
+    name = "term", level = "level", from = "from", to = "to", estimate = "estimate", se = "std.error",
+    statistic = "statistic", p = "p.value",
+    if (check_flag(conf.int, "conf.int")) c(lower = "conf.low", upper = "conf.high")
   )
   names <- names[names(names) %in% names(table)]
   stats::setNames(table[names(names)], names)

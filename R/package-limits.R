@@ -36,7 +36,6 @@
 #' | `rows` | The rows are needed, but stayed in a [database][knotwise_databases] |
 #' | `groups`, `worker` | Some groups of [fit_each()] failed or warned; or were lost with a worker |
 #' | `degree` | The degree was lowered |
-#' | `period` | The data cover little of the `period` |
 #' | `convergence`, `separation` | A fit did not settle, or its likelihood has no maximum |
 #' | `function` | The function to be approximated failed, or returned something unusable |
 #' | `conditioning` | A curve, a surface or a mean swings between its points, or a curve loses its digits |

@@ -30,7 +30,8 @@ view_grid <- function(boundary, xlim) {
 stretch_numbers <- function(curve, x, deriv) {
   breaks <- find_breaks(curve)
   if (deriv == 0) breaks <- breaks[breaks$is_jump, ]
-  within <- if (is_periodic(curve)) replace(wrapped(x, curve$boundary), x == curve$boundary[2], curve$boundary[2]) else x
+  ends <- curve$boundary
+  within <- if (is_periodic(curve)) replace(wrapped(x, ends), x == ends[2], ends[2]) else x
   number <- findInterval(within, breaks$to)
   turns <- round((x - within) / diff(curve$boundary))
   replace(number + nrow(breaks) * turns, findInterval(within, breaks$from, left.open = TRUE) > number, NA)

@@ -26,7 +26,8 @@ spline_basis <- function(x, fit, term = NULL) {
   plan <- if (is_planned) fit else basis_plan(fit, term, substitute(x))
   curve <- check_spline(plan$curve)
   places <- read_along(x, curve, plan$reader)
-  if (!is_planned && !is_periodic(curve) && length(places) > 10 && !any(in_view(places, curve$boundary), na.rm = TRUE)) {
+  if (!is_planned && !is_periodic(curve) && length(places) > 10 &&
+    !any(in_view(places, curve$boundary), na.rm = TRUE)) {
     warn(
       "range", "Every `x` lies outside the curve's boundary (", list_values(to_axis(curve$boundary, curve$axis)),
       " in ", curve$axis$name, "). Give the variable as the data have it, before any transform."

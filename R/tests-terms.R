@@ -37,7 +37,8 @@ reduced_fit <- function(fit, terms = integer(), degree = 0L, columns = integer()
     }
     penalty <- list(lambda = lambda, penalty_order = min(term$penalty_order, degree))
     # A cycle with no knots is a constant, at any degree.
-    c(replace(probe_spec(term, degree, knots), names(penalty), penalty), list(period = term[["period"]], by = term[["by"]]))
+    spec <- replace(probe_spec(term, degree, knots), names(penalty), penalty)
+    c(spec, list(period = term[["period"]], by = term[["by"]]))
   })
   reduced <- refit(fit, specs)
   if (is.null(reduced)) {
@@ -80,7 +81,8 @@ reduced_test <- function(fit, term, degree, noise) {
     return(result)
   }
   # Only the first term counts the level.
-  df <- max(term_size(own) - (term == 1 || !is.null(own[["by"]])) - degree * (!is_periodic(own)) * length(margins_of(own)), 0)
+  has_level <- term == 1 || !is.null(own[["by"]])
+  df <- max(term_size(own) - has_level - degree * (!is_periodic(own)) * length(margins_of(own)), 0)
   gain <- max(null$deviance - fit$deviance, 0)
   statistic <- if (df > least_df) gain / df / loss_dispersion(fit, noise) else NA
   p <- if (!isTRUE(noise$df > 0)) {
@@ -133,7 +135,8 @@ break_p <- function(fit, term, noise) {
   }
   unbroken <- unbroken_knots(fit, curve)
   # An outlier or two would pass for a break. One that is real is as much a break of the bulk of the rows.
-  if (is_least_squares(fit) && !is_classical(fit) && is.null(fit[["random"]]) && !is_normal(standard_residuals(fit, noise))) fit$loss <- "huber"
+  may_be_huber <- is_least_squares(fit) && !is_classical(fit) && is.null(fit[["random"]])
+  if (may_be_huber && !is_normal(standard_residuals(fit, noise))) fit$loss <- "huber"
   on_knots <- function(lambda) reduced_fit(fit, term, curve$degree, knots = unbroken$knots, lambda = lambda)
   # A stretch to a far value has too few rows to do without a penalty.
   null <- if (!is.null(unbroken)) on_knots(0) %||% on_knots(curve$lambda / 1000)

@@ -89,8 +89,8 @@ seconds for times; or a \code{difftime}.}
 A \code{knotwise_fit}, which is also a \code{knotwise_spline}. See \code{\link[=predict.knotwise_fit]{predict.knotwise_fit()}},
 \code{\link[=plot.knotwise_fit]{plot.knotwise_fit()}}, \code{\link[=fitted.knotwise_fit]{fitted.knotwise_fit()}}, \code{\link[=confint.knotwise_fit]{confint.knotwise_fit()}}, \code{\link[=spline_breaks]{spline_breaks()}},
 \code{\link[=spline_peaks]{spline_peaks()}} and \code{\link[=spline_pieces]{spline_pieces()}}.
-Its fields \code{degree}, \code{lambda}, \code{period}, \code{tau}, \code{theta}, \code{status}, \code{correlation}, \code{convergence} and \code{roughness} (the penalty,
-times \code{lambda}) may be read directly. Each element of \code{smooths}, one for each spline term, has the
+Its fields \code{degree}, \code{lambda}, \code{period}, \code{tau}, \code{theta}, \code{status}, \code{correlation}, \code{convergence} and \code{roughness}
+(the penalty, times \code{lambda}) may be read directly. Each element of \code{smooths}, one for each spline term, has the
 first three; a model with several terms has them only there.
 }
 \description{

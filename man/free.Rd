@@ -9,9 +9,9 @@ free(x, ...)
 \arguments{
 \item{x}{The variable: numbers, dates or times.}
 
-\item{...}{A second variable, or \code{by}; and any of \code{degree}, \code{knots}, \code{n_knots}, \code{shape}, \code{lambda}, \code{penalty_order}, \code{penalty},
-\code{boundary}, \code{period} and \code{variance}, as in \code{\link[=fit_spline]{fit_spline()}}, whose own values are the defaults for every term;
-and in the first term \code{correlation}.}
+\item{...}{A second variable, or \code{by}; and any of \code{degree}, \code{knots}, \code{n_knots}, \code{shape}, \code{lambda}, \code{penalty_order},
+\code{penalty}, \code{boundary}, \code{period} and \code{variance}, as in \code{\link[=fit_spline]{fit_spline()}}, whose own values are the defaults for every
+term; and in the first term \code{correlation}.}
 }
 \value{
 \code{x}, with a warning: the call has a meaning only in a formula for \code{\link[=fit_spline]{fit_spline()}}. In those of other
@@ -37,7 +37,8 @@ a curve: a varying coefficient.
 \code{(1 | g)} is a random intercept, as is each part of \code{(1 | a / b)}. Its variance is that of REML; under a family, by
 Laplace's approximation at the joint mode of all coefficients. \code{fit$random$g} has its \code{sd} and \code{coefficients}, and
 \code{tidy(fit, "random")} their errors. A level that is new, \code{NA} or absent from \code{newdata} is predicted with an intercept
-of 0. Fitted values, residuals and \code{logLik()} are conditional on the intercepts, which count by their effective number.
+of 0. Fitted values, residuals and \code{logLik()} are conditional on the intercepts, which count by their
+effective number.
 
 A variable can have a trend and cycles, as in \code{free(t) + free(t, period = 1)}. The cycles are then named
 \code{t_cycle}, \code{t_cycle1} and so on.

@@ -42,7 +42,6 @@ subclass that ends in one of these words, as in \code{knotwise_error_argument}.\
    \code{rows} \tab The rows are needed, but stayed in a \link[=knotwise_databases]{database} \cr
    \code{groups}, \code{worker} \tab Some groups of \code{\link[=fit_each]{fit_each()}} failed or warned; or were lost with a worker \cr
    \code{degree} \tab The degree was lowered \cr
-   \code{period} \tab The data cover little of the \code{period} \cr
    \code{convergence}, \code{separation} \tab A fit did not settle, or its likelihood has no maximum \cr
    \code{function} \tab The function to be approximated failed, or returned something unusable \cr
    \code{conditioning} \tab A curve, a surface or a mean swings between its points, or a curve loses its digits \cr

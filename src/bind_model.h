@@ -41,6 +41,7 @@ inline Control control_from(const Rcpp::List& settings, Pulse& pulse) {
                             {"gcv", Criterion::kGcv},
                             {"given", Criterion::kGiven}}),
           field<double>(settings, "knot_cost"),
+          field<double>(settings, "stands_for"),
           field<int>(settings, "threads"),
           [&pulse](int knots) { pulse(knots); }};
 }

@@ -27,10 +27,11 @@ cycle_errors <- function(cycle) {
 }
 
 if (has_peer("mgcv")) {
-  show("Mean MSE of 30 draws over gam's; and the largest change in % as the origin moves", t(vapply(cycles, function(cycle) {
+  figures <- vapply(cycles, function(cycle) {
     errors <- rowMeans(cycle_errors(cycle))
     c(ratio = errors[1] / errors[length(errors)], change = 100 * max(abs(errors[seq_along(shifts)] / errors[1] - 1)))
-  }, c(0, 0))))
+  }, c(0, 0))
+  show("Mean MSE of 30 draws over gam's; and the largest change in % as the origin moves", t(figures))
 }
 
 air <- data.frame(year = c(time(co2)), co2 = c(co2))

@@ -79,7 +79,7 @@ if (all(vapply(c("DBI", "dbplyr", "RSQLite"), has_peer, NA))) {
   show(sprintf("%s rows: the error, and its ratio to that in memory", format(rows, big.mark = ",")), results)
   for (own in split(results, results$database)) {
     say(
-      "%s: ratio %.3f on average and %.3f at worst (target 1.2), at most %d queries (5) and %.1f MB (50)",
+      "%s: ratio %.3f on average and %.3f at worst, at most %d queries and %.1f MB",
       own$database[1], mean(own$ratio), max(own$ratio), max(own$queries), max(own$megabytes)
     )
   }

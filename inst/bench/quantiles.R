@@ -17,7 +17,9 @@ by_cobs <- function(...) {
     function(x) predict(fit, x)[, "fit"]
   }
 }
-if (has_peer("cobs")) methods[c("cobs, default", "cobs, 60 knots")] <- list(by_cobs(), by_cobs(lambda = -1, nknots = 60))
+if (has_peer("cobs")) {
+  methods[c("cobs, default", "cobs, 60 knots")] <- list(by_cobs(), by_cobs(lambda = -1, nknots = 60))
+}
 if (has_peer("quantreg")) {
   qss <- quantreg::qss
   methods$`rqss, nine lambdas` <- function(data) {

@@ -22,7 +22,8 @@ struct Control {
   double tolerance = 0;
   Jacobian jacobian = Jacobian::kKaufman;
   Criterion criterion = Criterion::kBic;
-  double knot_cost = 0;  // for Criterion::kGiven, in units of the variance of the noise
+  double knot_cost = 0;   // for Criterion::kGiven, in units of the variance of the noise
+  double stands_for = 0;  // the number of rows, if the data are only summaries of them
   int threads = 1;
   // Called often with the current number of knots. It may throw to abandon the work.
   std::function<void(int)> pulse = [](int /*knots*/) {};

@@ -32,6 +32,7 @@ Score::Score(const Control& control, double observations, const Dispersion& disp
              double total_squares)
     : control_(control),
       observations_(observations),
+      rows_(std::max(observations, control.stands_for)),
       available_(std::max(observations - dispersion.spent, kLeastResidualShare * observations)),
       least_variance_(dispersion.floor()),
       rounding_(kRoundingShare * total_squares + 1e-300) {}
@@ -44,7 +45,7 @@ double Score::variance(double squares, double df) const {
 double Score::knot_cost(double parameters) const {
   switch (control_.criterion) {
     case Criterion::kBic:
-      return kSchwarzKnot * std::log(observations_);
+      return kSchwarzKnot * std::log(rows_);
     case Criterion::kAic:
       return 4;
     case Criterion::kGcv:
@@ -60,14 +61,14 @@ double Score::step_margin() const {
   return control_.criterion == Criterion::kBic ? kBreakMargin : 0;
 }
 
-double Score::scale() const { return knot_cost(0) / (kSchwarzKnot * std::log(observations_)); }
+double Score::scale() const { return knot_cost(0) / (kSchwarzKnot * std::log(rows_)); }
 
 // Correlation leaves fewer independent values to judge a coefficient by, but not fewer than the
 // knots, whose features are then too narrow for it to imitate.
 double Score::parameter_costs(const Evidence& evidence, double power) const {
   const Freedom& freedom = evidence.freedom;
   const double fewest = std::min(std::max(kLeastStretches, 1.0 * freedom.knots), observations_);
-  const double values = observations_ / std::pow(long_run(evidence.correlation), power);
+  const double values = rows_ / std::pow(long_run(evidence.correlation), power);
   return std::log(std::max(values, fewest)) *
          (evidence.unpenalised - kLine + kPlaceShare * freedom.places);
 }

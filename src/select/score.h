@@ -78,6 +78,7 @@ class Score {
 
   const Control& control_;
   double observations_;
+  double rows_;       // the N of log N
   double available_;  // those that the rest of the model has left
   double least_variance_;
   double rounding_;

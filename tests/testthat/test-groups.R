@@ -82,7 +82,6 @@ test_that("the methods agree with each other on models with groups", {
     fit_spline(y ~ free(z, by = u) + free(x), rows),
     fit_spline(count ~ free(x) + (1 | g / id), rows, family = "nb")
   )
-  withr::local_pdf(NULL)
   for (fit in fits) {
     expect_equal(predict(fit, rows), fitted(fit))
     expect_equal(rowSums(predict(fit, type = "terms")), predict(fit, type = "link"))
@@ -91,6 +90,6 @@ test_that("the methods agree with each other on models with groups", {
     expect_true(all(band[, "lwr"] < band[, "fit"] & band[, "fit"] < band[, "upr"]))
     expect_true(all(tidy(fit, "terms")$p.value <= 1, na.rm = TRUE))
     expect_output(print(summary(fit)), "free")
-    expect_no_error(plot(fit, interval = "confidence"))
+    expect_length(drawn(plot(fit, interval = "confidence")), 4)
   }
 })

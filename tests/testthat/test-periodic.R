@@ -98,7 +98,8 @@ test_that("calculus goes round", {
 })
 
 test_that("a shape holds over a stretch that crosses the seam", {
-  fit <- fit_spline(y ~ x, cycle_data(wave), period = 1, boundary = 0:1, shape = shape_bound(1, upper = 3, from = 0.9, to = 1.1))
+  across <- shape_bound(1, upper = 3, from = 0.9, to = 1.1)
+  fit <- fit_spline(y ~ x, cycle_data(wave), period = 1, boundary = 0:1, shape = across)
   expect_equal(max(predict(fit, seq(0.9, 1.1, 0.001), deriv = 1)), 3, tolerance = 1e-6)
 })
 
