@@ -11,7 +11,7 @@ frame_groups <- function(call, value) {
   }
   formula <- value("formula")
   data <- check_data(value("data"))
-  if (!is.data.frame(data)) refuse("data", "a data frame", data)
+  if (!is.data.frame(data)) refuse("data", "a data frame", data, " Use collect() on a lazy table.")
   by <- read_by(value("by"), data, call)
   extras <- as.list(call)[intersect(row_arguments, names(call))]
   is_own <- vapply(extras, is_read_by_group, NA, names(data))

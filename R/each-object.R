@@ -26,9 +26,9 @@
 #'   `se.fit`, `df` and `residual.scale` are given for each fit that was used. Without `newdata`, a list of each fit's
 #'   own result.
 #' * `coef()`, `knots()`, `fitted()` and `residuals()`: a named list with the result of each fit.
-#' * `tidy()`, `glance()` and `augment()`: the data frames of the fits, one under another, after the keys. `glance()`
-#'   also has a row for each group that failed, with its message in the column `error`. Where rows go to their own
-#'   groups, `augment()` keeps them all, in their order.
+#' * `tidy()`, `glance()` and `augment()`: the data frames of the fits, one under another, after the keys. `glance()`,
+#'   which is also the `summary()`, has a row for each group that failed too, with its message in the column `error`.
+#'   Where rows go to their own groups, `augment()` keeps them all, in their order.
 #' @examples
 #' fits <- fit_each(uptake ~ conc, CO2, by = ~ Type + Treatment, shape = "increasing")
 #' plot(fits[1:2], interval = "confidence")
@@ -118,13 +118,13 @@ print.knotwise_fits <- function(x, ...) {
   invisible(x)
 }
 
-# Several curves count together. The knots of a penalised spline say nothing of the data, and are left out.
+# Several curves count together.
 brief_row <- function(fit, name) {
   curves <- fits_within(fit)
   total <- function(figure) sum(vapply(curves, figure, 0))
-  marked <- lapply(curves, function(curve) lapply(curve$smooths, marked_knots))
+  knots <- lapply(curves, function(curve) lapply(curve$smooths, `[[`, "knots"))
   data.frame(
-    group = name, rows = nobs(fit), knots = length(unique(unlist(marked))),
+    group = name, rows = nobs(fit), knots = length(unique(unlist(knots))),
     df = round(total(function(curve) curve$parameters), 1), deviance = total(deviance)
   )
 }

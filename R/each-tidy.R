@@ -21,6 +21,10 @@ glance.knotwise_fits <- function(x, ...) {
 
 #' @rdname knotwise_fits
 #' @export
+summary.knotwise_fits <- function(object, ...) glance(object, ...)
+
+#' @rdname knotwise_fits
+#' @export
 augment.knotwise_fits <- function(x, data = NULL, newdata = NULL, ...) {
   groups <- fitted_groups(check_fits(x))
   if (has_keys(newdata %||% data, x)) {

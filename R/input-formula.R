@@ -19,7 +19,8 @@
 #' Laplace's approximation at the joint mode of all coefficients. `fit$random$g` has its `sd` and `coefficients`, and
 #' `tidy(fit, "random")` their errors. A level that is new, `NA` or absent from `newdata` is predicted with an intercept
 #' of 0. Fitted values, residuals and `logLik()` are conditional on the intercepts, which count by their
-#' effective number.
+#' effective number. As in `nlme::lme()`, a linear term that is constant within groups is tested on the degrees of
+#' freedom between them. A `free()` term is not, so with few groups the p-values of one that is constant are too small.
 #'
 #' A variable can have a trend and cycles, as in `free(t) + free(t, period = 1)`. The cycles are then named
 #' `t_cycle`, `t_cycle1` and so on.
@@ -231,7 +232,10 @@ refuse_ambiguous <- function(terms, data) {
   labels <- attr(terms, "term.labels")
   written <- deparse1(stats::formula(terms))
   if (length(labels) == 0) abort("formula", "The formula `", written, "` has no x. Write it as y ~ x.")
-  curved <- attr(terms, "order") == 1 & vapply(labels, function(label) {
+  is_random <- vapply(lapply(labels, str2lang), called_name, "") %in% c("|", "||")
+  labels[is_random] <- paste0("(", labels[is_random], ")")
+  curved <- attr(terms, "order") == 1 & !is_random
+  curved[curved] <- vapply(labels[curved], function(label) {
     values <- tryCatch(eval(str2lang(label), data, environment(terms)), error = function(cause) 1:3)
     !is.factor(values) && !is.character(values) && length(unique(values)) > 2
   }, TRUE)

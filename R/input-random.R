@@ -100,6 +100,22 @@ unknown_variance <- function(fit, groups) {
   Reduce(`+`, unknown, 0)
 }
 
+# The degrees of freedom of each linear column's test. One that is constant within the levels of a random intercept is
+# known only from the differences between those (Pinheiro and Bates 2000, section 2.4.2).
+slope_df <- function(fit, df) {
+  df <- rep(df, length(fit$slopes))
+  for (group in if (is.finite(reference_df(fit))) fit[["random"]]) {
+    is_between <- !fit$aliased & colSums(fit$covariates != fit$covariates[match(group$x, group$x), , drop = FALSE]) == 0
+    df[is_between] <- pmin(df[is_between], max(length(group$levels) - 1 - sum(is_between), 1))
+  }
+  df
+}
+
+# What the random intercepts add to the objective. With it, deviances under the same variances compare.
+random_penalty <- function(fit) {
+  sum(vapply(fit[["random"]], function(group) group$lambda * sum(group$coefficients^2), 0))
+}
+
 # The variables that only say which group a row is in, and that new data may lack.
 group_variables <- function(fit) {
   variables <- as.list(attr(fit$terms, "variables"))[-1]

@@ -6,7 +6,9 @@
 #' On given knots without a penalty these are the tests of [lm()] and [glm()]: F, or chi-squared where the family fixes
 #' the dispersion. Where the data chose the knots or the penalty, the drop in deviance would make far too much of
 #' chance. It is still shown, but the p-value then comes from the tests below. For two such fits it tests the terms that
-#' the larger adds or changes, and is blank unless that has all the variables of the other.
+#' the larger adds or changes, and is blank unless that has all the variables of the other. So `free(x) + g` against
+#' `free(x, by = g)` asks whether the groups' curves differ in shape. Random intercepts stay in every model, and are not
+#' themselves tested.
 #'
 #' @section The tests:
 #' Each refits the model with one term cut down, and asks whether the residuals hold anything along its variable. The
@@ -86,7 +88,7 @@ check_test <- function(test, fit) {
 }
 
 needs_probes <- function(fit, noise = steady_noise(check_fit(fit))) {
-  any(vapply(check_terms(fit)$smooths, is_adaptive, NA)) || !is_plain_noise(noise)
+  any(vapply(check_terms(fit)$smooths, is_adaptive, NA)) || !is_plain_noise(noise) || !is.null(fit[["random"]])
 }
 
 # A constant, or `straight` lines in all variables. NULL where offsets leave a link with a bounded range no such fit.
@@ -94,9 +96,9 @@ linear_fit <- function(fit, straight) {
   if (is_lone_surface(fit)) {
     return(plane_fit(fit, as.integer(straight)))
   }
-  if (!straight && (!is.null(fit[["random"]]) || any(vapply(fit$smooths, function(term) !is.null(term[["by"]]), NA)))) {
+  if (!straight && any(vapply(fit$smooths, function(term) !is.null(term[["by"]]), NA))) {
     first <- all_margins(fit)[[1]]
-    fit[c("random", "linear", "covariates")] <- list(NULL, NULL, fit$covariates[, 0, drop = FALSE])
+    fit[c("linear", "covariates")] <- list(NULL, fit$covariates[, 0, drop = FALSE])
     return(refit(fit, list(plain_spec(as.vector(first$x), first$order, first$axis, range(first$x), 0L))))
   }
   reduced_fit(fit, seq_along(fit$smooths), as.integer(straight), if (!straight) seq_along(fit$slopes))
@@ -118,6 +120,8 @@ deviance_table <- function(fits, largest, noise, test) {
   table <- data.frame(rows[1, ], rows[2, ], df, drop)
   names(table) <- c("Resid. Df", "Resid. Dev", "Df", "Deviance")
   ratio <- ifelse(abs(df) > least_df & drop * df >= 0, drop / df / loss_dispersion(largest, noise), NA)
+  # Random intercepts make up for what a model lacks, so its deviance hardly shows that.
+  if (!is.null(largest[["random"]])) ratio[] <- NA
   with_test_columns(table, ratio, abs(df), noise, test)
 }
 
@@ -135,12 +139,14 @@ lines_p <- function(fit, constant, lines, noise) {
   if (is.null(constant) || is.null(lines) || !isTRUE(noise$df > 0)) {
     return(NA_real_)
   }
-  if (is_plain_noise(noise) || !is.null(fit[["random"]])) {
+  if (is_plain_noise(noise) && is.null(fit[["random"]])) {
     df <- df.residual(constant) - df.residual(lines)
     ratio <- (constant$deviance - lines$deviance) / df / loss_dispersion(fit, noise)
     return(stats::pf(ratio, df, noise$df, lower.tail = FALSE))
   }
-  x <- do.call(cbind, c(variables_by_row(fit), list(fit$covariates)))
+  by <- lapply(all_margins(fit), function(margin) multipliers(margin[["x"]]))
+  products <- Map(function(x, own) x * (own %||% 1), variables_by_row(fit), by)
+  x <- do.call(cbind, c(products, by, list(fit$covariates)))
   constant$covariates <- x
   plain <- refit(replace(constant, "linear", list(NULL)), specs_of_fit(constant)[[1]])
   if (is.null(plain)) NA_real_ else linear_test(plain, seq_len(ncol(x)), noise)[["p"]]
@@ -153,7 +159,9 @@ curvature_p <- function(fit, noise) {
 
 # That the larger of two fits adds nothing to the other. `plain` is the p-value from their deviances.
 comparison_p <- function(first, second, plain) {
-  variables <- function(fit) c(vapply(all_margins(fit), term_key, ""), names(fit$slopes))
+  variables <- function(fit) {
+    unique(c(vapply(all_margins(fit), term_key, ""), names(fit$slopes), unlist(lapply(fit$smooths, implied_keys))))
+  }
   growth <- length(variables(second)) - length(variables(first))
   is_second <- if (growth != 0) growth > 0 else second$parameters > first$parameters - 0.01
   larger <- if (is_second) second else first
@@ -178,6 +186,15 @@ comparison_p <- function(first, second, plain) {
 # A cycle has the same one whether or not its variable has a trend too.
 term_key <- function(margin) {
   if (is_periodic(margin)) paste(sub("_cycle[0-9]*$", "", margin$axis$name), margin$period) else margin$axis$name
+}
+
+# The curves of a factor's levels together hold a common curve, and the factor's columns.
+implied_keys <- function(term) {
+  if (is_level_curve(term)) {
+    own <- paste0(term$by$name, term$by$level)
+    term$axis$name <- substr(term$axis$name, 1, nchar(term$axis$name) - nchar(own) - 1)
+    c(term_key(term), own)
+  }
 }
 
 # Whether two terms were asked for in the same way.

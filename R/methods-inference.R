@@ -168,9 +168,9 @@ vcov.knotwise_fit <- function(object, knots = FALSE, ...) {
   structure((covariance + t(covariance)) / 2, dimnames = list(names[wanted], names[wanted]))
 }
 
-wald_table <- function(name, estimate, variance, fit, level) {
+wald_table <- function(name, estimate, variance, fit, level, df = steady_noise(fit)$df) {
   se <- sqrt(pmax(variance, 0))
-  half <- critical_value(fit, level) * se
+  half <- stats::qt((1 + level) / 2, replace(df, !df > 0, NaN)) * se
   data.frame(
     name = name, estimate = unname(estimate), se = se, lower = estimate - half, upper = estimate + half,
     row.names = NULL
@@ -179,12 +179,13 @@ wald_table <- function(name, estimate, variance, fit, level) {
 
 coefficient_table <- function(fit, level = 0.95, variances = parameter_covariance(fit)) {
   estimate <- all_coefficients(fit)
-  with_tests(wald_table(coefficient_names(fit), estimate, variances[seq_along(estimate)], fit, level), fit)
+  df <- steady_noise(fit)$df
+  df <- c(rep(df, length(estimate) - length(fit$slopes)), slope_df(fit, df))
+  with_tests(wald_table(coefficient_names(fit), estimate, variances[seq_along(estimate)], fit, level, df), fit, df)
 }
 
-with_tests <- function(table, fit) {
+with_tests <- function(table, fit, df = steady_noise(fit)$df) {
   table$statistic <- table$estimate / table$se
-  df <- steady_noise(fit)$df
-  table$p <- if (df > 0) 2 * stats::pt(-abs(table$statistic), df) else NaN
+  table$p <- 2 * stats::pt(-abs(table$statistic), replace(df, !df > 0, NaN))
   table
 }

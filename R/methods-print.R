@@ -62,6 +62,9 @@ curve_lines <- function(curve, is_first) {
         ", which leaves ", format(df, digits = 3), " degrees of freedom"
       )
     },
+    if (!is.null(curve[["by"]]) && !is_level_curve(curve)) {
+      paste0("A coefficient of the number ", curve$by$name, "; for a curve per group, use factor(", curve$by$name, ")")
+    },
     if (length(curve$shape) > 0) paste("Shape:", paste(shape_labels(curve$shape), collapse = ", ")),
     unfinished_line(curve$status)
   )

@@ -20,7 +20,7 @@ in_view <- function(x, ends) if (is.null(ends)) rep(TRUE, length(x)) else x >= m
 panel_ylim <- function(panel, xlim = NULL, positive = FALSE) {
   seen <- function(x, y) if (is.null(xlim)) y else y[in_view(x, xlim)]
   data <- unlist(lapply(panel[c("points", "means")], function(part) seen(part$x, part$y)), use.names = FALSE)
-  shown <- c(seen(panel$grid, panel$values), seen(panel$corners$x, panel$corners$y))
+  shown <- c(seen(panel$grid, panel$values), seen(panel$corners$x, panel$corners$y), panel[["reach"]])
   shown <- c(shown, if (length(data) > 0) data else band_bulk(panel, xlim))
   shown <- shown[is.finite(shown) & (!positive | shown > 0)]
   if (length(shown) > 0) range(shown) else if (is.null(xlim)) c(1, 1) else panel_ylim(panel, NULL, positive)

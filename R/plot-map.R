@@ -29,8 +29,8 @@ surface_map <- function(fit, deriv, knots, too_far, points, cells = 240) {
 # One for each surface among the terms of a model.
 term_maps <- function(fit) {
   lapply(Filter(is_surface, smooths_of(fit)), function(term) {
-    alone <- list(y = fit$y, weights = fit$weights, covariates = fit$covariates[, 0], response = effect_label(fit))
-    surface_map(with_smooths(alone, list(term)), c(0, 0), TRUE, NULL, TRUE)
+    alone <- list(y = fit$y, weights = fit$weights, covariates = fit$covariates[, 0], terms = fit$terms)
+    replace(surface_map(with_smooths(alone, list(term)), c(0, 0), TRUE, NULL, TRUE), "label", effect_label(fit))
   })
 }
 

@@ -1,8 +1,8 @@
 # What each panel shows, for base graphics and ggplot2 alike.
 #
 # A panel has an `axis`, a `label`, and `values` on a `grid`. It may have the `stretch` of each, a `band` of two
-# columns, `points`, binned `means`, a `rug`, `knots` and the `corners` of a control polygon. One with `levels` has an
-# estimate for each, in place of a line.
+# columns, `points`, binned `means`, a `rug`, `knots` and the `corners` of a control polygon, and a `reach` that
+# its y axis must cover. One with `levels` has an estimate for each, in place of a line.
 
 # Even points, and enough in every piece and within `xlim` to show a narrow peak or a jump.
 plot_grid <- function(curve, xlim = NULL) {
@@ -75,7 +75,12 @@ fit_panels <- function(fit, query, xlim = NULL, polygon = FALSE) {
   panels <- lapply(curve_numbers(fit), term_panel, fit = fit, query = query, xlim = xlim, polygon = polygon)
   if (query$deriv == 0 && !polygon) panels <- c(panels, linear_panels(fit))
   delayedAssign("rows", describe_rows(fit, own_eta(fit)))
-  lapply(with_bands(panels, fit, query), function(panel) with_data(on_its_scale(panel, fit), fit, rows))
+  panels <- lapply(with_bands(panels, fit, query), function(panel) with_data(on_its_scale(panel, fit), fit, rows))
+  # The curves of a factor's levels come first, and are there to be compared.
+  levels <- seq_len(sum(vapply(fit$smooths, is_level_curve, NA)))
+  reach <- unlist(lapply(panels[levels], panel_ylim, check_limits(xlim, "xlim", panels[[1]]$axis)))
+  for (level in levels) panels[[level]]$reach <- range(reach)
+  panels
 }
 
 # Until with_data(), the panel of a term also holds its point `set`, its `x` and `effect()` for each row, and a `scale`

@@ -83,11 +83,11 @@ reduced_test <- function(fit, term, degree, noise) {
   # Only the first term counts the level.
   has_level <- term == 1 || !is.null(own[["by"]])
   df <- max(term_size(own) - has_level - degree * (!is_periodic(own)) * length(margins_of(own)), 0)
-  gain <- max(null$deviance - fit$deviance, 0)
+  gain <- max(null$deviance - fit$deviance + random_penalty(null) - random_penalty(fit), 0)
   statistic <- if (df > least_df) gain / df / loss_dispersion(fit, noise) else NA
   p <- if (!isTRUE(noise$df > 0)) {
     NA
-  } else if (is_adaptive(own) || !is_plain_noise(noise)) {
+  } else if (is_adaptive(own) || !is_plain_noise(noise) || !is.null(fit[["random"]])) {
     adaptive_p(null, fit, own, noise)
   } else {
     stats::pf(statistic, df, noise$df, lower.tail = FALSE)
@@ -183,6 +183,7 @@ linear_test <- function(fit, columns, noise, covariance = slope_covariance(fit, 
     correlations <- stats::cov2cor(covariance[columns, columns, drop = FALSE])
     statistic <- sum(ratios * qr.coef(qr(correlations, tol = 1e-12), ratios), na.rm = TRUE) / df
   }
-  p <- if (isTRUE(noise$df > 0) && df > 0) stats::pf(statistic, df, noise$df, lower.tail = FALSE) else NA
+  left <- min(slope_df(fit, noise$df)[columns], noise$df)
+  p <- if (isTRUE(left > 0) && df > 0) stats::pf(statistic, df, left, lower.tail = FALSE) else NA
   c(df = df, deviance = NA, statistic = statistic, p = p)
 }

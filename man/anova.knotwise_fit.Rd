@@ -28,7 +28,9 @@ lines in all its variables. \code{drop1()} tests each term with the others in th
 On given knots without a penalty these are the tests of \code{\link[=lm]{lm()}} and \code{\link[=glm]{glm()}}: F, or chi-squared where the family fixes
 the dispersion. Where the data chose the knots or the penalty, the drop in deviance would make far too much of
 chance. It is still shown, but the p-value then comes from the tests below. For two such fits it tests the terms that
-the larger adds or changes, and is blank unless that has all the variables of the other.
+the larger adds or changes, and is blank unless that has all the variables of the other. So \code{free(x) + g} against
+\code{free(x, by = g)} asks whether the groups' curves differ in shape. Random intercepts stay in every model, and are not
+themselves tested.
 }
 \section{The tests}{
 

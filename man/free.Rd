@@ -38,7 +38,8 @@ a curve: a varying coefficient.
 Laplace's approximation at the joint mode of all coefficients. \code{fit$random$g} has its \code{sd} and \code{coefficients}, and
 \code{tidy(fit, "random")} their errors. A level that is new, \code{NA} or absent from \code{newdata} is predicted with an intercept
 of 0. Fitted values, residuals and \code{logLik()} are conditional on the intercepts, which count by their
-effective number.
+effective number. As in \code{nlme::lme()}, a linear term that is constant within groups is tested on the degrees of
+freedom between them. A \code{free()} term is not, so with few groups the p-values of one that is constant are too small.
 
 A variable can have a trend and cycles, as in \code{free(t) + free(t, period = 1)}. The cycles are then named
 \code{t_cycle}, \code{t_cycle1} and so on.

@@ -8,6 +8,7 @@
 \alias{predict.knotwise_fits}
 \alias{tidy.knotwise_fits}
 \alias{glance.knotwise_fits}
+\alias{summary.knotwise_fits}
 \alias{augment.knotwise_fits}
 \title{Many fits, one for each group}
 \usage{
@@ -31,6 +32,8 @@
 \method{tidy}{knotwise_fits}(x, ...)
 
 \method{glance}{knotwise_fits}(x, ...)
+
+\method{summary}{knotwise_fits}(object, ...)
 
 \method{augment}{knotwise_fits}(x, data = NULL, newdata = NULL, ...)
 }
@@ -63,9 +66,9 @@ second dimension for the groups, such as a matrix with a column for each. A grou
 \code{se.fit}, \code{df} and \code{residual.scale} are given for each fit that was used. Without \code{newdata}, a list of each fit's
 own result.
 \item \code{coef()}, \code{knots()}, \code{fitted()} and \code{residuals()}: a named list with the result of each fit.
-\item \code{tidy()}, \code{glance()} and \code{augment()}: the data frames of the fits, one under another, after the keys. \code{glance()}
-also has a row for each group that failed, with its message in the column \code{error}. Where rows go to their own
-groups, \code{augment()} keeps them all, in their order.
+\item \code{tidy()}, \code{glance()} and \code{augment()}: the data frames of the fits, one under another, after the keys. \code{glance()},
+which is also the \code{summary()}, has a row for each group that failed too, with its message in the column \code{error}.
+Where rows go to their own groups, \code{augment()} keeps them all, in their order.
 }
 }
 \description{

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "select/constants.h"
 #include "select/noise.h"
@@ -24,7 +25,8 @@ void take_out_profile(const Data& data, const Variable& variable, Vector& residu
   Vector read;
   for (int rank = 0; rank < data.size; rank += data.size / kMostDensityRows + 1) {
     const int row = variable.row_at(rank);
-    if (data.weight(row) == 0) continue;
+    // A row that the fit passes through says nothing of the size of the noise.
+    if (residuals[row] == 0) continue;
     x.push_back(variable.x[row]);
     read.push_back(residuals[row]);
   }
@@ -61,6 +63,21 @@ double density_at_zero(const Vector& residuals, double tau) {
   return held > 0 ? held / rows / width : kInfinity;
 }
 
+// The largest residual of a row that the fit passes through. Where most rows tie at the quantile,
+// the median of the `sizes` is only what the solver has left of theirs.
+double passing_size(const Data& data, const Vector& residuals, const Vector& sizes) {
+  const double mean = std::accumulate(sizes.begin(), sizes.end(), 0.0) / length(sizes);
+  int passed = 0;
+  int repeats = 0;
+  for (int row = 0, last = -1; row < data.size; ++row) {
+    if (data.weight(row) == 0 || std::abs(residuals[row]) > kTiedShare * mean) continue;
+    ++passed;
+    repeats += last >= 0 && data.y[row] == data.y[last] ? 1 : 0;
+    last = row;
+  }
+  return std::max(kPassingShare * median(sizes), 2 * repeats > passed ? kTiedShare * mean : 0);
+}
+
 }  // namespace
 
 Densities densities_at(const Data& data, const double* eta, double tau, bool may_vary) {
@@ -74,7 +91,7 @@ Densities densities_at(const Data& data, const double* eta, double tau, bool may
     largest = std::max(largest, std::abs(eta[row]));
   }
   Densities densities{Vector(data.size, 1.0), 0,
-                      kPassingShare * median(used) + kRoundingShare * largest + 1e-150};
+                      passing_size(data, residuals, used) + kRoundingShare * largest + 1e-150};
   for (double& residual : residuals) residual = std::abs(residual) > densities.zero ? residual : 0;
   for (const Variable& variable : data.variables) {
     if (may_vary) take_out_profile(data, variable, residuals, densities.at);

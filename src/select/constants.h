@@ -416,8 +416,10 @@ constexpr double kMostVarianceRatio = 1e8;
 constexpr double kDensityReach = 1.5;
 // Its change along a variable is learnt from so many rows at most.
 constexpr int kMostDensityRows = 20000;
-// A fit passes through a row that it misses by this share of a usual residual.
+// A fit passes through a row that it misses by this share of a usual residual. Ties make many fits
+// about as good, and a rough one misses those by more.
 constexpr double kPassingShare = 1e-3;
+constexpr double kTiedShare = 0.05;
 // What the score charges for a degree of freedom under a penalty on the second derivative.
 constexpr double kPenalisedDfCost = 4;
 // The signs may ask for degrees of freedom up to this share of the rows on the rarer side.

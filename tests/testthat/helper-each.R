@@ -8,7 +8,12 @@ many_groups <- function(count = 5, size = 40) {
   data
 }
 
-without_calls <- function(fits) lapply(fits, replace, "call", list(NULL))
+without_calls <- function(fits) {
+  lapply(fits, function(fit) {
+    if (inherits(fit, "knotwise_curves")) fit$curves <- without_calls(fit$curves)
+    replace(fit, "call", list(NULL))
+  })
+}
 
 # `...` are expressions for both functions. Returns the fits.
 expect_as_loop <- function(formula, data, ...) {

@@ -161,7 +161,7 @@ test_that("what belongs in another kind of formula says what to write", {
     expect_refusal(fitter(Surv(x, k) ~ z, data), "formula", "coxph")
   }
   expect_refusal(fit_spline(y ~ bs(x) + z, data), "formula", "free\\(x\\) \\+ free\\(z\\)")
-  expect_refusal(fit_surface(y ~ te(x, z), data), "formula", "fit_surface\\(y ~ x \\+ z\\)")
+  expect_refusal(fit_surface(y ~ te(x, z), data), "formula", "free\\(x, z\\).*fit_surface")
   expect_refusal(fit_spline(y ~ free(x) * g, data), "formula", "free\\(x\\) \\+ g")
   dotted <- fit_spline(y ~ free(x) + ., data[c("y", "x", "g")])
   expect_equal(predict(dotted, augment(dotted)), fitted(fit_spline(y ~ free(x) + g, data)))

@@ -93,3 +93,32 @@ test_that("the methods agree with each other on models with groups", {
     expect_length(drawn(plot(fit, interval = "confidence")), 4)
   }
 })
+
+test_that("an effect between groups is tested as lme tests it", {
+  skip_if_not_installed("nlme")
+  rows <- subset(as.data.frame(CO2), Type == "Quebec")
+  peer <- summary(nlme::lme(uptake ~ splines::bs(conc, knots = 300) + Treatment, rows, ~ 1 | Plant))$tTable
+  fit <- fit_spline(uptake ~ free(conc, knots = 300) + Treatment + (1 | Plant), rows)
+  expect_equal(tail(tidy(fit)$p.value, 1), peer["Treatmentchilled", "p-value"], tolerance = 1e-3)
+  expect_equal(tidy(fit, "terms")$p.value[2], peer["Treatmentchilled", "p-value"], tolerance = 1e-3)
+})
+
+test_that("overdispersion does not inflate the variance between groups", {
+  skip_if_not_installed("MASS")
+  fit <- fit_spline(y ~ free(lbase) + trt + V4 + (1 | subject), MASS::epil, family = poisson)
+  variances <- vapply(list(fit, update(fit, family = "nb")), function(each) diag(vcov(each))[["trtprogabide"]], 0)
+  expect_equal(variances[1] / variances[2], 1, tolerance = 0.4)
+})
+
+test_that("anova() keeps random intercepts, and tests whether the curves of groups differ", {
+  rows <- study()
+  idle <- anova(fit_spline(count ~ free(z) + (1 | id), rows, family = "nb"))
+  expect_gt(min(idle[[ncol(idle)]], na.rm = TRUE), 0.01)
+  differ <- function(y) {
+    rows$y <- y
+    anova(fit_spline(y ~ free(x) + g + (1 | id), rows), fit_spline(y ~ free(x, by = g) + (1 | id), rows))[2, "Pr(>F)"]
+  }
+  expect_lt(differ(rows$y), 1e-10)
+  expect_gt(differ(rows$y - rows$truth + sin(4 * rows$x) + as.integer(rows$g)), 0.01)
+  expect_refusal(fit_spline(y ~ x + g + (1 | id), rows), "formula", "free\\(x\\) \\+ g \\+ \\(1 \\| id\\)")
+})

@@ -26,7 +26,7 @@ test_that("on given knots, every figure agrees with lm()", {
   smaller <- lm(y ~ poly(x, 3), data, weights = w)
   expect_equal(anova(update(fit, knots = numeric()), fit)[2, 5:6], anova(smaller, peer)[2, 5:6], ignore_attr = TRUE)
   expect_equal(anova(fit)[2, "Resid. Dev"], deviance(lm(y ~ x, data, weights = w)))
-  expect_refusal(anova(fit, titanium_fit()), "data", "same data")
+  expect_refusal(anova(fit, titanium_fit()), "data", "Make those the same")
 })
 
 test_that("with placed knots, the covariance is that of nonlinear least squares", {

@@ -108,6 +108,9 @@ test_that("ties, constants and exact curves have quantiles", {
   fit <- fit_spline(x, rpois(60, 0.4), loss = "quantile", tau = 0.3)
   expect_lt(max(abs(fitted(fit))), 1e-5)
   expect_true(all(is.finite(predict(fit, se.fit = TRUE)$se.fit)))
+  for (mean in rep(c(0.03, 0.4), 5)) {
+    expect_lt(max(abs(fitted(fit_spline(1:200, rpois(200, mean), loss = "quantile", tau = 0.3)))), 1e-5)
+  }
 })
 
 test_that("the methods of a fit work for a quantile, or say why not", {

@@ -120,7 +120,7 @@ test_that("overdispersion buys no knots, and is pointed out", {
   formula <- stations ~ free(mag) + free(depth) + free(lat) + free(long)
   fit <- fit_spline(formula, quakes, family = poisson)
   expect_lt(length(unlist(knots(fit))), 25)
-  expect_output(print(fit), "overdispersed, with 2.. times.*family = quasipoisson")
+  expect_output(print(fit), "overdispersed, with 2.. times.*family = .nb. or quasipoisson")
   expect_no_match(capture.output(print(update(fit, family = quasipoisson))), "overdispersed")
   set.seed(1)
   expect_no_match(capture.output(print(fit_spline(1:200, rpois(200, 4), family = poisson))), "overdispersed")
