@@ -26,7 +26,7 @@ on_threads <- function() {
   data <- curves(500, 100)
   x <- data$x[1:100]
   Y <- matrix(data$y, 100)
-  race("500 curves of 100 points, in seconds (target: at most the peer's elapsed time, on two cores)", list(
+  race("500 curves of 100 points, in seconds", list(
     `loop of smooth.spline` = function() lapply(1:500, function(j) smooth.spline(x, Y[, j])),
     `loop of fit_spline` = function() lapply(1:500, function(j) fit_spline(x, Y[, j])),
     `fit_each, matrix` = function() fit_each(x, Y),
@@ -125,7 +125,7 @@ on_workers <- function(count, points = 30) {
   sizes <- c(count %/% 10, count)
   table <- t(sapply(sizes, measure_apart, points))
   table <- rbind(table, c(utils::head(table[2, ] / table[1, ], -1), NA))
-  rownames(table) <- c(sprintf("%d curves", sizes), "ratio (target: at most 12)")
+  rownames(table) <- c(sprintf("%d curves", sizes), "ratio")
   show(sprintf("Curves of %d points on two workers: seconds, and peak memory here and in a worker", points), table)
   say("\nWith a worker killed midway:")
   lose_a_worker(curves(sizes[1], points))
