@@ -66,7 +66,7 @@ terms_in <- function(set) which(lengths(set$x) > 0)
 room_for_band <- function(fit, set, values, query, critical) {
   terms <- terms_in(set)
   is_coefficient <- vapply(fit$smooths[terms], function(term) !is.null(term[["by"]]) && !is_level_curve(term), NA)
-  if (is_classical(fit) || any(query$deriv > 0) || all(is_coefficient) || is_binomial(family(fit))) {
+  if (any(is_classical(fit), query$deriv > 0, all(is_coefficient), is_binomial(family(fit)))) {
     return(list(lower = -Inf, upper = Inf))
   }
   y <- fit$y[used_rows(fit)]
@@ -79,7 +79,7 @@ room_for_band <- function(fit, set, values, query, critical) {
   weights <- if (is.null(fit$family)) fit$weights %||% 1 else describe_rows(fit, own_eta(fit))$weight
   scatter <- sqrt(fit_dispersion(fit) / mean(weights, na.rm = TRUE))
   margin <- max(band_margin * diff(seen) / 2, scatter) * critical + diff(seen) * beyond / band_margin
-  if (length(fit$slopes) > 0 || length(fit$smooths) > 1 || !is.null(fit$offset) || !is.null(fit[["random"]])) {
+  if (length(fit$slopes) + length(fit$smooths) + length(fit[["random"]]) > 1 || !is.null(fit$offset)) {
     far <- if (ncol(set$covariates) > 0) is_beyond(set$covariates, from_origin(fit$covariates, fit)) else FALSE
     reach <- ifelse(far, Inf, diff(seen) / 2 + margin)
     return(list(lower = values - reach, upper = values + reach))

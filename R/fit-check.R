@@ -13,8 +13,7 @@ check_fit <- function(fit, name = "fit") {
   check_stored_rows(fit)
   check_stored_random(fit, length(fit$y))
   for (field in c("deviance", "parameters", "rows")) if (!is_number(fit[[field]])) damaged(field)
-  if (!isTRUE(fit$loss %in% c("squared", "huber", "quantile"))) damaged("loss")
-  if (is_quantile(fit) && !(is_number(fit[["tau"]]) && fit$tau > 0 && fit$tau < 1)) damaged("tau")
+  check_stored_loss(fit)
   for (term in smooths_of(fit)) {
     if (is_surface(term)) check_stored_surface(term, fit) else check_stored_curve(term, fit)
     for (field in c("df", "search_df")) if (!is_number(term[[field]]) || term[[field]] < -1) damaged(field)
@@ -38,11 +37,20 @@ check_terms <- function(fit) {
   check_stored_random(fit)
   for (term in smooths) check_stored_noise(term)
   check_stored_linear(fit)
+  check_stored_formula(fit)
+  if (!is.null(fit$family) && !inherits(fit$family, "family")) damaged("family")
+  fit
+}
+
+check_stored_loss <- function(fit) {
+  if (!isTRUE(fit$loss %in% c("squared", "huber", "quantile"))) damaged("loss")
+  if (is_quantile(fit) && !(is_number(fit[["tau"]]) && fit$tau > 0 && fit$tau < 1)) damaged("tau")
+}
+
+check_stored_formula <- function(fit) {
   if (!inherits(fit[["terms"]], "terms")) damaged("terms")
   columns <- fit[["columns"]]
   if (!all_finite(columns) || length(columns) != length(margin_terms(fit)) || any(columns < 2)) damaged("columns")
-  if (!is.null(fit$family) && !inherits(fit$family, "family")) damaged("family")
-  fit
 }
 
 check_stored_noise <- function(term) {

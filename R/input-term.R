@@ -67,6 +67,12 @@ check_correlation <- function(correlation) {
   if (!is.null(correlation)) check_number(correlation, "correlation", -1, 1, open = TRUE)
 }
 
+check_knot_count <- function(knots) {
+  if (length(knots) > limits$knots) {
+    abort("limit", "`knots` has ", length(knots), " values, beyond ", limits$knots, ". Thin them.")
+  }
+}
+
 # A spec for each degree on offer. A spec has the variable (`x`, `order`, `axis`), `degree`, the
 # fixed `knots`, `boundary`, `lambda`, `penalty_order`, `penalty`, `shape`, any `period` and the `task`.
 term_specs <- function(spline, options, weights) {
@@ -90,9 +96,7 @@ term_specs <- function(spline, options, weights) {
   degrees <- term_degrees(options$degree, task, bearing, axis, least = 0)
   if (wraps) check_cyclic_options(options, smoothed || task$may_smooth)
   knots <- (if (wraps) check_cyclic_knots else check_knots)(options$knots, boundary, min(degrees), axis)
-  if (length(knots) > limits$knots) {
-    abort("limit", "`knots` has ", length(knots), " values, beyond ", limits$knots, ". Thin them.")
-  }
+  check_knot_count(knots)
   spans <- if (task$kind %in% c("given", "count")) length(knots) + task$count + 1 else Inf
   if (smoothed && min(degrees) == 0) refuse("degree", "at least 1 for a penalty", 0)
   check_room(task, sites$count - (if (wraps) 0 else max(degrees) + 1) - length(knots), sites$count, axis)

@@ -66,8 +66,8 @@ widen_over_gaps <- function(table, curve) {
 
 # A profile refits the curve dozens of times for each knot, from knots that must be at an optimum.
 can_profile <- function(fit) {
-  is_one_curve(fit) && is_least_squares(fit) && sum(fit$placed) <= 10 && isTRUE(sigma(fit) > 0) &&
-    fit$status %in% polished && fit$lambda == 0 && fit$degree > 0 && !is_periodic(fit)
+  is_direct_model(fit) && isTRUE(sigma(fit) > 0) &&
+    all(sum(fit$placed) <= 10, fit$status %in% polished, fit$lambda == 0, fit$degree > 0, !is_periodic(fit))
 }
 
 # Each limit is where the RSS, with the other knots optimised, has risen by the critical amount.

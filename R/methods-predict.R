@@ -98,7 +98,7 @@ check_query <- function(query, object) {
   if (order > 0 && query$type != "terms" && length(unique(object$columns)) > 1 + is_lone_surface(object)) {
     abort("argument", "`deriv` is ambiguous with several terms. Add type = \"terms\" to get each term's.")
   }
-  plain_slope <- order == 1 && !isTRUE(query$se) && query$interval == "none"
+  plain_slope <- all(order == 1, !isTRUE(query$se), query$interval == "none")
   if (order > 0 && query$type == "response" && !is.null(object$family) && !plain_slope) {
     abort(
       "argument", "On the scale of the response, `deriv` gives only the slope, with no errors. Use type = \"link\"."

@@ -8,7 +8,8 @@
 \description{
 Start with \code{\link[=fit_spline]{fit_spline()}}, which needs no tuning. \code{\link[=spline_breaks]{spline_breaks()}}, \code{\link[=spline_peaks]{spline_peaks()}} and
 \code{\link[=spline_roots]{spline_roots()}} read off what it has found. \code{\link[=fit_geds]{fit_geds()}}, \code{\link[=optimize_knots]{optimize_knots()}} and
-\code{\link[=reduce_knots]{reduce_knots()}} are the published stages, one by one; \code{\link[=fit_surface]{fit_surface()}} fits surfaces;
+\code{\link[=reduce_knots]{reduce_knots()}} are the published stages, one by one; \code{\link[=fit_surface]{fit_surface()}} fits surfaces,
+\code{\link[=fit_path]{fit_path()}} outlines and trajectories, and \code{\link[=fit_each]{fit_each()}} many curves;
 \code{\link[=approx_adaptive]{approx_adaptive()}} and \code{\link[=quasi_interpolant]{quasi_interpolant()}} stand in for exact functions and tables.
 \link{knotwise-limits} lists the limits on size and the classes of the conditions.
 }
