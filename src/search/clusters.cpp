@@ -27,7 +27,9 @@ Clusters clusters_of(const Sample& sample, double ratio) {
 std::optional<Clusters> find_clusters(const Request& request, const Dispersion& dispersion,
                                       const Candidate& best) {
   const Sample& sample = request.sample();
-  if (sample.size() < kLeastClusters || sample.observations() - sample.size() < kEnoughReplicates)
+  const double replicates = sample.observations() - sample.size();
+  if (sample.size() < kLeastClusters || replicates < kEnoughReplicates ||
+      replicates < kLeastReplicateShare * sample.size())
     return {};
   const Request plain = request.untangled();
   std::optional<Clusters> found;

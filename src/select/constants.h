@@ -107,6 +107,8 @@ constexpr double kLeastFactor = 1e-8;
 // Sites may each have an offset of their own, if there are so many. Fewer are doses, and their
 // means are the curve.
 constexpr int kLeastClusters = 20;
+// With fewer replicates than this to a site, an offset is all but the noise of its one row.
+constexpr double kLeastReplicateShare = 0.05;
 // The variance of the offsets, over that of the mean of an average site, rises by this factor.
 constexpr double kClusterStep = 2;
 constexpr int kClusterSteps = 14;
