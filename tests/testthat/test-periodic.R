@@ -130,3 +130,12 @@ test_that("what a cycle cannot have is refused by name", {
   expect_error(fit_spline(1:20, rnorm(20), period = 1), "same place", class = "knotwise_error")
   expect_error(fit_spline(y ~ free(x) + free(x, degree = 1), data), "twice", class = "knotwise_error")
 })
+
+test_that("a cycle is tested beside a trend, drawn over several turns, and its units are questioned", {
+  air <- data.frame(year = c(time(co2)), co2 = c(co2))[1:120, ]
+  both <- fit_spline(co2 ~ free(year) + free(year, period = 1), air)
+  expect_lt(anova(fit_spline(co2 ~ year, air, correlation = 0, n_knots = 1), both)[2, "Pr(>F)"], 1e-6)
+  season <- fit_spline(c(cycle(nottem)), c(nottem), period = 12)
+  expect_gt(drawn(plot(season, xlim = c(1, 37)))[2], 36)
+  expect_message(fit_spline(co2 ~ year, air, period = 365.25), class = "knotwise_message_period")
+})
