@@ -145,7 +145,11 @@ void Solver::assemble(const Vector& tau, const Solution* similar, Solution& solu
     solution.fold = cycle.fold();
     solution.tau = cycle.unrolled();
   } else {
-    if (solution.wraps()) solution = Solution{solution.order};
+    if (solution.wraps()) {
+      const int order = solution.order;
+      solution = Solution();
+      solution.order = order;
+    }
     solution.tau = tau;
   }
   with_order(solution.order, [&](auto k) {
