@@ -34,7 +34,7 @@ stretch_numbers <- function(curve, x, deriv) {
   within <- if (is_periodic(curve)) replace(wrapped(x, ends), x == ends[2], ends[2]) else x
   number <- findInterval(within, breaks$to)
   turns <- round((x - within) / diff(curve$boundary))
-  replace(number + nrow(breaks) * turns, findInterval(within, breaks$from, left.open = TRUE) > number, NA)
+  replace(number + nrow(breaks) * (turns - min(turns)), findInterval(within, breaks$from, left.open = TRUE) > number, NA)
 }
 
 # The knots that a penalised spline spreads evenly say nothing of the data, but those of its breaks do.

@@ -137,5 +137,8 @@ test_that("a cycle is tested beside a trend, drawn over several turns, and its u
   expect_lt(anova(fit_spline(co2 ~ year, air, correlation = 0, n_knots = 1), both)[2, "Pr(>F)"], 1e-6)
   season <- fit_spline(c(cycle(nottem)), c(nottem), period = 12)
   expect_gt(drawn(plot(season, xlim = c(1, 37)))[2], 36)
+  saw <- fit_spline(1:100, (1:100 + 30) %% 100 + sin(1:100 * 2), period = 100)
+  expect_identical(nrow(spline_breaks(saw)), 1L)
+  expect_no_warning(drawn(plot(saw, xlim = c(-200, 100))))
   expect_message(fit_spline(co2 ~ year, air, period = 365.25), class = "knotwise_message_period")
 })
