@@ -65,7 +65,7 @@ terms_in <- function(set) which(lengths(set$x) > 0)
 # search keeps to curves of the size of the data, so the band does too. The room opens up beyond the ends.
 room_for_band <- function(fit, set, values, query, critical) {
   terms <- terms_in(set)
-  is_coefficient <- vapply(fit$smooths[terms], function(term) !is.null(term[["by"]]) && !is_level_curve(term), NA)
+  is_coefficient <- vapply(fit$smooths[terms], is_varying_coefficient, NA)
   if (any(is_classical(fit), query$deriv > 0, all(is_coefficient), is_binomial(family(fit)))) {
     return(list(lower = -Inf, upper = Inf))
   }

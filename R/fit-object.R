@@ -52,12 +52,17 @@ is_lone_surface <- function(fit) inherits(fit, "knotwise_surface")
 # The numbers of the terms that are curves.
 curve_numbers <- function(fit) which(!vapply(unname(fit$smooths), is_surface, NA))
 
+has_surface <- function(fit) any(vapply(fit$smooths, is_surface, NA))
+
 # The term of each variable, and the other way round.
 margin_terms <- function(fit) rep(seq_along(fit$smooths), 1 + vapply(fit$smooths, is_surface, NA))
 
 by_term <- function(x, fit) {
   lapply(unname(split(x, margin_terms(fit))), function(own) if (length(own) > 1) own else own[[1]])
 }
+
+# The expression that reads the variable of the curve with the number `term`.
+term_variable <- function(fit, term) attr(fit$terms, "predvars")[[fit$columns[match(term, margin_terms(fit))] + 1]]
 
 is_automatic <- function(term) any(startsWith(term$method, "automatic"))
 

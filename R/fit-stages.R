@@ -22,7 +22,7 @@ optimize_knots <- function(fit, fixed = NULL, control = fit$control) UseMethod("
 optimize_knots.default <- function(fit, fixed = NULL, control = fit$control) {
   fit <- check_fit(fit)
   curves <- unname(smooths_of(fit))
-  if (length(curve_numbers(fit)) < length(curves)) {
+  if (has_surface(fit)) {
     abort("argument", "optimize_knots() is not built for a model with a surface among its terms. Refit with `n_knots`.")
   }
   specs <- Map(function(curve, values) {

@@ -20,6 +20,8 @@ times_by <- function(values, x) {
 
 is_level_curve <- function(term) !is.null(term[["by"]]$level)
 
+is_varying_coefficient <- function(term) !is.null(term[["by"]]) && !is_level_curve(term)
+
 # The first term has the intercept, unless the curves for the levels of a factor share it out.
 shows_level <- function(fit, term) term == 1 || is_level_curve(fit$smooths[[term]])
 

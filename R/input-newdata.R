@@ -95,7 +95,7 @@ model_points <- function(fit, newdata, na.action = NULL) {
 # The part of a fit that reads the variable of the curve with the number `term` alone, as new_points() does; or NULL if
 # that is taken as it comes.
 variable_reader <- function(fit, term) {
-  variable <- attr(fit$terms, "predvars")[[fit$columns[match(term, margin_terms(fit))] + 1]]
+  variable <- term_variable(fit, term)
   name <- intersect(all.vars(variable), fit$variables)
   if (length(name) != 1 || "$" %in% all.names(variable) || (is.name(variable) && is.null(attr(fit$terms, "units")))) {
     return(NULL)

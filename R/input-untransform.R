@@ -19,7 +19,7 @@ untransform_rules <- list(
 # A function from plain numbers on the axis of the curve with the number `term`, to values for `newdata`.
 inverse_transform <- function(fit, term) {
   curve <- fit$smooths[[term]]
-  call <- attr(fit$terms, "predvars")[[fit$columns[match(term, margin_terms(fit))] + 1]]
+  call <- term_variable(fit, term)
   if (is_column(call)) {
     return(function(values) to_axis(values, curve$axis))
   }

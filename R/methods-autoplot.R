@@ -31,8 +31,7 @@ autoplot.knotwise_spline <- function(object, deriv = 0,
     if (length(panels) == 0) {
       return(ggplot_map(term_maps(object)[[1]], TRUE))
     }
-    has_surface <- length(curve_numbers(object)) < length(object$smooths)
-    if (has_surface) inform("plot", "Only plot() draws a surface beside other terms.")
+    if (has_surface(object)) inform("plot", "Only plot() draws a surface beside other terms.")
   } else {
     grid <- plot_grid(as_curve(object), xlim)
     panels <- list(curve_panel(object, grid, predict(object, grid, deriv = deriv), check_deriv(deriv)))

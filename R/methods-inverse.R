@@ -76,7 +76,7 @@ inverse_prediction <- function(fit, curve, level, deriv, conf.level) {
   level <- link_level(level, deriv, fit$family)
   held <- NULL
   if (deriv == 0) {
-    if (!is.null(curve[["by"]]) && !is_level_curve(curve)) {
+    if (is_varying_coefficient(curve)) {
       refuse("scale", "\"spline\" for a varying coefficient, which is no response", "data")
     }
     medians <- typical_places(fit, term)

@@ -92,7 +92,7 @@ predict.knotwise_fit <- function(object, newdata = NULL, deriv = 0,
 
 check_query <- function(query, object) {
   order <- sum(query$deriv)
-  if (order > 0 && !is_lone_surface(object) && length(curve_numbers(object)) < length(object$smooths)) {
+  if (order > 0 && !is_lone_surface(object) && has_surface(object)) {
     abort("argument", "`deriv` is not built for a model with a surface among its terms. Take differences instead.")
   }
   if (order > 0 && query$type != "terms" && length(unique(object$columns)) > 1 + is_lone_surface(object)) {

@@ -62,7 +62,7 @@ curve_lines <- function(curve, is_first) {
         ", which leaves ", format(df, digits = 3), " degrees of freedom"
       )
     },
-    if (!is.null(curve[["by"]]) && !is_level_curve(curve)) {
+    if (is_varying_coefficient(curve)) {
       paste0("A coefficient of the number ", curve$by$name, "; for a curve per group, use factor(", curve$by$name, ")")
     },
     if (length(curve$shape) > 0) paste("Shape:", paste(shape_labels(curve$shape), collapse = ", ")),

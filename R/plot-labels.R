@@ -70,5 +70,5 @@ surface_label <- function(fit, deriv) {
 effect_label <- function(fit) paste("effect on", link_label(fit))
 
 path_label <- function(fit, curve) {
-  if (is_one_curve(fit) && is_least_squares(fit) && curve$lambda == 0) "residual sum of squares" else "lack of fit"
+  if (is_direct_model(fit) && curve$lambda == 0) "residual sum of squares" else "lack of fit"
 }

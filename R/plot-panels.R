@@ -30,11 +30,11 @@ view_grid <- function(boundary, xlim) {
 stretch_numbers <- function(curve, x, deriv) {
   breaks <- find_breaks(curve)
   if (deriv == 0) breaks <- breaks[breaks$is_jump, ]
-  ends <- curve$boundary
-  within <- if (is_periodic(curve)) replace(wrapped(x, ends), x == ends[2], ends[2]) else x
+  within <- within_cycle(x, curve)
   number <- findInterval(within, breaks$to)
   turns <- round((x - within) / diff(curve$boundary))
-  replace(number + nrow(breaks) * (turns - min(turns)), findInterval(within, breaks$from, left.open = TRUE) > number, NA)
+  is_in_jump <- findInterval(within, breaks$from, left.open = TRUE) > number
+  replace(number + nrow(breaks) * (turns - min(turns)), is_in_jump, NA)
 }
 
 # The knots that a penalised spline spreads evenly say nothing of the data, but those of its breaks do.

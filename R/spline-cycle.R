@@ -15,6 +15,12 @@ wrapped <- function(x, ends) {
   x
 }
 
+# The same on the cycle of a curve, if it has one, whose upper end is its last point and not the first of the next.
+within_cycle <- function(x, curve) {
+  ends <- curve$boundary
+  if (is_periodic(curve)) replace(wrapped(x, ends), which(x == ends[2]), ends[2]) else x
+}
+
 # New points as a curve takes them: wrapped onto its cycle, or masked by the rule for what lies beyond it.
 onto_curve <- function(x, curve, extrapolate) {
   if (is_surface(curve)) {

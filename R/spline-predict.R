@@ -65,9 +65,7 @@ mask_outside <- function(x, boundary, axis, extrapolate) {
 }
 
 evaluate_spline <- function(curve, x, deriv = 0L, extrapolate = "linear", threads = usable_threads()) {
-  # Here the upper end of a cycle is its last point, and not the first of the next.
-  if (is_periodic(curve)) x <- replace(wrapped(x, curve$boundary), which(x == curve$boundary[2]), curve$boundary[2])
-  x <- mask_outside(x, curve$boundary, curve$axis, extrapolate)
+  x <- mask_outside(within_cycle(x, curve), curve$boundary, curve$axis, extrapolate)
   # The pieces of a very long spline outgrow the cache, so it is walked once, along sorted points.
   if (length(curve$knots) < 20000 || is_periodic(curve)) {
     return(cpp_evaluate(curve, x, deriv, extrapolate, threads))
