@@ -101,8 +101,8 @@ cpp_trim <- function(values, head, tail) {
     .Call(`_knotwise_cpp_trim`, values, head, tail)
 }
 
-cpp_fit_models <- function(models, settings) {
-    .Call(`_knotwise_cpp_fit_models`, models, settings)
+cpp_fit_models <- function(models, settings, finish) {
+    invisible(.Call(`_knotwise_cpp_fit_models`, models, settings, finish))
 }
 
 cpp_fit_model <- function(model, settings) {

@@ -1,6 +1,6 @@
 # The steps of fit_input() for many groups at once: each is prepared in R, the core fits them all on threads, and each
-# is finished in R. That is the same only for a model that takes one call of the core, so the options and terms for
-# which it is known are listed, and all others go through fit_input() itself.
+# is finished in R as it comes. That is the same only for a model that takes one call of the core, so the options and
+# terms for which it is known are listed, and all others go through fit_input() itself.
 
 batch_options <- c(
   "degree", "knots", "n_knots", "tol", "norm", "shape", "lambda", "penalty_order", "penalty", "boundary",
@@ -36,12 +36,15 @@ fit_batch <- function(chunk, job) {
   shared <- part_arguments(list(), job)
   job[c("options", "control")] <- list(mget(term_options, shared), shared$control)
   job[c("family", "loss")] <- list(check_family(job$values[["family"]]), job$values[["loss"]] %||% "squared")
-  prepared <- prepare_all(chunk$parts, job)
-  is_ready <- vapply(prepared, function(outcome) !is.null(outcome$value[["core"]]), NA)
-  reports <- vector("list", length(prepared))
-  models <- lapply(prepared[is_ready], function(outcome) outcome$value$core)
-  reports[is_ready] <- cpp_fit_models(models, core_control(job$control))
-  finish_all(prepared, reports, chunk, job)
+  outcomes <- prepare_all(chunk$parts, job)
+  is_ready <- vapply(outcomes, function(outcome) !is.null(outcome$value[["core"]]), NA)
+  finish_group <- group_finisher(chunk, job)
+  finish <- function(group, report) outcomes[[group]] <<- finish_group(group, outcomes[[group]], report)
+  ready <- which(is_ready)
+  models <- lapply(outcomes[ready], function(outcome) outcome$value$core)
+  cpp_fit_models(models, core_control(job$control), function(number, report) finish(ready[number], report))
+  for (group in which(!is_ready)) finish(group, NULL)
+  outcomes
 }
 
 prepare_all <- function(parts, job) {
@@ -73,17 +76,19 @@ prepare_input <- function(input, job) {
   list(input = input, model = model, specs = specs, core = core_model(model, specs, job$control$threads))
 }
 
-# A group that the core gave no report for is fitted alone, which raises its error if it has one.
-finish_all <- function(prepared, reports, chunk, job) {
+# A function from the outcome of preparing a group, and the core's report, to the outcome of its fit. A group with no
+# report is fitted alone, which raises its error if it has one.
+group_finisher <- function(chunk, job) {
   mould <- NULL
-  Map(function(outcome, report, part, call) {
+  function(group, outcome, report) {
     ready <- outcome$value
+    call <- chunk$calls[[group]]
     if (is.null(report)) {
-      return(if (is_error(ready)) outcome else fit_alone(part, call, job))
+      return(if (is_error(ready)) outcome else fit_alone(chunk$parts[[group]], call, job))
     }
     like <- if (ready$is_plain) mould
     outcome <- try_group(finish_fit(report, ready$model, ready$specs, job$control, call, like), outcome$conditions)
     if (is.null(mould) && ready$is_plain && !is_error(outcome$value)) mould <<- outcome$value
     outcome
-  }, prepared, reports, chunk$parts, chunk$calls)
+  }
 }

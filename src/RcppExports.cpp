@@ -312,14 +312,14 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_fit_models
-Rcpp::List cpp_fit_models(const Rcpp::List& models, const Rcpp::List& settings);
-RcppExport SEXP _knotwise_cpp_fit_models(SEXP modelsSEXP, SEXP settingsSEXP) {
+void cpp_fit_models(const Rcpp::List& models, const Rcpp::List& settings, const Rcpp::Function& finish);
+RcppExport SEXP _knotwise_cpp_fit_models(SEXP modelsSEXP, SEXP settingsSEXP, SEXP finishSEXP) {
 BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type models(modelsSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_fit_models(models, settings));
-    return rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::Function& >::type finish(finishSEXP);
+    cpp_fit_models(models, settings, finish);
+    return R_NilValue;
 END_RCPP
 }
 // cpp_fit_model
@@ -571,7 +571,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_knotwise_cpp_scan", (DL_FUNC) &_knotwise_cpp_scan, 1},
     {"_knotwise_cpp_order", (DL_FUNC) &_knotwise_cpp_order, 2},
     {"_knotwise_cpp_trim", (DL_FUNC) &_knotwise_cpp_trim, 3},
-    {"_knotwise_cpp_fit_models", (DL_FUNC) &_knotwise_cpp_fit_models, 2},
+    {"_knotwise_cpp_fit_models", (DL_FUNC) &_knotwise_cpp_fit_models, 3},
     {"_knotwise_cpp_fit_model", (DL_FUNC) &_knotwise_cpp_fit_model, 2},
     {"_knotwise_cpp_describe_rows", (DL_FUNC) &_knotwise_cpp_describe_rows, 4},
     {"_knotwise_cpp_geds_stage_a", (DL_FUNC) &_knotwise_cpp_geds_stage_a, 3},

@@ -1,6 +1,8 @@
 // The binding that fits many models at once, each on one of several threads.
+#include <atomic>
 #include <deque>
 #include <optional>
+#include <thread>
 #include <utility>
 
 #include "base/threads.h"
@@ -33,7 +35,10 @@ class ReadyModel {
     } catch (const std::exception&) {
       fit_.reset();
     }
+    is_done_ = true;
   }
+
+  bool is_done() const { return is_done_; }
 
   Rcpp::RObject report() const {
     return fit_ ? Rcpp::RObject(report_list(*fit_)) : Rcpp::RObject();
@@ -53,13 +58,16 @@ class ReadyModel {
   std::unique_ptr<Loss> loss_;
   Dispersion dispersion_;
   std::optional<ModelFit> fit_;
+  std::atomic<bool> is_done_{false};
 };
 
 }  // namespace
 
-// For each of `models`, what cpp_fit_model() gives; or NULL where that would raise an error.
+// Calls finish(number, report) for each of `models` in order, while other threads fit later ones.
+// The report is what cpp_fit_model() gives; or NULL where that would raise an error.
 // [[Rcpp::export(rng = false)]]
-Rcpp::List cpp_fit_models(const Rcpp::List& models, const Rcpp::List& settings) {
+void cpp_fit_models(const Rcpp::List& models, const Rcpp::List& settings,
+                    const Rcpp::Function& finish) {
   Pulse pulse;
   Control control = control_from(settings, pulse);
   const int count = static_cast<int>(models.size());
@@ -70,8 +78,15 @@ Rcpp::List cpp_fit_models(const Rcpp::List& models, const Rcpp::List& settings) 
 
   std::deque<ReadyModel> ready;
   for (const Rcpp::List model : models) ready.emplace_back(model);
-  for_each_long_task(count, threads, [&](int model) { ready[model].fit(control); });
-  Rcpp::List reports(count);
-  for (int model = 0; model < count; ++model) reports[model] = ready[model].report();
-  return reports;
+  int finished = 0;
+  const auto finish_those_done = [&] {
+    for (; finished < count && ready[finished].is_done(); ++finished)
+      finish(finished + 1, ready[finished].report());
+  };
+  const std::thread::id own_thread = std::this_thread::get_id();
+  for_each_long_task(count, threads, [&](int model) {
+    ready[model].fit(control);
+    if (std::this_thread::get_id() == own_thread) finish_those_done();
+  });
+  finish_those_done();
 }

@@ -6,8 +6,7 @@
 #ifndef KNOTWISE_DATA_MOMENTS_H_
 #define KNOTWISE_DATA_MOMENTS_H_
 
-#include <cstring>
-
+#include "base/pair.h"
 #include "spline/polynomial.h"
 
 namespace knotwise {
@@ -16,17 +15,8 @@ constexpr int moment_count(int order) { return 3 * order; }
 constexpr int response_moments_at(int order) { return 2 * order - 1; }
 constexpr int square_sum_at(int order) { return 3 * order - 1; }
 
-// Two doubles in one register. Compilers may not reorder a sum to vectorise it, so the loop below
-// keeps two partial sums itself.
-using Pair = double __attribute__((vector_size(2 * sizeof(double))));
-
-inline Pair load_pair(const double* values) {
-  Pair pair;
-  std::memcpy(&pair, values, sizeof pair);
-  return pair;
-}
-
-// Adds the moments of n points, with y less `centre`. A null `w` means weights of 1.
+// Adds the moments of n points, with y less `centre`. A null `w` means weights of 1. Compilers
+// may not reorder a sum to vectorise it, so the loop keeps two partial sums itself.
 template <int Order>
 void add_points(const double* x, const double* y, const double* w, int n, const Frame& frame,
                 double centre, double* moments) {

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "base/interrupt.h"
+#include "base/pair.h"
 #include "linalg/border.h"
 
 namespace knotwise {
@@ -13,17 +14,25 @@ namespace {
 constexpr int kWideBorder = 32;
 // A row this long takes so many operations that a check for an interrupt is free beside them.
 constexpr int kWideBand = 128;
+// The band of a cubic spline, on which the searches spend most of their time.
+constexpr int kCubicBand = 3;
 
 }  // namespace
 
 void Skyline::reset(const Indices& first) {
   first_ = first;
+  band_ = 0;
   allocate();
 }
 
 void Skyline::reset_band(int size, int below_diagonal) {
+  if (below_diagonal > 0 && below_diagonal == band_ && size == this->size()) {
+    std::fill(values_.begin(), values_.end(), 0.0);
+    return;
+  }
   first_.resize(size);
   for (int i = 0; i < size; ++i) first_[i] = std::max(i - below_diagonal, 0);
+  band_ = size > below_diagonal ? below_diagonal : 0;
   allocate();
 }
 
@@ -58,7 +67,13 @@ void Skyline::isolate(int variable) {
 }
 
 void Skyline::add(const Skyline& other, double weight) {
-  for (std::size_t i = 0; i < values_.size(); ++i) values_[i] += weight * other.values_[i];
+  double* target = values_.data();
+  const double* source = other.values_.data();
+  const std::size_t count = values_.size();
+  std::size_t i = 0;
+  for (; i + 1 < count; i += 2)
+    store_pair(load_pair(target + i) + weight * load_pair(source + i), target + i);
+  if (i < count) target[i] += weight * source[i];
 }
 
 double Skyline::trace_of_product(const Skyline& other) const {
@@ -107,9 +122,59 @@ int Skyline::blocked_from() const {
   return size() - start >= kWideBorder ? start : size();
 }
 
+template <int Width>
+int Skyline::factor_band(PivotRule& rule) {
+  if (const int failed = factor_rows(Width, rule); failed >= 0) return failed;
+  PivotRule own = rule;  // a copy that the stores below cannot alias
+  const int count = size();
+  double* current = row(Width);
+  int i = Width;
+  for (; i < count; ++i, current += Width + 1) {
+    double entries[Width];
+    double pivot = current[Width];
+    KNOTWISE_UNROLL
+    for (int j = 0; j < Width; ++j) {
+      const double* earlier = row(i - Width + j) + (i - Width);
+      entries[j] = current[j];
+      KNOTWISE_UNROLL
+      for (int k = 0; k < j; ++k) entries[j] -= entries[k] * earlier[k];
+      current[j] = entries[j] * earlier[j];
+      pivot -= current[j] * entries[j];
+    }
+    if (!own.invert(i, pivot, current[Width])) break;
+  }
+  rule = own;
+  return i < count ? i : -1;
+}
+
+template <int Width>
+void Skyline::solve_band(double* x) const {
+  const int count = size();
+  for (int i = 1; i < Width; ++i) {
+    for (int j = 0; j < i; ++j) x[i] -= row(i)[j] * x[j];
+  }
+  const double* current = row(Width);
+  for (int i = Width; i < count; ++i, current += Width + 1) {
+    double value = x[i];
+    KNOTWISE_UNROLL
+    for (int j = 0; j < Width; ++j) value -= current[j] * x[i - Width + j];
+    x[i] = value;
+  }
+  for (int i = 0; i < count; ++i) x[i] *= row(i)[i];
+  for (int i = count - 1; i >= Width; --i) {
+    current -= Width + 1;
+    const double value = x[i];
+    KNOTWISE_UNROLL
+    for (int j = Width - 1; j >= 0; --j) x[i - Width + j] -= current[j] * value;
+  }
+  for (int i = Width - 1; i > 0; --i) {
+    for (int j = i - 1; j >= 0; --j) x[j] -= row(i)[j] * x[i];
+  }
+}
+
 int Skyline::factor_by(PivotRule& rule) {
   const int start = blocked_from();
-  int failed = factor_rows(start, rule);
+  int failed = band_ == kCubicBand ? factor_band<kCubicBand>(rule) : factor_rows(start, rule);
   if (failed < 0 && start < size()) failed = factor_border(*this, start, rule);
   smallest_ratio_ = rule.smallest_ratio;
   return failed;
@@ -169,6 +234,7 @@ void Skyline::backward(double* x) const {
 }
 
 void Skyline::solve(double* x) const {
+  if (band_ == kCubicBand) return solve_band<kCubicBand>(x);
   forward(x);
   for (int i = 0; i < size(); ++i) x[i] *= row(i)[i];
   backward(x);

@@ -74,11 +74,17 @@ class Skyline {
   void times_lower(double* x) const;
   void forward(double* x) const;
   void backward(double* x) const;
+  // The same steps in the same order for a plain band, unrolled.
+  template <int Width>
+  int factor_band(PivotRule& rule);
+  template <int Width>
+  void solve_band(double* x) const;
 
   Indices first_;
   std::vector<std::ptrdiff_t> offset_;
   Vector values_;  // once factored: L below the diagonal, 1 / D on it
   double smallest_ratio_ = 1;
+  int band_ = 0;  // the entries below the diagonal, if reset_band() made the matrix; otherwise 0
 };
 
 }  // namespace knotwise

@@ -42,6 +42,14 @@ Contest::Contest(const Request& request, const Dispersion& dispersion)
              request.sample().total_squares()),
       spacing_(request.sites(), request.control) {}
 
+// An excursion is dear to find and can only add, so a score that reaches `bound` goes without it.
+double Contest::score_below(double bound, CurveFits& fits, Evidence& evidence) const {
+  const double score = score_(evidence);
+  if (!(score < bound)) return score;
+  evidence.excursion = fits.excursion();
+  return evidence.excursion > 0 ? score_(evidence) : score;
+}
+
 Candidate Contest::best_of(Placement placement, Freedom freedom, Correlations correlations,
                            bool is_rough) const {
   CurveFits fits(request_.problem, placement.tau);
@@ -56,7 +64,7 @@ Candidate Contest::best_of(Placement placement, Freedom freedom, Correlations co
     const auto at = [&](const Lambdas& lambdas) {
       Evidence evidence = fits.evidence(lambdas[0], correlation);
       evidence.freedom = freedom;
-      const double score = score_(evidence);
+      const double score = score_below(least, fits, evidence);
       least = std::min(least, score);
       if (score < best.score) {
         best.evidence = evidence;
@@ -87,7 +95,8 @@ void Contest::leave_residuals(CurveFits& fits, Candidate& smooth) const {
     const double larger = lambda * kResidualStep;
     Evidence evidence = fits.evidence(larger, smooth.evidence.correlation);
     evidence.freedom = smooth.evidence.freedom;
-    if (!(larger > lambda && score_(evidence) < smooth.score + kFreeMargin)) break;
+    const double bound = smooth.score + kFreeMargin;
+    if (!(larger > lambda && score_below(bound, fits, evidence) < bound)) break;
     lambda = larger;
     df = fits.size(lambda).df;
   }

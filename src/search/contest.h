@@ -60,6 +60,7 @@ class Contest {
  private:
   Candidate best_of(Placement placement, Freedom freedom, Correlations correlations,
                     bool is_rough = false) const;
+  double score_below(double bound, CurveFits& fits, Evidence& evidence) const;
   void leave_residuals(CurveFits& fits, Candidate& smooth) const;
   void charge_for_shape(Candidate& candidate) const;
 

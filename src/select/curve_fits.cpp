@@ -148,7 +148,7 @@ double CurveFits::solve(double lambda) {
   return whitened_.constant - explained;
 }
 
-// Of the last solution, between the sites. Only a span with few of them can leave their range.
+// Only a span with few of them can leave their range.
 double CurveFits::excursion() {
   const Sample& sample = *problem_.sample;
   double most = 0;
@@ -190,7 +190,6 @@ Evidence CurveFits::evidence(double lambda, double correlation) {
   evidence.correlation = correlation;
   evidence.unpenalised = data_.factors.size();
   if (evidence.objective == kInfinity) return evidence;
-  evidence.excursion = excursion();
   if (lambda == 0) {
     evidence.risk = EndRisk(*problem_.sample)(data_);
     return evidence;

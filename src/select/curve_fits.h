@@ -21,8 +21,10 @@ class CurveFits {
   // For independent noise.
   FitSize size(double lambda);
   // The noise is autoregressive of order one, from site to site. Lambda weighs the same against a
-  // smooth misfit at any correlation.
+  // smooth misfit at any correlation. The excursion is left at 0.
   Evidence evidence(double lambda, double correlation);
+  // Of the last fit, between the sites.
+  double excursion();
   // With the sample's centre; empty if there is no fit.
   Vector coefficients(double lambda, double correlation);
   // The sites of the short spans, each with the leverage of a row there under independent noise.
@@ -46,7 +48,6 @@ class CurveFits {
   void correlate(double correlation);
   void measure_prior();
   double solve(double lambda);
-  double excursion();
 
   Problem problem_;
   Solution data_;

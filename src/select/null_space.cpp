@@ -83,25 +83,41 @@ void NullSpace::list_cyclic(const Cycle& cycle, int degree, bool has_hats) {
   for (int& index : pinned_) index = (index + cut) % count;
 }
 
+// Long runs of entries bear on the same curves, so each run is summed before it is placed.
 double NullSpace::log_det_on(const Skyline& matrix) const {
-  Indices reach(size());
-  std::iota(reach.begin(), reach.end(), 0);
-  const auto for_each_entry = [&](auto visit) {
-    for (int i = 0; i < matrix.size(); ++i) {
-      for (int j = matrix.first(i); j <= i; ++j) {
-        const double entry = j < i ? matrix.row(i)[j] : matrix.row(i)[j] / 2;
-        for (int at = 0; entry != 0 && at < width_ * width_; ++at)
-          visit(curve(i, at / width_), curve(j, at % width_),
-                entry * values_[i * width_ + at / width_] * values_[j * width_ + at % width_]);
+  std::vector<std::array<int, 2>> runs;  // by a coefficient of its rows, and one of its columns
+  Vector sums;                           // for each, a square of `width_`
+  const int area = width_ * width_;
+  for (int i = 0; i < matrix.size(); ++i) {
+    for (int j = matrix.first(i); j <= i; ++j) {
+      const double entry = j < i ? matrix.row(i)[j] : matrix.row(i)[j] / 2;
+      if (entry == 0) continue;
+      if (runs.empty() || first_[runs.back()[0]] != first_[i] ||
+          first_[runs.back()[1]] != first_[j]) {
+        runs.push_back({i, j});
+        sums.resize(sums.size() + area, 0.0);
+      }
+      double* sum = &sums[sums.size() - area];
+      for (int a = 0; a < width_; ++a, sum += width_)
+        add_multiple(sum, values(j), entry * values(i)[a], width_);
+    }
+  }
+  const auto for_each_sum = [&](auto visit) {
+    const double* sum = sums.data();
+    for (const auto& [i, j] : runs) {
+      for (int a = 0; a < width_; ++a) {
+        for (int b = 0; b < width_; ++b) visit(curve(i, a), curve(j, b), *sum++);
       }
     }
   };
-  for_each_entry([&](int a, int b, double /*entry*/) {
+  Indices reach(size());
+  std::iota(reach.begin(), reach.end(), 0);
+  for_each_sum([&](int a, int b, double /*sum*/) {
     reach[std::max(a, b)] = std::min({reach[std::max(a, b)], a, b});
   });
   Skyline gram;
   gram.reset(reach);
-  for_each_entry([&](int a, int b, double entry) { gram.at(a, b) += (a == b ? 2 : 1) * entry; });
+  for_each_sum([&](int a, int b, double sum) { gram.at(a, b) += (a == b ? 2 : 1) * sum; });
   return gram.factor(0) < 0 ? gram.log_determinant() : -kInfinity;
 }
 

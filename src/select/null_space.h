@@ -23,6 +23,9 @@ class NullSpace {
   void list_hats(const Vector& tau, int degree);
   void list_cyclic(const Cycle& cycle, int degree, bool has_hats);
   int curve(int coefficient, int i) const { return (first_[coefficient] + i) % size(); }
+  const double* values(int coefficient) const {
+    return &values_[static_cast<std::size_t>(coefficient) * width_];
+  }
 
   // Each coefficient is that of `width_` consecutive curves, from its `first_` on and round.
   int width_ = 0;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstring>
 
 #include "solve/residuals.h"
 
@@ -26,6 +27,7 @@ void fill_block(const double* moments, const double* basis, const Penalty& penal
       for (int b = 0; b < Order; ++b) applied[b] += local[i * Order + a] * form[a * Order + b];
     }
     block[Order * Order + i] = response;
+    KNOTWISE_UNROLL
     for (int j = 0; j <= i; ++j) {
       double entry = 0;
       KNOTWISE_UNROLL

@@ -33,11 +33,17 @@ void centred_basis(int order, const double* t, double* basis) {
 }
 
 Polynomial combine(int order, const double* basis, const double* coef) {
-  Polynomial sum{};
-  for (int i = 0; i < order; ++i) {
-    for (int power = 0; power < order; ++power) sum[power] += coef[i] * basis[i * order + power];
-  }
-  return sum;
+  return with_order(order, [&](auto k) {
+    constexpr int kOrder = k();
+    Polynomial sum{};
+    KNOTWISE_UNROLL
+    for (int i = 0; i < kOrder; ++i) {
+      KNOTWISE_UNROLL
+      for (int power = 0; power < kOrder; ++power)
+        sum[power] += coef[i] * basis[i * kOrder + power];
+    }
+    return sum;
+  });
 }
 
 Polynomial basis_values(const Vector& tau, int degree, int span, double x, int deriv) {
