@@ -96,22 +96,22 @@ PricedFit search_at_price(const Request& request, const Dispersion& dispersion, 
     limit *= 2;
   }
   Vector tried;
-  do {
-    tried.push_back(fit.price);
-    search.settle(fit.price, most);
-    if (search.count() > most) search.resize(most);
-    reprice();
-    // Differences overstate the noise where the signal changes from one site to the next.
-    if (kOverstated * end_variance(request, fit) < minded) {
-      minded = end_variance(request, fit);
-      curve.mind_the_ends(minded);
-      search.start(Vector(search.tau()));
-    }
-  } while (length(tried) < kMostPricings && !is_same_price(fit.price, tried.back()));
-  if (search.split_groups(fit.price)) {
-    search.settle(fit.price, most);
-    reprice();
-  }
+  const auto settle_with_price = [&] {
+    do {
+      tried.push_back(fit.price);
+      search.settle(fit.price, most);
+      if (search.count() > most) search.resize(most);
+      reprice();
+      // Differences overstate the noise where the signal changes from one site to the next.
+      if (kOverstated * end_variance(request, fit) < minded) {
+        minded = end_variance(request, fit);
+        curve.mind_the_ends(minded);
+        search.start(Vector(search.tau()));
+      }
+    } while (length(tried) < kMostPricings && !is_same_price(fit.price, tried.back()));
+  };
+  settle_with_price();
+  if (search.split_groups(fit.price)) settle_with_price();
   const bool capped = search.count() > request.control.max_knots;
   if (capped) search.resize(request.control.max_knots);
   fit.placement.status = capped ? Status::kMaxKnots : pricing_status(search, tried, fit.price);

@@ -83,3 +83,7 @@ test_that("a summary says why it has no standard errors", {
   fit$weights[x > 0.2 & x < 0.8] <- 0
   expect_output(print(summary(fit)), "no standard errors: the data do not determine")
 })
+
+test_that("a search whose price moves when groups of knots are split goes on until it settles", {
+  expect_equal(fit_spline(intensity ~ angle, BaFe2As2)$status, "settled")
+})
