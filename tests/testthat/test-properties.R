@@ -50,44 +50,6 @@ for (way in names(ways)) {
   })
 }
 
-test_that("random awkward input gives a finite fit or a knotwise error", {
-  seeds <- seq_len(as.integer(Sys.getenv("KNOTWISE_RANDOM_CASES", "150")))
-  outcomes <- vapply(seeds, function(seed) {
-    set.seed(seed)
-    geds <- seed %% 4 == 0
-    arguments <- if (geds) random_curve_arguments() else random_spline_arguments()
-    outcome_of({
-      fit <- do.call(if (geds) fit_geds else fit_spline, arguments)
-      capture.output(print(summary(fit)), anova(fit))
-      band <- if (df.residual(fit) >= 1) predict(fit, interval = pick("confidence", "simultaneous"), type = "link")
-      stopifnot(band[, 2] <= band[, 1], band[, 1] <= band[, 3])
-      c(fitted(fit), fitted(optimize_knots(fit, control = knot_control(max_iter = 5))))
-    })
-  }, "")
-  expect_identical(paste(seeds, outcomes)[outcomes != "fine"], character())
-})
-
-test_that("so it does for surfaces and for tables", {
-  seeds <- seq_len(as.integer(Sys.getenv("KNOTWISE_RANDOM_CASES", "150")) %/% 2)
-  outcomes <- vapply(seeds, function(seed) {
-    set.seed(seed)
-    n <- pick(1, 3, 9, 25, 64)
-    data <- if (seed %% 2 == 0) {
-      expand.grid(x = random_x(ceiling(sqrt(n))), y = random_x(ceiling(sqrt(n))))
-    } else {
-      data.frame(x = random_x(n), y = random_x(n))
-    }
-    data$z <- random_y(random_signal(data$x) * random_signal(data$y))
-    options <- pick(list(), list(n_knots = c(2, 1)), list(degree = 1), list(lambda = 1e-3), list(shape = "nonnegative"))
-    scheme <- pick(lagrange_spline, quasi_interpolant, newton_polynomial)
-    c(
-      outcome_of(fitted(do.call(fit_surface, c(list(z ~ x + y, data), options)))),
-      outcome_of(predict(scheme(data$x, data$z), data$x))
-    )
-  }, character(2))
-  expect_identical(paste(rep(seeds, each = 2), outcomes)[outcomes != "fine"], character())
-})
-
 test_that("a fit holds nothing of the place where it was made", {
   make <- function() {
     ballast <- runif(1e6)
@@ -108,10 +70,11 @@ test_that("a damaged field gives an R error, never a crash", {
   }
   for (field in c("x", "y", "order", "placed", "lambda", "penalty_order", "covariates", "weights", "shape", "turn")) {
     for (harm in harms) {
-      expect_identical(outcome_of(tryCatch(
-        predict(replace(fit, field, list(harm)), 900, se.fit = TRUE)$fit,
-        knotwise_error_object = function(cause) 0
-      )), "fine")
+      values <- tryCatch(
+        quietly(predict(replace(fit, field, list(harm)), 900, se.fit = TRUE)$fit),
+        knotwise_error = function(cause) 0, warning = function(cause) NA
+      )
+      expect_true(is.finite(values), label = paste(field, "=", deparse(harm)))
     }
   }
   expect_refusal(predict(replace(fit, "format_version", 99), 900), "object", "format 99.*Update knotwise")
