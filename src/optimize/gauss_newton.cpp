@@ -20,6 +20,21 @@ constexpr int kSpringPasses = 6;
 constexpr double kStepPivot = 1e-14;
 // So many steps that gain under a hundredth of the variance of the noise are as good as none.
 constexpr int kSlowSteps = 20;
+// The damping at the start of a bold descent, which then begins as plain Gauss-Newton.
+constexpr double kBoldDamping = 1e-3;
+// A step must gain this share of what was predicted: Armijo's usual constant.
+constexpr double kLeastGainShare = 1e-4;
+// The steps still to come are taken to gain at most so many times the next one.
+constexpr double kRemainingSteps = 3;
+// A knot's resistance: this share of its own curvature, and so many variances for all its room.
+constexpr double kOwnResistance = 1e-4;
+constexpr double kRoomResistance = 10;
+
+// Marquardt's rule, for a step that gained this share of what was predicted.
+double damping_after(double damping, double share) {
+  const double factor = share > 0.7 ? 0.2 : (share < 0.25 ? 3 : 1);
+  return std::max(damping * factor, kLeastDamping);
+}
 
 }  // namespace
 
@@ -31,7 +46,7 @@ Descent GaussNewton::minimize(Vector& tau, const Indices& free, double objective
     return descent;
   };
   if (free.empty()) return descent;
-  double damping = stopping.stride == Stride::kCautious ? 1 : 1e-3;
+  double damping = stopping.stride == Stride::kCautious ? 1 : kBoldDamping;
   double earlier_objective = objective;
   while (descent.iterations < stopping.max_iter) {
     if (descent.objective <= model_.resolution()) return stop(Status::kExactFit);
@@ -51,11 +66,12 @@ Descent GaussNewton::minimize(Vector& tau, const Indices& free, double objective
         return stop(first_try && damping <= kLightDamping ? Status::kSmallGradient
                                                           : Status::kStalled);
       }
-      if (descent.iterations > 1 && descent.objective - 3 * predicted > stopping.goal) {
+      if (descent.iterations > 1 &&
+          descent.objective - kRemainingSteps * predicted > stopping.goal) {
         return stop(Status::kSlowProgress);
       }
       gain = descent.objective - take_step(tau, free);
-      if (gain > 1e-4 * predicted) break;
+      if (gain > kLeastGainShare * predicted) break;
     }
 
     const bool tiny_step = std::all_of(free.begin(), free.end(), [&](int knot) {
@@ -78,8 +94,7 @@ Descent GaussNewton::minimize(Vector& tau, const Indices& free, double objective
         return stop(Status::kSlowProgress);
       earlier_objective = descent.objective;
     }
-    damping *= gain > 0.7 * predicted ? 0.2 : (gain < predicted / 4 ? 3 : 1);
-    damping = std::max(damping, kLeastDamping);
+    damping = damping_after(damping, gain / predicted);
   }
   return stop(Status::kMaxIter);
 }
@@ -96,7 +111,8 @@ void GaussNewton::prepare(const Vector& tau, const Indices& free, double objecti
   for (int i = 0; i < length(free); ++i) {
     const int variable = system_.knot_variables[i];
     const double room = std::max(tau[free[i] + 1] - tau[free[i] - 1], spacing_.typical_gap());
-    resistance_[i] = 1e-4 * system_.matrix.at(variable, variable) + 10 * variance / square(room);
+    resistance_[i] = kOwnResistance * system_.matrix.at(variable, variable) +
+                     kRoomResistance * variance / square(room);
   }
 }
 

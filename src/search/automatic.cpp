@@ -228,8 +228,7 @@ class Chooser {
     double& lambda = smooth.placement.lambda;
     CurveFits fits(request_.problem, tau);
     const auto nearest_to = [&](const Vector& aim) {
-      const auto miss = [&](const Vector& coef) { return fits.distance(coef, aim); };
-      return aim.empty() ? lambda : fits.nearest_lambda(miss);
+      return aim.empty() ? lambda : fits.nearest_lambda(aim, fits);
     };
     const Vector factors = fair_factors(fits, lambda);
     if (correlation != 0) lambda = nearest_to(fits.coefficients(lambda, correlation));

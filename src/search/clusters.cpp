@@ -54,8 +54,8 @@ std::optional<Clusters> find_clusters(const Request& request, const Dispersion& 
 void lambda_for_plain_fit(const Request& view, const Request& plain, Placement& placement) {
   CurveFits allowing(view.problem, placement.tau);
   const Vector aim = allowing.coefficients(placement.lambda, 0);
-  const auto miss = [&](const Vector& coef) { return allowing.distance(coef, aim); };
-  if (!aim.empty()) placement.lambda = CurveFits(plain.problem, placement.tau).nearest_lambda(miss);
+  if (!aim.empty())
+    placement.lambda = CurveFits(plain.problem, placement.tau).nearest_lambda(aim, allowing);
 }
 
 double left_out_squares(const Request& request, const Placement& placement) {

@@ -10,10 +10,18 @@
 namespace knotwise {
 namespace {
 
+// The start has up to so many seeds for each knot that is asked for, and these more.
+constexpr int kSeedsPerCounted = 6;
+constexpr int kSpareCountedSeeds = 40;
+// Doubling a price this often takes it from rounding to more than any knot is worth.
+constexpr int kMostPriceDoublings = 200;
+// With more knots under a shape, exchanges cost more than they find.
+constexpr int kMostEntangledExchanges = 40;
+
 // Removes knots the quick way, at a rising price, while many more than `count` are left.
 void thin_towards(KnotSearch& search, int count, double price) {
   const int plenty = count + count / 2 + 3;
-  for (int round = 0; round < 200 && search.count() > plenty; ++round, price *= 2) {
+  for (int round = 0; round < kMostPriceDoublings && search.count() > plenty; ++round, price *= 2) {
     search.thin(price, plenty);
   }
 }
@@ -34,7 +42,9 @@ Status search_count(const Asked& request, int count, Search& curve, Path& path) 
     // With a coefficient for every site, these knots interpolate; a search does so only by luck.
     const bool interpolates = count == request.room() && request.fixed.empty();
     started = interpolates && curve.start(quantile_knots(request.sites(), request.degree(), count));
-    if (!started) started = curve.start_from_seeds(8 * price, 6 * count + 40);
+    if (!started)
+      started = curve.start_from_seeds(kUnpricedSeedCost * price,
+                                       kSeedsPerCounted * count + kSpareCountedSeeds);
   }
   if (!started) return Status::kNoRoom;
   path.add(search.count(), search.objective());
@@ -49,8 +59,7 @@ Status search_count(const Asked& request, int count, Search& curve, Path& path) 
     }
   }
   path.add(count, search.objective());
-  // With many knots under a shape, the rounds cost more than they find.
-  if (count > 40 && request.is_entangled()) return Status::kNoBetterMove;
+  if (count > kMostEntangledExchanges && request.is_entangled()) return Status::kNoBetterMove;
   return search.exchange() ? Status::kNoBetterMove : Status::kMaxRounds;
 }
 

@@ -76,8 +76,15 @@ Placement place(const Request& request, const Task& task, std::optional<ErrorMet
   return task.kind == TaskKind::kOptimize ? optimize_from(request, start) : start;
 }
 
+std::optional<ErrorMeter> meter_for(const Observations& rows, const Request& request,
+                                    const Task& task) {
+  if (task.kind != TaskKind::kTolerance) return {};
+  return std::make_optional<ErrorMeter>(rows, request.sample(), task.norm);
+}
+
 // All of a report but its fit and its error.
-Report choose_knots(const Observations& rows, const Request& request, const Task& task) {
+Report choose_knots(const Observations& rows, const Request& request, const Task& task,
+                    std::optional<ErrorMeter>& meter) {
   Report report;
   if (task.kind == TaskKind::kAutomatic) {
     Choice choice = place_automatically(rows, request, task.automatic);
@@ -86,8 +93,6 @@ Report choose_knots(const Observations& rows, const Request& request, const Task
     report.score = choice.winner.score;
     return report;
   }
-  std::optional<ErrorMeter> meter;
-  if (task.kind == TaskKind::kTolerance) meter.emplace(rows, request.sample(), task.norm);
   report.placement = place(request, task, meter);
   report.noise.correlation = task.automatic.noise.correlation.value_or(0);
   return report;
@@ -99,7 +104,9 @@ Report choose_from(double cut, const Observations& rows, const Request& request,
   if (task.start) task.start = turned.forth(*task.start);
   task.breaks = turned.forth(task.breaks);
   const Request& own = turned.request();
-  Report report = choose_knots(turned.rows(), request.degree() == 0 ? own.opened() : own, task);
+  std::optional<ErrorMeter> meter = meter_for(turned.rows(), own, task);
+  Report report =
+      choose_knots(turned.rows(), request.degree() == 0 ? own.opened() : own, task, meter);
   report.placement = turned.back(std::move(report.placement));
   return report;
 }
@@ -159,8 +166,7 @@ Report choose_on_cycle(const Observations& rows, const Request& request, Task ta
 }  // namespace
 
 Report run_task(const Observations& rows, Request request, const Task& task) {
-  std::optional<ErrorMeter> meter;
-  if (task.kind == TaskKind::kTolerance) meter.emplace(rows, request.sample(), task.norm);
+  std::optional<ErrorMeter> meter = meter_for(rows, request, task);
   const double least = meter ? meter->least() : 0;
   Report report;
   if (least > task.tolerance) {
@@ -171,7 +177,7 @@ Report run_task(const Observations& rows, Request request, const Task& task) {
   }
   report = request.problem.wraps && task.kind != TaskKind::kGiven
                ? choose_on_cycle(rows, request, task)
-               : choose_knots(rows, request, task);
+               : choose_knots(rows, request, task, meter);
   Placement& placement = report.placement;
   if (task.gcv) {
     const LambdaRule rule{long_run(report.noise.correlation), task.automatic.dispersion.known};

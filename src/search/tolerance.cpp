@@ -6,6 +6,7 @@
 #include "base/interrupt.h"
 #include "search/seed.h"
 #include "search/shared_search.h"
+#include "select/constants.h"
 #include "solve/residuals.h"
 
 namespace knotwise {
@@ -55,6 +56,27 @@ double ErrorMeter::measure(const Solution& solution, Vector* by_span) {
 
 namespace {
 
+// The error that is reached counts as met with this much room for rounding.
+constexpr double kReachedSlack = 1.001;
+// Knots for interpolation stand short of their places by this share of a gap, and a knot goes to
+// the one on its left up to this share of the way. So rounding decides neither.
+constexpr double kShortOfSite = 1e-4;
+constexpr double kLeftBias = 0.55;
+// Beyond so many knots, more cannot help a curve whose shape holds this share of them.
+constexpr int kManyKnots = 100;
+constexpr double kMostHeldShare = 0.75;
+// The first price of a knot, as a share of its part of the squares allowed: far below any that
+// matters, as the price only doubles.
+constexpr double kFirstPriceShare = 1e-4;
+// Knots are first removed so many parts at a time.
+constexpr int kBatches = 8;
+// Trying each knot in turn refits the whole curve. Beyond this many knots times sites, that would
+// take seconds.
+constexpr double kMostRemovalWork = 2e8;
+// A polish only has to show whether the tolerance can be met.
+constexpr int kPolishSteps = 30;
+constexpr double kPolishGain = 1e-5;
+
 // A cycle interpolates with a knot at each site if its degree is odd, and else with one between
 // each two. Those that would lie at an end, or beyond it, come a little way in.
 Vector cycle_interpolating(const Sites& sites, int degree) {
@@ -65,6 +87,25 @@ Vector cycle_interpolating(const Sites& sites, int degree) {
   if (degree % 2 == 1) knots[0] += kInward * (sites.x[1] - sites.x[0]);
   knots[last] -= kInward * (sites.x[last] - sites.x[last - 1]);
   return knots;
+}
+
+Vector open_interpolating(const Sites& sites, int degree, int count) {
+  Vector knots = quantile_knots(sites, degree, count);
+  for (double& knot : knots) {
+    const int next = std::clamp(sites.below(knot), 1, sites.size - 2);
+    knot -= kShortOfSite *
+            std::min(sites.x[next] - sites.x[next - 1], sites.x[next + 1] - sites.x[next]);
+  }
+  return knots;
+}
+
+// Moves each knot to the nearer of the two `places` around it.
+void snap_to(const Vector& places, Vector& knots) {
+  for (double& knot : knots) {
+    const int next = count_below(places.data(), length(places) - 1, knot);
+    const double left = places[std::max(next - 1, 0)];
+    knot = knot - left < kLeftBias * (places[next] - left) ? left : places[next];
+  }
 }
 
 class CurveGauge : public Gauge {
@@ -107,7 +148,7 @@ class Reduction {
     const bool met = started && acceptable();
     const bool solved = started && solution_.outcome == Outcome::kSolved;
     // A tolerance out of reach gives way to the error reached, so that idle knots still go.
-    if (!met && solved && start == nullptr) tolerance_ = 1.001 * gauge_.measure(nullptr);
+    if (!met && solved && start == nullptr) tolerance_ = kReachedSlack * gauge_.measure(nullptr);
     if (solved && (met || search_.count() <= most) && acceptable()) {
       remove_in_place();
       remove_and_optimize();
@@ -135,45 +176,38 @@ class Reduction {
     return within;
   }
 
+  // The placed knots, and one more in each span at or beside one with a bad error.
+  Vector with_bad_spans_halved(const Vector& errors) const {
+    Vector knots = curve_.placed();
+    Vector sorted = errors;
+    std::sort(sorted.begin(), sorted.end());
+    const double bad = gauge_.norm() == Norm::kMax ? tolerance_ : sorted[sorted.size() / 2];
+    for (int span = 0; span < length(errors); ++span) {
+      const double worst = *std::max_element(errors.begin() + std::max(span - 1, 0),
+                                             errors.begin() + std::min(span + 2, length(errors)));
+      const int first = solution_.first_site[span];
+      const int size = solution_.first_site[span + 1] - first;
+      if (worst >= bad && size >= 2) knots.push_back(request_.sites().x[first + size / 2]);
+    }
+    return knots;
+  }
+
   // Halves the worst spans until the fit is acceptable, and interpolates as a last resort.
   void grow() {
-    const int most = 2 * request_.control.max_knots + 8;
-    curve_.start_from_seeds(8 * curve_.variance(), most);
-    const Sites sites = request_.sites();
-    // Just short of the usual places, so that rounding never decides which side a site is on.
-    Vector interpolating = quantile_knots(sites, request_.degree(), request_.room());
-    for (double& knot : interpolating) {
-      const int next = std::clamp(sites.below(knot), 1, sites.size - 2);
-      knot -= 1e-4 * std::min(sites.x[next] - sites.x[next - 1], sites.x[next + 1] - sites.x[next]);
-    }
+    const int most = 2 * request_.control.max_knots + kSpareSeeds;
+    curve_.start_from_seeds(kUnpricedSeedCost * curve_.variance(), most);
+    const Vector interpolating =
+        open_interpolating(request_.sites(), request_.degree(), request_.room());
     bool snapped = false;
     Vector errors;
     while (!acceptable(&errors) && solution_.outcome == Outcome::kSolved) {
       const int before = search_.count();
       if (before > most) return;
-      // More knots cannot help a curve that its shape holds nearly everywhere.
-      if (before > 100 && 4 * length(solution_.active) > 3 * before) return;
-      Vector knots = curve_.placed();
-      Vector sorted = errors;
-      std::sort(sorted.begin(), sorted.end());
-      const double bad = gauge_.norm() == Norm::kMax ? tolerance_ : sorted[sorted.size() / 2];
-      for (int span = 0; span < length(errors); ++span) {
-        if (*std::max_element(errors.begin() + std::max(span - 1, 0),
-                              errors.begin() + std::min(span + 2, length(errors))) < bad) {
-          continue;
-        }
-        const int first = solution_.first_site[span];
-        const int size = solution_.first_site[span + 1] - first;
-        if (size >= 2) knots.push_back(sites.x[first + size / 2]);
-      }
+      if (before > kManyKnots && length(solution_.active) > kMostHeldShare * before) return;
       if (interpolating.empty()) break;
+      Vector knots = with_bad_spans_halved(errors);
       // Any subset of the interpolating knots gives a stable fit; other crowded knots need not.
-      for (double& knot : knots) {
-        // The nearer one, with a bias so that rounding does not decide for a knot halfway.
-        const int next = count_below(interpolating.data(), length(interpolating) - 1, knot);
-        const double left = interpolating[std::max(next - 1, 0)];
-        knot = knot - left < 0.55 * (interpolating[next] - left) ? left : interpolating[next];
-      }
+      snap_to(interpolating, knots);
       if (!curve_.start(knots) || (search_.count() <= before && snapped)) break;
       snapped = true;
     }
@@ -188,7 +222,7 @@ class Reduction {
   bool improve() {
     const auto polish = [&] {
       placement_.iterations +=
-          search_.polish({30, 1e-5, 0, kInfinity, &request_.control}).iterations;
+          search_.polish({kPolishSteps, kPolishGain, 0, kInfinity, &request_.control}).iterations;
       return acceptable();
     };
     if (polish()) return true;
@@ -200,8 +234,8 @@ class Reduction {
   void remove_in_place() {
     const double budget = square(tolerance_) * request_.sample().total_weight();
     // A price that has underflowed to 0 would never rise.
-    double price =
-        std::max(1e-4 * budget / (search_.count() + 1), std::numeric_limits<double>::min());
+    double price = std::max(kFirstPriceShare * budget / (search_.count() + 1),
+                            std::numeric_limits<double>::min());
     for (; price < budget && search_.count() > 0; price *= 2) {
       const KnotSearch::State before = search_.state();
       search_.thin(price);
@@ -213,7 +247,7 @@ class Reduction {
 
   // Stage II: each removal is followed by optimisation. Batches shrink as they fail.
   void remove_and_optimize() {
-    for (int batch = search_.count() / 8 + 1; search_.count() > 0;) {
+    for (int batch = search_.count() / kBatches + 1; search_.count() > 0;) {
       const KnotSearch::State before = search_.state();
       batch = std::min(batch, search_.count());
       if (search_.resize(search_.count() - batch) && (acceptable() || (batch == 1 && improve())))
@@ -226,7 +260,7 @@ class Reduction {
 
   // The largest residual sits in one place, so knots elsewhere may still be spare.
   void remove_wherever_possible() {
-    if (static_cast<double>(search_.count()) * request_.sample().size() > 2e8) return;
+    if (static_cast<double>(search_.count()) * request_.sample().size() > kMostRemovalWork) return;
     const Vector& fixed = request_.fixed;
     for (int index = request_.degree() + 1; index < count_coef(search_.tau(), request_.degree());) {
       const KnotSearch::State before = search_.state();

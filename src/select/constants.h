@@ -239,6 +239,8 @@ constexpr int kSampledGaps = 500;
 // a knot, but at least so many variances, or noise alone would cut them.
 constexpr double kSeedShare = 0.5;
 constexpr double kLeastSeedCost = 6;
+// Where a count or a tolerance takes the place of a price, they cost so many.
+constexpr double kUnpricedSeedCost = 8;
 // It has at most kSeedsPerKnot times the knots allowed, and kSpareSeeds; their price rises by that
 // factor too until it does. A piece gets up to kSeedsPerPiece, as a cubic needs to change freely.
 constexpr int kSeedsPerKnot = 4;

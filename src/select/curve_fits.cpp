@@ -249,6 +249,10 @@ double CurveFits::nearest_lambda(const std::function<double(const Vector&)>& mis
   return search_lambdas(at, scan(), kLambdaHalvings - 1)[0];
 }
 
+double CurveFits::nearest_lambda(const Vector& aim, const CurveFits& judge) {
+  return nearest_lambda([&](const Vector& coef) { return judge.distance(coef, aim); });
+}
+
 double cross_validated_lambda(const Problem& problem, const Vector& tau, const LambdaRule& rule) {
   CurveFits fits(problem, tau);
   const auto error = [&](const Lambdas& lambdas) {

@@ -33,6 +33,8 @@ class CurveFits {
   double distance(Vector coef, const Vector& other) const;
   // The lambda whose coefficients for independent noise have the least `miss`.
   double nearest_lambda(const std::function<double(const Vector&)>& miss);
+  // The same, by their distance from `aim` on the sites of `judge`.
+  double nearest_lambda(const Vector& aim, const CurveFits& judge);
 
  private:
   // A quadratic c'Ac - 2b'c + s in the coefficients.

@@ -1,8 +1,8 @@
 #include "solve/shape.h"
 
 #include <algorithm>
-
 #include <cmath>
+
 #include "spline/cycle.h"
 
 namespace knotwise {
