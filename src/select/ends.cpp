@@ -15,8 +15,13 @@ EndRisk::EndRisk(const Sample& sample) {
     End& end = ends_[side];
     end.x = sample.x()[site(0)];
     end.reach = kEndReach * (end.x - sample.x()[site(inward)]) / inward;
-    for (int step = 0; step <= inward; ++step)
+    bool is_designed = true;
+    for (int step = 0; step <= inward; ++step) {
       end.weight = std::max(end.weight, sample.weight(site(step)) / rows_per_site);
+      is_designed &= sample.rows_at(site(step)) > 1;
+    }
+    // Where every site is repeated, as doses are, a new row falls on one of them too.
+    if (is_designed) end.weight = 0;
   }
 }
 

@@ -235,3 +235,11 @@ test_that("contradictions and malformed shapes are named", {
   expect_refusal(shape_pin(1:2, 1:3), "argument", "`value` must be one finite number, or one for each")
   expect_output(print(shape_bound(1, 0, spans = c(1, 2, 5))), "spans = 1:2\\)\n.*spans = 5\\)")
 })
+
+test_that("repeated doses get the knots that a shape needs, without a penalty too", {
+  set.seed(1)
+  dose <- rep(c(0, 0.01, 0.03, 0.1, 0.3, 1, 3), each = 3)
+  y <- 2.2 / (1 + (dose / 0.2)^1.6) + rnorm(21, sd = 0.08)
+  fit <- fit_spline(dose, y, shape = "decreasing", lambda = 0)
+  expect_lt(deviance(fit), 2.5 * deviance(lm(y ~ factor(dose))))
+})
