@@ -72,8 +72,7 @@ first_smooth_fit <- function(sample, request, knots) {
 smooth_fit <- function(sample, request, knots) {
   breaks <- c(request$boundary[1], knots, request$boundary[2])
   count <- 5L * (request$degree + 1L) + 1L
-  starts <- rep(breaks[-length(breaks)], each = count)
-  x <- unique(c(starts + as.vector(outer((seq_len(count) - 1) / count, diff(breaks))), max(breaks)))
+  x <- unique(c(through_pieces(breaks, (seq_len(count) - 1) / count), max(breaks)))
   gaps <- diff(x) / diff(request$boundary)
   y <- sample(x)
   weights <- rounding_weights(y, findInterval(x, breaks, rightmost.closed = TRUE), request$tol)

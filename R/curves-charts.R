@@ -12,7 +12,7 @@ is_overlaid <- function(object, overlay) {
     refuse("overlay", "NULL or TRUE for quantiles", overlay, " To draw one alone, use plot(fit$curves[[1]]).")
   }
   first <- object$curves[[1]]
-  panels <- length(object$curves) * (length(first$smooths) + length(attr(first$linear$terms, "term.labels")))
+  panels <- length(object$curves) * (length(first$smooths) + length(linear_labels(first)))
   overlay %||% (is_quantiles(object) || panels > most_shown)
 }
 

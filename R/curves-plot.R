@@ -35,7 +35,7 @@ plot.knotwise_curves <- function(x, which = "fit", deriv = 0,
 lines.knotwise_curves <- function(x, deriv = 0, term = NULL, ..., col = NULL, lwd = NULL, lty = 1) {
   object <- check_curves(x)
   first <- object$curves[[1]]
-  term <- match(as_curve(first, term)$axis$name, names(first$smooths))
+  term <- term_number(first, as_curve(first, term))
   panels <- lapply(curves_panels(object, deriv, "none", 0.95), `[[`, term)
   styles <- line_styles(length(panels), col, lwd, lty)
   for (i in seq_along(panels)) draw_styled(panels[[i]], styles[[i]], ...)

@@ -31,7 +31,7 @@ plot.knotwise_fits <- function(x, deriv = 0, interval = c("none", "confidence", 
 # Those of one group's own plot.
 count_panels <- function(fit, deriv) {
   curves <- fits_within(fit)
-  linear <- if (check_deriv(deriv) == 0) attr(curves[[1]]$linear$terms, "term.labels")
+  linear <- if (check_deriv(deriv) == 0) linear_labels(curves[[1]])
   copies <- if (length(curves) > 1 && !is_quantiles(fit)) length(curves) else 1
   copies * (length(curves[[1]]$smooths) + length(linear))
 }

@@ -7,9 +7,7 @@ break_limits <- function(fit, term, breaks, level) {
     return(open_break_limits(fit, term, breaks, level))
   }
   cut <- far_from(breaks$to, curve)
-  breaks[c("from", "to")] <- lapply(breaks[c("from", "to")], function(x) {
-    ifelse(x < cut, curve$boundary[2] + (x - curve$boundary[1]), x)
-  })
+  breaks[c("from", "to")] <- lapply(breaks[c("from", "to")], turned, curve$boundary, cut)
   limits <- across_seam(fit, curve, cut, function(fit, own) {
     sorted <- breaks[order(breaks$to), ]
     data.frame(x = sorted$to, open_break_limits(fit, term, sorted, level))

@@ -55,7 +55,7 @@ fit_noise <- function(fit) {
   noise$dispersion <- noise$variance * copies
   if (excess * copies > 1) noise$df <- min(noise$df, max(df.residual(fit) / copies, 1))
   if (!is_quantile(fit) && may_vary(fit, excess)) noise <- with_profiles(noise, fit, residuals)
-  if (excess > 1 && !is.null(fit[["random"]])) only_in_rows(noise, fit, excess) else noise
+  if (excess > 1 && has_random(fit)) only_in_rows(noise, fit, excess) else noise
 }
 
 # Overdispersion is in the rows. It does not add to the variance between groups, which `dispersion` scales too.

@@ -59,15 +59,15 @@ learn_profiles <- function(variables, residuals, df) {
     if (length(table$x) == 0) next
     table$variances <- table$variances / mean(table$variances)
     tables[[one]] <- table
-    residuals <- residuals / sqrt(profile_at(list(tables = tables[one]), variables[one]))
+    residuals <- residuals / sqrt(profile_value(table, variables[[one]]))
   }
   if (any(lengths(tables) > 0)) list(tables = tables)
 }
 
-profile_at <- function(profiles, variables) {
-  Reduce(`*`, Map(function(table, x) {
-    if (is.null(table)) 1 else stats::approx(table$x, table$variances, x, rule = 2)$y
-  }, profiles$tables, variables))
+profile_at <- function(profiles, variables) Reduce(`*`, Map(profile_value, profiles$tables, variables))
+
+profile_value <- function(table, x) {
+  if (is.null(table)) rep(1, length(x)) else stats::approx(table$x, table$variances, x, rule = 2)$y
 }
 
 # At points with these profile_variables(), over the noise's `variance`. Counts vary at least as their family says.

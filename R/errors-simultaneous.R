@@ -40,7 +40,7 @@ whole_points <- function(fit, set) {
 
 # Each piece cut into `steps`, or into more if the pieces are few.
 piece_grid <- function(margin, steps) {
-  breaks <- unique(c(margin$boundary[1], margin$knots, margin$boundary[2]))
+  breaks <- piece_ends(margin)
   steps <- max(steps, ceiling(8 * steps / (length(breaks) - 1)))
-  c(t(outer(diff(breaks), (seq_len(steps) - 1) / steps) + breaks[-length(breaks)]), margin$boundary[2])
+  c(through_pieces(breaks, (seq_len(steps) - 1) / steps), margin$boundary[2])
 }

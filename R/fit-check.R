@@ -141,7 +141,7 @@ check_surface <- function(surface) {
   check_pair(surface, "degree", function(degree, side) is_number(degree) && degree %in% 0:limits$degree)
   check_pair(surface, "boundary", function(ends, side) is_interval(ends))
   check_pair(surface, "knots", function(knots, side) is_surface(surface) && are_knots(knots, surface$boundary[[side]]))
-  check_pair(surface, "lambda", function(lambda, side) is_number(lambda) && is.finite(lambda) && lambda >= 0)
+  check_pair(surface, "lambda", function(lambda, side) is_lambda(lambda))
   check_pair(surface, "placed", function(placed, side) is.logical(placed))
   size <- unname(lengths(surface$knots) + unlist(surface$degree) + 1)
   coefficients <- surface[["coefficients"]]

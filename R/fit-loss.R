@@ -113,3 +113,6 @@ fit_dispersion <- function(fit) {
   limit <- huber_limit * (fit$scale %||% Inf)
   sum(pmin(size, limit)^2, na.rm = TRUE) / df / mean(size <= limit, na.rm = TRUE)^2
 }
+
+# The same, but under Huber's loss that of the bulk of the rows.
+robust_dispersion <- function(fit) if (is.null(fit$scale)) fit_dispersion(fit) else fit$scale^2

@@ -16,7 +16,7 @@ new_model <- function(input, family, loss) {
     observed,
     list(family = family, loss = loss, columns = vapply(input$splines, `[[`, 0L, "column")),
     input[c("response", "offset", "covariates", "linear", "terms", "formula", "variables", "na.action", "frame")],
-    if (!is.null(input[["random"]])) input["random"]
+    if (has_random(input)) input["random"]
   )
 }
 
@@ -28,12 +28,12 @@ model_fields <- c(
 # The model of a fit, to be fitted on other knots.
 model_of <- function(fit) {
   model <- unclass(fit)[c(model_fields, intersect("tau", names(fit)))]
-  if (!is.null(fit[["random"]])) model$random <- lapply(fit$random, `[`, c("columns", "levels", "x"))
+  if (has_random(fit)) model$random <- lapply(fit$random, `[`, c("columns", "levels", "x"))
   if (!is.null(fit[["theta"]])) model$family$theta <- NA_real_
   model
 }
 
-is_one_curve <- function(model) length(model$columns) == 1 && ncol(model$covariates) == 0 && is.null(model[["random"]])
+is_one_curve <- function(model) length(model$columns) == 1 && ncol(model$covariates) == 0 && !has_random(model)
 
 is_least_squares <- function(model) is.null(model$family) && model$loss == "squared"
 

@@ -20,13 +20,13 @@ new_fit <- function(report, smooths, model, control, call) {
   fit$theta <- if (report$theta > 0) report$theta else model[["theta"]]
   fit$random <- model[["random"]]
   fit <- with_smooths(fit, smooths)
-  if (is.null(fit[["random"]])) fit else with_random(fit, model$random, report$random)
+  if (has_random(fit)) with_random(fit, model$random, report$random) else fit
 }
 
 with_smooths <- function(fit, smooths) {
   names(smooths) <- term_names(smooths)
   fit$format_version <- format_version
-  if (length(smooths) > 1 || ncol(fit$covariates) > 0 || !is.null(fit[["random"]])) {
+  if (length(smooths) > 1 || ncol(fit$covariates) > 0 || has_random(fit)) {
     classes <- c("knotwise_additive", "knotwise_fit", "knotwise_spline")
     return(structure(c(list(smooths = smooths, correlation = smooths[[1]]$correlation), fit), class = classes))
   }
@@ -69,9 +69,7 @@ is_automatic <- function(term) any(startsWith(term$method, "automatic"))
 # The parameters that a term has used.
 term_size <- function(term) term$df + sum(unlist(term$placed))
 
-count_coefficients <- function(margins) {
-  prod(vapply(margins, basis_size, 0))
-}
+count_coefficients <- function(margins) prod(vapply(margins, basis_size, 0))
 
 term_names <- function(smooths) {
   vapply(smooths, function(term) if (is_surface(term)) paste(names(term$axes), collapse = ":") else term$axis$name, "")
@@ -122,9 +120,9 @@ covariate_origin <- function(model) {
     return(origin)
   }
   uses <- attr(model$linear$terms, "factors") > 0
-  is_number <- !variable_names(model$linear$terms) %in% names(model$linear$contrasts)
+  is_numeric <- !variable_names(model$linear$terms) %in% names(model$linear$contrasts)
   involving <- function(variables) colSums(uses[variables, , drop = FALSE]) > 0
-  beside_numbers <- rowSums(uses[, involving(is_number), drop = FALSE]) > 0
+  beside_numbers <- rowSums(uses[, involving(is_numeric), drop = FALSE]) > 0
   for (column in which(involving(beside_numbers)[model$linear$assign])) {
     values <- model$covariates[, column]
     origin[column] <- if (is.null(model$weights)) mean(values) else stats::weighted.mean(values, model$weights)

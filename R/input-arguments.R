@@ -24,6 +24,9 @@ check_number <- function(value, name, lower = -Inf, upper = Inf, open = FALSE) {
   as.double(value)
 }
 
+# The coverage of an interval.
+check_level <- function(value, name = "level") check_number(value, name, 0, 1, open = TRUE)
+
 check_count <- function(value, name, lower = 0, upper = .Machine$integer.max, several = FALSE) {
   valid <- is.numeric(value) && (length(value) == 1 || (several && length(value) > 1)) &&
     !anyNA(value) && all(value == round(value) & value >= lower & value <= upper)

@@ -44,6 +44,8 @@ factor_cells <- function(terms, frame) {
 # As the columns of a model frame have them.
 variable_names <- function(terms) sub("^`([^`]*)`$", "\\1", rownames(attr(terms, "factors")))
 
+linear_labels <- function(fit) attr(fit$linear$terms, "term.labels")
+
 # A dropped column repeated others in the data. This gives how far each departs from that at new `points`, where the fit
 # says nothing of its effect; 0 for rounding.
 departures <- function(fit, points) {

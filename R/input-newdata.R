@@ -7,7 +7,7 @@ new_frame <- function(object, newdata, na.action = NULL) {
     abort("formula", "A formula with `$` cannot read `newdata`. Refit as in y ~ x, with `data`.")
   }
   if (is.matrix(newdata) && !is.null(colnames(newdata))) newdata <- as.data.frame(newdata)
-  optional <- if (!is.null(object[["random"]])) group_variables(object)
+  optional <- if (has_random(object)) group_variables(object)
   object$variables <- setdiff(object$variables, optional)
   if (!is.list(newdata) || inherits(newdata, "POSIXlt")) {
     if (length(object$variables) != 1 || is.null(newdata)) {

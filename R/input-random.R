@@ -1,7 +1,9 @@
 # Random intercepts: (1 | g).
 #
-# A model's field `random` has one element for each, with the `column` of the model frame, the `levels`, and the
+# A model's field `random` has one element for each, with the `columns` of the model frame, the `levels`, and the
 # number `x` of each row's level. A fit adds `lambda`, `df`, the standard deviation `sd`, and the `coefficients`.
+
+has_random <- function(model) !is.null(model[["random"]])
 
 # A term of the formula as the variables that it groups by; NULL if it is no such term.
 grouping_calls <- function(term) {
@@ -39,7 +41,7 @@ read_random <- function(groups, frame) {
 }
 
 check_random <- function(model) {
-  if (length(model$random) > 0 && model$loss != "squared") {
+  if (has_random(model) && model$loss != "squared") {
     abort("argument", "A random intercept is not built for `loss` = \"", model$loss, "\". Drop one of them.")
   }
   sizes <- vapply(model$random, function(group) length(group$levels), 0)
@@ -138,7 +140,7 @@ random_lines <- function(fit) {
 
 # A row for each level, with its predicted intercept.
 random_table <- function(fit, level) {
-  if (is.null(fit[["random"]])) refuse("parameters", "another choice for a fit with no term such as (1 | g)", "random")
+  if (!has_random(fit)) refuse("parameters", "another choice for a fit with no term such as (1 | g)", "random")
   do.call(rbind, lapply(seq_along(fit$random), function(one) {
     group <- fit$random[[one]]
     set <- point_set(vector("list", length(fit$smooths)), length(group$levels))

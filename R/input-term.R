@@ -158,10 +158,12 @@ term_boundary <- function(boundary, extent, axis) {
   ends
 }
 
+is_lambda <- function(value) is_number(value) && is.finite(value) && value >= 0
+
 term_task <- function(options) {
   lambda <- options$lambda
   gcv <- identical(lambda, "gcv")
-  if (!is.null(lambda) && !gcv && !(is_number(lambda) && is.finite(lambda) && lambda >= 0)) {
+  if (!is.null(lambda) && !gcv && !is_lambda(lambda)) {
     refuse("lambda", "NULL, \"gcv\" or one finite number of at least 0", lambda)
   }
   norm <- check_choice(options$norm, "norm", c("rms", "max"))

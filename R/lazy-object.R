@@ -70,10 +70,6 @@ pool_numbers <- function(bins) {
   cumsum(starts)
 }
 
-profile_value <- function(profile, x) {
-  if (is.null(profile)) rep(1, length(x)) else stats::approx(profile$x, profile$variances, x, rule = 2)$y
-}
-
 # How many times the larger nodes vary more than independent rows would make them, as where rows are correlated or
 # copies; 1 unless that is clear. Differences of neighbours leave out any smooth lack of fit.
 node_inflation <- function(nodes, variance, profile, correlation) {

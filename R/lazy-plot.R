@@ -49,7 +49,7 @@ shown_means <- function(fit, view) {
   means <- fit$bins$means
   x <- onto_curve(means$x, fit, "linear")
   breaks <- c(fit$boundary[1], marked_knots(fit), fit$boundary[2])
-  within <- outer(diff(breaks), (seq_len(shown_bins$span) - 1) / shown_bins$span) + breaks[-length(breaks)]
+  within <- through_pieces(breaks, (seq_len(shown_bins$span) - 1) / shown_bins$span)
   edges <- sort(c(seq(view[1], view[2], length.out = shown_bins$even + 1), within))
   sums <- unname(rowsum(cbind(x, means$y, 1) * means$weight, findInterval(x, edges)))
   list(x = sums[, 1] / sums[, 3], y = sums[, 2] / sums[, 3])

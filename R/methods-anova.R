@@ -88,7 +88,7 @@ check_test <- function(test, fit) {
 }
 
 needs_probes <- function(fit, noise = steady_noise(check_fit(fit))) {
-  any(vapply(check_terms(fit)$smooths, is_adaptive, NA)) || !is_plain_noise(noise) || !is.null(fit[["random"]])
+  any(vapply(check_terms(fit)$smooths, is_adaptive, NA)) || !is_plain_noise(noise) || has_random(fit)
 }
 
 # A constant, or `straight` lines in all variables. NULL where offsets leave a link with a bounded range no such fit.
@@ -121,7 +121,7 @@ deviance_table <- function(fits, largest, noise, test) {
   names(table) <- c("Resid. Df", "Resid. Dev", "Df", "Deviance")
   ratio <- ifelse(abs(df) > least_df & drop * df >= 0, drop / df / loss_dispersion(largest, noise), NA)
   # Random intercepts make up for what a model lacks, so its deviance hardly shows that.
-  if (!is.null(largest[["random"]])) ratio[] <- NA
+  if (has_random(largest)) ratio[] <- NA
   with_test_columns(table, ratio, abs(df), noise, test)
 }
 
@@ -139,7 +139,7 @@ lines_p <- function(fit, constant, lines, noise) {
   if (is.null(constant) || is.null(lines) || !isTRUE(noise$df > 0)) {
     return(NA_real_)
   }
-  if (is_plain_noise(noise) && is.null(fit[["random"]])) {
+  if (is_plain_noise(noise) && !has_random(fit)) {
     df <- df.residual(constant) - df.residual(lines)
     ratio <- (constant$deviance - lines$deviance) / df / loss_dispersion(fit, noise)
     return(stats::pf(ratio, df, noise$df, lower.tail = FALSE))
@@ -213,7 +213,7 @@ drop1.knotwise_fit <- function(object, scope, test = NULL, ...) {
   fit <- check_fit(object, "object")
   test <- check_test(test, fit)
   noise <- fit_noise(fit)
-  labels <- c(names(fit$smooths), attr(fit$linear$terms, "term.labels"))
+  labels <- c(names(fit$smooths), linear_labels(fit))
   wanted <- if (missing(scope)) droppable(fit, labels) else match_scope(scope, labels)
   rows <- vapply(wanted, function(term) {
     if (term <= length(fit$smooths)) {

@@ -137,7 +137,7 @@ critical_value <- function(fit, level, noise = steady_noise(fit)) {
 confint.knotwise_fit <- function(object, parm = "coef", level = 0.95, ...) {
   check_no_dots(...)
   object <- check_fit(object, "object")
-  level <- check_number(level, "level", 0, 1, open = TRUE)
+  level <- check_level(level)
   tails <- paste(format(50 * (1 + c(-level, level)), trim = TRUE, digits = 3, scientific = FALSE), "%")
   placed <- placed_names(object)
   if (identical(parm, "knots") || (is.character(parm) && length(parm) > 0 && all(parm %in% placed))) {

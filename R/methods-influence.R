@@ -34,7 +34,7 @@ rstandard.knotwise_fit <- function(model, type = c("deviance", "pearson"), ...) 
   fit <- check_fit(model, "model")
   type <- check_choice(type, "type")
   if (is.null(fit$family)) type <- "pearson"
-  variance <- if (is.null(fit$scale)) fit_dispersion(fit) else fit$scale^2
+  variance <- robust_dispersion(fit)
   values <- residuals(fit, type) / sqrt(variance * (1 - hatvalues(fit)))
   replace(values, is.infinite(values), NaN)
 }

@@ -46,7 +46,7 @@ noise_factor <- function(noise, from, to = from) {
   # The parameters that the fit has spent lie where its knots do. They never leave nothing over.
   knots <- noise$curve$knots
   inside <- findInterval(noise$x[before + size], knots) - findInterval(noise$x[before + 1], knots)
-  spent <- (noise$curve$df + sum(noise$curve$placed)) * (inside / max(length(knots), 1) - size / count)
+  spent <- term_size(noise$curve) * (inside / max(length(knots), 1) - size / count)
   df <- pmax(size * noise$free_share - spent, size * noise$free_share / 2)
   ratio <- (noise$sums[before + size + 1] - noise$sums[before + 1]) / df
   tail <- stats::pchisq(df * ratio / noise$overall, df)

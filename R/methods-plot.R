@@ -47,7 +47,7 @@ plot.knotwise_fit <- function(x, which = "fit", deriv = 0,
   if (!is.character(which) || length(which) == 0) refuse("which", paste("among", list_values(kinds)), which)
   which <- vapply(which, check_choice, "", "which", kinds)
   query <- panel_query(x, deriv, check_choice(interval, "interval"), level)
-  linear <- if ("fit" %in% which && query$deriv == 0) seq_along(attr(x$linear$terms, "term.labels"))
+  linear <- if ("fit" %in% which && query$deriv == 0) seq_along(linear_labels(x))
   has_diagnostics <- "diagnostics" %in% which
   which <- which[which != "diagnostics"]
   panels <- (length(which) + has_diagnostics) * length(x$smooths) + length(linear) + 3 * has_diagnostics
@@ -68,7 +68,7 @@ plot.knotwise_fit <- function(x, which = "fit", deriv = 0,
 #' @export
 lines.knotwise_fit <- function(x, deriv = 0, term = NULL, ...) {
   fit <- check_fit(x, "x")
-  draw_term_line(fit, match(as_curve(fit, term)$axis$name, names(fit$smooths)), deriv, ...)
+  draw_term_line(fit, term_number(fit, as_curve(fit, term)), deriv, ...)
   invisible(x)
 }
 

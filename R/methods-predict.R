@@ -67,7 +67,7 @@ predict.knotwise_fit <- function(object, newdata = NULL, deriv = 0,
   query <- list(
     deriv = check_deriv(deriv), extrapolate = check_choice(extrapolate, "extrapolate"),
     se = check_flag(se.fit, "se.fit"), interval = check_choice(interval, "interval"),
-    level = check_number(level, "level", 0, 1, open = TRUE), type = check_choice(type, "type")
+    level = check_level(level), type = check_choice(type, "type")
   )
   check_query(query, object)
   if (query$se || query$interval != "none") object <- check_fit(object, "object")
@@ -225,7 +225,7 @@ only_term <- function(fit, term, x) {
 
 predict_terms <- function(object, points, query) {
   curves <- seq_along(object$smooths)
-  labels <- c(names(object$smooths), attr(object$linear$terms, "term.labels"))
+  labels <- c(names(object$smooths), linear_labels(object))
   centred <- from_origin(points$covariates, object)
   alone <- lapply(seq_along(labels[-curves]), function(term) {
     centred[, object$linear$assign != term | query$deriv > 0] <- 0

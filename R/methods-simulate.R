@@ -49,7 +49,7 @@ sampler <- function(fit, mu) {
   if (name == "poisson" && any(weights != 1)) {
     warn("data", "Poisson draws ignore the fit's `weights`, as those of glm() do. For exposures, use an offset.")
   }
-  dispersion <- if (is.null(fit$scale)) fit_dispersion(fit) else fit$scale^2
+  dispersion <- robust_dispersion(fit)
   switch(name,
     gaussian = function() stats::rnorm(rows, mu, sqrt(dispersion / weights)),
     poisson = function() stats::rpois(rows, mu),

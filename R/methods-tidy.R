@@ -44,7 +44,7 @@ tidy.knotwise_fit <- function(x, parameters = c("coef", "knots", "slopes", "term
                               conf.level = 0.95, exponentiate = FALSE, ...) {
   check_no_dots(...)
   x <- check_fit(x, "x")
-  level <- check_number(conf.level, "conf.level", 0, 1, open = TRUE)
+  level <- check_level(conf.level, "conf.level")
   parameters <- check_choice(parameters, "parameters")
   if (parameters == "terms") {
     return(tidy_terms(x))

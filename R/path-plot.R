@@ -72,10 +72,9 @@ autoplot.knotwise_path <- function(object, which = NULL, knots = TRUE, ...) {
 
 # Parameters that draw the curve smoothly, and its corners sharply.
 path_grid <- function(path) {
-  breaks <- unique(c(path$boundary[1], path$knots, path$boundary[2]))
+  breaks <- piece_ends(path)
   parts <- max(ceiling(1000 / length(breaks)), 12)
-  shares <- (seq_len(parts) - 1) / parts
-  c(outer(shares, diff(breaks)) + rep(breaks[-length(breaks)], each = parts), path$boundary[2])
+  c(through_pieces(breaks, (seq_len(parts) - 1) / parts), path$boundary[2])
 }
 
 # For each pair of the coordinates `which`: their `names`, and the `points`, the `curve` and the `knots` as x and y.

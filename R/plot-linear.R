@@ -1,9 +1,9 @@
 # The panels of linear terms, in the form that term_panel() gives.
 
-linear_panels <- function(fit) lapply(seq_along(attr(fit$linear$terms, "term.labels")), linear_panel, fit = fit)
+linear_panels <- function(fit) lapply(seq_along(linear_labels(fit)), linear_panel, fit = fit)
 
 linear_panel <- function(fit, term) {
-  name <- gsub("`", "", attr(fit$linear$terms, "term.labels")[term], fixed = TRUE)
+  name <- gsub("`", "", linear_labels(fit)[term], fixed = TRUE)
   columns <- which(fit$linear$assign == term)
   own <- fit$covariates[, columns, drop = FALSE]
   origin <- fit$origin[columns]

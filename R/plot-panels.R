@@ -7,12 +7,11 @@
 # Even points, and enough in every piece and within `xlim` to show a narrow peak or a jump.
 plot_grid <- function(curve, xlim = NULL) {
   even <- seq(curve$boundary[1], curve$boundary[2], length.out = 500)
-  breaks <- unique(c(curve$boundary[1], curve$knots, curve$boundary[2]))
+  breaks <- piece_ends(curve)
   steps <- if (length(breaks) > 500) 8 else 24
   shares <- if (length(breaks) > 5000) 0 else c((seq_len(steps) - 1) / steps, 1 - 1e-6)
-  within <- outer(diff(breaks), shares) + breaks[-length(breaks)]
   xlim <- check_limits(xlim, "xlim", curve$axis)
-  grid <- sort(unique(c(even, within, view_grid(curve$boundary, xlim))))
+  grid <- sort(unique(c(even, through_pieces(breaks, shares), view_grid(curve$boundary, xlim))))
   if (is_periodic(curve) && !is.null(xlim)) repeated_grid(grid, curve, range(xlim)) else grid
 }
 
@@ -63,7 +62,7 @@ curve_panel <- function(curve, grid, values, deriv, polygon = FALSE, label = cur
 panel_query <- function(fit, deriv, interval, level) {
   query <- list(
     deriv = check_deriv(deriv), extrapolate = "linear", interval = interval, type = "terms",
-    level = check_number(level, "level", 0, 1, open = TRUE)
+    level = check_level(level)
   )
   if (is_one_curve(fit)) query$type <- "link"
   check_query(query, fit)

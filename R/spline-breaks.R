@@ -37,7 +37,7 @@
 #' @export
 spline_breaks <- function(object, conf.level = 0.95, term = NULL) {
   curve <- as_curve(object, term)
-  conf.level <- check_number(conf.level, "conf.level", 0, 1, open = TRUE)
+  conf.level <- check_level(conf.level, "conf.level")
   if (!inherits(object, "knotwise_fit")) {
     return(break_table(curve, find_breaks(curve)))
   }

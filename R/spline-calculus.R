@@ -108,7 +108,7 @@ spline_roots.default <- function(object, level = 0, deriv = 0, term = NULL, scal
   level <- check_number(level, "level")
   deriv <- check_deriv(deriv)
   is_inverse <- check_choice(scale, "scale") == "data" && inherits(object, "knotwise_fit")
-  if (!is.null(conf.level)) conf.level <- check_number(conf.level, "conf.level", 0, 1, open = TRUE)
+  if (!is.null(conf.level)) conf.level <- check_level(conf.level, "conf.level")
   if (is_inverse) {
     return(inverse_prediction(check_fit(object, "object"), curve, level, deriv, conf.level))
   }

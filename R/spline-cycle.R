@@ -31,16 +31,21 @@ onto_curve <- function(x, curve, extrapolate) {
   if (is_periodic(curve)) wrapped(x, curve$boundary) else mask_outside(x, curve$boundary, curve$axis, extrapolate)
 }
 
+# Places on the cycle between `ends`, of which those before `cut` have moved on by one turn.
+turned <- function(x, ends, cut) replace(x, x < cut, ends[2] + (x[x < cut] - ends[1]))
+
 # The same curve, with its cycle starting at `cut`.
 turned_curve <- function(curve, cut) {
   ends <- curve$boundary
-  turn <- function(x) replace(x, x < cut, ends[2] + (x[x < cut] - ends[1]))
-  knots <- turn(curve$knots)
+  knots <- turned(curve$knots, ends, cut)
   sorted <- order(knots)
   curve[c("knots", "boundary")] <- list(knots[sorted], c(cut, ends[2] + (cut - ends[1])))
   if (length(knots) > 0) curve$coefficients <- curve$coefficients[sorted]
   if (!is.null(curve[["placed"]])) curve$placed <- curve$placed[sorted]
-  if (!is.null(curve[["x"]])) curve[term_data] <- list(turn(curve$x), order(turn(curve$x)))
+  if (!is.null(curve[["x"]])) {
+    curve$x <- turned(curve$x, ends, cut)
+    curve$order <- order(curve$x)
+  }
   curve
 }
 

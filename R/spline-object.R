@@ -43,6 +43,12 @@ basis_size <- function(curve) {
   if (is_periodic(curve)) max(length(curve$knots), 1) else length(curve$knots) + curve$degree + 1
 }
 
+# The ends of the pieces of a curve: its boundary, and each place that has a knot.
+piece_ends <- function(curve) unique(c(curve$boundary[1], curve$knots, curve$boundary[2]))
+
+# The places at these `shares` of the way through each piece between `ends`, piece by piece.
+through_pieces <- function(ends, shares) c(outer(shares, diff(ends))) + rep(ends[-length(ends)], each = length(shares))
+
 is_axis <- function(axis) is.list(axis) && is.character(axis$kind) && length(axis$kind) == 1
 
 # Every spline passes through here on its way to the core, which trusts what it gets.

@@ -50,7 +50,7 @@
 spline_peaks <- function(object, min_prominence = NULL, conf.level = 0.95, term = NULL) {
   curve <- as_curve(object, term)
   if (!is.null(min_prominence)) min_prominence <- check_number(min_prominence, "min_prominence", 0)
-  conf.level <- check_number(conf.level, "conf.level", 0, 1, open = TRUE)
+  conf.level <- check_level(conf.level, "conf.level")
   if (inherits(object, "knotwise_fit")) object <- check_fit(object, "object")
   # A cycle is opened at its lowest point, which no peak spans.
   lowest <- function(trace) wrapped(trace$x[which.min(trace$y)], curve$boundary)

@@ -70,7 +70,7 @@ fit_surface <- function(formula, data, degree = 3, knots = NULL, n_knots = NULL,
   call <- named_call(match.call(), "fit_surface")
   if (!missing(control)) control <- check_control(control)
   input <- read_surface(call, parent.frame(), environment(), if (!missing(family)) family)
-  options <- mget(c("degree", "knots", "n_knots", "lambda", "shape", "boundary"), environment())
+  options <- mget(surface_options, environment())
   run_surface(input$model, surface_spec(input$model, input$variables, options), control, call)
 }
 

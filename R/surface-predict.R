@@ -40,7 +40,7 @@ predict.knotwise_surface <- function(object, newdata = NULL, deriv = c(0, 0),
   query <- list(
     deriv = partial_orders(deriv, names(object$axes)), extrapolate = check_choice(extrapolate, "extrapolate"),
     se = check_flag(se.fit, "se.fit"), interval = check_choice(interval, "interval"),
-    level = check_number(level, "level", 0, 1, open = TRUE), type = check_choice(type, "type")
+    level = check_level(level), type = check_choice(type, "type")
   )
   check_query(query, object)
   if (query$se || query$interval != "none") object <- check_fit(object, "object")

@@ -82,7 +82,7 @@ per_axis_list <- function(value, names, argument) {
 margin_spec <- function(variable, weights, degree, knots, n_knots, lambda, boundary, slope, gcv, is_matrix) {
   axis <- variable$axis
   sites <- count_sites(variable, weights)
-  if (!is.null(lambda) && !(is_number(lambda) && is.finite(lambda) && lambda >= 0)) {
+  if (!is.null(lambda) && !is_lambda(lambda)) {
     refuse("lambda", "NULL, \"gcv\" or finite numbers of at least 0", lambda)
   }
   lambda <- as.double(lambda %||% 0)

@@ -14,7 +14,7 @@ term_tests <- function(fit, noise = fit_noise(fit)) {
     bent <- if (has_line) reduced_test(fit, term, 1L, noise)[["p"]] else NA
     c(reduced_test(fit, term, 0L, noise), p_nonlinear = bent, p_break = break_p(fit, term, noise))
   })
-  labels <- attr(fit$linear$terms, "term.labels")
+  labels <- linear_labels(fit)
   covariance <- if (length(labels) > 0) slope_covariance(fit, noise)
   linear <- lapply(seq_along(labels), function(term) {
     c(linear_test(fit, which(fit$linear$assign == term), noise, covariance), p_nonlinear = NA, p_break = NA)
@@ -87,7 +87,7 @@ reduced_test <- function(fit, term, degree, noise) {
   statistic <- if (df > least_df) gain / df / loss_dispersion(fit, noise) else NA
   p <- if (!isTRUE(noise$df > 0)) {
     NA
-  } else if (is_adaptive(own) || !is_plain_noise(noise) || !is.null(fit[["random"]])) {
+  } else if (is_adaptive(own) || !is_plain_noise(noise) || has_random(fit)) {
     adaptive_p(null, fit, own, noise)
   } else {
     stats::pf(statistic, df, noise$df, lower.tail = FALSE)
@@ -135,7 +135,7 @@ break_p <- function(fit, term, noise) {
   }
   unbroken <- unbroken_knots(fit, curve)
   # An outlier or two would pass for a break. One that is real is as much a break of the bulk of the rows.
-  may_be_huber <- is_least_squares(fit) && !is_classical(fit) && is.null(fit[["random"]])
+  may_be_huber <- is_least_squares(fit) && !is_classical(fit) && !has_random(fit)
   if (may_be_huber && !is_normal(standard_residuals(fit, noise))) fit$loss <- "huber"
   on_knots <- function(lambda) reduced_fit(fit, term, curve$degree, knots = unbroken$knots, lambda = lambda)
   # A stretch to a far value has too few rows to do without a penalty.
