@@ -91,6 +91,6 @@ argument_reader <- function(frame, dots) {
   function(name) {
     symbol <- as.name(if (name %in% dots) paste0("..", match(name, dots)) else name)
     fix <- if (name == "by") "Name a column as in by = \"g\" or by = ~g." else "Check its name."
-    with_context(eval(symbol, frame), "argument", paste0("Cannot read `", name, "`"), fix)
+    read_argument(eval(symbol, frame), name, fix)
   }
 }

@@ -33,7 +33,7 @@ is_read_by_group <- function(extra, columns) !is.name(extra) && any(names_in(ext
 
 # `weights` or `subset`, with a value for each row of `data`; or NULL.
 read_whole <- function(extra, name, data, scope) {
-  values <- with_context(eval(extra, data, scope), "argument", paste0("Cannot read `", name, "`"), "Check its name.")
+  values <- read_argument(eval(extra, data, scope), name)
   if (is.null(values)) {
     return(NULL)
   }
@@ -115,9 +115,7 @@ column_groups <- function(call, value, first) {
 
 # The names of the two arguments that hold x and Y, which by position are `formula` and `data`.
 column_sources <- function(call, first) {
-  if (is.data.frame(first) || (is.character(first) && length(first) == 1)) {
-    refuse("formula", "a formula such as y ~ x, or the x values", first, " The data come second.")
-  }
+  check_first_argument(first)
   sources <- intersect(c("x", "formula", "data", "Y"), names(call))
   if (length(sources) != 2 || "by" %in% names(call)) {
     abort("argument", "Give a formula, data and groups, as in (y ~ x, data, by = \"g\"), or x and a matrix: (x, Y).")

@@ -5,49 +5,43 @@
 # in `x` for each spline, the matrix `covariates`, and what predict() needs to read new data.
 read_input <- function(call, caller, arguments, layout_of = curve_layout) {
   given <- function(name) name %in% names(call)
-  value <- function(name) {
-    with_context(arguments[[name]], "argument", paste0("Cannot read `", name, "`"), "Check its name.")
-  }
+  value <- function(name) argument_value(name, arguments)
   first <- if (given("formula")) value("formula")
-  if (!inherits(first, "formula")) {
-    formula <- stats::as.formula("y ~ x", baseenv())
-    is_series <- stats::is.ts(first) && NCOL(first) == 1 && !any(vapply(c("data", "x", "y"), given, NA))
-    sources <- if (!is_series) vector_sources(given, value, first)
-    data <- if (is_series) plain_data(stats::time(first), first) else plain_data(value(sources[1]), value(sources[2]))
-    scope <- caller
-  } else {
-    if (given("x") || given("y")) abort("argument", "Give a formula or `x` and `y`, not both.")
-    formula <- first
-    data <- if (given("data")) check_data(value("data"))
-    scope <- NULL
-  }
+  has_formula <- inherits(first, "formula")
+  if (has_formula && (given("x") || given("y"))) abort("argument", "Give a formula or `x` and `y`, not both.")
+  formula <- if (has_formula) first else stats::as.formula("y ~ x", baseenv())
+  data <- if (!has_formula) vector_data(names(call), value, first) else if (given("data")) check_data(value("data"))
   layout <- layout_of(formula, data)
   layout$has_period <- given("period")
+  # Beside a formula, `weights` and `subset` may name columns.
   extra <- function(name) {
-    with_context(
-      if (is.null(scope)) eval(call[[name]], data, environment(formula)) else arguments[[name]],
-      "argument", paste0("Cannot read `", name, "`"), "Check its name."
-    )
+    if (has_formula) read_argument(eval(call[[name]], data, environment(formula)), name) else value(name)
   }
   frame <- read_frame(layout$terms, data, if (given("weights")) extra("weights"))
-  needs <- formula_needs(frame, data, if (is.null(scope)) as.list(call)[c("weights", "subset")])
+  needs <- formula_needs(frame, data, if (has_formula) as.list(call)[c("weights", "subset")])
   if (length(needs$sources) > 0) frame[["(row)"]] <- seq_len(nrow(frame))
   if (given("subset")) frame <- subset_frame(frame, extra("subset"))
   frame <- drop_missing(frame, if (given("na.action")) value("na.action") else getOption("na.action"))
   columns_of(frame, layout, needs, arguments$control$threads)
 }
 
-# The names of the two arguments that hold x and y, which by position are `formula` and `data`.
-vector_sources <- function(given, value, first) {
-  if (is.data.frame(first) || (is.character(first) && length(first) == 1)) {
-    refuse("formula", "a formula such as y ~ x, or the x values", first, " The data come second.")
+# x and y, from a lone series or from two of the `given` arguments. By position those are `formula` and `data`.
+vector_data <- function(given, value, first) {
+  sources <- intersect(c("x", "formula", "data", "y"), given)
+  if (stats::is.ts(first) && NCOL(first) == 1 && length(sources) == 1) {
+    return(plain_data(stats::time(first), first))
   }
-  positional <- Filter(given, c("formula", "data"))
-  sources <- c(if (given("x")) "x", positional, if (given("y")) "y")
+  check_first_argument(first)
   if (length(sources) != 2) {
     abort("argument", "Give a formula and data, as in (y ~ x, data), or two vectors, as in (x, y).")
   }
-  sources
+  plain_data(value(sources[1]), value(sources[2]))
+}
+
+check_first_argument <- function(first) {
+  if (is.data.frame(first) || (is.character(first) && length(first) == 1)) {
+    refuse("formula", "a formula such as y ~ x, or the x values", first, " The data come second.")
+  }
 }
 
 plain_data <- function(x, y) {

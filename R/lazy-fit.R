@@ -65,10 +65,6 @@ is_lazy_call <- function(call, arguments) {
     inherits(argument_value("formula", arguments), "formula") && inherits(argument_value("data", arguments), "tbl_lazy")
 }
 
-argument_value <- function(name, arguments) {
-  with_context(arguments[[name]], "argument", paste0("Cannot read `", name, "`"), "Check its name.")
-}
-
 fit_lazy <- function(call, caller, arguments) {
   if (!requireNamespace("dbplyr", quietly = TRUE)) {
     abort("data", "`data` is a lazy table, which only the package dbplyr can read. Install it.")

@@ -95,7 +95,7 @@ refuse_translation <- function(expr) {
 
 # Several values are a "set", which only %in% takes.
 constant_value <- function(expr, scope) {
-  values <- with_context(eval(expr, scope), "argument", paste0("Cannot read `", deparse1(expr), "`"), "Check its name.")
+  values <- read_argument(eval(expr, scope), deparse1(expr))
   kind <- kind_of(values)
   if (kind == "other" || length(values) == 0 || anyNA(values)) refuse_translation(expr)
   values <- switch(kind, text = as.character(values), logical = as.vector(values), as.double(values))

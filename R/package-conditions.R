@@ -23,6 +23,14 @@ with_context <- function(expr, kind, problem, fix) {
   })
 }
 
+# The same for the argument `name`.
+read_argument <- function(expr, name, fix = "Check its name.") {
+  with_context(expr, "argument", paste0("Cannot read `", name, "`"), fix)
+}
+
+# `arguments` is the frame of a function.
+argument_value <- function(name, arguments) read_argument(arguments[[name]], name)
+
 # A short account of what arrived.
 describe <- function(value) {
   if (is.null(value)) {

@@ -5,11 +5,7 @@
 
 # The `model`, and the two `variables` as read_variable() gives them.
 read_surface <- function(call, caller, arguments, family) {
-  value <- function(name) {
-    if (name %in% names(call)) {
-      with_context(arguments[[name]], "argument", paste0("Cannot read `", name, "`"), "Check its name.")
-    }
-  }
+  value <- function(name) if (name %in% names(call)) argument_value(name, arguments)
   first <- value("formula")
   if (is.matrix(first)) {
     return(read_matrix(first, value, names(call), family, arguments$control$threads))
