@@ -19,8 +19,7 @@ summary.knotwise_curves <- function(object, ...) {
   each <- each_curve(object$curves, summary)
   table <- curves_table(object)
   if (!is_quantiles(object)) table$deviance.explained <- vapply(each, `[[`, 0, "deviance.explained")
-  spread <- t(apply(residuals(object), 2, stats::quantile, na.rm = TRUE, names = FALSE))
-  colnames(spread) <- c("Min", "1Q", "Median", "3Q", "Max")
+  spread <- t(apply(residuals(object), 2, quartiles))
   titles <- stats::setNames(nm = c("Spline terms", "Linear terms of several columns", "Linear terms"))
   new_summary(
     curves_heading(object), c(list(Curves = table, Residuals = spread), lapply(titles, stack_tables, each)),

@@ -4,13 +4,13 @@
 band_margin <- 0.25
 
 # A list of `fit`, `se`, `lwr` and `upr`, for the `values` of the model's parts that the point `set` holds.
-band_at <- function(fit, set, values, query, noise = fit_noise(fit)) {
-  bands_at(fit, list(set), list(values), query, noise)[[1]]
+band_at <- function(fit, set, values, query, noise = fit_noise(fit), ...) {
+  bands_at(fit, list(set), list(values), query, noise, ...)[[1]]
 }
 
-bands_at <- function(fit, sets, values, query, noise) {
+# The `finer` fit is made only if limits are wanted.
+bands_at <- function(fit, sets, values, query, noise, finer = finer_fit(fit, query$interval == "simultaneous")) {
   errors <- standard_errors(fit, sets, query, noise)
-  finer <- if (query$interval != "none") finer_fit(fit, query$interval == "simultaneous")
   Map(function(set, own, se) {
     band <- list(fit = own, se = structure(se, dim = dim(own)))
     room <- room_for_band(fit, set, own, query, 2)
@@ -20,7 +20,7 @@ bands_at <- function(fit, sets, values, query, noise) {
 }
 
 with_limits <- function(band, fit, set, query, noise, finer) {
-  critical <- critical_value(fit, query$level, noise)
+  critical <- critical_value(query$level, noise$df)
   if (query$interval == "simultaneous") critical <- simultaneous_value(fit, set, query, noise)
   limits_of <- function(band, set) {
     band <- lapply(band, as.vector)

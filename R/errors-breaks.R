@@ -21,7 +21,8 @@ open_break_limits <- function(fit, term, breaks, level) {
   noise <- noise_along(fit, term)
   factor <- break_noise(noise, breaks)
   # The rise at the true place of a jump is the larger of two exponential variables (Siegmund 1988).
-  rise <- critical_value(fit, level)^2 * ifelse(breaks$is_jump, -2 * log(1 - sqrt(level)) / stats::qchisq(level, 1), 1)
+  for_jump <- -2 * log(1 - sqrt(level)) / stats::qchisq(level, 1)
+  rise <- critical_value(level, steady_df(fit))^2 * ifelse(breaks$is_jump, for_jump, 1)
   variance <- fit_dispersion(fit) * factor^2 * max(long_run(curve$correlation), 1)
   breaks$slack <- ifelse(breaks$is_placed, rise * variance, -1)
   rows <- profile_rows(fit, curve, breaks)

@@ -20,7 +20,7 @@ choice_reach <- function(reach, band, fit, finer, set, query, noise) {
     for (shift in break_shifts(fit, term, set$x[[term]], query)) reach <- shifted(reach, times_by(shift, set$x[[term]]))
     if (query$interval != "simultaneous" || query$deriv > 0 || is.null(finer)) next
     hinted <- abs(times_by(hinted_jumps(fit, term, set$x[[term]], noise), set$x[[term]]))
-    reach <- lapply(reach, pmax, hinted + critical_value(fit, query$level, noise) * band$se)
+    reach <- lapply(reach, pmax, hinted + critical_value(query$level, noise$df) * band$se)
   }
   reach
 }

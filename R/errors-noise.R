@@ -13,26 +13,29 @@ error_kinds <- function(fit) vapply(fit$smooths, `[[`, "", "errors")
 
 is_classical <- function(fit) all(error_kinds(fit) == "classical")
 
-# Of constant variance, but for the weights and the family.
+# Of constant variance, but for the weights and the family. That of a quantile follows the density of the responses.
 steady_noise <- function(fit, correlation = fit$smooths[[1]]$correlation) {
-  first <- fit$smooths[[1]]
-  variance <- fit_dispersion(fit)
-  df <- reference_df(fit)
+  by_row <- if (is_quantile(fit)) quantile_variances(fit)
+  variance <- fit_dispersion(fit, by_row)
+  df <- steady_df(fit, correlation)
   ratio <- long_run(correlation)
   # The curve has taken the waves of the noise up to this frequency, which under correlation hold more than their share.
-  cut <- pi * min(term_size(first), fit$rows - 1) / fit$rows
-  if (ratio > 1 && df > 0) {
-    if (is.finite(df)) variance <- variance * (1 - cut / pi) / (1 - 2 / pi * atan(ratio * tan(cut / 2)))
-    if (!is_classical(fit)) df <- min(df, max(fit$rows / (1 + 2 * ratio), 4))
+  cut <- pi * min(term_size(fit$smooths[[1]]), fit$rows - 1) / fit$rows
+  if (ratio > 1 && df > 0 && known_dispersion(fit$family) == 0) {
+    variance <- variance * (1 - cut / pi) / (1 - 2 / pi * atan(ratio * tan(cut / 2)))
   }
   # A lambda balances bias against the noise at that frequency.
   bias_scale <- (1 - correlation^2) / (1 - 2 * correlation * cos(cut) + correlation^2)
   noise <- list(variance = variance, dispersion = variance, df = df, correlation = correlation, bias_scale = bias_scale)
-  if (is_quantile(fit)) {
-    own <- quantile_variances(fit)
-    noise$variances <- replace(own / mean(own, na.rm = TRUE), is.na(own), 1)
-  }
+  if (is_quantile(fit)) noise$variances <- replace(by_row / mean(by_row, na.rm = TRUE), is.na(by_row), 1)
   noise
+}
+
+# Correlated rows tell the size of the noise less well.
+steady_df <- function(fit, correlation = fit$smooths[[1]]$correlation) {
+  ratio <- long_run(correlation)
+  most <- if (ratio > 1 && !is_classical(fit)) max(fit$rows / (1 + 2 * ratio), 4) else Inf
+  min(reference_df(fit), most)
 }
 
 # How many times the variance of a long mean exceeds that under independence.
@@ -104,13 +107,13 @@ is_normal <- function(values) {
 # The two quantiles that hold the share `level` of the noise, in standard deviations.
 noise_quantiles <- function(fit, noise, level) {
   if (is_binned(fit)) {
-    return(c(-1, 1) * critical_value(fit, level, noise))
+    return(c(-1, 1) * critical_value(level, noise$df))
   }
   sizes <- if (!is_classical(fit)) standard_residuals(fit, noise)
   if (is.null(sizes) || is_normal(sizes)) {
     # Where the variance changes, these sizes tell its level better than the loudest rows do.
     is_rescaled <- !is.null(noise$variances) && noise$correlation == 0
-    return(c(-1, 1) * critical_value(fit, level, noise) * if (is_rescaled) sqrt(sum(sizes^2) / df.residual(fit)) else 1)
+    return(c(-1, 1) * critical_value(level, noise$df) * if (is_rescaled) sqrt(sum(sizes^2) / df.residual(fit)) else 1)
   }
   count <- length(sizes)
   found <- stats::quantile(sizes, (1 + c(-level, level)) / 2, names = FALSE, type = 6) * sqrt(count / df.residual(fit))

@@ -17,7 +17,7 @@ simultaneous_value <- function(fit, set, query, noise) {
   tail <- 2 * stats::pnorm(-stats::quantile(largest, level, names = FALSE))
   # The share of the chance of a miss that one point may have is at least Bonferroni's.
   share <- min(max(tail / (1 - level), 1 / nrow(whole$covariates)), 1)
-  critical_value(fit, 1 - share * (1 - query$level), noise)
+  critical_value(1 - share * (1 - query$level), noise$df)
 }
 
 whole_points <- function(fit, set) {

@@ -96,8 +96,8 @@ describe_rows <- function(model, eta, scale = NULL) {
   lapply(parts, function(part) structure(replace(part, is.na(model$y), NA), dim = dim(model$y)))
 }
 
-# The variance of an observation of unit weight, as standard errors need it.
-fit_dispersion <- function(fit) {
+# The variance of an observation of unit weight, as standard errors need it. `by_row` is read only for a quantile.
+fit_dispersion <- function(fit, by_row = quantile_variances(fit)) {
   df <- df.residual(fit)
   if (known_dispersion(fit$family) > 0) {
     return(known_dispersion(fit$family))
@@ -106,7 +106,7 @@ fit_dispersion <- function(fit) {
     return(if (df > 0) fit$deviance / df else NaN)
   }
   if (is_quantile(fit)) {
-    return(mean(quantile_variances(fit), na.rm = TRUE))
+    return(mean(by_row, na.rm = TRUE))
   }
   rows <- describe_rows(fit, own_eta(fit))
   size <- (sqrt(rows$weight) * abs(rows$residual))[used_rows(fit)]

@@ -92,8 +92,8 @@ all_parameters <- function(fit) {
 }
 
 # Of all_parameters(): the `whole` matrix, or the variances.
-parameter_covariance <- function(fit, whole = FALSE) {
-  covariance <- ask_covariance(fit, fit_noise(fit), function(model, fitted) cpp_covariance(model, fitted, whole))
+parameter_covariance <- function(fit, whole = FALSE, noise = fit_noise(fit)) {
+  covariance <- ask_covariance(fit, noise, function(model, fitted) cpp_covariance(model, fitted, whole))
   unknown <- which(is.na(all_parameters(fit)))
   covariance[unknown, ] <- NA
   if (whole) covariance[, unknown] <- NA
@@ -103,9 +103,7 @@ parameter_covariance <- function(fit, whole = FALSE) {
 # Of the t distribution, or of the normal where the dispersion is known.
 reference_df <- function(fit) if (known_dispersion(fit$family) > 0) Inf else df.residual(fit)
 
-critical_value <- function(fit, level, noise = steady_noise(fit)) {
-  if (noise$df > 0) stats::qt((1 + level) / 2, noise$df) else NaN
-}
+critical_value <- function(level, df) if (df > 0) stats::qt((1 + level) / 2, df) else NaN
 
 #' Uncertainty of the knots and the coefficients
 #'
@@ -168,7 +166,7 @@ vcov.knotwise_fit <- function(object, knots = FALSE, ...) {
   structure((covariance + t(covariance)) / 2, dimnames = list(names[wanted], names[wanted]))
 }
 
-wald_table <- function(name, estimate, variance, fit, level, df = steady_noise(fit)$df) {
+wald_table <- function(name, estimate, variance, fit, level, df = steady_df(fit)) {
   se <- sqrt(pmax(variance, 0))
   half <- stats::qt((1 + level) / 2, replace(df, !df > 0, NaN)) * se
   data.frame(
@@ -179,12 +177,12 @@ wald_table <- function(name, estimate, variance, fit, level, df = steady_noise(f
 
 coefficient_table <- function(fit, level = 0.95, variances = parameter_covariance(fit)) {
   estimate <- all_coefficients(fit)
-  df <- steady_noise(fit)$df
+  df <- steady_df(fit)
   df <- c(rep(df, length(estimate) - length(fit$slopes)), slope_df(fit, df))
   with_tests(wald_table(coefficient_names(fit), estimate, variances[seq_along(estimate)], fit, level, df), fit, df)
 }
 
-with_tests <- function(table, fit, df = steady_noise(fit)$df) {
+with_tests <- function(table, fit, df = steady_df(fit)) {
   table$statistic <- table$estimate / table$se
   table$p <- 2 * stats::pt(-abs(table$statistic), replace(df, !df > 0, NaN))
   table

@@ -33,6 +33,7 @@ band_stretches <- function(fit, term, x, level, deriv, conf.level, from, to, hel
   curve <- fit$smooths[[term]]
   query <- list(deriv = deriv, extrapolate = "linear", interval = "confidence", level = conf.level)
   noise <- fit_noise(fit)
+  finer <- finer_fit(fit, whole = FALSE)
   # How far the band is from the level, which is not positive where it holds that.
   gap_at <- function(x) {
     copies <- function(own) {
@@ -40,7 +41,7 @@ band_stretches <- function(fit, term, x, level, deriv, conf.level, from, to, hel
     }
     set <- point_set(lapply(held$x, copies), length(x), held$covariates[rep(1, length(x)), , drop = FALSE])
     set$x[[term]] <- x
-    band <- band_at(fit, set, set_values(fit, set, query), query, noise)
+    band <- band_at(fit, set, set_values(fit, set, query), query, noise, finer)
     own <- level + band$fit - evaluate_spline(curve, x, deriv)
     pmax(band$lwr - own, own - band$upr)
   }

@@ -73,7 +73,7 @@ can_profile <- function(fit) {
 # Each limit is where the RSS, with the other knots optimised, has risen by the critical amount.
 profile_knots <- function(table, fit, level) {
   control <- utils::modifyList(fit$control, list(max_iter = 10L, tolerance = 1e-5, progress = FALSE))
-  unit <- critical_value(fit, level)^2 * sigma(fit)^2
+  unit <- critical_value(level, steady_df(fit))^2 * sigma(fit)^2
   for (knot in which(fit$placed & !duplicated(fit$knots))) {
     excess <- function(place) {
       spec <- spec_of_curve(fit, "optimize", c(fit$knots[!fit$placed], fit$knots[knot]))

@@ -79,7 +79,7 @@ stands_out <- function(fit, summits, noise) {
 
 # The `lower` and `upper` limits of the positions.
 peak_limits <- function(fit, peaks, noise, level) {
-  critical <- critical_value(fit, level) * noise_factor(noise, peaks$from, peaks$to)
+  critical <- critical_value(level, steady_df(fit)) * noise_factor(noise, peaks$from, peaks$to)
   band <- band_stretches(fit, noise$term, peaks$x, 0, 1L, level, peaks$from, peaks$to)
   corner <- critical * corner_errors(fit, noise, peaks$x)
   gap <- jump_gaps(noise, peaks$x)

@@ -1,7 +1,7 @@
 # The slopes of the pieces between the breaks of each curve.
 
 # A row for each piece of the curve with the number `term`, with the mean slope from its start to its end.
-piece_slopes <- function(fit, term, level = 0.95) {
+piece_slopes <- function(fit, term, noise, level = 0.95) {
   curve <- smooths_of(fit)[[term]]
   breaks <- find_breaks(curve)
   breaks <- breaks[!breaks$is_laid | curve$degree == 1, ]
@@ -13,7 +13,7 @@ piece_slopes <- function(fit, term, level = 0.95) {
   }
   ends <- just_before(to, curve)
   rise <- evaluate_spline(curve, ends) - evaluate_spline(curve, from)
-  errors <- if (has_errors(fit)) contrast_errors(fit, term, from, ends) else NaN
+  errors <- if (has_errors(fit)) contrast_errors(fit, term, from, ends, noise = noise) else NaN
   table <- wald_table(curve$axis$name, rise / (to - from), (errors / (to - from))^2, fit, level)
   cbind(with_tests(table, fit), from, to)
 }
@@ -28,7 +28,7 @@ slope_table <- function(fit, level) {
       if (has_curves) "made of steps. Use spline_pieces()." else "a surface. Use predict(deriv = )."
     )
   }
-  table <- do.call(rbind, lapply(unname(sloped), piece_slopes, fit = fit, level = level))
+  table <- do.call(rbind, lapply(unname(sloped), piece_slopes, fit = fit, noise = fit_noise(fit), level = level))
   if (length(sloped) == 1) table[c("from", "to")] <- lapply(table[c("from", "to")], to_axis, fit$smooths[[sloped]]$axis)
   table
 }

@@ -17,36 +17,49 @@
 #' summary(fit_spline(Ozone ~ free(Temp) + free(Wind) + Solar.R, airquality, family = Gamma("log")))
 #' @export
 summary.knotwise_fit <- function(object, ...) {
-  object <- check_fit(object, "object")
-  curves <- object$smooths[curve_numbers(object)]
-  variances <- tryCatch(parameter_covariance(object), knotwise_error = identity)
-  has_errors <- is.numeric(variances)
+  fit <- check_fit(object, "object")
+  noise <- fit_noise(fit)
+  tested <- tested_parts(fit, noise)
+  estimated <- estimated_parts(fit, noise)
+  tables <- c(
+    list(Residuals = zapsmall(quartiles(residuals(fit)))), tested$tables, estimated$tables,
+    list(`GeDS at each degree` = geds_table(fit[["geds"]]))
+  )
+  fit_summary(fit, c(fit_heading(fit), tested$lines, estimated$lines), tables, tested$fields, estimated$active)
+}
+
+fit_summary <- function(fit, heading, tables, fields, active) {
+  do.call(new_summary, c(fields, list(
+    heading = heading, tables = tables, knots = knots(fit), coefficients = coef(fit), deviance = fit$deviance,
+    sigma = sigma(fit), df.residual = df.residual(fit), active = active
+  )))
+}
+
+quartiles <- function(values) {
+  stats::setNames(stats::quantile(values, na.rm = TRUE, names = FALSE), c("Min", "1Q", "Median", "3Q", "Max"))
+}
+
+# The `tables` of the estimates and of the `active` constraints; and `lines` on why each search stopped, and on why
+# there are no standard errors if there are none.
+estimated_parts <- function(fit, noise) {
+  curves <- unname(fit$smooths[curve_numbers(fit)])
+  variances <- tryCatch(parameter_covariance(fit, noise = noise), knotwise_error = identity)
   searched <- Filter(function(curve) !curve$status %in% c("given", "smooth"), curves)
-  stops <- vapply(searched, function(curve) {
-    paste0("Knots of ", curve$axis$name, ": ", statuses[[curve$status]])
-  }, "")
-  active <- do.call(rbind, lapply(unname(curves), function(curve) {
+  stops <- vapply(searched, function(curve) paste0("Knots of ", curve$axis$name, ": ", statuses[[curve$status]]), "")
+  active <- do.call(rbind, lapply(curves, function(curve) {
     table <- active_table(curve)
     if (length(curves) > 1) table[2:3] <- lapply(table[2:3], format)
     table
   }))
-  spread <- zapsmall(stats::quantile(residuals(object), na.rm = TRUE, names = FALSE))
-  tested <- tested_parts(object)
-  tables <- c(
-    list(Residuals = stats::setNames(spread, c("Min", "1Q", "Median", "3Q", "Max"))), tested$tables,
-    if (has_errors) estimate_tables(object, variances),
-    list(`Active constraints` = active, `GeDS at each degree` = geds_table(object[["geds"]]))
+  list(
+    tables = c(if (is.numeric(variances)) estimate_tables(fit, variances, noise), list(`Active constraints` = active)),
+    active = active, lines = c(stops, if (!is.numeric(variances)) conditionMessage(variances))
   )
-  heading <- c(fit_heading(object), tested$lines, unname(stops), if (!has_errors) conditionMessage(variances))
-  do.call(new_summary, c(tested$fields, list(
-    heading = heading, tables = tables, knots = knots(object), coefficients = coef(object), deviance = object$deviance,
-    sigma = sigma(object), df.residual = df.residual(object), active = active
-  )))
 }
 
-estimate_tables <- function(fit, variances) {
+estimate_tables <- function(fit, variances, noise) {
   knots <- knot_table(fit, variances = variances)
-  tables <- do.call(c, lapply(curve_numbers(fit), curve_tables, fit = fit, knots = knots))
+  tables <- do.call(c, lapply(curve_numbers(fit), curve_tables, fit = fit, knots = knots, noise = noise))
   slopes <- utils::tail(coefficient_table(fit, variances = variances), length(fit$slopes))
   slopes <- matrix(
     unlist(slopes[c("estimate", "se", "statistic", "p")]), ncol = 4,
@@ -56,7 +69,7 @@ estimate_tables <- function(fit, variances) {
 }
 
 # The placed knots that are not breaks, the breaks, and the slopes of a broken line.
-curve_tables <- function(fit, term, knots) {
+curve_tables <- function(fit, term, knots, noise) {
   curve <- smooths_of(fit)[[term]]
   in_class <- function(table, columns) replace(table, columns, lapply(table[columns], to_axis, curve$axis))
   runs <- find_breaks(curve)
@@ -64,7 +77,7 @@ curve_tables <- function(fit, term, knots) {
   plain <- in_class(knots[knots$term == term, c("estimate", "lower", "upper")], 1:3)
   row.names(plain) <- NULL
   is_line <- curve$degree == 1 || (curve$degree > 1 && curve$df < nrow(runs) + sum(runs$is_jump) + 2.5)
-  slopes <- if (is_line && any(!runs$is_laid)) piece_slopes(fit, term)[c("from", "to", "estimate", "se")]
+  slopes <- if (is_line && any(!runs$is_laid)) piece_slopes(fit, term, noise)[c("from", "to", "estimate", "se")]
   tables <- list(
     Knots = if (any(curve$placed[is_plain])) stats::setNames(plain[is_plain, ], c("knot", "2.5 %", "97.5 %")),
     Breaks = term_breaks(fit, term, 0.95, knots),
@@ -84,9 +97,9 @@ geds_table <- function(geds) {
 }
 
 # What curves and surfaces share of a summary: its `fields`, its `tables` and its last `lines`.
-tested_parts <- function(fit) {
+tested_parts <- function(fit, noise) {
   figures <- explained_figures(fit)
-  tests <- tryCatch(tidy_terms(fit), knotwise_error = function(cause) NULL)
+  tests <- tryCatch(tidy_terms(fit, noise), knotwise_error = function(cause) NULL)
   shown <- function(rows, columns) {
     table <- tests[rows, names(columns)]
     for (column in grep("^p", names(table))) table[[column]] <- format.pval(table[[column]], 3, 2e-16, na.form = "")
@@ -104,10 +117,7 @@ tested_parts <- function(fit) {
         `Linear terms of several columns` = shown(!is_spline & tests$df > 1, columns)
       )
     },
-    lines = paste0(
-      "Deviance explained ", format(100 * figures$deviance.explained, digits = 3), "%, adjusted R-squared ",
-      format(figures$adj.r.squared, digits = 3), ", dispersion ", format(figures$dispersion, digits = 5)
-    )
+    lines = explained_line(figures)
   )
 }
 
@@ -121,5 +131,12 @@ explained_figures <- function(fit) {
     dispersion = fit_dispersion(fit) * if (is_classical(fit)) 1 else overdispersion(fit), null.deviance = null_deviance,
     deviance.explained = 1 - fit$deviance / null_deviance,
     adj.r.squared = if (is.null(constant)) NA_real_ else 1 - mean_square(fit) / mean_square(constant)
+  )
+}
+
+explained_line <- function(figures) {
+  paste0(
+    "Deviance explained ", format(100 * figures$deviance.explained, digits = 3), "%, adjusted R-squared ",
+    format(figures$adj.r.squared, digits = 3), ", dispersion ", format(figures$dispersion, digits = 5)
   )
 }

@@ -71,11 +71,11 @@ tidy.knotwise_fit <- function(x, parameters = c("coef", "knots", "slopes", "term
   stats::setNames(table[names(names)], names)
 }
 
-tidy_terms <- function(fit) {
+tidy_terms <- function(fit, noise = fit_noise(fit)) {
   columns <- c(
     name = "term", df = "df", statistic = "statistic", p = "p.value", p_nonlinear = "p.nonlinear", p_break = "p.break"
   )
-  stats::setNames(term_tests(fit)[names(columns)], columns)
+  stats::setNames(term_tests(fit, noise)[names(columns)], columns)
 }
 
 #' @rdname tidy.knotwise_fit

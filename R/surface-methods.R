@@ -139,7 +139,7 @@ surface_function <- function(surface) {
 #' @export
 summary.knotwise_surface <- function(object, ...) {
   object <- check_fit(object, "object")
-  tested <- tested_parts(object)
+  tested <- tested_parts(object, fit_noise(object))
   heading <- c(
     fit_heading(object), tested$lines,
     paste0(
@@ -148,9 +148,9 @@ summary.knotwise_surface <- function(object, ...) {
     ),
     paste0("Status: ", statuses[[object$status]], " (", count_of(object$iterations, "step"), ")")
   )
-  quartiles <- stats::quantile(residuals(replace(object, "na.action", list(NULL)))[used_rows(object)], names = FALSE)
+  spread <- quartiles(residuals(replace(object, "na.action", list(NULL)))[used_rows(object)])
   tables <- c(
-    list(Residuals = stats::setNames(quartiles, c("Min", "1Q", "Median", "3Q", "Max"))), tested$tables,
+    list(Residuals = spread), tested$tables,
     stats::setNames(knots(object), paste("Knots in", names(object$axes)))
   )
   do.call(new_summary, c(tested$fields, list(

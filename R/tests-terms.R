@@ -7,7 +7,7 @@ own_share <- 0.05
 is_adaptive <- function(term) any(unlist(term$placed)) || any(term$lambda > 0) || term$errors != "classical"
 
 # A row for each term, with its `df`, the `statistic` and `p` of any effect, and the two other p-values.
-term_tests <- function(fit, noise = fit_noise(fit)) {
+term_tests <- function(fit, noise) {
   smooths <- smooths_of(fit)
   rows <- lapply(seq_along(smooths), function(term) {
     has_line <- any(smooths[[term]]$degree > 0) && !is_periodic(smooths[[term]])
