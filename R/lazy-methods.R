@@ -24,10 +24,7 @@ lazy_noise_lines <- function(fit) {
   name <- fit$axis$name
   variances <- fit$bins$profile$variances
   c(
-    if (fit$noise$spread_ratio > 1 && !is.null(variances)) {
-      ratio <- sqrt(max(variances) / min(variances))
-      paste0("Noise: its size changes along ", name, ", by a factor of about ", format(signif(ratio, 2)))
-    },
+    if (fit$noise$spread_ratio > 1 && !is.null(variances)) spread_line(sqrt(max(variances) / min(variances)), name),
     if (fit$bins$inflation > 1 || fit$correlation != 0) {
       paste0("Noise: rows that are near in ", name, " are alike, which the bands allow for")
     },
@@ -63,17 +60,14 @@ weights.knotwise_lazy <- function(object, ...) if (object$bins$has_weights) refu
 #' @export
 logLik.knotwise_lazy <- function(object, ...) {
   check_fit(object, "object")
-  rows <- object$rows
-  value <- (object$bins$log_weight - rows * (log(2 * pi * object$deviance / rows) + 1)) / 2
-  structure(value, df = object$parameters + 1, nobs = rows, class = "logLik")
+  value <- normal_likelihood(object, object$bins$log_weight)
+  structure(value, df = object$parameters + 1, nobs = object$rows, class = "logLik")
 }
 
 #' @export
 extractAIC.knotwise_lazy <- function(fit, scale = 0, k = 2, ...) {
   check_fit(fit)
-  rows <- fit$rows
-  misfit <- if (check_number(scale, "scale", 0) > 0) fit$deviance / scale - rows else rows * log(fit$deviance / rows)
-  c(fit$parameters, misfit + check_number(k, "k", 0) * fit$parameters)
+  extracted_aic(fit, scale, k)
 }
 
 lazy_figures <- function(fit) {
@@ -87,12 +81,7 @@ lazy_figures <- function(fit) {
 #' @export
 glance.knotwise_lazy <- function(x, ...) {
   check_no_dots(...)
-  likelihood <- logLik(x)
-  data.frame(
-    n_knots = length(x$knots), sigma = sigma(x), df = x$parameters, logLik = as.double(likelihood),
-    AIC = stats::AIC(likelihood), BIC = stats::BIC(likelihood), deviance = deviance(x),
-    df.residual = df.residual(x), nobs = nobs(x), lazy_figures(x)
-  )
+  glance_row(x, lazy_figures(x))
 }
 
 #' @export
@@ -105,21 +94,8 @@ tidy.knotwise_lazy <- function(x, parameters = "coef", ...) {
 #' @export
 summary.knotwise_lazy <- function(object, ...) {
   fit <- check_fit(object, "object")
-  variances <- tryCatch(parameter_covariance(fit), knotwise_error = identity)
+  estimated <- estimated_parts(fit, fit_noise(fit))
   figures <- lazy_figures(object)
-  heading <- c(
-    lazy_heading(object),
-    paste0(
-      "Deviance explained ", format(100 * figures$deviance.explained, digits = 3), "%, adjusted R-squared ",
-      format(figures$adj.r.squared, digits = 3), ", dispersion ", format(figures$dispersion, digits = 5)
-    ),
-    if (!fit$status %in% c("given", "smooth")) paste0("Knots of ", fit$axis$name, ": ", statuses[[fit$status]]),
-    if (!is.numeric(variances)) conditionMessage(variances)
-  )
-  active <- active_table(fit$smooths[[1]])
-  tables <- c(if (is.numeric(variances)) estimate_tables(fit, variances), list(`Active constraints` = active))
-  do.call(new_summary, c(figures, list(
-    heading = heading, tables = tables, knots = knots(object), coefficients = coef(object), deviance = object$deviance,
-    sigma = sigma(object), df.residual = df.residual(object), active = active
-  )))
+  heading <- c(lazy_heading(object), explained_line(figures), estimated$lines)
+  fit_summary(object, heading, estimated$tables, figures, estimated$active)
 }

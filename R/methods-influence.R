@@ -49,8 +49,9 @@ cooks.distance.knotwise_fit <- function(model, ...) {
 
 #' @rdname hatvalues.knotwise_fit
 #' @export
-extractAIC.knotwise_fit <- function(fit, scale = 0, k = 2, ...) {
-  fit <- check_fit(fit)
+extractAIC.knotwise_fit <- function(fit, scale = 0, k = 2, ...) extracted_aic(check_fit(fit), scale, k)
+
+extracted_aic <- function(fit, scale, k) {
   scale <- check_number(scale, "scale", 0)
   misfit <- if (!is_least_squares(fit)) {
     stats::AIC(fit) - 2 * fit$parameters

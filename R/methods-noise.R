@@ -50,11 +50,7 @@ curve_noise_lines <- function(curve, is_gaussian) {
   noise <- curve$noise
   name <- curve$axis$name
   c(
-    if (is_gaussian && noise$spread_ratio > 1) {
-      paste0(
-        "Noise: its size changes along ", name, ", by a factor of about ", format(signif(noise$spread_ratio, 2))
-      )
-    },
+    if (is_gaussian && noise$spread_ratio > 1) spread_line(noise$spread_ratio, name),
     if (noise$copies) paste0("Noise: rows at the same ", name, " are copies, and count once in choosing the curve"),
     if (noise$clustering > 0) cluster_line(noise, name),
     if (curve$correlation != 0) {
@@ -71,6 +67,10 @@ curve_noise_lines <- function(curve, is_gaussian) {
     if (noise$bridged) paste0("A few values of ", name, " lie far from the rest, and the curve runs straight to them"),
     if (noise$uneven) uneven_line(curve)
   )
+}
+
+spread_line <- function(ratio, name) {
+  paste0("Noise: its size changes along ", name, ", by a factor of about ", format(signif(ratio, 2)))
 }
 
 cluster_line <- function(noise, name) {

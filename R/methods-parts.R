@@ -108,10 +108,13 @@ logLik.knotwise_fit <- function(object, ...) {
     mass <- sqrt(2 * pi) * (2 * stats::pnorm(huber_limit) - 1) + 2 * exp(-huber_limit^2 / 2) / huber_limit
     sum(log(weights[used])) / 2 - rows * log(mass * object$scale) - object$deviance / (2 * object$scale^2)
   } else {
-    (sum(log(weights[used])) - rows * (log(2 * pi * object$deviance / rows) + 1)) / 2
+    normal_likelihood(object, sum(log(weights[used])))
   }
   structure(value, df = object$parameters + has_scale + length(object[["theta"]]), nobs = rows, class = "logLik")
 }
+
+# Its logarithm, given the sum of those of the weights.
+normal_likelihood <- function(fit, log_weight) (log_weight - fit$rows * (log(2 * pi * fit$deviance / fit$rows) + 1)) / 2
 
 #' @rdname fitted.knotwise_fit
 #' @export

@@ -82,11 +82,15 @@ tidy_terms <- function(fit, noise = fit_noise(fit)) {
 #' @export
 glance.knotwise_fit <- function(x, ...) {
   check_no_dots(...)
+  glance_row(x, explained_figures(check_fit(x, "x")))
+}
+
+glance_row <- function(x, figures) {
   likelihood <- logLik(x)
   data.frame(
     n_knots = length(unlist(knots(x))), sigma = sigma(x), df = x$parameters, logLik = as.double(likelihood),
     AIC = stats::AIC(likelihood), BIC = stats::BIC(likelihood), deviance = deviance(x),
-    df.residual = df.residual(x), nobs = nobs(x), explained_figures(check_fit(x, "x"))
+    df.residual = df.residual(x), nobs = nobs(x), figures
   )
 }
 
