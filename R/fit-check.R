@@ -69,6 +69,16 @@ check_stored_linear <- function(fit) {
   if (!is.logical(fit$aliased) || length(fit$aliased) != count || anyNA(fit$aliased)) damaged("aliased")
 }
 
+check_stored_random <- function(fit, rows = NULL) {
+  for (group in fit[["random"]]) {
+    count <- length(group$levels)
+    is_whole <- all_finite(group$coefficients) && length(group$coefficients) == count && is_number(group$lambda) &&
+      group$lambda > 0 && all_finite(group$columns)
+    if (!is_whole) damaged("random")
+    if (!is.null(rows) && !all(check_column(group$x, "random", rows) %in% seq_len(count))) damaged("random")
+  }
+}
+
 # Only a matrix of heights may have holes.
 check_stored_rows <- function(fit) {
   y <- fit[["y"]]

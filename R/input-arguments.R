@@ -8,6 +8,8 @@ is_number <- function(value) {
   is.numeric(value) && length(value) == 1 && !is.na(value)
 }
 
+all_finite <- function(values) is.numeric(values) && (is.finite(sum(values)) || all(is.finite(values)))
+
 range_words <- function(lower, upper, open) {
   bound <- function(value) format(value, scientific = abs(value) > 1e10, big.mark = ",")
   if (is.finite(upper)) {

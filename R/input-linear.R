@@ -45,38 +45,3 @@ factor_cells <- function(terms, frame) {
 variable_names <- function(terms) sub("^`([^`]*)`$", "\\1", rownames(attr(terms, "factors")))
 
 linear_labels <- function(fit) attr(fit$linear$terms, "term.labels")
-
-# A dropped column repeated others in the data. This gives how far each departs from that at new `points`, where the fit
-# says nothing of its effect; 0 for rounding.
-departures <- function(fit, points) {
-  if (!any(fit$aliased) || nrow(points$covariates) == 0) {
-    return(matrix(0, nrow(points$covariates), 0))
-  }
-  own <- own_points(check_fit(fit, "object"))
-  others <- function(at) {
-    x <- Map(function(x, margin) {
-      cbind(times_by(x - margin$boundary[1], x), multipliers(x))
-    }, each_variable(at$x), all_margins(fit))
-    cbind(1, do.call(cbind, x), from_origin(at$covariates, fit)[, !fit$aliased, drop = FALSE])
-  }
-  used <- used_rows(fit)
-  dropped <- own$covariates[used, fit$aliased, drop = FALSE]
-  relation <- qr.coef(qr(others(own)[used, , drop = FALSE]), dropped)
-  relation[is.na(relation)] <- 0
-  left <- function(at) at$covariates[, fit$aliased, drop = FALSE] - others(at) %*% relation
-  rounding <- 1e-6 * (apply(abs(dropped), 2, max) + 1e-6)
-  # One that only the whole of a spline repeats, such as the square of its variable, does so everywhere.
-  rounding[apply(abs(left(own)[used, , drop = FALSE]), 2, max) > rounding] <- Inf
-  found <- left(points)
-  found * (abs(found) > rep(rounding, each = nrow(found)))
-}
-
-warn_of_departures <- function(fit, points) {
-  is_off <- colSums(departures(fit, points) != 0, na.rm = TRUE) > 0
-  if (any(is_off)) {
-    warn(
-      "data", "Some rows of `newdata` need the effect of ", toString(names(fit$slopes)[fit$aliased][is_off]),
-      ", which the data could not give. It is taken to be 0, so those predictions may mislead."
-    )
-  }
-}

@@ -98,16 +98,3 @@ refuse_shape <- function(demands, conflict, on_given_knots) {
     "Drop or relax one", if (on_given_knots) ", or add knots so that the curve can bend between them", "."
   ))
 }
-
-# The stretches on which each demand holds with equality, from the core's table of conditions.
-active_table <- function(curve) {
-  table <- curve$active[order(curve$active[, 1], curve$active[, 2]), , drop = FALSE]
-  count <- nrow(table)
-  joined <- table[-1, 1] == table[-count, 1] & table[-1, 2] <= table[-count, 3]
-  first <- which(c(count > 0, !joined))
-  last <- which(c(!joined, count > 0))
-  data.frame(
-    constraint = vapply(curve$shape[table[first, 1]], `[[`, "", "label"),
-    from = to_axis(table[first, 2], curve$axis), to = to_axis(table[last, 3], curve$axis)
-  )
-}

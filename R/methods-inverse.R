@@ -1,7 +1,5 @@
 # Inverse prediction: the x at which a fit gives a response, and how well that is known.
 
-term_number <- function(fit, curve) match(curve$axis$name, term_names(check_terms(fit)$smooths))
-
 no_limits <- function(x) list(lower = rep(NA_real_, length(x)), upper = rep(NA_real_, length(x)))
 
 # The roots `x` of a curve, with their `lower` and `upper` limits. `held` is as in band_stretches(); by default

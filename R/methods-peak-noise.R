@@ -89,8 +89,6 @@ peak_limits <- function(fit, peaks, noise, level) {
   )
 }
 
-knot_copies <- function(curve, x) findInterval(x, curve$knots) - findInterval(x, curve$knots, left.open = TRUE)
-
 # The standard error of each `x` that is a corner, and otherwise 0. To first order, moving a corner opens a step
 # there, of the move times the change of slope.
 corner_errors <- function(fit, noise, x) {

@@ -57,6 +57,19 @@ estimated_parts <- function(fit, noise) {
   )
 }
 
+# The stretches on which each demand holds with equality, from the core's table of conditions.
+active_table <- function(curve) {
+  table <- curve$active[order(curve$active[, 1], curve$active[, 2]), , drop = FALSE]
+  count <- nrow(table)
+  joined <- table[-1, 1] == table[-count, 1] & table[-1, 2] <= table[-count, 3]
+  first <- which(c(count > 0, !joined))
+  last <- which(c(!joined, count > 0))
+  data.frame(
+    constraint = vapply(curve$shape[table[first, 1]], `[[`, "", "label"),
+    from = to_axis(table[first, 2], curve$axis), to = to_axis(table[last, 3], curve$axis)
+  )
+}
+
 estimate_tables <- function(fit, variances, noise) {
   knots <- knot_table(fit, variances = variances)
   tables <- do.call(c, lapply(curve_numbers(fit), curve_tables, fit = fit, knots = knots, noise = noise))

@@ -89,6 +89,8 @@ just_before <- function(x, curve) {
   x - pmax(abs(x), diff(curve$boundary)) * .Machine$double.eps
 }
 
+knot_copies <- function(curve, x) findInterval(x, curve$knots) - findInterval(x, curve$knots, left.open = TRUE)
+
 # A row for each run of knots that makes a break: the number of its `last` knot, the places `from` and `to` of its
 # first and last, and whether it `is_jump`, `is_placed` or `is_laid`. Knots are laid where a design is thin, and say
 # nothing of the signal.

@@ -30,8 +30,6 @@ check_format <- function(object) {
   }
 }
 
-all_finite <- function(values) is.numeric(values) && (is.finite(sum(values)) || all(is.finite(values)))
-
 is_interval <- function(ends) all_finite(ends) && length(ends) == 2 && ends[1] < ends[2]
 
 are_knots <- function(knots, boundary, wraps = FALSE) {
