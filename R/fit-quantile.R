@@ -17,6 +17,10 @@ fit_quantiles <- function(model, splines, options, tau, control, call) {
   if (length(tau) == 1) {
     return(fit_model(c(model, tau = tau, is_alone = TRUE), model_specs(splines, options, model$weights), control, call))
   }
+  is_one_surface <- length(splines) == 2 && !is.null(splines[[1]][["side"]])
+  if (is_one_surface && ncol(model$covariates) == 0 && !has_random(model)) {
+    refuse("tau", "one level for a surface", tau, " Fit each by itself.")
+  }
   fits <- each_curve(stats::setNames(order(tau), tau_names(sort(tau))), function(one) {
     own <- call
     own$tau <- tau[one]

@@ -1,4 +1,4 @@
-# The random intercepts of a fit, from the call of the core on. See input-random.R for their fields.
+# What the core and the methods make of random intercepts. input-random.R describes their fields.
 
 # As the core reads them. A lambda of 0 is to be estimated.
 random_specs <- function(model) {

@@ -55,8 +55,8 @@ optimize_knots.default <- function(fit, fixed = NULL, control = fit$control) {
 #'   reduce_knots(tol = 0.03)
 #' @export
 reduce_knots <- function(fit, tol, norm = c("rms", "max"), control = fit$control) {
-  if (inherits(fit, "knotwise_surface")) refuse("fit", "a fit of one curve", fit)
   fit <- check_fit(fit)
+  if (has_surface(fit)) refuse("fit", "a fit of one curve", fit, " It has a surface.")
   if (is_binned(fit)) refuse_rows("reduce_knots()")
   if (missing(tol)) abort("argument", "`tol` is missing. Give the error that the fit may have.")
   spec <- spec_of_curve(

@@ -243,10 +243,16 @@ match_scope <- function(scope, labels) {
   if (inherits(scope, "formula")) {
     scope <- vapply(attr(stats::terms(scope, allowDotAsName = TRUE), "term.labels"), function(label) {
       term <- str2lang(label)
-      if (is.call(term) && identical(term[[1]], quote(free))) deparse1(term[[2]]) else label
+      if (is_marker(term)) marker_name(term) else label
     }, "")
     if ("." %in% scope) scope <- labels
   }
   if (!is.character(scope) || !all(scope %in% labels)) refuse("scope", paste("among", list_values(labels)), scope)
   match(unique(scope), labels)
+}
+
+# A surface is named after both its variables.
+marker_name <- function(term) {
+  arguments <- as.list(match.call(free, term))[-1]
+  paste(vapply(arguments[names(arguments) %in% c("x", "")], deparse1, ""), collapse = ":")
 }

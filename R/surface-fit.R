@@ -88,5 +88,5 @@ optimize_knots.knotwise_surface <- function(fit, fixed = NULL, control = fit$con
   for (margin in spec$margins) {
     if (length(margin$task$start) > 0) check_movable(margin, ", or name those knots in `fixed`")
   }
-  run_surface(unclass(fit)[model_fields], spec, check_control(control), stage_call(match.call(), "optimize_knots", fit))
+  run_surface(model_of(fit), spec, check_control(control), stage_call(match.call(), "optimize_knots", fit))
 }

@@ -122,3 +122,13 @@ test_that("anova() keeps random intercepts, and tests whether the curves of grou
   expect_gt(differ(rows$y - rows$truth + sin(4 * rows$x) + as.integer(rows$g)), 0.01)
   expect_refusal(fit_spline(y ~ x + g + (1 | id), rows), "formula", "free\\(x\\) \\+ g \\+ \\(1 \\| id\\)")
 })
+
+test_that("a surface among the terms is named in drop1(), and refused where it has no place", {
+  set.seed(1)
+  data <- data.frame(x = runif(200), z = runif(200), w = rnorm(200))
+  data$y <- data$x * data$z + data$w + noise(200)
+  fit <- fit_spline(y ~ free(x, z, n_knots = 0) + w, data)
+  expect_identical(drop1(fit, ~ free(x, z, n_knots = 0)), drop1(fit, "x:z"))
+  expect_refusal(reduce_knots(fit, 1), "argument", "a fit of one curve")
+  expect_refusal(fit_spline(y ~ free(x, z), data, loss = "quantile", tau = 1:2 / 3), "argument", "one level for a")
+})

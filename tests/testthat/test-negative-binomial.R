@@ -48,3 +48,13 @@ test_that("counts that are not overdispersed get Poisson's fit, and a word", {
   expect_error(fit_spline(x, y - 7, family = "nb"), "negative", class = "knotwise_error")
   expect_error(fit_geds(x, y, family = "nb"), "theta", class = "knotwise_error")
 })
+
+test_that("optimize_knots() keeps the theta of a surface as an estimate", {
+  set.seed(1)
+  data <- data.frame(x = runif(400), z = runif(400))
+  data$k <- rnbinom(400, size = 2, mu = exp(1 + sin(4 * data$x) + data$z))
+  fit <- fit_surface(k ~ x + z, data, family = "nb", n_knots = 1)
+  moved <- optimize_knots(fit)
+  expect_equal(moved$theta, fit$theta, tolerance = 0.05)
+  expect_equal(attr(logLik(moved), "df"), moved$parameters + 1)
+})
