@@ -17,6 +17,9 @@ read_by <- function(by, data, call) {
   list(names = joined(sep), keys = keys, rows = rows, picker = picker)
 }
 
+# The names of those by which dplyr::group_by() has grouped the data, if any.
+grouping_columns <- function(data) if (inherits(data, "grouped_df")) setdiff(names(attr(data, "groups")), ".rows")
+
 # Only combinations that occur are formed, however many there could be.
 group_rows <- function(codes) {
   sorted <- do.call(order, c(rev(codes), na.last = NA, method = "radix"))

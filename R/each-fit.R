@@ -33,7 +33,8 @@
 #' @param formula A formula, as for [fit_spline()]; or the x values.
 #' @param data A data frame; or, after the x values, `Y`.
 #' @param by The groups: the name of a column, a formula such as `~ site + year`, a vector with a value for each row, or
-#'   several of these in a list. Several names can also be a character vector.
+#'   several of these in a list. Several names can also be a character vector. By default, the columns by which
+#'   `dplyr::group_by()` has grouped `data`.
 #' @param ... Any other arguments of [fit_spline()], by name. With `Y`, `weights` may also be a matrix of its size.
 #' @param x,Y The x values, and a matrix or data frame with a column for each curve and a row for each x.
 #' @return A named list of class `knotwise_fits`, with a whole fit or an error for each group. See [knotwise_fits] for

@@ -185,3 +185,16 @@ test_that("fits on threads, and one at a time, can be stopped", {
   })
   expect_identical(printed, c("TRUE", "TRUE"))
 })
+
+test_that("without `by`, a grouped data frame gives its own groups", {
+  skip_if_not_installed("dplyr")
+  data <- dplyr::as_tibble(many_groups(3))
+  data$side <- data$z > 0
+  grouped <- dplyr::group_by(data, g, side)
+  fits <- fit_each(y ~ x, grouped, n_knots = 1)
+  expect_identical(without_calls(fits), without_calls(fit_each(y ~ x, data, c("g", "side"), n_knots = 1)))
+  expect_named(glance(fits)[1:2], c("g", "side"))
+  expect_equal(coef(update(fits[["g02.TRUE"]])), coef(fits[["g02.TRUE"]]))
+  expect_named(fit_each(y ~ x, grouped, "side", n_knots = 1), c("FALSE", "TRUE"))
+  expect_refusal(fit_each(y ~ x, dplyr::ungroup(grouped)), "argument", "needs `data` and `by`")
+})
