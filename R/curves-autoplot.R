@@ -9,15 +9,21 @@ autoplot.knotwise_curves <- function(object, deriv = 0,
   object <- check_curves(object)
   overlay <- is_overlaid(object, overlay)
   each <- curves_panels(object, deriv, check_choice(interval, "interval"), level, xlim)
+  note_surfaces(object$curves[[1]], "plot(fit$curves[[1]])")
   panels <- if (overlay) curves_charts(object, each, deriv) else separate_panels(each)
-  panels <- lapply(panels, function(panel) with_view(panel, if (panel$is_curve) xlim, ylim))
+  panels <- with_views(panels, xlim, ylim)
   if (overlay) {
-    return(ggplot_charts(panels, is_quantiles(object)))
+    return(ggplot_charts(panels, if (is_quantiles(object)) "quantile" else "response"))
   }
   ggplot_panels(panels) + ggplot2::labs(y = responses_label(object, deriv))
 }
 
-ggplot_charts <- function(charts, is_quantiles) {
+with_views <- function(panels, xlim, ylim) {
+  lapply(panels, function(panel) with_view(panel, if (panel$is_curve) xlim, ylim))
+}
+
+# `key` says what the lines are.
+ggplot_charts <- function(charts, key) {
   layer <- function(geom, columns_of, aesthetic, ...) {
     layer_of(geom, panel_rows(charts, function(chart) chart_columns(chart, columns_of, aesthetic)), ...)
   }
@@ -38,7 +44,7 @@ ggplot_charts <- function(charts, is_quantiles) {
     layer(ggplot2::geom_point, of_levels(estimates), "colour", shape = 15, show.legend = FALSE),
     layer(ggplot2::geom_line, of_lines(function(panel, chart) line_columns(panel)), "colour", linewidth = width),
     layer(ggplot2::geom_rug, own_knots, "colour", sides = "t", show.legend = FALSE),
-    panel_surrounds(charts), curves_scale(names, is_quantiles)
+    panel_surrounds(charts), curves_scale(names, key)
   )
 }
 
@@ -57,10 +63,10 @@ chart_columns <- function(chart, columns_of, aesthetic) {
 }
 
 # The key of quantiles runs upwards, as they do.
-curves_scale <- function(names, is_quantiles) {
+curves_scale <- function(names, key) {
   named <- names[named_curves(length(names))]
   ggplot2::scale_colour_manual(
-    name = if (is_quantiles) "quantile" else "response", aesthetics = c("colour", "fill"),
-    values = stats::setNames(curve_colours(length(names)), names), breaks = if (is_quantiles) rev(named) else named
+    name = key, aesthetics = c("colour", "fill"),
+    values = stats::setNames(curve_colours(length(names)), names), breaks = if (key == "quantile") rev(named) else named
   )
 }

@@ -11,22 +11,32 @@ is_overlaid <- function(object, overlay) {
   if (is_quantiles(object) && isFALSE(overlay)) {
     refuse("overlay", "NULL or TRUE for quantiles", overlay, " To draw one alone, use plot(fit$curves[[1]]).")
   }
-  first <- object$curves[[1]]
-  panels <- length(object$curves) * (length(first$smooths) + length(linear_labels(first)))
-  overlay %||% (is_quantiles(object) || panels > most_shown)
+  overlay %||% (is_quantiles(object) || count_panels(object, 0) > most_shown)
+}
+
+# Those of the plot of one fit, or of several curves that are not overlaid unless they are quantiles.
+count_panels <- function(fit, deriv) {
+  curves <- fits_within(fit)
+  linear <- if (check_deriv(deriv) == 0) linear_labels(curves[[1]])
+  copies <- if (length(curves) > 1 && !is_quantiles(fit)) length(curves) else 1
+  copies * (length(curves[[1]]$smooths) + length(linear))
 }
 
 # For each curve, its panels; `is_curve` marks those of free() terms, which are all that `xlim` is meant for.
 curves_panels <- function(object, deriv, interval, level, xlim = NULL) {
   fits <- lapply(object$curves, check_fit, "x")
+  if (length(curve_numbers(fits[[1]])) + length(linear_labels(fits[[1]])) == 0) {
+    abort("argument", "Surfaces cannot share a picture. Pick one fit, and plot() that.")
+  }
   query <- panel_query(fits[[1]], deriv, interval, level)
   panels <- if (is_quantiles(object) && is_one_curve(fits[[1]])) {
     lapply(quantile_panels(fits, query, xlim), list)
   } else {
     each_curve(fits, fit_panels, query, xlim)
   }
-  count <- length(fits[[1]]$smooths)
-  lapply(panels, function(own) Map(function(panel, term) c(panel, is_curve = term <= count), own, seq_along(own)))
+  Map(function(own, fit) {
+    Map(function(panel, is_curve) c(panel, is_curve = is_curve), own, seq_along(own) <= length(curve_numbers(fit)))
+  }, panels, fits)
 }
 
 # Lone quantile curves on one grid, rearranged.

@@ -13,6 +13,7 @@ plot.knotwise_curves <- function(x, which = "fit", deriv = 0,
   if (!identical(which, "fit")) refuse_curves(object, paste("`which` =", describe(which)))
   overlay <- is_overlaid(object, overlay)
   each <- curves_panels(object, deriv, check_choice(interval, "interval"), level, xlim)
+  note_surfaces(object$curves[[1]], "plot(fit$curves[[1]])")
   styles <- line_styles(length(each), col %||% if (!overlay) colours$curve, lwd, lty)
   panels <- if (overlay) curves_charts(object, each, deriv) else separate_panels(each)
   saved <- split_page(length(panels))
@@ -35,7 +36,7 @@ plot.knotwise_curves <- function(x, which = "fit", deriv = 0,
 lines.knotwise_curves <- function(x, deriv = 0, term = NULL, ..., col = NULL, lwd = NULL, lty = 1) {
   object <- check_curves(x)
   first <- object$curves[[1]]
-  term <- term_number(first, as_curve(first, term))
+  term <- match(term_number(first, as_curve(first, term)), curve_numbers(first))
   panels <- lapply(curves_panels(object, deriv, "none", 0.95), `[[`, term)
   styles <- line_styles(length(panels), col, lwd, lty)
   for (i in seq_along(panels)) draw_styled(panels[[i]], styles[[i]], ...)

@@ -16,11 +16,12 @@
 #' @param overlay Whether the curves share their panels, without their data. By default they do if there would be more
 #'   than 12 panels. Of over 100 groups, 100 are overlaid, with a message.
 #' @param deriv,interval,level As in [plot.knotwise_fit()].
-#' @param xlim The ends of the x axis.
+#' @param xlim,ylim The ends of the axes.
 #' @param col,lwd,lty The style of the lines, recycled over the groups.
 #' @param ... Passed to the method for one fit, such as [predict.knotwise_fit()] or [tidy.knotwise_fit()]. For `plot()`,
-#'   graphical parameters.
+#'   graphical parameters. `autoplot()` takes none.
 #' @return
+#' * `autoplot()`: the picture of `plot()` as a ggplot, with a facet for each group unless they are overlaid.
 #' * `predict()`: where each row has its group, what one fit would give for so many rows. Otherwise the same with a
 #'   second dimension for the groups, such as a matrix with a column for each. A group with no fit gives `NA`. With
 #'   `se.fit`, `df` and `residual.scale` are given for each fit that was used. Without `newdata`, a list of each fit's
@@ -51,7 +52,7 @@ bare_list <- function(fits) `attributes<-`(fits, list(names = names(fits)))
 
 check_fits <- function(fits) {
   check_format(list(format_version = attr(fits, "format_version")))
-  is_known <- vapply(fits, inherits, NA, c("knotwise_fit", "knotwise_curves", "error"))
+  is_known <- vapply(fits, inherits, NA, c("knotwise_fit", "knotwise_surface", "knotwise_curves", "error"))
   if (!all(is_known) || length(names(fits)) != length(fits)) {
     abort("object", "This list holds something other than named fits and errors. Run fit_each() again.")
   }

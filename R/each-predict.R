@@ -45,8 +45,9 @@ predict_own_groups <- function(fits, newdata, ..., weights = NULL) {
   groups <- groups_asked(fits, rows)
   each <- over_groups(fits, groups, function(group) {
     own <- rows[[group]]
-    own_weights <- if (length(weights) > 1) weights[own] else weights
-    predict(fits[[group]], newdata[own, , drop = FALSE], ..., weights = own_weights)
+    ask <- function(...) predict(fits[[group]], newdata[own, , drop = FALSE], ...)
+    # A surface takes no weights.
+    if (is.null(weights)) ask(...) else ask(..., weights = if (length(weights) > 1) weights[own] else weights)
   })
   names(each) <- names(fits)[groups]
   join_predictions(each, function(values) in_their_rows(values, rows[groups], nrow(newdata)))

@@ -1,7 +1,8 @@
 #' Draw a curve with ggplot2
 #'
-#' The picture of [plot.knotwise_fit()] as a ggplot, with a facet for each term. To add a
-#' fit to a plot of your own, use `ggplot2::geom_smooth(method = fit_spline)`.
+#' The picture of [plot.knotwise_fit()] as a ggplot, with a facet for each term. A surface beside other terms is left
+#' out, with a message: `plot()` draws it. To add a fit to a plot of your own, use
+#' `ggplot2::geom_smooth(method = fit_spline)`.
 #'
 #' @param object A curve or a fit from knotwise.
 #' @param interval For a fit, the band to draw: `"confidence"`, `"prediction"`, `"simultaneous"` or `"none"`.
@@ -28,10 +29,10 @@ autoplot.knotwise_spline <- function(object, deriv = 0,
   if (inherits(object, "knotwise_fit")) {
     object <- check_fit(object, "object")
     panels <- fit_panels(object, panel_query(object, deriv, interval, level), xlim)
+    note_surfaces(object, "plot()", drawn = length(panels) == 0)
     if (length(panels) == 0) {
       return(ggplot_map(term_maps(object)[[1]], TRUE))
     }
-    if (has_surface(object)) inform("plot", "Only plot() draws a surface beside other terms.")
   } else {
     grid <- plot_grid(as_curve(object), xlim)
     panels <- list(curve_panel(object, grid, predict(object, grid, deriv = deriv), check_deriv(deriv)))

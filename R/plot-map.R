@@ -34,6 +34,15 @@ term_maps <- function(fit) {
   })
 }
 
+# Names the surfaces that a picture leaves out, which are all but the first `drawn`, and `how` to draw them.
+note_surfaces <- function(fit, how, drawn = 0) {
+  surfaces <- names(Filter(is_surface, fit$smooths))
+  left <- surfaces[seq_along(surfaces) > drawn]
+  if (length(left) > 0) {
+    inform("plot", "This picture leaves out the surface in ", toString(left), ". To draw every term, use ", how, ".")
+  }
+}
+
 # The middle of each cell; but a knot in it, so that a narrow ridge shows, or the boundary.
 plot_places <- function(margin, edges) {
   marks <- c(margin$knots, margin$boundary)

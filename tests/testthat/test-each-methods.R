@@ -95,3 +95,44 @@ test_that("plots show each group, or all together", {
   many <- fit_each(1:9, matrix(sqrt(1:999), 9), n_knots = 0)
   expect_message(drawn(plot(many)), "100 of 111 groups", class = "knotwise_message_groups")
 })
+
+test_that("autoplot() gives each group a facet, or a line", {
+  skip_if_not_installed("ggplot2")
+  data <- many_groups(3)
+  facets <- function(plot) as.character(ggplot2::ggplot_build(plot)$layout$layout$term)
+  lines <- function(plot) ggplot2::layer_data(plot, Position(function(one) inherits(one$geom, "GeomLine"), plot$layers))
+  fits <- fit_each(y ~ x, data, "g", n_knots = 1)
+  plot <- ggplot2::autoplot(fits, interval = "confidence")
+  expect_identical(facets(plot), names(fits))
+  expect_identical(plot$labels[c("x", "y")], list(x = "x", y = "y"))
+  second <- lines(plot)[lines(plot)$PANEL == 2, ]
+  expect_equal(second$y, predict(fits[[2]], second$x))
+  overlaid <- ggplot2::autoplot(fits, overlay = TRUE)
+  expect_length(unique(lines(overlaid)$colour), 3)
+  expect_identical(overlaid$scales$get_scales("colour")$name, "g")
+  quantiles <- ggplot2::autoplot(fit_each(y ~ x, data, "g", n_knots = 1, loss = "quantile", tau = 1:2 / 3))
+  expect_identical(facets(quantiles), names(fits))
+  expect_length(unique(lines(quantiles)$colour), 2)
+  expect_refusal(ggplot2::autoplot(fits, overlaid = TRUE), "argument", "Did you mean `overlay`")
+})
+
+test_that("groups with different levels of a `by` overlay the curves that they share", {
+  data <- many_groups(2, 90)
+  data$h <- ifelse(data$g == "g01" & data$z > 0.5, "a", c("b", "c"))
+  fits <- fit_each(y ~ free(x, by = h), data, "g", n_knots = 0)
+  expect_message(drawn(plot(fits, overlay = TRUE)), "Only some groups have x:ha", class = "knotwise_message_plot")
+  for (chart in quietly(overlaid_charts(unclass(fits), 0, "none", 0.95, NULL))) {
+    expect_identical(chart$curves[[1]]$axis$name, chart$curves[[2]]$axis$name)
+  }
+})
+
+test_that("a surface for each group has the methods of any other fits", {
+  data <- many_groups(2, 80)
+  fits <- fit_each(y ~ free(x, z, degree = 1, n_knots = 0), data, "g")
+  expect_output(print(fits), "2 fits of")
+  expect_equal(predict(fits, data)[data$g == "g02"], fitted(fits[[2]]))
+  expect_equal(augment(fits, data)$.fitted, predict(fits, data))
+  expect_identical(glance(fits)$g, names(fits))
+  expect_silent(drawn(plot(fits)))
+  expect_refusal(drawn(plot(fits, overlay = TRUE)), "argument", "Surfaces cannot share a picture")
+})

@@ -195,3 +195,18 @@ test_that("autoplot() draws a surface with its key, data, blanks and knots", {
   expect_length(c(layers_of(bare, "GeomRug"), layers_of(bare, "GeomPoint"), layers_of(bare, "GeomRaster")), 0)
   expect_refusal(ggplot2::autoplot(fit, too.far = 1), "argument", "Did you mean `too_far`")
 })
+
+test_that("a picture that leaves out a surface says how to draw it", {
+  skip_if_not_installed("ggplot2")
+  data <- plot_data()
+  expect_note <- function(expr, pattern) expect_message(expr, pattern, fixed = TRUE, class = "knotwise_message_plot")
+  formula <- y ~ free(x, z, n_knots = 0) + free(births, n_knots = 0) + g
+  expect_note(ggplot2::autoplot(fit_spline(formula, data)), "surface in x:z. To draw every term, use plot().")
+  two <- fit_spline(y ~ free(x, z) + free(births, hits), data, degree = 1, n_knots = 0)
+  expect_note(ggplot2::autoplot(two), "surface in births:hits.")
+  quantiles <- fit_spline(formula, data, loss = "quantile", tau = 1:2 / 3)
+  expect_note(ggplot2::autoplot(quantiles), "plot(fit$curves[[1]])")
+  expect_note(drawn(plot(quantiles)), "plot(fit$curves[[1]])")
+  panels <- curves_panels(quantiles, 0, "none", 0.95)[[1]]
+  expect_identical(vapply(panels, `[[`, NA, "is_curve"), c(TRUE, FALSE))
+})
