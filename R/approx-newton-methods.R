@@ -4,9 +4,7 @@ check_polynomial_deriv <- function(deriv) check_count(deriv, "deriv", 0, newton_
 
 #' @export
 predict.knotwise_newton <- function(object, newdata, deriv = 0,
-                                        extrapolate = c(
-                                          "linear", "constant", "polynomial", "na", "error"
-                                        ), ...) {
+                                    extrapolate = c("linear", "constant", "polynomial", "na", "error"), ...) {
   check_no_dots(...)
   check_polynomial(object)
   if (missing(newdata)) {
@@ -19,7 +17,7 @@ predict.knotwise_newton <- function(object, newdata, deriv = 0,
 
 #' @export
 print.knotwise_newton <- function(x, ...) {
-  ends <- list_values(to_axis(x$boundary, x$axis))
+  ends <- list_places(x$boundary, x)
   writeLines(c(
     paste0("Polynomial of degree ", x$degree, " in ", x$axis$name, " on [", ends, "]: ", x$method),
     paste("Lebesgue constant of the nodes:", list_values(signif(x$lebesgue, 2)))

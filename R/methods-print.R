@@ -81,6 +81,6 @@ breaks_lines <- function(curve) {
   breaks <- find_breaks(curve)
   breaks <- break_table(curve, breaks[!breaks$is_laid, ])
   vapply(unique(breaks$type), function(type) {
-    paste(count_of(sum(breaks$type == type), type), "at", list_values(breaks$x[breaks$type == type], 7L))
+    paste(count_of(sum(breaks$type == type), type), "at", list_places(as.double(breaks$x[breaks$type == type]), curve))
   }, "", USE.NAMES = FALSE)
 }

@@ -45,12 +45,12 @@ describe <- function(value) {
   if (length(value) == 1) list_values(value) else paste0("c(", list_values(value), ")")
 }
 
-list_values <- function(values, most = 6L) {
+list_values <- function(values, most = 6L, digits = 7) {
   shown <- utils::head(values, most)
   text <- if (is.character(shown)) {
     encodeString(shown, quote = "\"")
   } else {
-    vapply(seq_along(shown), function(i) format(shown[i], digits = 7), "")
+    vapply(seq_along(shown), function(i) format(shown[i], digits = digits), "")
   }
   paste(c(text, if (length(values) > most) "..."), collapse = ", ")
 }

@@ -104,9 +104,7 @@ print.knotwise_path <- function(x, ...) {
     curve_title(path_curves(x)[[1]]),
     sprintf("  %s", c(
       knots_line(x),
-      if (length(corners) > 0) {
-        paste(count_of(length(corners), "corner"), "at", list_values(to_axis(corners, x$axis), 7L))
-      },
+      if (length(corners) > 0) paste(count_of(length(corners), "corner"), "at", list_places(corners, x)),
       unfinished_line(x$status)
     )),
     paste0("Distance from the points: root mean square ", figure("rms"), ", largest ", figure("max"))

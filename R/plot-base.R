@@ -48,8 +48,10 @@ draw_frame <- function(..., axes = TRUE, frame.plot = axes, bty = graphics::par(
 open_panel <- function(panel, xlim, ylim, xaxt = graphics::par("xaxt"), axes = TRUE, las = graphics::par("las"),
                        frame.plot, ...) {
   has_levels <- !is.null(panel$levels)
+  # R takes the marks of a date axis from the months that it is given, so the two ends of a year would mark just one.
+  along <- to_axis(seq(xlim[1], xlim[2], length.out = 50), panel$axis)
   graphics::plot(
-    to_axis(xlim, panel$axis), ylim, type = "n", xlim = xlim, ylim = ylim, xaxt = if (has_levels) "n" else xaxt,
+    along, rep_len(ylim, length(along)), type = "n", xlim = xlim, ylim = ylim, xaxt = if (has_levels) "n" else xaxt,
     axes = axes, las = las, frame.plot = FALSE, ...
   )
   if (has_levels && axes) {

@@ -38,7 +38,7 @@ print.knotwise_summary <- function(x, ...) {
     if (NROW(table) == 0) next
     cat("\n", title, ":\n", sep = "")
     most <- if (is.null(dim(table))) 40L else 15L
-    print(utils::head(table, most), digits = 5)
+    print(with_short_times(utils::head(table, most)), digits = 5)
     if (NROW(table) > most) cat("... and", NROW(table) - most, "more\n")
   }
   invisible(x)
@@ -50,10 +50,9 @@ degree_name <- function(degree) {
 }
 
 curve_title <- function(curve, kind = NULL) {
-  ends <- to_axis(curve$boundary, curve$axis)
   paste0(
     kind %||% paste(degree_name(curve$degree), "spline"), " in ", curve$axis$name,
-    if (is_periodic(curve)) ", periodic", " on [", list_values(ends), "]: ", curve$method
+    if (is_periodic(curve)) ", periodic", " on [", list_places(curve$boundary, curve), "]: ", curve$method
   )
 }
 
@@ -65,6 +64,23 @@ knots_line <- function(curve) {
   places <- unique(curve$knots)
   paste0(
     count_of(count, "knot"), if (length(places) < count) paste(" at", count_of(length(places), "place")), ": ",
-    list_values(to_axis(places, curve$axis), 7L)
+    list_places(places, curve)
   )
+}
+
+list_places <- function(x, curve) {
+  digits <- if (curve$axis$kind == "POSIXct") second_digits(curve$boundary) else 7
+  list_values(to_axis(x, curve$axis), 7L, digits)
+}
+
+# For times, `digits` are the decimals of a second. These show a thousandth of the range of `times`.
+second_digits <- function(times) {
+  width <- diff(range(as.double(times), finite = TRUE))
+  min(max(ceiling(3 - log10(width)), 0), 6)
+}
+
+with_short_times <- function(table) {
+  is_time <- if (is.data.frame(table)) vapply(table, inherits, NA, "POSIXct")
+  if (any(is_time)) table[is_time] <- lapply(table[is_time], format, digits = second_digits(unlist(table[is_time])))
+  table
 }

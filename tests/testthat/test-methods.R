@@ -95,3 +95,15 @@ test_that("every method is registered, so that it is found from outside the pack
   expect_identical(setdiff(methods, paste(registered[, 1], registered[, 2], sep = ".")), character())
   expect_identical(intersect(methods, getNamespaceExports("knotwise")), character())
 })
+
+test_that("times print with the decimals of a second that their range calls for", {
+  set.seed(1)
+  share <- sort(runif(100))
+  y <- abs(share - 0.4) + noise(100) / 10
+  printed <- function(seconds) {
+    times <- as.POSIXct("2021-03-01", tz = "UTC") + seconds * share
+    grep("2021", capture.output(summary(fit_spline(times, y, degree = 1, n_knots = 1))), value = TRUE)
+  }
+  expect_false(any(grepl(":[0-9]{2}\\.", printed(86400))))
+  expect_match(printed(2), ":[0-9]{2}\\.[0-9]{2}")
+})

@@ -210,3 +210,16 @@ test_that("a picture that leaves out a surface says how to draw it", {
   panels <- curves_panels(quantiles, 0, "none", 0.95)[[1]]
   expect_identical(vapply(panels, `[[`, NA, "is_curve"), c(TRUE, FALSE))
 })
+
+test_that("the axis of a year of dates has marks all through it", {
+  day <- as.Date("2018-01-10") + 0:1000
+  fit <- fit_spline(day, sin(2 * pi * as.double(day) / 365.25), period = 365.25, n_knots = 4)
+  file <- tempfile()
+  on.exit(unlink(file))
+  grDevices::pdf(file, compress = FALSE, useKerning = FALSE)
+  plot(fit)
+  grDevices::dev.off()
+  text <- readLines(file, warn = FALSE)
+  months <- paste0("(", format(as.Date("2018-01-15") + 30 * 0:11, "%b"), ")")
+  expect_gte(sum(vapply(months, function(month) any(grepl(month, text, fixed = TRUE, useBytes = TRUE)), NA)), 4)
+})
