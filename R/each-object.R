@@ -14,7 +14,8 @@
 #'   goes to the fit of its own group. Otherwise every fit gets every point.
 #' @param data The data frame that was fitted, with its keys, to have the new columns beside its own.
 #' @param overlay Whether the curves share their panels, without their data. By default they do if there would be more
-#'   than 12 panels. Of over 100 groups, 100 are overlaid, with a message.
+#'   than 12 panels. Of over 100 groups, 100 are overlaid, with a message. Surfaces are never overlaid, and `plot()`
+#'   draws them whole and without bands.
 #' @param deriv,interval,level As in [plot.knotwise_fit()].
 #' @param xlim,ylim The ends of the axes.
 #' @param col,lwd,lty The style of the lines, recycled over the groups.

@@ -33,8 +33,9 @@ autoplot.knotwise_spline(
 A ggplot.
 }
 \description{
-The picture of \code{\link[=plot.knotwise_fit]{plot.knotwise_fit()}} as a ggplot, with a facet for each term. To add a
-fit to a plot of your own, use \code{ggplot2::geom_smooth(method = fit_spline)}.
+The picture of \code{\link[=plot.knotwise_fit]{plot.knotwise_fit()}} as a ggplot, with a facet for each term. A surface beside other terms is left
+out, with a message: \code{plot()} draws it. To add a fit to a plot of your own, use
+\code{ggplot2::geom_smooth(method = fit_spline)}.
 }
 \examples{
 if (requireNamespace("ggplot2", quietly = TRUE)) {

@@ -12,7 +12,8 @@ fit_each(formula, data, by, ..., x, Y)
 \item{data}{A data frame; or, after the x values, \code{Y}.}
 
 \item{by}{The groups: the name of a column, a formula such as \code{~ site + year}, a vector with a value for each row, or
-several of these in a list. Several names can also be a character vector.}
+several of these in a list. Several names can also be a character vector. By default, the columns by which
+\code{dplyr::group_by()} has grouped \code{data}.}
 
 \item{...}{Any other arguments of \code{\link[=fit_spline]{fit_spline()}}, by name. With \code{Y}, \code{weights} may also be a matrix of its size.}
 

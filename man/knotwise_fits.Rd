@@ -5,6 +5,7 @@
 \alias{knotwise_fits}
 \alias{[.knotwise_fits}
 \alias{plot.knotwise_fits}
+\alias{autoplot.knotwise_fits}
 \alias{predict.knotwise_fits}
 \alias{tidy.knotwise_fits}
 \alias{glance.knotwise_fits}
@@ -27,6 +28,17 @@
   lty = 1
 )
 
+autoplot.knotwise_fits(
+  object,
+  deriv = 0,
+  interval = c("none", "confidence", "prediction", "simultaneous"),
+  level = 0.95,
+  ...,
+  xlim = NULL,
+  ylim = NULL,
+  overlay = NULL
+)
+
 \method{predict}{knotwise_fits}(object, newdata = NULL, ...)
 
 \method{tidy}{knotwise_fits}(x, ...)
@@ -45,12 +57,13 @@
 \item{deriv, interval, level}{As in \code{\link[=plot.knotwise_fit]{plot.knotwise_fit()}}.}
 
 \item{...}{Passed to the method for one fit, such as \code{\link[=predict.knotwise_fit]{predict.knotwise_fit()}} or \code{\link[=tidy.knotwise_fit]{tidy.knotwise_fit()}}. For \code{plot()},
-graphical parameters.}
+graphical parameters. \code{autoplot()} takes none.}
 
-\item{xlim}{The ends of the x axis.}
+\item{xlim, ylim}{The ends of the axes.}
 
 \item{overlay}{Whether the curves share their panels, without their data. By default they do if there would be more
-than 12 panels. Of over 100 groups, 100 are overlaid, with a message.}
+than 12 panels. Of over 100 groups, 100 are overlaid, with a message. Surfaces are never overlaid, and \code{plot()}
+draws them whole and without bands.}
 
 \item{col, lwd, lty}{The style of the lines, recycled over the groups.}
 
@@ -61,6 +74,7 @@ goes to the fit of its own group. Otherwise every fit gets every point.}
 }
 \value{
 \itemize{
+\item \code{autoplot()}: the picture of \code{plot()} as a ggplot, with a facet for each group unless they are overlaid.
 \item \code{predict()}: where each row has its group, what one fit would give for so many rows. Otherwise the same with a
 second dimension for the groups, such as a matrix with a column for each. A group with no fit gives \code{NA}. With
 \code{se.fit}, \code{df} and \code{residual.scale} are given for each fit that was used. Without \code{newdata}, a list of each fit's

@@ -209,6 +209,11 @@ test_that("a picture that leaves out a surface says how to draw it", {
   expect_note(drawn(plot(quantiles)), "plot(fit$curves[[1]])")
   panels <- curves_panels(quantiles, 0, "none", 0.95)[[1]]
   expect_identical(vapply(panels, `[[`, NA, "is_curve"), c(TRUE, FALSE))
+  no_factor <- update(quantiles, . ~ . - g)
+  expect_silent(drawn({
+    plot(data$births, data$y)
+    lines(no_factor, term = "births")
+  }))
 })
 
 test_that("the axis of a year of dates has marks all through it", {
