@@ -69,18 +69,20 @@ knots_line <- function(curve) {
 }
 
 list_places <- function(x, curve) {
-  digits <- if (curve$axis$kind == "POSIXct") second_digits(curve$boundary) else 7
+  digits <- if (curve$axis$kind == "POSIXct") second_digits(diff(curve$boundary)) else 7
   list_values(to_axis(x, curve$axis), 7L, digits)
 }
 
-# For times, `digits` are the decimals of a second. These show a thousandth of the range of `times`.
-second_digits <- function(times) {
-  width <- diff(range(as.double(times), finite = TRUE))
-  min(max(ceiling(3 - log10(width)), 0), 6)
-}
+# For times, `digits` are the decimals of a second. These show a thousandth of `width`.
+second_digits <- function(width) min(max(ceiling(3 - log10(width)), 0), 6)
 
+# A table may hold just one narrow interval, so it shows parts of a second only if its times lie within a minute.
 with_short_times <- function(table) {
   is_time <- if (is.data.frame(table)) vapply(table, inherits, NA, "POSIXct")
-  if (any(is_time)) table[is_time] <- lapply(table[is_time], format, digits = second_digits(unlist(table[is_time])))
+  if (!any(is_time)) {
+    return(table)
+  }
+  width <- diff(range(unlist(table[is_time]), finite = TRUE))
+  table[is_time] <- lapply(table[is_time], format, digits = if (width < 60) second_digits(width) else 0)
   table
 }
