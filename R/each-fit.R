@@ -33,7 +33,8 @@
 #' @param formula A formula, as for [fit_spline()]; or the x values.
 #' @param data A data frame; or, after the x values, `Y`.
 #' @param by The groups: the name of a column, a formula such as `~ site + year`, a vector with a value for each row, or
-#'   several of these in a list. Several names can also be a character vector.
+#'   several of these in a list. Several names can also be a character vector. By default, the columns by which
+#'   `dplyr::group_by()` has grouped `data`.
 #' @param ... Any other arguments of [fit_spline()], by name. With `Y`, `weights` may also be a matrix of its size.
 #' @param x,Y The x values, and a matrix or data frame with a column for each curve and a row for each x.
 #' @return A named list of class `knotwise_fits`, with a whole fit or an error for each group. See [knotwise_fits] for
@@ -91,6 +92,6 @@ argument_reader <- function(frame, dots) {
   function(name) {
     symbol <- as.name(if (name %in% dots) paste0("..", match(name, dots)) else name)
     fix <- if (name == "by") "Name a column as in by = \"g\" or by = ~g." else "Check its name."
-    with_context(eval(symbol, frame), "argument", paste0("Cannot read `", name, "`"), fix)
+    read_argument(eval(symbol, frame), name, fix)
   }
 }

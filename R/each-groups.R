@@ -6,13 +6,13 @@
 
 frame_groups <- function(call, value) {
   if (any(c("x", "Y") %in% names(call))) abort("argument", "Give a formula or `x` and `Y`, not both.")
-  if (!all(c("data", "by") %in% names(call))) {
+  formula <- value("formula")
+  data <- if ("data" %in% names(call)) check_data(value("data"))
+  if (!"data" %in% names(call) || (!"by" %in% names(call) && length(grouping_columns(data)) == 0)) {
     abort("argument", "A formula needs `data` and `by`, as in fit_each(y ~ x, data, by = \"g\").")
   }
-  formula <- value("formula")
-  data <- check_data(value("data"))
   if (!is.data.frame(data)) refuse("data", "a data frame", data, " Use collect() on a lazy table.")
-  by <- read_by(value("by"), data, call)
+  by <- read_by(if ("by" %in% names(call)) value("by") else grouping_columns(data), data, call)
   extras <- as.list(call)[intersect(row_arguments, names(call))]
   is_own <- vapply(extras, is_read_by_group, NA, names(data))
   whole <- Map(read_whole, extras[!is_own], names(extras)[!is_own], list(data), list(environment(formula)))
@@ -33,7 +33,7 @@ is_read_by_group <- function(extra, columns) !is.name(extra) && any(names_in(ext
 
 # `weights` or `subset`, with a value for each row of `data`; or NULL.
 read_whole <- function(extra, name, data, scope) {
-  values <- with_context(eval(extra, data, scope), "argument", paste0("Cannot read `", name, "`"), "Check its name.")
+  values <- read_argument(eval(extra, data, scope), name)
   if (is.null(values)) {
     return(NULL)
   }
@@ -115,9 +115,7 @@ column_groups <- function(call, value, first) {
 
 # The names of the two arguments that hold x and Y, which by position are `formula` and `data`.
 column_sources <- function(call, first) {
-  if (is.data.frame(first) || (is.character(first) && length(first) == 1)) {
-    refuse("formula", "a formula such as y ~ x, or the x values", first, " The data come second.")
-  }
+  check_first_argument(first)
   sources <- intersect(c("x", "formula", "data", "Y"), names(call))
   if (length(sources) != 2 || "by" %in% names(call)) {
     abort("argument", "Give a formula, data and groups, as in (y ~ x, data, by = \"g\"), or x and a matrix: (x, Y).")

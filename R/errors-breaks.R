@@ -7,9 +7,7 @@ break_limits <- function(fit, term, breaks, level) {
     return(open_break_limits(fit, term, breaks, level))
   }
   cut <- far_from(breaks$to, curve)
-  breaks[c("from", "to")] <- lapply(breaks[c("from", "to")], function(x) {
-    ifelse(x < cut, curve$boundary[2] + (x - curve$boundary[1]), x)
-  })
+  breaks[c("from", "to")] <- lapply(breaks[c("from", "to")], turned, curve$boundary, cut)
   limits <- across_seam(fit, curve, cut, function(fit, own) {
     sorted <- breaks[order(breaks$to), ]
     data.frame(x = sorted$to, open_break_limits(fit, term, sorted, level))
@@ -23,7 +21,8 @@ open_break_limits <- function(fit, term, breaks, level) {
   noise <- noise_along(fit, term)
   factor <- break_noise(noise, breaks)
   # The rise at the true place of a jump is the larger of two exponential variables (Siegmund 1988).
-  rise <- critical_value(fit, level)^2 * ifelse(breaks$is_jump, -2 * log(1 - sqrt(level)) / stats::qchisq(level, 1), 1)
+  for_jump <- -2 * log(1 - sqrt(level)) / stats::qchisq(level, 1)
+  rise <- critical_value(level, steady_df(fit))^2 * ifelse(breaks$is_jump, for_jump, 1)
   variance <- fit_dispersion(fit) * factor^2 * max(long_run(curve$correlation), 1)
   breaks$slack <- ifelse(breaks$is_placed, rise * variance, -1)
   rows <- profile_rows(fit, curve, breaks)

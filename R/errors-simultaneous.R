@@ -17,7 +17,7 @@ simultaneous_value <- function(fit, set, query, noise) {
   tail <- 2 * stats::pnorm(-stats::quantile(largest, level, names = FALSE))
   # The share of the chance of a miss that one point may have is at least Bonferroni's.
   share <- min(max(tail / (1 - level), 1 / nrow(whole$covariates)), 1)
-  critical_value(fit, 1 - share * (1 - query$level), noise)
+  critical_value(1 - share * (1 - query$level), noise$df)
 }
 
 whole_points <- function(fit, set) {
@@ -40,7 +40,7 @@ whole_points <- function(fit, set) {
 
 # Each piece cut into `steps`, or into more if the pieces are few.
 piece_grid <- function(margin, steps) {
-  breaks <- unique(c(margin$boundary[1], margin$knots, margin$boundary[2]))
+  breaks <- piece_ends(margin)
   steps <- max(steps, ceiling(8 * steps / (length(breaks) - 1)))
-  c(t(outer(diff(breaks), (seq_len(steps) - 1) / steps) + breaks[-length(breaks)]), margin$boundary[2])
+  c(through_pieces(breaks, (seq_len(steps) - 1) / steps), margin$boundary[2])
 }

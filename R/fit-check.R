@@ -69,6 +69,16 @@ check_stored_linear <- function(fit) {
   if (!is.logical(fit$aliased) || length(fit$aliased) != count || anyNA(fit$aliased)) damaged("aliased")
 }
 
+check_stored_random <- function(fit, rows = NULL) {
+  for (group in fit[["random"]]) {
+    count <- length(group$levels)
+    is_whole <- all_finite(group$coefficients) && length(group$coefficients) == count && is_number(group$lambda) &&
+      group$lambda > 0 && all_finite(group$columns)
+    if (!is_whole) damaged("random")
+    if (!is.null(rows) && !all(check_column(group$x, "random", rows) %in% seq_len(count))) damaged("random")
+  }
+}
+
 # Only a matrix of heights may have holes.
 check_stored_rows <- function(fit) {
   y <- fit[["y"]]
@@ -141,7 +151,7 @@ check_surface <- function(surface) {
   check_pair(surface, "degree", function(degree, side) is_number(degree) && degree %in% 0:limits$degree)
   check_pair(surface, "boundary", function(ends, side) is_interval(ends))
   check_pair(surface, "knots", function(knots, side) is_surface(surface) && are_knots(knots, surface$boundary[[side]]))
-  check_pair(surface, "lambda", function(lambda, side) is_number(lambda) && is.finite(lambda) && lambda >= 0)
+  check_pair(surface, "lambda", function(lambda, side) is_lambda(lambda))
   check_pair(surface, "placed", function(placed, side) is.logical(placed))
   size <- unname(lengths(surface$knots) + unlist(surface$degree) + 1)
   coefficients <- surface[["coefficients"]]

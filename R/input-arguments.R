@@ -8,6 +8,8 @@ is_number <- function(value) {
   is.numeric(value) && length(value) == 1 && !is.na(value)
 }
 
+all_finite <- function(values) is.numeric(values) && (is.finite(sum(values)) || all(is.finite(values)))
+
 range_words <- function(lower, upper, open) {
   bound <- function(value) format(value, scientific = abs(value) > 1e10, big.mark = ",")
   if (is.finite(upper)) {
@@ -23,6 +25,9 @@ check_number <- function(value, name, lower = -Inf, upper = Inf, open = FALSE) {
   if (!valid) refuse(name, paste0("one finite number", range_words(lower, upper, open)), value)
   as.double(value)
 }
+
+# The coverage of an interval.
+check_level <- function(value, name = "level") check_number(value, name, 0, 1, open = TRUE)
 
 check_count <- function(value, name, lower = 0, upper = .Machine$integer.max, several = FALSE) {
   valid <- is.numeric(value) && (length(value) == 1 || (several && length(value) > 1)) &&

@@ -46,7 +46,7 @@ noise_factor <- function(noise, from, to = from) {
   # The parameters that the fit has spent lie where its knots do. They never leave nothing over.
   knots <- noise$curve$knots
   inside <- findInterval(noise$x[before + size], knots) - findInterval(noise$x[before + 1], knots)
-  spent <- (noise$curve$df + sum(noise$curve$placed)) * (inside / max(length(knots), 1) - size / count)
+  spent <- term_size(noise$curve) * (inside / max(length(knots), 1) - size / count)
   df <- pmax(size * noise$free_share - spent, size * noise$free_share / 2)
   ratio <- (noise$sums[before + size + 1] - noise$sums[before + 1]) / df
   tail <- stats::pchisq(df * ratio / noise$overall, df)
@@ -79,7 +79,7 @@ stands_out <- function(fit, summits, noise) {
 
 # The `lower` and `upper` limits of the positions.
 peak_limits <- function(fit, peaks, noise, level) {
-  critical <- critical_value(fit, level) * noise_factor(noise, peaks$from, peaks$to)
+  critical <- critical_value(level, steady_df(fit)) * noise_factor(noise, peaks$from, peaks$to)
   band <- band_stretches(fit, noise$term, peaks$x, 0, 1L, level, peaks$from, peaks$to)
   corner <- critical * corner_errors(fit, noise, peaks$x)
   gap <- jump_gaps(noise, peaks$x)
@@ -88,8 +88,6 @@ peak_limits <- function(fit, peaks, noise, level) {
     upper = pmax(pmin(pmax(band$upper, peaks$x + corner), peaks$to), gap$upper)
   )
 }
-
-knot_copies <- function(curve, x) findInterval(x, curve$knots) - findInterval(x, curve$knots, left.open = TRUE)
 
 # The standard error of each `x` that is a corner, and otherwise 0. To first order, moving a corner opens a step
 # there, of the move times the change of slope.

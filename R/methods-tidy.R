@@ -44,7 +44,7 @@ tidy.knotwise_fit <- function(x, parameters = c("coef", "knots", "slopes", "term
                               conf.level = 0.95, exponentiate = FALSE, ...) {
   check_no_dots(...)
   x <- check_fit(x, "x")
-  level <- check_number(conf.level, "conf.level", 0, 1, open = TRUE)
+  level <- check_level(conf.level, "conf.level")
   parameters <- check_choice(parameters, "parameters")
   if (parameters == "terms") {
     return(tidy_terms(x))
@@ -71,22 +71,26 @@ tidy.knotwise_fit <- function(x, parameters = c("coef", "knots", "slopes", "term
   stats::setNames(table[names(names)], names)
 }
 
-tidy_terms <- function(fit) {
+tidy_terms <- function(fit, noise = fit_noise(fit)) {
   columns <- c(
     name = "term", df = "df", statistic = "statistic", p = "p.value", p_nonlinear = "p.nonlinear", p_break = "p.break"
   )
-  stats::setNames(term_tests(fit)[names(columns)], columns)
+  stats::setNames(term_tests(fit, noise)[names(columns)], columns)
 }
 
 #' @rdname tidy.knotwise_fit
 #' @export
 glance.knotwise_fit <- function(x, ...) {
   check_no_dots(...)
+  glance_row(x, explained_figures(check_fit(x, "x")))
+}
+
+glance_row <- function(x, figures) {
   likelihood <- logLik(x)
   data.frame(
     n_knots = length(unlist(knots(x))), sigma = sigma(x), df = x$parameters, logLik = as.double(likelihood),
     AIC = stats::AIC(likelihood), BIC = stats::BIC(likelihood), deviance = deviance(x),
-    df.residual = df.residual(x), nobs = nobs(x), explained_figures(check_fit(x, "x"))
+    df.residual = df.residual(x), nobs = nobs(x), figures
   )
 }
 

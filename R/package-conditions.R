@@ -23,6 +23,14 @@ with_context <- function(expr, kind, problem, fix) {
   })
 }
 
+# The same for the argument `name`.
+read_argument <- function(expr, name, fix = "Check its name.") {
+  with_context(expr, "argument", paste0("Cannot read `", name, "`"), fix)
+}
+
+# `arguments` is the frame of a function.
+argument_value <- function(name, arguments) read_argument(arguments[[name]], name)
+
 # A short account of what arrived.
 describe <- function(value) {
   if (is.null(value)) {
@@ -37,12 +45,12 @@ describe <- function(value) {
   if (length(value) == 1) list_values(value) else paste0("c(", list_values(value), ")")
 }
 
-list_values <- function(values, most = 6L) {
+list_values <- function(values, most = 6L, digits = 7) {
   shown <- utils::head(values, most)
   text <- if (is.character(shown)) {
     encodeString(shown, quote = "\"")
   } else {
-    vapply(seq_along(shown), function(i) format(shown[i], digits = 7), "")
+    vapply(seq_along(shown), function(i) format(shown[i], digits = digits), "")
   }
   paste(c(text, if (length(values) > most) "..."), collapse = ", ")
 }

@@ -37,7 +37,7 @@
 #' @export
 spline_breaks <- function(object, conf.level = 0.95, term = NULL) {
   curve <- as_curve(object, term)
-  conf.level <- check_number(conf.level, "conf.level", 0, 1, open = TRUE)
+  conf.level <- check_level(conf.level, "conf.level")
   if (!inherits(object, "knotwise_fit")) {
     return(break_table(curve, find_breaks(curve)))
   }
@@ -88,6 +88,8 @@ just_before <- function(x, curve) {
   if (is_periodic(curve)) x[x == curve$boundary[1]] <- curve$boundary[2]
   x - pmax(abs(x), diff(curve$boundary)) * .Machine$double.eps
 }
+
+knot_copies <- function(curve, x) findInterval(x, curve$knots) - findInterval(x, curve$knots, left.open = TRUE)
 
 # A row for each run of knots that makes a break: the number of its `last` knot, the places `from` and `to` of its
 # first and last, and whether it `is_jump`, `is_placed` or `is_laid`. Knots are laid where a design is thin, and say
