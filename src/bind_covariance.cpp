@@ -77,12 +77,12 @@ SEXP with_covariance(const Rcpp::List& model, const Rcpp::List& fitted, Work wor
 
 // A set has `x`, by term, which is NULL or absent for one to leave out, and `covariates`, less
 // their origin, which also gives the number of points.
-Points points_from(const Rcpp::List& set, const Indices& deriv, const std::string& rule) {
+NewPoints points_from(const Rcpp::List& set, const Indices& deriv, const std::string& rule) {
   const Covariates covariates = covariates_from(set["covariates"]);
-  Points points{covariates.rows,
-                {},
-                covariates,
-                {{deriv.at(0), deriv.size() > 1 ? deriv[1] : 0}, extrapolation_from(rule)}};
+  NewPoints points{covariates.rows,
+                   {},
+                   covariates,
+                   {{deriv.at(0), deriv.size() > 1 ? deriv[1] : 0}, extrapolation_from(rule)}};
   for (SEXP x : field<Rcpp::List>(set, "x")) {
     for (const Variable& variable : points.variables.emplace_back(variables_from(x, R_NilValue))) {
       if (variable.size != points.size)
@@ -125,7 +125,7 @@ SEXP cpp_variances(const Rcpp::List& model, const Rcpp::List& fitted, const Rcpp
   return with_covariance(model, fitted, [&](const Covariance& covariance) -> SEXP {
     Rcpp::List variances(sets.size());
     for (int index = 0; index < sets.size(); ++index) {
-      const Points points = points_from(sets[index], deriv, rule);
+      const NewPoints points = points_from(sets[index], deriv, rule);
       Rcpp::NumericVector values(points.size);
       covariance.variances(points, values.begin());
       variances[index] = values;

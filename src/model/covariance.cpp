@@ -139,7 +139,7 @@ Covariance::Shift Covariance::shift_of(Vector weights) const {
   return shift;
 }
 
-Covariance::Shift Covariance::shift_for(const Points& points) const {
+Covariance::Shift Covariance::shift_for(const NewPoints& points) const {
   const bool has_level = points.query.deriv[0] + points.query.deriv[1] == 0;
   std::vector<bool> wanted;
   wanted.reserve(model_.terms.size());
@@ -148,7 +148,7 @@ Covariance::Shift Covariance::shift_for(const Points& points) const {
   return shift_of(wanted, false);
 }
 
-void Covariance::variances(const Points& points, double* result) const {
+void Covariance::variances(const NewPoints& points, double* result) const {
   const Shift shift = shift_for(points);
   for_each_row(points, [&](const Indices& index, const Vector& value) {
     *result++ = variance_of(index, value, shift);
@@ -156,7 +156,7 @@ void Covariance::variances(const Points& points, double* result) const {
 }
 
 // The errors are drawn as A^-1 times noise of the covariance M.
-Vector Covariance::largest_errors(const Points& points, int draws) const {
+Vector Covariance::largest_errors(const NewPoints& points, int draws) const {
   const Shift shift = shift_for(points);
   struct Row {
     Indices index;
@@ -189,7 +189,7 @@ Vector Covariance::largest_errors(const Points& points, int draws) const {
   return largest;
 }
 
-void Covariance::for_each_row(const Points& points, const RowVisitor& visit) const {
+void Covariance::for_each_row(const NewPoints& points, const RowVisitor& visit) const {
   const int terms = length(points.variables);
   std::vector<TermBasis> bases;
   bases.reserve(terms);

@@ -15,7 +15,7 @@
 namespace knotwise {
 
 // New points for some of a model's terms.
-struct Points {
+struct NewPoints {
   int size = 0;
   std::vector<std::vector<Variable>> variables;  // by term; empty for one that is left out
   Covariates covariates;                         // less their origin; none to leave them out
@@ -42,13 +42,13 @@ class Covariance {
   bool exists() const { return exists_; }
 
   // Of the sum of the given terms and covariates, at each point.
-  void variances(const Points& points, double* result) const;
+  void variances(const NewPoints& points, double* result) const;
   // In each of a fixed sequence of draws of the errors, the largest at these points, in standard
   // errors.
-  Vector largest_errors(const Points& points, int draws) const;
+  Vector largest_errors(const NewPoints& points, int draws) const;
 
-  // Of the curve at `to` less the curve at `from`, for each pair. Points far apart cost one solve,
-  // which serves a whole run of pairs with the same `from`.
+  // Of the curve at `to` less the curve at `from`, for each pair. NewPoints far apart cost one
+  // solve, which serves a whole run of pairs with the same `from`.
   void contrast_variances(const Pairs& pairs, double* result) const;
 
   // The *parameters* are the coefficients of each spline term as ModelFit has them, then the
@@ -81,8 +81,8 @@ class Covariance {
   void list_parameters();
   bool factor(const std::vector<Smooth>& smooths, const double* weights);
   void invert();
-  void for_each_row(const Points& points, const RowVisitor& visit) const;
-  Shift shift_for(const Points& points) const;
+  void for_each_row(const NewPoints& points, const RowVisitor& visit) const;
+  Shift shift_for(const NewPoints& points) const;
   Shift shift_of(const std::vector<bool>& terms, bool at_zero) const;
   Shift shift_of(Vector weights) const;
   bool is_in_band(const Indices& index) const;

@@ -18,8 +18,8 @@ View view(const double* values, int rows, int columns, int stride) {
   return {values, rows, columns, Eigen::OuterStride<>(stride)};
 }
 
-View view(const Patch& patch, int rows, int columns) {
-  static_assert(sizeof(Patch) == sizeof(double) * kMaxOrder * kMaxOrder);
+View view(const CellPolynomial& patch, int rows, int columns) {
+  static_assert(sizeof(CellPolynomial) == sizeof(double) * kMaxOrder * kMaxOrder);
   return view(patch[0].data(), rows, columns, kMaxOrder);
 }
 
@@ -130,7 +130,7 @@ void KnotTerms::derivatives(int span, int held_span, std::vector<Derivative>& fo
       const auto at =
           std::lower_bound(variables.begin(), variables.end(), lines->variable(spans[side], i));
       found.push_back({side * main_knots_ + static_cast<int>(at - variables.begin()), {}});
-      Patch& patch = found.back().patch;
+      CellPolynomial& patch = found.back().patch;
       for (int line = 0; line < order; ++line) {
         const double* piece = lines[line].polynomial(spans[side], i);
         for (int p = 0; p < bases_[side]->order(); ++p) {

@@ -8,14 +8,14 @@ namespace knotwise {
 
 // A polynomial on a cell, or a matrix that acts on one: by power of the main axis, then of the
 // held.
-using Patch = std::array<Polynomial, kMaxOrder>;
+using CellPolynomial = std::array<Polynomial, kMaxOrder>;
 
 // The knots are numbered with the main axis's first. `system` and `solution` must outlive this.
 class KnotTerms {
  public:
   struct Derivative {
     int knot;
-    Patch patch;
+    CellPolynomial patch;
   };
 
   // `free` has indices into the tau of the main axis, then of the held one.
