@@ -41,14 +41,6 @@ cpp_measure_errors <- function(sample, request, spline) {
     .Call(`_knotwise_cpp_measure_errors`, sample, request, spline)
 }
 
-cpp_break_limits <- function(curve, y, weights, breaks, threads) {
-    .Call(`_knotwise_cpp_break_limits`, curve, y, weights, breaks, threads)
-}
-
-cpp_knot_model <- function(curve, y, weights, exact_columns, golub_pereyra) {
-    .Call(`_knotwise_cpp_knot_model`, curve, y, weights, exact_columns, golub_pereyra)
-}
-
 cpp_term_columns <- function(term, x) {
     .Call(`_knotwise_cpp_term_columns`, term, x)
 }
@@ -85,20 +77,12 @@ cpp_variance_profile <- function(x, residuals, df) {
     .Call(`_knotwise_cpp_variance_profile`, x, residuals, df)
 }
 
-cpp_count_sites <- function(term, weights) {
-    .Call(`_knotwise_cpp_count_sites`, term, weights)
+cpp_break_limits <- function(curve, y, weights, breaks, threads) {
+    .Call(`_knotwise_cpp_break_limits`, curve, y, weights, breaks, threads)
 }
 
-cpp_scan <- function(values) {
-    .Call(`_knotwise_cpp_scan`, values)
-}
-
-cpp_order <- function(x, threads) {
-    .Call(`_knotwise_cpp_order`, x, threads)
-}
-
-cpp_trim <- function(values, head, tail) {
-    .Call(`_knotwise_cpp_trim`, values, head, tail)
+cpp_knot_model <- function(curve, y, weights, exact_columns, golub_pereyra) {
+    .Call(`_knotwise_cpp_knot_model`, curve, y, weights, exact_columns, golub_pereyra)
 }
 
 cpp_fit_models <- function(models, settings) {
@@ -121,8 +105,8 @@ cpp_geds_knots <- function(linear, degree, minimax) {
     .Call(`_knotwise_cpp_geds_knots`, linear, degree, minimax)
 }
 
-cpp_fills_grid <- function(surface) {
-    .Call(`_knotwise_cpp_fills_grid`, surface)
+cpp_share_knots <- function(spec, responses, weights, settings) {
+    .Call(`_knotwise_cpp_share_knots`, spec, responses, weights, settings)
 }
 
 cpp_chord_parameters <- function(points, closed) {
@@ -131,22 +115,6 @@ cpp_chord_parameters <- function(points, closed) {
 
 cpp_fit_path <- function(points, spec, is_free, settings) {
     .Call(`_knotwise_cpp_fit_path`, points, spec, is_free, settings)
-}
-
-cpp_trace <- function(spline) {
-    .Call(`_knotwise_cpp_trace`, spline)
-}
-
-cpp_summits <- function(trace) {
-    .Call(`_knotwise_cpp_summits`, trace)
-}
-
-cpp_peak_areas <- function(trace, kept) {
-    .Call(`_knotwise_cpp_peak_areas`, trace, kept)
-}
-
-cpp_share_knots <- function(spec, responses, weights, settings) {
-    .Call(`_knotwise_cpp_share_knots`, spec, responses, weights, settings)
 }
 
 cpp_evaluate <- function(spline, x, deriv, rule, threads) {
@@ -177,7 +145,39 @@ cpp_extrema <- function(spline) {
     .Call(`_knotwise_cpp_extrema`, spline)
 }
 
+cpp_trace <- function(spline) {
+    .Call(`_knotwise_cpp_trace`, spline)
+}
+
+cpp_summits <- function(trace) {
+    .Call(`_knotwise_cpp_summits`, trace)
+}
+
+cpp_peak_areas <- function(trace, kept) {
+    .Call(`_knotwise_cpp_peak_areas`, trace, kept)
+}
+
 cpp_evaluate_surface <- function(margins, coef, x, y, grid, deriv, rule) {
     .Call(`_knotwise_cpp_evaluate_surface`, margins, coef, x, y, grid, deriv, rule)
+}
+
+cpp_count_sites <- function(term, weights) {
+    .Call(`_knotwise_cpp_count_sites`, term, weights)
+}
+
+cpp_scan <- function(values) {
+    .Call(`_knotwise_cpp_scan`, values)
+}
+
+cpp_order <- function(x, threads) {
+    .Call(`_knotwise_cpp_order`, x, threads)
+}
+
+cpp_trim <- function(values, head, tail) {
+    .Call(`_knotwise_cpp_trim`, values, head, tail)
+}
+
+cpp_fills_grid <- function(surface) {
+    .Call(`_knotwise_cpp_fills_grid`, surface)
 }
 

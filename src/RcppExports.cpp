@@ -124,34 +124,6 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_break_limits
-Rcpp::List cpp_break_limits(const Rcpp::List& curve, SEXP y, SEXP weights, const Rcpp::List& breaks, int threads);
-RcppExport SEXP _knotwise_cpp_break_limits(SEXP curveSEXP, SEXP ySEXP, SEXP weightsSEXP, SEXP breaksSEXP, SEXP threadsSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type curve(curveSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type y(ySEXP);
-    Rcpp::traits::input_parameter< SEXP >::type weights(weightsSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type breaks(breaksSEXP);
-    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_break_limits(curve, y, weights, breaks, threads));
-    return rcpp_result_gen;
-END_RCPP
-}
-// cpp_knot_model
-Rcpp::List cpp_knot_model(const Rcpp::List& curve, SEXP y, SEXP weights, bool exact_columns, bool golub_pereyra);
-RcppExport SEXP _knotwise_cpp_knot_model(SEXP curveSEXP, SEXP ySEXP, SEXP weightsSEXP, SEXP exact_columnsSEXP, SEXP golub_pereyraSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type curve(curveSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type y(ySEXP);
-    Rcpp::traits::input_parameter< SEXP >::type weights(weightsSEXP);
-    Rcpp::traits::input_parameter< bool >::type exact_columns(exact_columnsSEXP);
-    Rcpp::traits::input_parameter< bool >::type golub_pereyra(golub_pereyraSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_knot_model(curve, y, weights, exact_columns, golub_pereyra));
-    return rcpp_result_gen;
-END_RCPP
-}
 // cpp_term_columns
 Rcpp::NumericMatrix cpp_term_columns(const Rcpp::List& term, SEXP x);
 RcppExport SEXP _knotwise_cpp_term_columns(SEXP termSEXP, SEXP xSEXP) {
@@ -267,47 +239,31 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_count_sites
-std::vector<double> cpp_count_sites(const Rcpp::List& term, SEXP weights);
-RcppExport SEXP _knotwise_cpp_count_sites(SEXP termSEXP, SEXP weightsSEXP) {
+// cpp_break_limits
+Rcpp::List cpp_break_limits(const Rcpp::List& curve, SEXP y, SEXP weights, const Rcpp::List& breaks, int threads);
+RcppExport SEXP _knotwise_cpp_break_limits(SEXP curveSEXP, SEXP ySEXP, SEXP weightsSEXP, SEXP breaksSEXP, SEXP threadsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type term(termSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type curve(curveSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type y(ySEXP);
     Rcpp::traits::input_parameter< SEXP >::type weights(weightsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_count_sites(term, weights));
-    return rcpp_result_gen;
-END_RCPP
-}
-// cpp_scan
-std::vector<double> cpp_scan(const Rcpp::NumericVector& values);
-RcppExport SEXP _knotwise_cpp_scan(SEXP valuesSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type values(valuesSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_scan(values));
-    return rcpp_result_gen;
-END_RCPP
-}
-// cpp_order
-Rcpp::IntegerVector cpp_order(const Rcpp::NumericVector& x, int threads);
-RcppExport SEXP _knotwise_cpp_order(SEXP xSEXP, SEXP threadsSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type x(xSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type breaks(breaksSEXP);
     Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_order(x, threads));
+    rcpp_result_gen = Rcpp::wrap(cpp_break_limits(curve, y, weights, breaks, threads));
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_trim
-Rcpp::NumericVector cpp_trim(const Rcpp::NumericVector& values, int head, int tail);
-RcppExport SEXP _knotwise_cpp_trim(SEXP valuesSEXP, SEXP headSEXP, SEXP tailSEXP) {
+// cpp_knot_model
+Rcpp::List cpp_knot_model(const Rcpp::List& curve, SEXP y, SEXP weights, bool exact_columns, bool golub_pereyra);
+RcppExport SEXP _knotwise_cpp_knot_model(SEXP curveSEXP, SEXP ySEXP, SEXP weightsSEXP, SEXP exact_columnsSEXP, SEXP golub_pereyraSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type values(valuesSEXP);
-    Rcpp::traits::input_parameter< int >::type head(headSEXP);
-    Rcpp::traits::input_parameter< int >::type tail(tailSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_trim(values, head, tail));
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type curve(curveSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type y(ySEXP);
+    Rcpp::traits::input_parameter< SEXP >::type weights(weightsSEXP);
+    Rcpp::traits::input_parameter< bool >::type exact_columns(exact_columnsSEXP);
+    Rcpp::traits::input_parameter< bool >::type golub_pereyra(golub_pereyraSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_knot_model(curve, y, weights, exact_columns, golub_pereyra));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -370,13 +326,16 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_fills_grid
-bool cpp_fills_grid(const Rcpp::List& surface);
-RcppExport SEXP _knotwise_cpp_fills_grid(SEXP surfaceSEXP) {
+// cpp_share_knots
+Rcpp::List cpp_share_knots(const Rcpp::List& spec, const Rcpp::List& responses, SEXP weights, const Rcpp::List& settings);
+RcppExport SEXP _knotwise_cpp_share_knots(SEXP specSEXP, SEXP responsesSEXP, SEXP weightsSEXP, SEXP settingsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type surface(surfaceSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_fills_grid(surface));
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type spec(specSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type responses(responsesSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type weights(weightsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_share_knots(spec, responses, weights, settings));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -401,50 +360,6 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< bool >::type is_free(is_freeSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
     rcpp_result_gen = Rcpp::wrap(cpp_fit_path(points, spec, is_free, settings));
-    return rcpp_result_gen;
-END_RCPP
-}
-// cpp_trace
-Rcpp::List cpp_trace(const Rcpp::List& spline);
-RcppExport SEXP _knotwise_cpp_trace(SEXP splineSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type spline(splineSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_trace(spline));
-    return rcpp_result_gen;
-END_RCPP
-}
-// cpp_summits
-Rcpp::List cpp_summits(const Rcpp::List& trace);
-RcppExport SEXP _knotwise_cpp_summits(SEXP traceSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type trace(traceSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_summits(trace));
-    return rcpp_result_gen;
-END_RCPP
-}
-// cpp_peak_areas
-std::vector<double> cpp_peak_areas(const Rcpp::List& trace, const std::vector<int>& kept);
-RcppExport SEXP _knotwise_cpp_peak_areas(SEXP traceSEXP, SEXP keptSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type trace(traceSEXP);
-    Rcpp::traits::input_parameter< const std::vector<int>& >::type kept(keptSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_peak_areas(trace, kept));
-    return rcpp_result_gen;
-END_RCPP
-}
-// cpp_share_knots
-Rcpp::List cpp_share_knots(const Rcpp::List& spec, const Rcpp::List& responses, SEXP weights, const Rcpp::List& settings);
-RcppExport SEXP _knotwise_cpp_share_knots(SEXP specSEXP, SEXP responsesSEXP, SEXP weightsSEXP, SEXP settingsSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type spec(specSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type responses(responsesSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type weights(weightsSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_share_knots(spec, responses, weights, settings));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -528,6 +443,37 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_trace
+Rcpp::List cpp_trace(const Rcpp::List& spline);
+RcppExport SEXP _knotwise_cpp_trace(SEXP splineSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type spline(splineSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_trace(spline));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_summits
+Rcpp::List cpp_summits(const Rcpp::List& trace);
+RcppExport SEXP _knotwise_cpp_summits(SEXP traceSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type trace(traceSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_summits(trace));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_peak_areas
+std::vector<double> cpp_peak_areas(const Rcpp::List& trace, const std::vector<int>& kept);
+RcppExport SEXP _knotwise_cpp_peak_areas(SEXP traceSEXP, SEXP keptSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type trace(traceSEXP);
+    Rcpp::traits::input_parameter< const std::vector<int>& >::type kept(keptSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_peak_areas(trace, kept));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_evaluate_surface
 Rcpp::NumericVector cpp_evaluate_surface(const Rcpp::List& margins, const std::vector<double>& coef, const std::vector<double>& x, const std::vector<double>& y, bool grid, const std::vector<int>& deriv, const std::string& rule);
 RcppExport SEXP _knotwise_cpp_evaluate_surface(SEXP marginsSEXP, SEXP coefSEXP, SEXP xSEXP, SEXP ySEXP, SEXP gridSEXP, SEXP derivSEXP, SEXP ruleSEXP) {
@@ -544,6 +490,60 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_count_sites
+std::vector<double> cpp_count_sites(const Rcpp::List& term, SEXP weights);
+RcppExport SEXP _knotwise_cpp_count_sites(SEXP termSEXP, SEXP weightsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type term(termSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type weights(weightsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_count_sites(term, weights));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_scan
+std::vector<double> cpp_scan(const Rcpp::NumericVector& values);
+RcppExport SEXP _knotwise_cpp_scan(SEXP valuesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type values(valuesSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_scan(values));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_order
+Rcpp::IntegerVector cpp_order(const Rcpp::NumericVector& x, int threads);
+RcppExport SEXP _knotwise_cpp_order(SEXP xSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type x(xSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_order(x, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_trim
+Rcpp::NumericVector cpp_trim(const Rcpp::NumericVector& values, int head, int tail);
+RcppExport SEXP _knotwise_cpp_trim(SEXP valuesSEXP, SEXP headSEXP, SEXP tailSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type values(valuesSEXP);
+    Rcpp::traits::input_parameter< int >::type head(headSEXP);
+    Rcpp::traits::input_parameter< int >::type tail(tailSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_trim(values, head, tail));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_fills_grid
+bool cpp_fills_grid(const Rcpp::List& surface);
+RcppExport SEXP _knotwise_cpp_fills_grid(SEXP surfaceSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type surface(surfaceSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_fills_grid(surface));
+    return rcpp_result_gen;
+END_RCPP
+}
 
 static const R_CallMethodDef CallEntries[] = {
     {"_knotwise_cpp_lagrange", (DL_FUNC) &_knotwise_cpp_lagrange, 3},
@@ -556,8 +556,6 @@ static const R_CallMethodDef CallEntries[] = {
     {"_knotwise_cpp_lebesgue", (DL_FUNC) &_knotwise_cpp_lebesgue, 1},
     {"_knotwise_cpp_approximate", (DL_FUNC) &_knotwise_cpp_approximate, 3},
     {"_knotwise_cpp_measure_errors", (DL_FUNC) &_knotwise_cpp_measure_errors, 3},
-    {"_knotwise_cpp_break_limits", (DL_FUNC) &_knotwise_cpp_break_limits, 5},
-    {"_knotwise_cpp_knot_model", (DL_FUNC) &_knotwise_cpp_knot_model, 5},
     {"_knotwise_cpp_term_columns", (DL_FUNC) &_knotwise_cpp_term_columns, 2},
     {"_knotwise_cpp_variances", (DL_FUNC) &_knotwise_cpp_variances, 5},
     {"_knotwise_cpp_largest_errors", (DL_FUNC) &_knotwise_cpp_largest_errors, 5},
@@ -567,22 +565,16 @@ static const R_CallMethodDef CallEntries[] = {
     {"_knotwise_cpp_score_test", (DL_FUNC) &_knotwise_cpp_score_test, 4},
     {"_knotwise_cpp_densities", (DL_FUNC) &_knotwise_cpp_densities, 4},
     {"_knotwise_cpp_variance_profile", (DL_FUNC) &_knotwise_cpp_variance_profile, 3},
-    {"_knotwise_cpp_count_sites", (DL_FUNC) &_knotwise_cpp_count_sites, 2},
-    {"_knotwise_cpp_scan", (DL_FUNC) &_knotwise_cpp_scan, 1},
-    {"_knotwise_cpp_order", (DL_FUNC) &_knotwise_cpp_order, 2},
-    {"_knotwise_cpp_trim", (DL_FUNC) &_knotwise_cpp_trim, 3},
+    {"_knotwise_cpp_break_limits", (DL_FUNC) &_knotwise_cpp_break_limits, 5},
+    {"_knotwise_cpp_knot_model", (DL_FUNC) &_knotwise_cpp_knot_model, 5},
     {"_knotwise_cpp_fit_models", (DL_FUNC) &_knotwise_cpp_fit_models, 2},
     {"_knotwise_cpp_fit_model", (DL_FUNC) &_knotwise_cpp_fit_model, 2},
     {"_knotwise_cpp_describe_rows", (DL_FUNC) &_knotwise_cpp_describe_rows, 4},
     {"_knotwise_cpp_geds_stage_a", (DL_FUNC) &_knotwise_cpp_geds_stage_a, 3},
     {"_knotwise_cpp_geds_knots", (DL_FUNC) &_knotwise_cpp_geds_knots, 3},
-    {"_knotwise_cpp_fills_grid", (DL_FUNC) &_knotwise_cpp_fills_grid, 1},
+    {"_knotwise_cpp_share_knots", (DL_FUNC) &_knotwise_cpp_share_knots, 4},
     {"_knotwise_cpp_chord_parameters", (DL_FUNC) &_knotwise_cpp_chord_parameters, 2},
     {"_knotwise_cpp_fit_path", (DL_FUNC) &_knotwise_cpp_fit_path, 4},
-    {"_knotwise_cpp_trace", (DL_FUNC) &_knotwise_cpp_trace, 1},
-    {"_knotwise_cpp_summits", (DL_FUNC) &_knotwise_cpp_summits, 1},
-    {"_knotwise_cpp_peak_areas", (DL_FUNC) &_knotwise_cpp_peak_areas, 2},
-    {"_knotwise_cpp_share_knots", (DL_FUNC) &_knotwise_cpp_share_knots, 4},
     {"_knotwise_cpp_evaluate", (DL_FUNC) &_knotwise_cpp_evaluate, 5},
     {"_knotwise_cpp_evaluate_sorted", (DL_FUNC) &_knotwise_cpp_evaluate_sorted, 4},
     {"_knotwise_cpp_opened", (DL_FUNC) &_knotwise_cpp_opened, 1},
@@ -590,7 +582,15 @@ static const R_CallMethodDef CallEntries[] = {
     {"_knotwise_cpp_antiderivative", (DL_FUNC) &_knotwise_cpp_antiderivative, 2},
     {"_knotwise_cpp_roots", (DL_FUNC) &_knotwise_cpp_roots, 3},
     {"_knotwise_cpp_extrema", (DL_FUNC) &_knotwise_cpp_extrema, 1},
+    {"_knotwise_cpp_trace", (DL_FUNC) &_knotwise_cpp_trace, 1},
+    {"_knotwise_cpp_summits", (DL_FUNC) &_knotwise_cpp_summits, 1},
+    {"_knotwise_cpp_peak_areas", (DL_FUNC) &_knotwise_cpp_peak_areas, 2},
     {"_knotwise_cpp_evaluate_surface", (DL_FUNC) &_knotwise_cpp_evaluate_surface, 7},
+    {"_knotwise_cpp_count_sites", (DL_FUNC) &_knotwise_cpp_count_sites, 2},
+    {"_knotwise_cpp_scan", (DL_FUNC) &_knotwise_cpp_scan, 1},
+    {"_knotwise_cpp_order", (DL_FUNC) &_knotwise_cpp_order, 2},
+    {"_knotwise_cpp_trim", (DL_FUNC) &_knotwise_cpp_trim, 3},
+    {"_knotwise_cpp_fills_grid", (DL_FUNC) &_knotwise_cpp_fills_grid, 1},
     {NULL, NULL, 0}
 };
 

@@ -1,11 +1,13 @@
 // Bindings for the uncertainty of a fit. `model` comes from core_model() in R, and `fitted` from
-// ask_covariance(). All give NULL if the data do not determine the model.
+// ask_covariance().
 #include "bind_terms.h"
 #include "model/covariance.h"
 #include "model/density.h"
 #include "model/objective.h"
 #include "model/score_test.h"
+#include "search/break_limits.h"
 
+using Rcpp::Named;
 using namespace knotwise;
 
 namespace {
@@ -63,7 +65,7 @@ FittedModel fitted_from(const Rcpp::List& model, const Rcpp::List& fitted, const
   return found;
 }
 
-// Gives `work` the covariance, if there is one.
+// Gives `work` the covariance. The result is NULL if the data do not determine the model.
 template <class Work>
 SEXP with_covariance(const Rcpp::List& model, const Rcpp::List& fitted, Work work) {
   const Pulse pulse;
@@ -166,8 +168,11 @@ SEXP cpp_contrast_variances(const Rcpp::List& model, const Rcpp::List& fitted, i
 SEXP cpp_covariance(const Rcpp::List& model, const Rcpp::List& fitted, bool whole) {
   return with_covariance(model, fitted, [&](const Covariance& covariance) -> SEXP {
     Rcpp::NumericMatrix values(covariance.parameters(), whole ? covariance.parameters() : 1);
-    whole ? covariance.parameter_matrix(0, covariance.parameters(), values.begin())
-          : covariance.parameter_variances(values.begin());
+    if (whole) {
+      covariance.parameter_matrix(0, covariance.parameters(), values.begin());
+    } else {
+      covariance.parameter_variances(values.begin());
+    }
     return values;
   });
 }
@@ -194,7 +199,6 @@ Rcpp::List cpp_score_test(const Rcpp::List& model, const Rcpp::List& fitted, SEX
   const Model whole(data, terms_from(model, data));
   const ScoreTest test(whole, fitted_from(model, fitted, data, weights),
                        doubles_or_null(scores, data.size), field<int>(fitted, "threads"));
-  using Rcpp::Named;
   if (scan) {
     const ScannedScore found = test.scan();
     return Rcpp::List::create(Named("squares") = found.squares, Named("sizes") = found.sizes,
@@ -210,7 +214,7 @@ Rcpp::List cpp_score_test(const Rcpp::List& model, const Rcpp::List& fitted, SEX
 Rcpp::List cpp_densities(const Rcpp::List& model, SEXP eta, double tau, bool may_vary) {
   const Data data = data_from(model);
   const Densities found = densities_at(data, doubles_or_null(eta, data.size), tau, may_vary);
-  return Rcpp::List::create(Rcpp::Named("at") = found.at, Rcpp::Named("zero") = found.zero);
+  return Rcpp::List::create(Named("at") = found.at, Named("zero") = found.zero);
 }
 
 // The `variances` of residuals at some of their sorted `x`; none if they are all the same.
@@ -220,6 +224,59 @@ Rcpp::List cpp_variance_profile(const std::vector<double>& x, const std::vector<
   if (residuals.size() != x.size() || df.size() != x.size())
     throw std::invalid_argument("the columns of the data do not match");
   const Profile profile = learn_profile(x, residuals, df);
-  return Rcpp::List::create(Rcpp::Named("x") = profile.x,
-                            Rcpp::Named("variances") = profile.variances);
+  return Rcpp::List::create(Named("x") = profile.x, Named("variances") = profile.variances);
+}
+
+// The `lower` and `upper` limits of the `breaks` of a `curve` that was fitted to `y` by least
+// squares. `breaks` has the columns `from`, `to`, `is_jump` and `slack`.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_break_limits(const Rcpp::List& curve, SEXP y, SEXP weights, const Rcpp::List& breaks,
+                            int threads) {
+  const Pulse pulse;
+  const auto from = field<Vector>(breaks, "from");
+  const auto to = field<Vector>(breaks, "to");
+  const auto is_jump = field<Indices>(breaks, "is_jump");
+  const auto slack = field<Vector>(breaks, "slack");
+  std::vector<FittedBreak> fitted(from.size());
+  for (int i = 0; i < length(from); ++i)
+    fitted[i] = {{from[i], to.at(i)}, is_jump.at(i) != 0, slack.at(i)};
+  const auto boundary = field<Vector>(curve, "boundary");
+  const Sample sample(observations_from(curve, y, weights), field<int>(curve, "degree"), threads);
+  const Request request{{&sample, boundary.at(1), penalty_from(curve), {}}, boundary.at(0), {}, {}};
+  Vector lower;
+  Vector upper;
+  for (const Room& limits : break_limits(request, field<Vector>(curve, "knots"), fitted)) {
+    lower.push_back(limits.from);
+    upper.push_back(limits.to);
+  }
+  return Rcpp::List::create(Named("lower") = lower, Named("upper") = upper);
+}
+
+// For the tests alone: the gradient of a curve's objective in its knots, and the inverse of its
+// Gauss-Newton matrix with the coefficients projected out.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_knot_model(const Rcpp::List& curve, SEXP y, SEXP weights, bool exact_columns,
+                          bool golub_pereyra) {
+  const int degree = field<int>(curve, "degree");
+  const Vector tau = tau_from(curve);
+  const Sample sample(observations_from(curve, y, weights), degree, 1);
+  Solver solver({&sample, tau.back(), penalty_from(curve), {}});
+  Solution solution;
+  if (!solver.solve(tau, nullptr, solution)) Rcpp::stop("the knots admit no fit");
+  StepSystem system;
+  Linearizer().build(solver, solution, free_knots(tau, degree, {}),
+                     exact_columns ? KnotColumn::kExact : KnotColumn::kCompact,
+                     golub_pereyra ? Jacobian::kGolubPereyra : Jacobian::kKaufman, system);
+  system.matrix.factor(0);
+  const int count = length(system.knot_variables);
+  Vector gradient;
+  Rcpp::NumericMatrix inverse(count, count);
+  for (int j = 0; j < count; ++j) {
+    gradient.push_back(-2 * system.rhs[system.knot_variables[j]]);
+    Vector column(system.rhs.size(), 0.0);
+    column[system.knot_variables[j]] = 1;
+    system.matrix.solve(column.data());
+    for (int i = 0; i < count; ++i) inverse(i, j) = column[system.knot_variables[i]];
+  }
+  return Rcpp::List::create(Named("gradient") = gradient, Named("inverse") = inverse);
 }

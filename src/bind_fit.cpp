@@ -1,9 +1,11 @@
-// Bindings for fitting. `model` comes from core_model() in R.
+// Bindings for fitting. `model` comes from core_model() in R, and `spec` from term_specs().
 #include "bind_report.h"
 #include "bind_terms.h"
 #include "geds/placement.h"
 #include "model/fit_model.h"
 #include "model/geds_model.h"
+#include "path/fit_path.h"
+#include "search/shared_task.h"
 
 using Rcpp::Named;
 using namespace knotwise;
@@ -56,8 +58,8 @@ Rcpp::List failure_list(const Failure& failure) {
                             Named("conflict") = failure.conflict);
 }
 
-Rcpp::List path_list(const Indices& knots, const Vector& objective) {
-  return Rcpp::List::create(Named("knots") = knots, Named("objective") = objective);
+Rcpp::List path_list(const Path& path) {
+  return Rcpp::List::create(Named("knots") = path.knots, Named("objective") = path.objective);
 }
 
 // A row for each condition: its source, and the two ends of what it governs.
@@ -95,10 +97,23 @@ Rcpp::List smooth_list(const Smooth& smooth) {
       Named("turn") = smooth.turn, Named("df") = smooth.df, Named("roughness") = smooth.roughness,
       Named("active") = conditions_table(smooth.active),
       Named("status") = status_name(smooth.status), Named("iterations") = smooth.iterations,
-      Named("path") = path_list(smooth.path.knots, smooth.path.objective),
-      Named("search_df") = smooth.search_df, Named("error") = smooth.error,
-      Named("sparse") = smooth.sparse, Named("correlation") = smooth.noise.correlation,
-      Named("noise") = noise_list(smooth.noise));
+      Named("path") = path_list(smooth.path), Named("search_df") = smooth.search_df,
+      Named("error") = smooth.error, Named("sparse") = smooth.sparse,
+      Named("correlation") = smooth.noise.correlation, Named("noise") = noise_list(smooth.noise));
+}
+
+Rcpp::List response_list(const SharedReport& report, int response) {
+  const Noise& noise = report.choice.noises[response];
+  return Rcpp::List::create(
+      Named("lambda") = report.choice.lambdas[response], Named("error") = report.errors[response],
+      Named("correlation") = noise.correlation,
+      Named("noise") = Rcpp::List::create(
+          Named("spread_ratio") = noise.spread_ratio, Named("wild_above") = noise.wild_above,
+          Named("wild_below") = noise.wild_below, Named("copies") = noise.copies));
+}
+
+Points points_from(const Rcpp::NumericMatrix& points, bool closed) {
+  return {points.nrow(), points.ncol(), closed, {points.begin(), points.end()}};
 }
 
 }  // namespace
@@ -167,9 +182,45 @@ std::vector<double> cpp_geds_knots(const Rcpp::List& linear, int degree, bool mi
   return (minimax ? minimax_knots : averaged_knots)(spline_from(linear), degree);
 }
 
-// `surface` holds `x` and `order`, each a list for the two variables.
+// The knots that several `responses`, a list of columns, share.
 // [[Rcpp::export(rng = false)]]
-bool cpp_fills_grid(const Rcpp::List& surface) {
-  const std::vector<Variable> variables = variables_from(surface["x"], surface["order"]);
-  return fills_grid(variables.at(0), variables.at(1));
+Rcpp::List cpp_share_knots(const Rcpp::List& spec, const Rcpp::List& responses, SEXP weights,
+                           const Rcpp::List& settings) {
+  Pulse pulse(field<bool>(settings, "progress"));
+  std::vector<Observations> rows;
+  rows.reserve(responses.size());
+  for (SEXP y : responses) rows.push_back(observations_from(spec, y, weights));
+  const int degree = field<int>(spec, "degree");
+  const SharedReport report = run_shared_task(
+      rows, degree, request_from(spec, control_from(settings, pulse)), task_from(spec["task"]));
+  Rcpp::List found(responses.size());
+  for (int response = 0; response < found.size(); ++response)
+    found[response] = response_list(report, response);
+  const Placement& placement = report.choice.placement;
+  return Rcpp::List::create(Named("knots") = interior_knots(placement.tau, degree),
+                            Named("status") = status_name(placement.status),
+                            Named("iterations") = placement.iterations,
+                            Named("path") = path_list(placement.path),
+                            Named("barred") = report.is_barred, Named("responses") = found);
+}
+
+// [[Rcpp::export(rng = false)]]
+std::vector<double> cpp_chord_parameters(const Rcpp::NumericMatrix& points, bool closed) {
+  const Pulse pulse;
+  return chord_parameters(points_from(points, closed));
+}
+
+// `spec` is that of one coordinate, and its `x` holds the rising parameters.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_fit_path(const Rcpp::NumericMatrix& points, const Rcpp::List& spec, bool is_free,
+                        const Rcpp::List& settings) {
+  Pulse pulse(field<bool>(settings, "progress"));
+  const PathProblem problem{points_from(points, has_period(spec)), field<int>(spec, "degree"),
+                            request_from(spec, control_from(settings, pulse)), is_free,
+                            task_from(spec["task"])};
+  const double* t = doubles_or_null(spec["x"], points.nrow());
+  const PathFit fit = fit_path(problem, {t, t + points.nrow()});
+  return Rcpp::List::create(Named("t") = fit.t, Named("knots") = fit.knots,
+                            Named("distances") = fit.distances,
+                            Named("status") = status_name(fit.status));
 }

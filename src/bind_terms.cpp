@@ -1,8 +1,11 @@
+// Reading the input: the conversions of bind_terms.h, and bindings for passes over a column.
 #include "bind_terms.h"
 
-#include "model/random_term.h"
-
 #include <algorithm>
+
+#include "data/order.h"
+#include "data/scan.h"
+#include "model/random_term.h"
 
 namespace knotwise {
 namespace {
@@ -213,3 +216,47 @@ std::unique_ptr<Loss> loss_from(const Rcpp::List& loss) {
 }
 
 }  // namespace knotwise
+
+using namespace knotwise;
+
+// The number of distinct x with positive weight (up to SiteCount::kPlenty), their range, and how
+// many are well apart.
+// [[Rcpp::export(rng = false)]]
+std::vector<double> cpp_count_sites(const Rcpp::List& term, SEXP weights) {
+  const SiteCount sites = count_sites(observations_from(term, term["x"], weights));
+  return {static_cast<double>(sites.count), sites.first, sites.last,
+          static_cast<double>(sites.resolved)};
+}
+
+// The least and the greatest value, both NaN if any is, and whether the values never fall.
+// [[Rcpp::export(rng = false)]]
+std::vector<double> cpp_scan(const Rcpp::NumericVector& values) {
+  const Scan found = scan(values.begin(), values.size());
+  return {found.least, found.greatest, found.sorted ? 1.0 : 0.0};
+}
+
+// As order(x), for x without missing values.
+// [[Rcpp::export(rng = false)]]
+Rcpp::IntegerVector cpp_order(const Rcpp::NumericVector& x, int threads) {
+  Rcpp::IntegerVector order = Rcpp::no_init(x.size());
+  Pulse pulse;
+  order_rows(x.begin(), length(x), threads, order.begin());
+  return order;
+}
+
+// All but so many values at each end, without attributes. R would build an index or a second copy.
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericVector cpp_trim(const Rcpp::NumericVector& values, int head, int tail) {
+  if (std::min(head, tail) < 0 || values.size() - head < tail)
+    throw std::invalid_argument("there are too few values to trim");
+  Rcpp::NumericVector rest = Rcpp::no_init(values.size() - head - tail);
+  std::copy(values.begin() + head, values.end() - tail, rest.begin());
+  return rest;
+}
+
+// `surface` holds `x` and `order`, each a list for the two variables.
+// [[Rcpp::export(rng = false)]]
+bool cpp_fills_grid(const Rcpp::List& surface) {
+  const std::vector<Variable> variables = variables_from(surface["x"], surface["order"]);
+  return fills_grid(variables.at(0), variables.at(1));
+}
