@@ -1,6 +1,8 @@
 #include "tensor/table.h"
 
 #include <Eigen/Eigenvalues>
+#include <algorithm>
+#include <cmath>
 
 namespace knotwise {
 namespace {
@@ -61,9 +63,19 @@ Vector relative_eigenvalues(const Skyline& matrix, const Skyline& factors) {
     return transposed(lines, size);
   };
   table = whitened(whitened(multiply_lines(matrix, table)));
-  const Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> solver(as_matrix(table, matrix.size()),
-                                                              Eigen::EigenvaluesOnly);
-  return {solver.eigenvalues().data(), solver.eigenvalues().data() + size};
+  // These are the steps of the solver's compute(), which would also compile all that eigenvectors
+  // need. The scale guards against overflow.
+  double scale = std::numeric_limits<double>::min();
+  for (std::size_t j = 0; j < size; ++j) {
+    for (std::size_t i = j; i < size; ++i) scale = std::max(scale, std::abs(table[j * size + i]));
+  }
+  for (double& entry : table) entry /= scale;
+  const Eigen::Tridiagonalization<Eigen::MatrixXd> reduced(as_matrix(table, matrix.size()));
+  Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> solver;
+  solver.computeFromTridiagonal(reduced.diagonal(), reduced.subDiagonal(), Eigen::EigenvaluesOnly);
+  Vector values(solver.eigenvalues().data(), solver.eigenvalues().data() + size);
+  for (double& value : values) value *= scale;
+  return values;
 }
 
 }  // namespace knotwise
