@@ -6,6 +6,14 @@
 namespace knotwise {
 namespace {
 
+// The smaller golden section. So many of them narrow a knot to 1/2000 of its room.
+constexpr double kGoldenCut = 0.382;
+constexpr int kSections = 16;
+// The power of the norm doubles after every few sweeps over the knots, from 4 to 128.
+constexpr double kFirstPower = 4;
+constexpr int kSweepsPerPower = 4;
+constexpr int kSweeps = 24;
+
 // Two polygons with the same heights: one over the linear knots, the other over the Greville sites
 // of `tau`. They are furthest apart at a vertex of either.
 class PolygonGap {
@@ -42,10 +50,13 @@ class PolygonGap {
     };
     const double start = tau_[knot];
     const double before = cost(start);
-    for (int step = 0; step < 16; ++step) {
-      const double cut = 0.382 * (high - low);
-      const bool lower_is_better = cost(low + cut) < cost(high - cut);
-      (lower_is_better ? high : low) += lower_is_better ? -cut : cut;
+    for (int step = 0; step < kSections; ++step) {
+      const double cut = kGoldenCut * (high - low);
+      if (cost(low + cut) < cost(high - cut)) {
+        high -= cut;
+      } else {
+        low += cut;
+      }
     }
     if (!(cost(low + (high - low) / 2) < before)) cost(start);
   }
@@ -94,9 +105,9 @@ Vector minimax_knots(const Spline& linear, int degree) {
   if (degree == 1 || best.empty()) return best;
   PolygonGap gap(linear, degree);
   double smallest = gap.largest();
-  for (int sweep = 0; sweep < 24; ++sweep) {
+  for (int sweep = 0; sweep < kSweeps; ++sweep) {
     for (int knot = degree + 1; knot < count_coef(gap.tau(), degree); ++knot) {
-      gap.adjust(knot, std::ldexp(4.0, sweep / 4));
+      gap.adjust(knot, std::ldexp(kFirstPower, sweep / kSweepsPerPower));
     }
     if (gap.largest() < smallest) {
       smallest = gap.largest();

@@ -8,6 +8,42 @@
 #include "solve/residuals.h"
 
 namespace knotwise {
+namespace {
+
+// Places closer than this share of the range of x are the same but for rounding.
+constexpr double kSamePlace = 1e-11;
+// What the paper's SURE charges for a coefficient, in units of the variance (14).
+constexpr double kSureCost = 1.2;
+// A deviance below this share of the total squares is that of an exact fit.
+constexpr double kExactDeviance = 1e-20;
+
+// Steps 2 to 7 of stage A: where to break a linear spline next.
+class ClusterRule {
+ public:
+  ClusterRule(const Sample& sample, double beta) : sample_(sample), beta_(beta) {}
+
+  // The new knot for a fit on `tau` with these residuals by site, or NaN if no cluster can take
+  // one.
+  double next_knot(const Vector& tau, const double* residuals);
+
+ private:
+  struct Cluster {
+    int last;  // one past its last site
+    double sum;
+    double weight;
+  };
+
+  void find_clusters(const double* residuals);
+  double knot_of(int cluster, const double* residuals) const;
+  bool can_take(const Vector& tau, int cluster, double knot) const;
+  int first_of(int cluster) const { return cluster == 0 ? 0 : clusters_[cluster - 1].last; }
+
+  const Sample& sample_;
+  double beta_;
+  std::vector<Cluster> clusters_;
+  Vector scores_;
+  int count_ = 0;
+};
 
 // Signs change too often to predict, so the loop writes on every site and never branches.
 void ClusterRule::find_clusters(const double* residuals) {
@@ -46,7 +82,7 @@ double ClusterRule::knot_of(int cluster, const double* residuals) const {
 bool ClusterRule::can_take(const Vector& tau, int cluster, double knot) const {
   const double* x = sample_.x();
   const int size = sample_.size();
-  const double slack = 1e-11 * (x[size - 1] - x[0]);
+  const double slack = kSamePlace * (x[size - 1] - x[0]);
   if (!(knot > x[0] + slack && knot < x[size - 1] - slack)) return false;
   const int next = count_below(tau.data(), length(tau), knot);
   const bool inner_left = next > 2;
@@ -101,6 +137,28 @@ double ClusterRule::next_knot(const Vector& tau, const double* residuals) {
   }
 }
 
+// The number of knots to keep if the rule says stop, or else -1.
+int knots_at_exit(const Vector& deviance, const GedsSettings& settings, double rows,
+                  double variance) {
+  const int count = length(deviance) - 1;
+  if (settings.stop == GedsStop::kRatio) {  // (10)
+    const int earlier = count - settings.q;
+    if (earlier < 0) return -1;
+    const bool is_noise = deviance[earlier] - deviance[count] < settings.q * settings.least_gain;
+    return is_noise || deviance[count] >= settings.alpha_exit * deviance[earlier] ? earlier : -1;
+  }
+  const auto score = [&](int knots) {
+    if (settings.stop == GedsStop::kSure)
+      return deviance[knots] + kSureCost * (knots + 2) * variance;  // (14)
+    return deviance[knots] / square(1 - (knots + 1) / rows);        // (15)
+  };
+  const bool rose_twice =
+      count >= 2 && score(count) >= score(count - 2) && score(count - 1) >= score(count - 2);
+  return rose_twice ? count - 2 : -1;
+}
+
+}  // namespace
+
 LinearRefit least_squares_refit(const Problem& problem) {
   struct Work {
     Solver solver;
@@ -118,35 +176,11 @@ LinearRefit least_squares_refit(const Problem& problem) {
   };
 }
 
-namespace {
-
-// The number of knots to keep if the rule says stop, or else -1.
-int knots_at_exit(const Vector& deviance, const GedsSettings& settings, double rows,
-                  double variance) {
-  const int count = length(deviance) - 1;
-  if (settings.stop == GedsStop::kRatio) {  // (10)
-    const int earlier = count - settings.q;
-    if (earlier < 0) return -1;
-    const bool is_noise = deviance[earlier] - deviance[count] < settings.q * settings.least_gain;
-    return is_noise || deviance[count] >= settings.alpha_exit * deviance[earlier] ? earlier : -1;
-  }
-  const auto score = [&](int knots) {
-    if (settings.stop == GedsStop::kSure)
-      return deviance[knots] + 1.2 * (knots + 2) * variance;  // (14)
-    return deviance[knots] / square(1 - (knots + 1) / rows);  // (15)
-  };
-  const bool rose_twice =
-      count >= 2 && score(count) >= score(count - 2) && score(count - 1) >= score(count - 2);
-  return rose_twice ? count - 2 : -1;
-}
-
-}  // namespace
-
 StageA run_stage_a(const Sample& sample, double lower, double upper, const LinearRefit& refit,
                    const GedsSettings& settings, const Control& control) {
   ClusterRule rule(sample, settings.beta);
   const double variance = settings.stop == GedsStop::kSure ? rough_variance(sample) : 0;
-  const double exact = 1e-20 * sample.total_squares() +
+  const double exact = kExactDeviance * sample.total_squares() +
                        sample.total_weight() * square(4 * kEpsilon * sample.centre());
   Vector tau = clamped_knots({}, lower, upper, 1);
   Vector residuals(sample.size());

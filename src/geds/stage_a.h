@@ -2,37 +2,11 @@
 #ifndef KNOTWISE_GEDS_STAGE_A_H_
 #define KNOTWISE_GEDS_STAGE_A_H_
 
+#include <functional>
+
 #include "optimize/control.h"
 
 namespace knotwise {
-
-// Steps 2 to 7 of stage A: where to break a linear spline next.
-class ClusterRule {
- public:
-  ClusterRule(const Sample& sample, double beta) : sample_(sample), beta_(beta) {}
-
-  // The new knot for a fit on `tau` with these residuals by site, or NaN if no cluster can take
-  // one.
-  double next_knot(const Vector& tau, const double* residuals);
-
- private:
-  struct Cluster {
-    int last;  // one past its last site
-    double sum;
-    double weight;
-  };
-
-  void find_clusters(const double* residuals);
-  double knot_of(int cluster, const double* residuals) const;
-  bool can_take(const Vector& tau, int cluster, double knot) const;
-  int first_of(int cluster) const { return cluster == 0 ? 0 : clusters_[cluster - 1].last; }
-
-  const Sample& sample_;
-  double beta_;
-  std::vector<Cluster> clusters_;
-  Vector scores_;
-  int count_ = 0;
-};
 
 enum class GedsStop { kRatio, kGcv, kSure };
 

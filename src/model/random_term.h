@@ -3,6 +3,8 @@
 #ifndef KNOTWISE_MODEL_RANDOM_TERM_H_
 #define KNOTWISE_MODEL_RANDOM_TERM_H_
 
+#include <numeric>
+
 #include "model/term.h"
 
 namespace knotwise {
@@ -19,7 +21,12 @@ class RandomTerm : public Term {
   bool needs_search() const override { return false; }
   bool chooses_lambda() const override { return lambda_ == 0; }
   bool bounds_level() const override { return false; }
-  Smooth start() const override;
+  Smooth start() const override {
+    Smooth smooth;
+    smooth.axes = {{0, Vector(groups_ + 1), lambda_ > 0 ? lambda_ : first_guess_, {}}};
+    std::iota(smooth.axes[0].tau.begin(), smooth.axes[0].tau.end(), 0.5);
+    return smooth;
+  }
   Proposal search(const TermData& /*response*/, const Control& /*control*/) const override {
     return {start(), 0, {}};
   }
@@ -27,9 +34,22 @@ class RandomTerm : public Term {
                 const Control& /*control*/) const override {
     return {from, 0, {}};
   }
-  Skyline penalty(const Smooth& smooth) const override;
+  Skyline penalty(const Smooth& smooth) const override {
+    Skyline matrix;
+    matrix.reset_band(groups_, 0);
+    for (int group = 0; group < groups_; ++group) matrix.at(group, group) = smooth.axes[0].lambda;
+    return matrix;
+  }
   int unpenalised(const Smooth& /*smooth*/) const override { return 0; }
-  Skyline information(const Smooth& smooth, const double* weights, int threads) const override;
+  Skyline information(const Smooth& smooth, const double* weights, int /*threads*/) const override {
+    Skyline matrix = penalty(smooth);
+    const Variable& variable = variables()[0];
+    for (int row = 0; row < variable.size; ++row) {
+      const int group = static_cast<int>(variable.x[row]) - 1;
+      matrix.at(group, group) += weights == nullptr ? 1 : weights[row];
+    }
+    return matrix;
+  }
   KnotPrior knot_prior() const override { return {}; }
   void constrain(const Smooth& /*smooth*/, bool /*with_knots*/, double /*scale*/,
                  Constraints& /*rows*/, std::vector<Condition>& /*conditions*/) const override {}

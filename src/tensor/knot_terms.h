@@ -13,18 +13,11 @@ using CellPolynomial = std::array<Polynomial, kMaxOrder>;
 // The knots are numbered with the main axis's first. `system` and `solution` must outlive this.
 class KnotTerms {
  public:
-  struct Derivative {
-    int knot;
-    CellPolynomial patch;
-  };
-
   // `free` has indices into the tau of the main axis, then of the held one.
   KnotTerms(const CellSystem& system, const CellSolution& solution,
             const std::array<Indices, 2>& free, KnotColumn kind);
 
   int size() const { return length(downhill); }
-  // Those that do not vanish on a cell.
-  void derivatives(int span, int held_span, std::vector<Derivative>& found) const;
   // Lets the coefficients adapt: whitens `cross`, and makes `gram` the Schur complement.
   void eliminate_coefficients();
   // Or keeps them: `band` with the knots as its border, from `first_knot` on and then round.
@@ -35,6 +28,13 @@ class KnotTerms {
   Vector downhill;  // minus half the gradient of the objective; for the main axis only
 
  private:
+  struct Derivative {
+    int knot;
+    CellPolynomial patch;
+  };
+
+  // Those that do not vanish on a cell.
+  void derivatives(int span, int held_span, std::vector<Derivative>& found) const;
   void add_cell(int span, int held_span, const std::vector<Derivative>& found);
   double leading_squares(int span) const;
 
