@@ -2,10 +2,9 @@
 
 #include <algorithm>
 
+#include "model/overshoot.h"
 #include "model/own_problem.h"
 #include "model/quantile_rounds.h"
-
-#include "model/overshoot.h"
 #include "select/outliers.h"
 
 namespace knotwise {
@@ -16,7 +15,7 @@ using Propose = std::function<Proposal(int term, const TermData& response)>;
 double weighted_squares(const Vector& values, const double* weights) {
   double sum = 0;
   for (int row = 0; row < length(values); ++row)
-    sum += (weights == nullptr ? 1 : weights[row]) * square(values[row]);
+    sum += weight_of(weights, row) * square(values[row]);
   return sum;
 }
 
@@ -106,10 +105,11 @@ Round on_working_problem(const Backfit& fit, int caution, bool plainly, Work wor
     fit.objective.working_problem(fit.state.at, kCautions[caution], problem);
   }
   Guide guide = fit.objective.loss().is_quadratic() ? Guide() : guide_from(fit.state.at, problem);
-  const Data& data = fit.model.data;
-  const double unit = fit.plain_weight();
-  for (int row = 0; (plainly || caution == kLastCaution) && row < length(problem.weight); ++row)
-    problem.weight[row] = unit * data.weight(row);
+  if (plainly || caution == kLastCaution) {
+    const double unit = fit.plain_weight();
+    for (int row = 0; row < length(problem.weight); ++row)
+      problem.weight[row] = unit * fit.model.data.weight(row);
+  }
   Round round = work(problem);
   round.guide = std::move(guide);
   return round;

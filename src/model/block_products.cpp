@@ -59,8 +59,6 @@ void with_rows(const Block& block, Work work) {
   with_order(block.width, [&](auto k) { work(Runs<k()>(block)); });
 }
 
-double weight_of(const double* weights, int row) { return weights == nullptr ? 1 : weights[row]; }
-
 template <int Width>
 void add_own(const Runs<Width> rows, const double* weights, Skyline& matrix) {
   for (int row = 0; row < rows.size; ++row) {

@@ -193,8 +193,7 @@ int CurveTerm::unpenalised(const Smooth& smooth) const {
 Skyline CurveTerm::information(const Smooth& smooth, const double* weights, int threads) const {
   const double* by = variables()[0].by;
   Vector own(by == nullptr ? 0 : variables()[0].size);
-  for (int row = 0; row < length(own); ++row)
-    own[row] = (weights == nullptr ? 1 : weights[row]) * square(by[row]);
+  for (int row = 0; row < length(own); ++row) own[row] = weight_of(weights, row) * square(by[row]);
   if (by != nullptr) weights = own.data();
   // The matrix does not depend on the response, so x stands in for it.
   const Sample sample(rows_of(variables()[0].x, weights), smooth.axes[0].degree, threads);

@@ -6,6 +6,11 @@
 
 namespace knotwise {
 
+// Null weights are 1.
+inline double weight_of(const double* weights, int row) {
+  return weights == nullptr ? 1 : weights[row];
+}
+
 struct Variable {
   const double* x = nullptr;
   const int* order = nullptr;  // as in Observations
@@ -20,10 +25,11 @@ struct Covariates {
   const double* values = nullptr;  // by column
   int rows = 0;
   int count = 0;
-  const int* order =
-      nullptr;  // where each row of the data is in the columns, from 1; null if in place
+  // Where each row of the data is in the columns, from 1; null if in place.
+  const int* order = nullptr;
 
   const double* column(int index) const { return values + static_cast<std::size_t>(index) * rows; }
+  int place_of(int row) const { return order == nullptr ? row : order[row] - 1; }
 };
 
 // Each variable has a value for each row, except on a grid: there two variables have the places of
@@ -36,7 +42,7 @@ struct Data {
   std::vector<Variable> variables;  // those of each term in turn
   Covariates covariates;
 
-  double weight(int row) const { return w == nullptr ? 1 : w[row]; }
+  double weight(int row) const { return weight_of(w, row); }
   double offset_at(int row) const { return offset == nullptr ? 0 : offset[row]; }
 };
 

@@ -3,9 +3,6 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
-
-#include <algorithm>
-#include <cmath>
 #include <optional>
 
 #include "model/joint_lambdas.h"
@@ -120,6 +117,7 @@ State fit_with_theta(const Model& model, FamilyLoss& loss, const Dispersion& dis
   const double mean = std::accumulate(y, y + model.data.size, 0.0) / model.data.size;
   for (int round = 1;; ++round) {
     const double before = 1 + mean / loss.theta();
+    // The tethers take their strength from the weights, and so from theta.
     const Objective objective(model.data, loss, control.threads);
     State state = fit_terms(model, objective, dispersion, control);
     if (state.failure) return state;

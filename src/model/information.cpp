@@ -98,9 +98,7 @@ Skyline Information::of_noise(const std::vector<Smooth>& smooths, const double* 
 void Information::add_neighbours(const double* weights, Skyline& matrix) const {
   const Variable& variable = model_.terms[0]->variables()[0];
   const int size = design_.size();
-  const auto weight = [&](int rank) {
-    return weights == nullptr ? 1 : weights[variable.row_at(rank)];
-  };
+  const auto weight = [&](int rank) { return weight_of(weights, variable.row_at(rank)); };
   Vector products(static_cast<std::size_t>(size) * size, 0.0);
   Vector past(size, 0.0);
   Indices index;

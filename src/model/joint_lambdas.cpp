@@ -18,9 +18,9 @@ bool may_rise(const Backfit& fit, int term) {
          !smooth.noise.is_bridged && !smooth.noise.follows_ranks;
 }
 
-class JointScore {
+class ModelScore {
  public:
-  explicit JointScore(const Backfit& fit)
+  explicit ModelScore(const Backfit& fit)
       : state_(fit.state),
         dispersion_(fit.dispersion),
         rows_(count_used(fit.model.data.w, fit.model.data.size)),
@@ -97,17 +97,20 @@ double least_of(const std::function<double(double)>& score, std::array<double, 2
     if (!(std::abs(move) > std::abs(wider) / 20)) move = wider / 10;
     const double found = score(at[1] + move);
     const int side = move > 0 ? 2 : 0;
-    at[found < value[1] ? 2 - side : side] = found < value[1] ? at[1] : at[1] + move;
-    value[found < value[1] ? 2 - side : side] = std::max(found, value[1]);
-    if (found < value[1]) at[1] += move;
-    value[1] = std::min(found, value[1]);
+    if (found < value[1]) {
+      at[2 - side] = std::exchange(at[1], at[1] + move);
+      value[2 - side] = std::exchange(value[1], found);
+    } else {
+      at[side] = at[1] + move;
+      value[side] = found;
+    }
   }
   return at[1];
 }
 
 // The logarithm of the best factor for one lambda. A family's weights change with it.
 double best_change(const Backfit& fit, int term, Precision precision) {
-  const JointScore score(fit);
+  const ModelScore score(fit);
   const Vector ones(fit.model.terms.size(), 1.0);
   const auto at = [&](double change) {
     Vector factors = ones;
@@ -159,7 +162,7 @@ void raise_lambdas_jointly(Backfit& fit) {
   if (terms.empty() || fit.model.is_lone_term() ||
       fit.state.system->design().border() > kMostJointSize)
     return;
-  const JointScore score(fit);
+  const ModelScore score(fit);
   Vector factors(fit.model.terms.size(), 1.0);
   const double before = score(factors);
   double lowest = before;

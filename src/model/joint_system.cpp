@@ -198,6 +198,12 @@ Failure JointSystem::solve(const Estimate& from, double scale, Step& step) {
   return {};
 }
 
+void JointSystem::take(const Step& step, double share, Estimate& estimate) const {
+  Vector variables = design_.gather(estimate.smooths, estimate.linear);
+  add_multiple(variables.data(), step.change.data(), share, design_.size());
+  design_.scatter(variables, estimate.smooths, estimate.linear);
+}
+
 void JointSystem::measure_roughness(Estimate& estimate) const {
   const Vector variables = design_.gather(estimate.smooths, estimate.linear);
   for (int term = 0; term < length(penalties_); ++term) {

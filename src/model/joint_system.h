@@ -54,6 +54,8 @@ class JointSystem {
   void refactor() { factor(); }
   // `scale` is a typical size of the linear predictor.
   Failure solve(const Estimate& from, double scale, Step& step);
+  // Moves the coefficients by a share of the step.
+  void take(const Step& step, double share, Estimate& estimate) const;
 
   // Sets each term's roughness.
   void measure_roughness(Estimate& estimate) const;

@@ -146,16 +146,13 @@ Block indicators_by_rows(const Covariates& covariates, int rows, Vector& commone
     block.width = *std::max_element(entries.begin(), entries.end());
   }
   const std::size_t width = block.width;
-  const auto source_of = [&](int row) {
-    return covariates.order == nullptr ? row : covariates.order[row] - 1;
-  };
   // Zeros come at random, so the loop never branches, and writes past the last entry of a row.
   block.index.assign(width * rows + 1, 0);
   block.value.assign(width * rows + 1, 0.0);
   for (int row = 0; row < rows; ++row) {
     allow_interrupt_at(row);
-    const int source = source_of(row);
-    const int ahead = source_of(row + std::min(kRowsAhead, rows - 1 - row));
+    const int source = covariates.place_of(row);
+    const int ahead = covariates.place_of(row + std::min(kRowsAhead, rows - 1 - row));
     std::size_t place = row * width;
     for (int index = 0; index < covariates.count; ++index) {
       __builtin_prefetch(covariates.column(index) + ahead);
@@ -195,8 +192,7 @@ void LinearColumns::separate(const Data& data) {
     Vector recipe;
     if (index > 0) {
       const double* column = covariates.column(index - 1);
-      for (int row = 0; row < data.size; ++row)
-        values[row] = column[covariates.order == nullptr ? row : covariates.order[row] - 1];
+      for (int row = 0; row < data.size; ++row) values[row] = column[covariates.place_of(row)];
       recipe = {-centre_of(data, values)};
     }
     const double rounding = kRounding * squares_of(data, values.data());

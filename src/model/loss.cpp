@@ -128,7 +128,7 @@ Misfit misfit_of(Variance variance, double theta, double y, const Mean& mean) {
 void HuberLoss::describe(const LossRows& rows, double scale) const {
   const double limit = scale > 0 ? kLimit * scale : kInfinity;
   for (int row = 0; row < rows.size; ++row) {
-    const double w = rows.w == nullptr ? 1 : rows.w[row];
+    const double w = weight_of(rows.w, row);
     const double residual = rows.y[row] - rows.eta[row];
     const double size = std::abs(residual) * std::sqrt(w);
     const double clipped = std::min(size, limit);
@@ -153,7 +153,7 @@ double HuberLoss::scale_of(const Data& data, const Vector& eta) const {
 
 void QuantileLoss::describe(const LossRows& rows, double /*scale*/) const {
   for (int row = 0; row < rows.size; ++row) {
-    const double w = rows.w == nullptr ? 1 : rows.w[row];
+    const double w = weight_of(rows.w, row);
     const double residual = rows.y[row] - rows.eta[row];
     rows.deviance[row] = w * check_loss(residual, tau_);
     rows.score[row] = residual == 0 ? 0 : w * (residual < 0 ? tau_ - 1 : tau_);
@@ -171,7 +171,7 @@ FamilyLoss::FamilyLoss(Variance variance, Link link, double theta)
 void FamilyLoss::describe(const LossRows& rows, double /*scale*/) const {
   if (!logs_.empty()) return describe_counts(rows);
   for (int row = 0; row < rows.size; ++row) {
-    const double w = rows.w == nullptr ? 1 : rows.w[row];
+    const double w = weight_of(rows.w, row);
     const double y = rows.y[row];
     const Mean mean = mean_at(link_, rows.eta[row]);
     const Misfit misfit = misfit_of(variance_, theta_, y, mean);
@@ -186,7 +186,7 @@ void FamilyLoss::describe(const LossRows& rows, double /*scale*/) const {
 // Poisson's deviance under the log link, which needs no logarithm of the mean.
 void FamilyLoss::describe_counts(const LossRows& rows) const {
   for (int row = 0; row < rows.size; ++row) {
-    const double w = rows.w == nullptr ? 1 : rows.w[row];
+    const double w = weight_of(rows.w, row);
     const double y = rows.y[row];
     const double mean = std::max(std::exp(rows.eta[row]), kLeastMean);
     const int count = y >= 0 && y < kTabulatedLogs ? static_cast<int>(y) : 0;

@@ -10,8 +10,8 @@ namespace knotwise {
 struct WorkingProblem {
   Vector residual;
   Vector weight;  // empty for least squares, which keeps the prior weights
-  double dispersion =
-      0;  // if the problem knows its own, and has no noise to learn but a correlation
+  // Positive if the problem knows its own, and has no noise to learn but a correlation.
+  double dispersion = 0;
 };
 
 // The linear predictors `from` + `share` * `direction`.

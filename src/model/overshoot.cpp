@@ -17,18 +17,10 @@ double larger(double a, double b) { return std::abs(b) > std::abs(a) ? b : a; }
 
 // The nearest rows with weight to the left and the right of x; -1 where there is none.
 std::array<int, 2> rows_beside(double x, const Observations& rows) {
-  int right = 0;
-  for (int end = rows.size; right < end;) {
-    const int middle = right + (end - right) / 2;
-    if (rows.x[rows.row_at(middle)] < x) {
-      right = middle + 1;
-    } else {
-      end = middle;
-    }
-  }
+  const int right = rows.position_above(std::nextafter(x, -kInfinity), 0);
   const auto nearest = [&](int position, int step) {
     for (; position >= 0 && position < rows.size; position += step) {
-      if (rows.w == nullptr || rows.w[rows.row_at(position)] > 0) return rows.row_at(position);
+      if (rows.weight_at(position) > 0) return rows.row_at(position);
     }
     return -1;
   };

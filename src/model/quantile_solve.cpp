@@ -123,11 +123,7 @@ class InteriorPoint {
   }
 
   void go(double share) {
-    const Design& design = system_.design();
-    Estimate& estimate = state_.estimate;
-    Vector variables = design.gather(estimate.smooths, estimate.linear);
-    add_multiple(variables.data(), step_.change.data(), share, design.size());
-    design.scatter(variables, estimate.smooths, estimate.linear);
+    system_.take(step_, share, state_.estimate);
     add_multiple(state_.at.eta.data(), change_.data(), share, data_.size);
   }
 
@@ -145,7 +141,11 @@ class InteriorPoint {
       weight_[row] = data_.weight(row) * stiffness;
       score_[row] = data_.weight(row) * (at.dual + stiffness * miss);
     }
-    is_new ? system_.assemble(weight_.data(), score_.data()) : system_.rescore(score_.data());
+    if (is_new) {
+      system_.assemble(weight_.data(), score_.data());
+    } else {
+      system_.rescore(score_.data());
+    }
     if (!solve()) return false;
     for (int row = 0; row < data_.size; ++row) {
       const Row& at = rows_[row];

@@ -46,7 +46,7 @@ class RandomTerm : public Term {
     const Variable& variable = variables()[0];
     for (int row = 0; row < variable.size; ++row) {
       const int group = static_cast<int>(variable.x[row]) - 1;
-      matrix.at(group, group) += weights == nullptr ? 1 : weights[row];
+      matrix.at(group, group) += weight_of(weights, row);
     }
     return matrix;
   }

@@ -213,7 +213,7 @@ Failure Reweighting::aim(const Guide& guide, const State& from, Step& step) cons
 }
 
 void Reweighting::jump(const Step& step, State& state) const {
-  take(step, 1, state.estimate, state.system->design());
+  state.system->take(step, 1, state.estimate);
   evaluate(state);
   state.system->measure_roughness(state.estimate);
 }
@@ -263,17 +263,9 @@ void Reweighting::enter(const Guide& guide, State& state) const {
   if (state.at.deviance == kInfinity) state.failure.kind = Failure::Kind::kInvalid;
 }
 
-void Reweighting::take(const Step& step, double share, Estimate& estimate,
-                       const Design& design) const {
-  Vector variables = design.gather(estimate.smooths, estimate.linear);
-  for (int i = 0; i < design.size(); ++i) variables[i] += share * step.change[i];
-  design.scatter(variables, estimate.smooths, estimate.linear);
-}
-
 // Goes as much of the way as lowers the objective, and returns by how much; -1 if none of it does.
 double Reweighting::advance(const Step& step, int most_halvings, State& state) const {
-  const Design& design = state.system->design();
-  design.multiply(step.change, direction_);
+  state.system->design().multiply(step.change, direction_);
   const auto gain_at = [&](double share, Standing& trial) {
     trial.scale = state.at.scale;
     trial.barrier = state.at.barrier;
@@ -306,7 +298,7 @@ double Reweighting::advance(const Step& step, int most_halvings, State& state) c
     share *= stretch;
     std::swap(trial, further);
   }
-  take(step, share, state.estimate, design);
+  state.system->take(step, share, state.estimate);
   std::swap(state.at, trial);
   return gain;
 }

@@ -70,7 +70,6 @@ class Reweighting {
   void start(const State& base, const Guide* guide, State& state) const;
   void descend(Precision precision, bool keep_scale, State& state) const;
   double advance(const Step& step, int most_halvings, State& state) const;
-  void take(const Step& step, double share, Estimate& estimate, const Design& design) const;
   bool rescale(State& state) const;
   bool lower_barrier(double promised, State& state) const;
   double scale_of(const Standing& at) const;

@@ -25,7 +25,7 @@ Vector number_sites(const Variable& variable, const double* weights, Indices& si
   Vector sites;
   site.assign(variable.size, 0);
   for (int position = 0; position < variable.size; ++position) {
-    const int row = variable.order == nullptr ? position : variable.order[position] - 1;
+    const int row = variable.row_at(position);
     if (weights != nullptr && weights[row] == 0) continue;
     if (sites.empty() || variable.x[row] > sites.back()) sites.push_back(variable.x[row]);
     site[row] = length(sites);
@@ -106,7 +106,7 @@ class SurfaceTerm::View {
     for (int row = 0, kept = 0; row < term_.rows_; ++row) {
       if (term_.prior_ != nullptr && term_.prior_[row] == 0) continue;
       z_[kept] = z[row];
-      weights[kept++] = w == nullptr ? 1 : w[row];
+      weights[kept++] = weight_of(w, row);
     }
     const ScatteredRows rows{{first.data(), second.data()}, z_.data(), weights.data(), length(z_)};
     return keep(std::make_unique<Scatter>(margin(0), margin(1), rows));
@@ -229,7 +229,7 @@ double SurfaceTerm::rss_of(const Smooth& smooth, const TermData& response) const
       evaluate_points(probers, smooth.coef.data(), x.x, y.x, rows_, values.data());
     }
     for (int row = first; row < first + count; ++row) {
-      const double weight = response.w == nullptr ? 1 : response.w[row];
+      const double weight = weight_of(response.w, row);
       rss += weight * square(response.y[row] - values[row - first]);
     }
   }
@@ -245,7 +245,7 @@ NoiseFit SurfaceTerm::noise_of(const Smooth& smooth, const TermData& response) c
   Vector weights;
   Indices rows;
   for (int row = 0; row < rows_; ++row) {
-    const double weight = response.w == nullptr ? 1 : response.w[row];
+    const double weight = weight_of(response.w, row);
     if (weight == 0) continue;
     rows.push_back(row);
     weights.push_back(weight);

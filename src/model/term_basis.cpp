@@ -87,8 +87,11 @@ void TermBasis::fill_cycle(const Variable& at, int first, int count, int offset,
   Vector x(at.x + first, at.x + first + count);
   for (double& place : x) place = wrapped(place, axes_[0].tau.front(), axes_[0].tau.back());
   const Variable within{x.data(), nullptr, count};
-  is_inside ? unrolled_->fill_inside(&within, 0, count, 0, block)
-            : unrolled_->fill(&within, 0, count, 0, block);
+  if (is_inside) {
+    unrolled_->fill_inside(&within, 0, count, 0, block);
+  } else {
+    unrolled_->fill(&within, 0, count, 0, block);
+  }
   const Indices open = std::move(block.index);
   block.index.resize(block.value.size());
   for (std::size_t point = 0; point < x.size(); ++point) {

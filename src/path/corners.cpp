@@ -96,9 +96,11 @@ PathState with_bends(const PathProblem& problem, const PathState& state, double 
   for (int corner = 0; corner < length(kept); ++corner) {
     const int first = corner * problem.degree;
     const Vector bend = bend_for(problem, state, first, share);
-    if (kept[corner] != 0)
+    if (kept[corner] != 0) {
       bent.corners.insert(bent.corners.end(), bend.size(), state.corners[first]);
-    if (kept[corner] == 0) bent.placed.insert(bent.placed.end(), bend.begin(), bend.end());
+    } else {
+      bent.placed.insert(bent.placed.end(), bend.begin(), bend.end());
+    }
   }
   std::sort(bent.placed.begin(), bent.placed.end());
   return bent;

@@ -17,7 +17,7 @@ struct PathState {
   double objective = kInfinity;  // the squared residuals
   double squares = kInfinity;    // the squared distances
   double error = kInfinity;      // the distances, in the norm of the task
-  double strain = kInfinity;     // the same
+  double strain = kInfinity;     // as `error`, with the detours
 
   int count() const { return length(placed) + length(corners); }
   bool is_solved() const { return objective < kInfinity; }
