@@ -31,6 +31,7 @@ PathCurve::PathCurve(const SharedRequest& request, const std::vector<Solution>& 
     for (double& coef : coef_[axis]) coef += request.samples[axis]->centre();
   }
   for (int span = 0; span < spans(); ++span) {
+    frames_.emplace_back(tau_[span + degree_], tau_[span + order()]);
     if (tau_[span + degree_] < tau_[span + order()])
       centred_basis(order(), &tau_[span + degree_], &bases_[span * order() * order()]);
   }
@@ -54,14 +55,8 @@ void PathCurve::move_by(const Vector& step) {
   set_pieces();
 }
 
-int PathCurve::span_of(double t) const { return find_span(tau_, degree_, t); }
-
-double PathCurve::value(int span, int axis, double t) const {
-  return horner(piece(span, axis), order(), frame(span)(t));
-}
-
 Polynomial PathCurve::basis_at(const Foot& foot) const {
-  const double u = frame(foot.span)(is_closed_ ? wrapped(foot.t, lower_, upper_) : foot.t);
+  const double u = frames_[foot.span](is_closed_ ? wrapped(foot.t, lower_, upper_) : foot.t);
   Polynomial basis{};
   for (int i = 0; i < order(); ++i)
     basis[i] = horner(&bases_[(foot.span * order() + i) * order()], order(), u);
@@ -71,14 +66,13 @@ Polynomial PathCurve::basis_at(const Foot& foot) const {
 void PathCurve::look(const Points& points, int point, double t, Foot& foot) const {
   foot.t = is_closed_ ? t : std::clamp(t, lower_, upper_);
   const double place = is_closed_ ? wrapped(t, lower_, upper_) : foot.t;
-  const bool is_same = foot.span < spans() && tau_[foot.span + degree_] <= place &&
-                       place < tau_[foot.span + order()];
-  if (!is_same) foot.span = span_of(place);
-  const Frame own = frame(foot.span);
+  foot.span = span_of(place, foot.span);
+  const Frame own = frames_[foot.span];
   const double u = own(place);
   foot.residual.resize(dimensions_);
   foot.velocity.resize(dimensions_);
-  foot.squared_distance = foot.squared_speed = 0;
+  double squared_distance = 0;
+  double squared_speed = 0;
   for (int axis = 0; axis < dimensions_; ++axis) {
     const double* coef = piece(foot.span, axis);
     double height = coef[degree_];
@@ -89,9 +83,11 @@ void PathCurve::look(const Points& points, int point, double t, Foot& foot) cons
     }
     foot.residual[axis] = points.at(point, axis) - height;
     foot.velocity[axis] = slope * own.slope();
-    foot.squared_distance += square(foot.residual[axis]);
-    foot.squared_speed += square(foot.velocity[axis]);
+    squared_distance += square(foot.residual[axis]);
+    squared_speed += square(foot.velocity[axis]);
   }
+  foot.squared_distance = squared_distance;
+  foot.squared_speed = squared_speed;
 }
 
 // No step is longer than its span, so that a foot does not leap to another stretch of the curve.
@@ -122,19 +118,21 @@ double PathCurve::chord_between(double from, double to) const {
   return std::sqrt(squares);
 }
 
-double PathCurve::length_between(double from, double to) const {
+double PathCurve::length_between(double from, double to, int& first_span) const {
+  first_span = span_of(from, first_span);
   double sum = 0;
-  for (int span = span_of(from); span < spans() && tau_[span + degree_] < to; ++span) {
+  for (int span = first_span; span < spans() && tau_[span + degree_] < to; ++span) {
     const double start = std::max(from, tau_[span + degree_]);
     const double stretch = std::min(to, tau_[span + order()]) - start;
     if (!(stretch > 0)) continue;
     const int chords =
-        static_cast<int>(std::ceil(kChordsInSpan * stretch * frame(span).slope() / 2));
+        static_cast<int>(std::ceil(kChordsInSpan * stretch * frames_[span].slope() / 2));
     for (int chord = 0; chord < chords; ++chord) {
+      const double tail = start + stretch * chord / chords;
+      const double head = start + stretch * (chord + 1) / chords;
       double squares = 0;
       for (int axis = 0; axis < dimensions_; ++axis)
-        squares += square(value(span, axis, start + stretch * (chord + 1) / chords) -
-                          value(span, axis, start + stretch * chord / chords));
+        squares += square(value(span, axis, head) - value(span, axis, tail));
       sum += std::sqrt(squares);
     }
   }

@@ -38,18 +38,25 @@ class PathCurve {
   void look(const Points& points, int point, double t, Foot& foot) const;
   // Goes from `foot` along the curve to where that is nearest to the point. `spare` is overwritten.
   void descend(const Points& points, int point, Foot& foot, Foot& spare) const;
-  // The length of the curve between two parameters, from a few chords in each span.
-  double length_between(double from, double to) const;
+  // The length of the curve between two parameters, from a few chords in each span. `first_span` is
+  // a guess at that of `from`, and becomes it.
+  double length_between(double from, double to, int& first_span) const;
   double chord_between(double from, double to) const;
 
  private:
   void set_pieces();
-  int span_of(double t) const;
-  double value(int span, int axis, double t) const;
+  int span_of(double t) const { return find_span(tau_, degree_, t); }
+  // The same, but quicker if it is the span `guess`.
+  int span_of(double t, int guess) const {
+    const bool holds = guess < spans() && tau_[guess + degree_] <= t && t < tau_[guess + order()];
+    return holds ? guess : span_of(t);
+  }
+  double value(int span, int axis, double t) const {
+    return horner(piece(span, axis), order(), frames_[span](t));
+  }
   const double* piece(int span, int axis) const {
     return pieces_[span * dimensions_ + axis].data();
   }
-  Frame frame(int span) const { return {tau_[span + degree_], tau_[span + degree_ + 1]}; }
 
   int degree_;
   int dimensions_;
@@ -60,6 +67,7 @@ class PathCurve {
   Fold fold_;
   int variables_;
   std::vector<Vector> coef_;        // by coordinate
+  std::vector<Frame> frames_;       // by span
   Vector bases_;                    // by span
   std::vector<Polynomial> pieces_;  // by span and coordinate
 };

@@ -176,9 +176,9 @@ Detours detours_of(const Points& points, const PathCurve& curve, const Vector& t
     return curve.chord_between(t[own], end_of(own));
   };
   Detours detours;
-  for (int step = 0; step < steps; ++step) {
+  for (int step = 0, span = 0; step < steps; ++step) {
     allow_interrupt_at(step);
-    const double arc = curve.length_between(t[step], end_of(step));
+    const double arc = curve.length_between(t[step], end_of(step), span);
     if (arc <= kFreeDetour * points.distance(step, (step + 1) % points.size)) continue;
     const double straight = std::max({chord(step - 1), chord(step), chord(step + 1)});
     const double reach = std::max(arc - kFreeDetour * straight, 0.0) / 2;
