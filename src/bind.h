@@ -3,6 +3,7 @@
 #define KNOTWISE_BIND_H_
 
 #include <Rcpp/Lightest>
+#include <string>
 
 #include "spline/cycle.h"
 #include "spline/pieces.h"
