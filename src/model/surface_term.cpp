@@ -332,6 +332,14 @@ Skyline SurfaceTerm::penalty(const Smooth& smooth) const {
   return surface_penalty(view.lattice(), view.mesh(smooth));
 }
 
+// The products of what each axis ignores: a line, or at degree 1 a constant.
+int SurfaceTerm::unpenalised(const Smooth& smooth) const {
+  int product = 1;
+  for (const Axis& axis : smooth.axes)
+    product *= axis.lambda > 0 && axis.degree > 0 ? std::min(axis.degree, 2) : axis.size();
+  return product;
+}
+
 Skyline SurfaceTerm::information(const Smooth& smooth, const double* weights,
                                  int /*threads*/) const {
   View view(*this, is_turned(smooth));

@@ -33,6 +33,7 @@ class SurfaceTerm : public Term {
                 const Control& control) const override;
 
   Skyline penalty(const Smooth& smooth) const override;
+  int unpenalised(const Smooth& smooth) const override;
   Skyline information(const Smooth& smooth, const double* weights, int threads) const override;
   // A knot is a line that many rows bear on, so a fainter prior than a curve's is enough.
   KnotPrior knot_prior() const override { return {1, 1e-12}; }

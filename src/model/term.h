@@ -152,8 +152,8 @@ class Term {
 
   // The penalty, in a band that has room for the data's matrix too.
   virtual Skyline penalty(const Smooth& smooth) const = 0;
-  // The number of directions that the penalty ignores; for a surface, a plane's.
-  virtual int unpenalised(const Smooth& /*smooth*/) const { return 3; }
+  // The number of directions that the penalty ignores.
+  virtual int unpenalised(const Smooth& smooth) const = 0;
   // The Gauss-Newton matrix of the data, under these weights, and the penalty, in the coefficients
   // and the placed knots.
   virtual Skyline information(const Smooth& smooth, const double* weights, int threads) const = 0;

@@ -54,6 +54,16 @@ test_that("random intercepts are those of lme", {
   expect_equal(sqrt(diag(vcov(automatic))[diets]), sqrt(diag(vcov(peer))[diets]), tolerance = 0.15)
 })
 
+test_that("beside a stiff surface, a random intercept has the variance that lme gives it", {
+  skip_if_not_installed("nlme")
+  set.seed(3)
+  rows <- data.frame(x = runif(40), z = runif(40), id = factor(rep(1:8, 5)))
+  rows$y <- rows$x * rows$z + rnorm(8)[rows$id] + rnorm(40, sd = 0.5)
+  peer <- nlme::lme(y ~ x * z, rows, ~ 1 | id)
+  fit <- fit_spline(y ~ free(x, z, knots = list(0.5, 0.5), lambda = 1e4) + (1 | id), rows)
+  expect_equal(c(fit$random$id$sd, sigma(fit)), as.double(nlme::VarCorr(peer)[, 2]), tolerance = 1e-3)
+})
+
 test_that("random intercepts of counts and proportions are close to those of glmer", {
   skip_if_not_installed("lme4")
   rows <- study()
