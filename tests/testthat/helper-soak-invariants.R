@@ -3,6 +3,7 @@
 # A column for each curve or coordinate, and a row for each row of the case.
 soak_values <- function(case, fit) {
   if (inherits(fit, "knotwise_fits")) {
+    for (group in fit) if (inherits(group, "error")) stop(group)
     return(as.matrix(unsplit(lapply(fit, fitted), case$rows$g)))
   }
   has_rows <- startsWith(case$fun, "fit_") && !inherits(fit, "knotwise_lazy")
