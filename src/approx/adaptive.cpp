@@ -1,5 +1,7 @@
 #include "approx/adaptive.h"
 
+#include <stdexcept>
+
 #include "approx/blossom.h"
 #include "approx/verify.h"
 

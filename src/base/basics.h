@@ -3,7 +3,6 @@
 #define KNOTWISE_BASE_BASICS_H_
 
 #include <limits>
-#include <stdexcept>
 #include <type_traits>
 #include <vector>
 
@@ -49,6 +48,9 @@ inline int count_below(const double* values, int n, double x) {
   return static_cast<int>(base - values) + (*base < x ? 1 : 0);
 }
 
+// Throws. It is out of line, since <stdexcept> would slow the compiling of every file.
+[[noreturn]] void refuse_order();
+
 // Calls `work` with the order as a compile-time constant.
 template <class Work>
 decltype(auto) with_order(int order, Work&& work) {
@@ -70,7 +72,7 @@ decltype(auto) with_order(int order, Work&& work) {
     case 8:
       return work(std::integral_constant<int, 8>{});
     default:
-      throw std::invalid_argument("the degree must be between 0 and 7");
+      refuse_order();
   }
 }
 

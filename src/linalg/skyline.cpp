@@ -36,6 +36,12 @@ void Skyline::reset_band(int size, int below_diagonal) {
   allocate();
 }
 
+Skyline Skyline::zeroed() const {
+  Skyline zero;
+  zero.reset(first_);
+  return zero;
+}
+
 void Skyline::allocate() {
   offset_.resize(first_.size());
   std::ptrdiff_t total = 0;
@@ -281,8 +287,7 @@ double Skyline::factored_form(Vector x) const {
 }
 
 Skyline Skyline::inverse_band() const {
-  Skyline inverse;
-  inverse.reset(first_);
+  Skyline inverse = zeroed();
   const int start = blocked_from();
   invert_rows(start, inverse);
   if (start < size()) invert_border(*this, start, inverse);

@@ -2,7 +2,7 @@
 //
 // Row i is stored from column first(i) to the diagonal. That covers a band, a band with knot
 // columns interleaved, and a band with a dense border, all at a cost linear in the size.
-// Work on a wide border may be interrupted, so it is not for use within for_each_task().
+// Work on a wide border may be interrupted.
 #ifndef KNOTWISE_LINALG_SKYLINE_H_
 #define KNOTWISE_LINALG_SKYLINE_H_
 
@@ -19,6 +19,9 @@ class Skyline {
   // Both set every entry to zero and keep the memory already held.
   void reset(const Indices& first);
   void reset_band(int size, int below_diagonal);
+
+  // A matrix of zeros with this envelope.
+  Skyline zeroed() const;
 
   int size() const { return length(first_); }
   int first(int i) const { return first_[i]; }

@@ -121,7 +121,7 @@ void Design::add_products(const double* weights, const double* score, bool with_
   const std::ptrdiff_t rows = model_.data.size;
   const std::ptrdiff_t run = rows_at_once();
   const int sums = rows > run && size() <= kMostCopiedSize ? kSums : 1;
-  std::vector<Skyline> matrices(sums - 1, zero_like(matrix));
+  std::vector<Skyline> matrices(sums - 1, matrix.zeroed());
   std::vector<Vector> sides(sums - 1, Vector(rhs.size(), 0.0));
   for (std::ptrdiff_t start = 0; start < rows; start += sums * run) {
     allow_interrupt();
@@ -252,14 +252,6 @@ JointShape Design::shape(const std::vector<Smooth>& smooths, const Vector& level
     }
   }
   return joint;
-}
-
-Skyline zero_like(const Skyline& matrix) {
-  Indices first(matrix.size());
-  for (int i = 0; i < matrix.size(); ++i) first[i] = matrix.first(i);
-  Skyline zero;
-  zero.reset(first);
-  return zero;
 }
 
 void add_term(const Term& term, const Smooth& smooth, double factor, int threads, Vector& values) {

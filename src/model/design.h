@@ -73,8 +73,6 @@ class Design {
   int intercept_ = 0;
 };
 
-Skyline zero_like(const Skyline& matrix);
-
 // Adds `factor` times a term, at the model's rows, to `values`.
 void add_term(const Term& term, const Smooth& smooth, double factor, int threads, Vector& values);
 

@@ -84,7 +84,7 @@ Skyline Information::of_noise(const std::vector<Smooth>& smooths, const double* 
     if (fitted_.variances != nullptr) noisy[row] *= fitted_.variances[row];
   }
   const Skyline own = of_data(smooths, noisy.data());
-  Skyline matrix = zero_like(own);
+  Skyline matrix = own.zeroed();
   if (is_dense) matrix.reset(Indices(own.size(), 0));
   for (int i = 0; i < own.size(); ++i)
     add_multiple(matrix.row(i) + own.first(i), own.row(i) + own.first(i), scale,

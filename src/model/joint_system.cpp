@@ -33,7 +33,7 @@ void JointSystem::set_penalties(const std::vector<Smooth>& smooths) {
 }
 
 void JointSystem::assemble(const double* weights, const double* score) {
-  products_ = zero_like(penalty_);
+  products_ = penalty_.zeroed();
   scores_.assign(design_.size(), 0.0);
   design_.add_products(weights, score, true, products_, scores_);
   // A bound on the first term's level must not shift from one step to the next.
@@ -54,7 +54,7 @@ void JointSystem::combine() {
 Failure JointSystem::identify(double unit, const double* score) {
   const Data& data = model_.data;
   assemble(data.w, score);
-  prior_ = zero_like(products_);
+  prior_ = products_.zeroed();
   prior_.add(products_, unit);
   products_ = prior_;
   unit_ = unit;
@@ -264,7 +264,7 @@ Repenalised JointSystem::repenalised(const Estimate& optimum, const Vector& fact
   Vector pull(design_.size(), 0.0);
   double rise = 0;
   for (int term = 0; term < length(penalties_); ++term) {
-    added.emplace_back(zero_like(penalties_[term])).add(penalties_[term], factors[term] - 1);
+    added.emplace_back(penalties_[term].zeroed()).add(penalties_[term], factors[term] - 1);
     const Vector own = pull_of(term, variables);
     add_multiple(&pull[design_.offset(term)], own.data(), factors[term] - 1, length(own));
     rise += (factors[term] - 1) * optimum.smooths[term].roughness;

@@ -1,5 +1,7 @@
 #include "optimize/status.h"
 
+#include <stdexcept>
+
 namespace knotwise {
 
 const char* status_name(Status status) {

@@ -273,7 +273,7 @@ Choice choose(const Request& request, const Automatic& options) {
 }
 
 // Where each site has an offset of its own, the curve is the trend beneath those, unless a new row
-// is clearly better predicted by following them. A curve that does so must not leave the data.
+// is clearly better predicted by following them. A curve that does so must not swing between them.
 Choice choose_among_clusters(const Request& request, const Automatic& options) {
   Choice plain = choose(request, options);
   if (!options.may_smooth || request.degree() < 2) return plain;
@@ -290,9 +290,11 @@ Choice choose_among_clusters(const Request& request, const Automatic& options) {
           kFollowingGain * left_out_squares(request, plain.winner.placement))
     return trend;
   plain.noise.follows_sites = true;
-  if (plain.winner.evidence.excursion > 0 && !options.has_partners && !request.is_entangled() &&
-      !request.control.keeps_apart() && join_sites(request, plain.winner))
-    plain.noise.is_bridged = false;
+  if (options.has_partners || request.is_entangled() || request.control.keeps_apart()) return plain;
+  if (plain.winner.evidence.excursion == 0 && !turns_beyond({}, request, plain.winner.placement))
+    return plain;
+  if (!join_sites(request, plain.winner)) return trend.winner.score < kInfinity ? trend : plain;
+  plain.noise.is_bridged = false;
   return plain;
 }
 

@@ -71,7 +71,10 @@ double left_out_squares(const Request& request, const Placement& placement) {
   for (const Tie& tie : sample.ties()) squares[tie.site] += tie.scatter;
   for (const auto& [site, leverage] : CurveFits(problem, placement.tau).leverages(placement.lambda))
     squares[site] /= square(std::max(1 - leverage, kLeastLeftOut));
-  return std::accumulate(squares.begin(), squares.end(), 0.0);
+  // Rows that these only summarise scatter as the others do.
+  const double unseen = std::max(request.control.stands_for - sample.observations(), 0.0);
+  const double variance = sample.scatter() / (sample.observations() - sample.size());
+  return std::accumulate(squares.begin(), squares.end(), unseen * variance);
 }
 
 }  // namespace knotwise

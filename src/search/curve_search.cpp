@@ -171,8 +171,7 @@ bool CurveSearch::start_from_seeds(double price, int most) {
 
 void optimize_placement(const Request& request, Placement& placement, double negligible,
                         Stride stride, double end_variance) {
-  const Control& control = request.control;
-  const Spacing spacing(request.sites(), control);
+  const Spacing spacing(request.sites(), request.control);
   const Indices free = free_knots(placement.tau, request.degree(), request.fixed);
   Vector tau = placement.tau;
   if (!spacing.enforce(tau, free)) {
@@ -187,11 +186,18 @@ void optimize_placement(const Request& request, Placement& placement, double neg
   model->forgive_current_swing();
   if (end_variance > 0) model->mind_the_ends(end_variance);
   const double objective = end_variance > 0 ? model->evaluate(tau) : model->current().objective;
+  descend(*model, request, spacing, std::move(tau), objective, negligible, stride, placement);
+}
+
+void descend(KnotModel& model, const Request& request, const Spacing& spacing, Vector tau,
+             double objective, double negligible, Stride stride, Placement& placement) {
+  const Control& control = request.control;
+  const Indices free = free_knots(tau, request.degree(), request.fixed);
   placement.path.add(length(free), objective);
   const Stopping stopping{control.max_iter, control.tolerance, negligible, kInfinity,
                           &control,         &placement.path,   stride};
-  const Descent descent = GaussNewton(*model, spacing).minimize(tau, free, objective, stopping);
-  placement.tau = tau;
+  const Descent descent = GaussNewton(model, spacing).minimize(tau, free, objective, stopping);
+  placement.tau = std::move(tau);
   placement.status = descent.status;
   placement.iterations += descent.iterations;
 }

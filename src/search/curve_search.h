@@ -86,6 +86,10 @@ class CurveSearch {
 void optimize_placement(const Request& request, Placement& placement, double negligible = 0,
                         Stride stride = Stride::kCautious, double end_variance = 0);
 
+// Its last step, for any model: from the knots `tau`, which it has accepted at this `objective`.
+void descend(KnotModel& model, const Request& request, const Spacing& spacing, Vector tau,
+             double objective, double negligible, Stride stride, Placement& placement);
+
 }  // namespace knotwise
 
 #endif  // KNOTWISE_SEARCH_CURVE_SEARCH_H_

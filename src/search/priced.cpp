@@ -42,6 +42,23 @@ Vector knots_worth_constraining(const Request& request, Dispersion dispersion, d
 
 }  // namespace
 
+int most_priced_knots(const Request& request) {
+  return std::min(request.control.max_knots + 1, (request.room() + 1) / 2);
+}
+
+void prune(KnotSearch& search, double price, int most) {
+  for (const double share : kPruningShares) search.thin(share * price);
+  const int bearable = static_cast<int>((1 + kSurplusShare) * most) + 2;
+  while (search.count() > bearable && price < 1e300) {
+    search.thin(price, most);
+    price *= 2;
+  }
+}
+
+Status after_polish(Status searched, Status polished) {
+  return polished == Status::kMaxIter && searched != Status::kMaxKnots ? polished : searched;
+}
+
 bool is_same_price(double price, double earlier) {
   return std::abs(price - earlier) < kSamePrice * earlier;
 }
@@ -59,7 +76,7 @@ PricedFit search_at_price(const Request& request, const Dispersion& dispersion, 
     return std::max(dearness * score.knot_cost(used) * variance,
                     kLeastPriceOverRounding * curve.resolution());
   };
-  const int most = std::min(request.control.max_knots + 1, (request.room() + 1) / 2);
+  const int most = most_priced_knots(request);
   PricedFit fit;
   Path& path = fit.placement.path;
   fit.variance = std::max(curve.variance(), dispersion.floor());
@@ -88,13 +105,7 @@ PricedFit search_at_price(const Request& request, const Dispersion& dispersion, 
   } else {
     path.add(search.count(), search.objective());
   }
-  for (const double share : kPruningShares) search.thin(share * fit.price);
-  const int bearable = static_cast<int>((1 + kSurplusShare) * most) + 2;
-  double limit = fit.price;
-  while (search.count() > bearable && limit < 1e300) {
-    search.thin(limit, most);
-    limit *= 2;
-  }
+  prune(search, fit.price, most);
   Vector tried;
   const auto settle_with_price = [&] {
     do {
@@ -149,8 +160,7 @@ PricedFit finish_search(const Request& request, const Dispersion& dispersion, do
                                 : kPolishShare * found.price * std::sqrt(placed + 1);
   optimize_placement(request, placement, negligible, Stride::kCautious,
                      end_variance(request, found));
-  if (placement.status != Status::kMaxIter || status == Status::kMaxKnots)
-    placement.status = status;
+  placement.status = after_polish(status, placement.status);
   return found;
 }
 

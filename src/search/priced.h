@@ -26,6 +26,15 @@ PricedFit search_at_price(const Request& request, const Dispersion& dispersion, 
 PricedFit finish_search(const Request& request, const Dispersion& dispersion, double dearness,
                         PricedFit found);
 
+// The knots that a priced search may have: one above the limit, to show that this was reached.
+int most_priced_knots(const Request& request);
+
+// Thins a generous start, without moving knots, until it is not far above `most`.
+void prune(KnotSearch& search, double price, int most);
+
+// The status of a search that was then polished: a limit that either reached comes first.
+Status after_polish(Status searched, Status polished);
+
 // Whether a search would find the same at both.
 bool is_same_price(double price, double earlier);
 

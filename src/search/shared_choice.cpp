@@ -283,8 +283,7 @@ class SharedChooser {
     if (lambda == 0 || correlations_[response] == 0) return lambda;
     CurveFits fits(plain_.contest(response).request().problem, fit.placement.tau);
     const Vector aim = fits.coefficients(lambda, correlations_[response]);
-    const auto miss = [&](const Vector& coef) { return fits.distance(coef, aim); };
-    return aim.empty() ? lambda : fits.nearest_lambda(miss);
+    return aim.empty() ? lambda : fits.nearest_lambda(aim, fits);
   }
 
   // A faint penalty may be all that holds a coefficient, and the final fit asks more of it than a

@@ -17,7 +17,7 @@ class Pricing {
         score_(request_.control, request_.sample().observations()),
         curves_(request_),
         search_(curves_.knots()),
-        most_(std::min(request_.control.max_knots + 1, (request_.room() + 1) / 2)) {}
+        most_(most_priced_knots(request_)) {}
 
   SharedFit run(const Vector* start) {
     Vector variances(request_.size());
@@ -32,7 +32,7 @@ class Pricing {
     fit_.placement.status = Status::kNoFitAtStart;
     if (started) {
       if (start != nullptr) reprice();
-      prune();
+      prune(search_, fit_.price, most_);
       fit_.placement.status = settle();
       keep_solutions();
     }
@@ -82,16 +82,6 @@ class Pricing {
     fit_.price = shared_knot_cost(score_.knot_cost(parameters(2)), request_.size());
     search_.start(Vector(search_.tau()));
     return false;
-  }
-
-  void prune() {
-    for (const double share : kPruningShares) search_.thin(share * fit_.price);
-    const int bearable = static_cast<int>((1 + kSurplusShare) * most_) + 2;
-    double limit = fit_.price;
-    while (search_.count() > bearable && limit < 1e300) {
-      search_.thin(limit, most_);
-      limit *= 2;
-    }
   }
 
   // A count that has come round again would only repeat states that the price cannot tell apart.
@@ -163,8 +153,7 @@ void polish_shared(const SharedRequest& request, double price, Placement& placem
   optimize_placement(request, placement,
                      kPolishShare * price * std::sqrt(knots + 1) / request.size(),
                      request.problem.penalty.lambda == 0);
-  if (placement.status != Status::kMaxIter || status == Status::kMaxKnots)
-    placement.status = status;
+  placement.status = after_polish(status, placement.status);
 }
 
 }  // namespace knotwise

@@ -73,8 +73,7 @@ bool SharedSearch::start_from_seeds(double price, int most) {
 
 void optimize_placement(const SharedRequest& request, Placement& placement, double negligible,
                         bool minds_the_ends) {
-  const Control& control = request.control;
-  const Spacing spacing(request.sites(), control);
+  const Spacing spacing(request.sites(), request.control);
   const Indices free = free_knots(placement.tau, request.degree(), request.fixed);
   SharedModel model(request, negligible == 0);
   Vector tau = placement.tau;
@@ -84,13 +83,8 @@ void optimize_placement(const SharedRequest& request, Placement& placement, doub
   model.forgive_current_swing();
   if (minds_the_ends) model.mind_the_ends();
   const double objective = model.evaluate(tau);
-  placement.path.add(length(free), objective);
-  const Stopping stopping{control.max_iter, control.tolerance, negligible,
-                          kInfinity,        &control,          &placement.path};
-  const Descent descent = GaussNewton(model, spacing).minimize(tau, free, objective, stopping);
-  placement.tau = tau;
-  placement.status = descent.status;
-  placement.iterations += descent.iterations;
+  descend(model, request, spacing, std::move(tau), objective, negligible, Stride::kCautious,
+          placement);
 }
 
 // The seam itself may hide a feature.

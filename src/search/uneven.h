@@ -17,7 +17,8 @@ struct CoreRequest : ViewedRequest {
   CoreRequest(const Request& whole, const SiteView& core);
 };
 
-// Whether a curve turns in a gap outside the core, where no data can show that.
+// Whether a curve turns in a gap outside the core, where no data can show that. With an empty core,
+// in any gap.
 bool turns_beyond(const SiteView& core, const Request& whole, const Placement& placement);
 
 // The curve that was chosen for the core, with a corner at its edge and a straight line from there.

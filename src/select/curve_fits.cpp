@@ -17,10 +17,7 @@ constexpr double kLeastPivot = 1e-10;
 constexpr double kMostRounding = 1e-4;
 
 Skyline widened(const Skyline& matrix, const Skyline& like) {
-  Indices first(like.size());
-  for (int i = 0; i < like.size(); ++i) first[i] = like.first(i);
-  Skyline wide;
-  wide.reset(first);
+  Skyline wide = like.zeroed();
   for (int i = 0; i < matrix.size(); ++i)
     std::copy(matrix.row(i) + matrix.first(i), matrix.row(i) + i + 1,
               wide.row(i) + matrix.first(i));

@@ -7,6 +7,8 @@
 #ifndef KNOTWISE_SPLINE_CYCLE_H_
 #define KNOTWISE_SPLINE_CYCLE_H_
 
+#include <algorithm>
+
 #include "linalg/fold.h"
 #include "spline/bspline.h"
 

@@ -94,7 +94,8 @@ void Pieces::evaluate_run(const double* x, std::ptrdiff_t n, double* values,
       ++i;
       continue;
     }
-    const bool in_next = piece + 1 < size() && ((x[i] >= to(piece)) & (x[i] < to(piece + 1)));
+    const bool in_next = piece + 1 < size() && (static_cast<int>(x[i] >= to(piece)) &
+                                                static_cast<int>(x[i] < to(piece + 1))) != 0;
     if (!in_next && i + kLanes <= n && !std::is_sorted(x + i, x + i + kLanes)) {
       evaluate_scattered<Order>(x + i, values + i, outside);
       i += kLanes;

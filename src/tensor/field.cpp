@@ -168,6 +168,15 @@ Scatter::Scatter(const Margin& x, const Margin& y, const ScatteredRows& rows) : 
   }
 }
 
+void Scatter::for_each_place(const std::function<void(double, double)>& visit) const {
+  const double* x = margin(0).sites().x;
+  const double* y = margin(1).sites().x;
+  for (int site = 0; site < margin(0).size(); ++site) {
+    for (int at = begin_[0][site]; at < begin_[0][site + 1]; ++at)
+      visit(x[site], y[points_[0][at].other_site]);
+  }
+}
+
 void Scatter::add_strip(const Strip& strip, const Held& other, double* cells) const {
   with_width(cell_shape(), [&](auto width) { add_points<width()>(strip, other, cells); });
 }
@@ -175,10 +184,7 @@ void Scatter::add_strip(const Strip& strip, const Held& other, double* cells) co
 template <int Width>
 void Scatter::add_points(const Strip& strip, const Held& other, double* cells) const {
   constexpr CellShape kShape{Width};
-  const auto add = [](double* target, Pair term) {
-    term += load_pair(target);
-    std::memcpy(target, &term, sizeof term);
-  };
+  const auto add = [](double* target, Pair term) { store_pair(term + load_pair(target), target); };
   const double* sites = margin(strip.axis).sites().x;
   const Indices& begin = begin_[strip.axis];
   for (int site = strip.first; site < strip.last; ++site) {

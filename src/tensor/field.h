@@ -5,6 +5,7 @@
 #ifndef KNOTWISE_TENSOR_FIELD_H_
 #define KNOTWISE_TENSOR_FIELD_H_
 
+#include <functional>
 #include <optional>
 
 #include "select/score.h"
@@ -76,6 +77,9 @@ class Field {
   // That of the responses, if there can be parts without data.
   const std::optional<Range>& range() const { return range_; }
 
+  // Calls visit(x, y) for the place of each point, if there is such a range.
+  virtual void for_each_place(const std::function<void(double, double)>& /*visit*/) const {}
+
   // Adds the moments of a strip to `cells`, which has a cell for each span of the other axis.
   virtual void add_strip(const Strip& strip, const Held& other, double* cells) const = 0;
 
@@ -121,6 +125,7 @@ class Scatter : public Field {
  public:
   Scatter(const Margin& x, const Margin& y, const ScatteredRows& rows);
 
+  void for_each_place(const std::function<void(double, double)>& visit) const override;
   void add_strip(const Strip& strip, const Held& other, double* cells) const override;
 
  private:

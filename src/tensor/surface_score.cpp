@@ -13,10 +13,46 @@ namespace {
 // This multiple of the balancing penalty leaves only what the penalty ignores of a polynomial.
 constexpr double kAllButLimit = 1e4;
 
+constexpr int kLines = kLatticeSteps + 1;
+
+Vector lines_across(const Sites& sites) {
+  Vector lines(kLines);
+  for (int line = 0; line < kLines; ++line)
+    lines[line] = sites.x[0] + (sites.x[sites.size - 1] - sites.x[0]) * line / kLatticeSteps;
+  return lines;
+}
+
+// For each node, with x running fastest, the squared number of steps to one that has a point.
+Vector squared_distances(const Field& field, const std::array<Vector, 2>& lines) {
+  const auto line_of = [&](int axis, double place) {
+    const Vector& own = lines[axis];
+    return std::lround(kLatticeSteps * ((place - own.front()) / (own.back() - own.front())));
+  };
+  Vector distances(lines[0].size() * lines[1].size(), kInfinity);
+  field.for_each_place(
+      [&](double x, double y) { distances[line_of(0, x) + kLines * line_of(1, y)] = 0; });
+  for (const int stride : {1, kLines}) {
+    const Vector before = distances;
+    for (int node = 0; node < length(before); ++node) {
+      const int own = node / stride % kLines;
+      for (int other = 0; other < kLines; ++other)
+        distances[node] =
+            std::min(distances[node], before[node + (other - own) * stride] + square(other - own));
+    }
+  }
+  return distances;
+}
+
 }  // namespace
 
 SurfaceScore::SurfaceScore(Fitter& fitter, const Control& control, const Dispersion& dispersion)
     : field_(fitter.field()), score_(control, field_.observations(), dispersion) {
+  if (field_.range()) {
+    lines_ = {lines_across(field_.margin(0).sites()), lines_across(field_.margin(1).sites())};
+    nearness_ = squared_distances(field_, lines_);
+    for (double& value : nearness_)
+      value = 1 / std::max(value / square(kNearData * kLatticeSteps), 1.0);
+  }
   Mesh bare;
   for (int axis = 0; axis < 2; ++axis) {
     const Margin& margin = field_.margin(axis);
@@ -63,25 +99,18 @@ double SurfaceScore::log_det_over_prior(const Mesh& mesh, const SurfaceFit& fit)
   return fit.log_det - prior;
 }
 
-// The greatest, on a lattice over the rectangle that the points span.
+// The greatest on the lattice.
 double SurfaceScore::excursion(const Mesh& mesh, const SurfaceFit& fit) const {
   const std::optional<Range>& range = field_.range();
   if (!range) return 0;
   const auto prober = [&](int axis) {
     return Prober(mesh[axis].tau, field_.margin(axis).degree(), 0, Extrapolation::kLinear);
   };
-  std::array<Vector, 2> lines;
-  for (int axis = 0; axis < 2; ++axis) {
-    const Sites sites = field_.margin(axis).sites();
-    for (int line = 0; line <= kLatticeSteps; ++line)
-      lines[axis].push_back(sites.x[0] +
-                            (sites.x[sites.size - 1] - sites.x[0]) * line / kLatticeSteps);
-  }
-  Vector values(lines[0].size() * lines[1].size());
-  evaluate_grid({prober(0), prober(1)}, fit.coef.data(), lines[0], lines[1], values.data());
+  Vector values(nearness_.size());
+  evaluate_grid({prober(0), prober(1)}, fit.coef.data(), lines_[0], lines_[1], values.data());
   double most = 0;
-  for (const double value : values)
-    most = std::max(most, range->excursion(value + field_.centre()));
+  for (int node = 0; node < length(values); ++node)
+    most = std::max(most, nearness_[node] * range->excursion(values[node] + field_.centre()));
   return most;
 }
 

@@ -31,6 +31,9 @@ class SurfaceScore {
   const Field& field_;
   Score score_;
   std::array<Spectrum, 2> spectra_;
+  // A lattice over the rectangle that the points span, and what an excursion counts at each node.
+  std::array<Vector, 2> lines_;
+  Vector nearness_;
   double ignored_log_det_ = 0;  // of the data, on the surfaces that the penalty ignores
 };
 
