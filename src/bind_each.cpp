@@ -13,25 +13,21 @@ using namespace knotwise;
 
 namespace {
 
-// A model that has been read from R in full, so that any thread can fit it. That includes its
-// terms, for the rows as they came and as the core will sort them.
+// A model that has been read from R in full, so that any thread can fit it.
 class ReadyModel {
  public:
   explicit ReadyModel(const Rcpp::List& model)
-      : data_(data_from(model)), terms_(terms_from(model, data_)) {
-    const Rcpp::List loss = model["loss"];
-    loss_ = loss_from(loss);
+      : loss_(loss_from(model["loss"])),
+        dispersion_(dispersion_from(model["loss"])),
+        rows_(data_from(model), Rf_length(model["specs"]), *loss_, 1),
+        terms_(terms_from(model, rows_.data())) {
     if (loss_->is_foreign()) throw std::invalid_argument("a family in R cannot run on threads");
-    dispersion_ = {field<double>(loss, "dispersion"), field<double>(loss, "least_dispersion")};
-    if (!loss_->is_quadratic() || data_.covariates.count > 0 || terms_.size() > 1)
-      sorted_terms_ = terms_from(model, sorted_.emplace(data_, 1).data());
   }
 
   // Touches nothing of R's. An error leaves no fit, and does not stop the other models.
   void fit(const Control& control) {
     try {
-      const auto make_terms = [this](const Data& rows) { return take_terms(rows); };
-      fit_ = fit_model(data_, make_terms, *loss_, dispersion_, control);
+      fit_ = fit_model(rows_, std::move(terms_), *loss_, dispersion_, control);
     } catch (const std::exception&) {
       fit_.reset();
     }
@@ -45,18 +41,10 @@ class ReadyModel {
   }
 
  private:
-  Terms take_terms(const Data& rows) {
-    Terms terms = std::exchange(&rows == &data_ ? terms_ : sorted_terms_, Terms());
-    if (terms.empty()) throw std::logic_error("no terms were made for these rows");
-    return terms;
-  }
-
-  Data data_;
-  Terms terms_;
-  std::optional<SortedData> sorted_;
-  Terms sorted_terms_;
   std::unique_ptr<Loss> loss_;
   Dispersion dispersion_;
+  ArrangedData rows_;
+  Terms terms_;
   std::optional<ModelFit> fit_;
   std::atomic<bool> is_done_{false};
 };

@@ -135,10 +135,11 @@ Rcpp::List knotwise::report_list(const ModelFit& fit) {
 Rcpp::List cpp_fit_model(const Rcpp::List& model, const Rcpp::List& settings) {
   Pulse pulse(field<bool>(settings, "progress"));
   const Rcpp::List loss = model["loss"];
-  const ModelFit fit = fit_model(
-      data_from(model), [&](const Data& data) { return terms_from(model, data); }, *loss_from(loss),
-      {field<double>(loss, "dispersion"), field<double>(loss, "least_dispersion")},
-      control_from(settings, pulse));
+  const Control control = control_from(settings, pulse);
+  const std::unique_ptr<Loss> own = loss_from(loss);
+  const ArrangedData rows(data_from(model), Rf_length(model["specs"]), *own, control.threads);
+  const ModelFit fit =
+      fit_model(rows, terms_from(model, rows.data()), *own, dispersion_from(loss), control);
   return report_list(fit);
 }
 

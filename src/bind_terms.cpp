@@ -187,6 +187,10 @@ Terms terms_from(const Rcpp::List& model, const Data& data) {
   return terms;
 }
 
+Dispersion dispersion_from(const Rcpp::List& loss) {
+  return {field<double>(loss, "dispersion"), field<double>(loss, "least_dispersion")};
+}
+
 std::unique_ptr<Loss> loss_from(const Rcpp::List& loss) {
   const auto kind = field<std::string>(loss, "kind");
   if (kind == "huber") return std::make_unique<HuberLoss>(field<double>(loss, "scale"));

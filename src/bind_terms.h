@@ -21,6 +21,7 @@ Request request_from(const Rcpp::List& spec, const Control& control);
 Penalty penalty_from(const Rcpp::List& curve);
 Terms terms_from(const Rcpp::List& model, const Data& data);
 std::unique_ptr<Loss> loss_from(const Rcpp::List& loss);
+Dispersion dispersion_from(const Rcpp::List& loss);
 
 }  // namespace knotwise
 

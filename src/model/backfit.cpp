@@ -149,7 +149,9 @@ Round Backfit::search(const Indices& terms, int caution, int most, bool has_fit)
       TermData muted = response;
       muted.y = y.data();
       muted.w = w.data();
-      return model.terms[term]->search(muted, limited);
+      // The data may need the muted rows to bear the knots that were asked for.
+      Proposal proposal = model.terms[term]->search(muted, limited);
+      return proposal.failure ? model.terms[term]->search(response, limited) : proposal;
     });
   });
 }

@@ -52,22 +52,6 @@ Vector less_offset(const Data& data);
 int count_used(const double* weights, int size);
 double sum_of_weights(const double* weights, int size);
 
-// The same data with the rows in the order of the first variable. Sums over them then do not
-// depend on the order in which they came, and that variable is read straight through.
-class SortedData {
- public:
-  SortedData(const Data& data, int threads);
-  SortedData(const SortedData&) = delete;
-  SortedData& operator=(const SortedData&) = delete;
-
-  const Data& data() const { return data_; }
-
- private:
-  Data data_;
-  std::vector<Vector> columns_;
-  std::vector<Indices> orders_;
-};
-
 }  // namespace knotwise
 
 #endif  // KNOTWISE_MODEL_DATA_H_

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
-#include <optional>
 
 #include "model/joint_lambdas.h"
 #include "model/overshoot.h"
@@ -17,7 +16,12 @@
 namespace knotwise {
 namespace {
 
-// For least squares, the working problem of a lone term is the model itself.
+// Up to so many coefficients times rows, a fit for each place of a turn takes a fraction of a
+// second.
+constexpr double kMostTurnWork = 1e5;
+// Rough fits agree to about this share of the objective.
+constexpr double kLeastTurnShare = 1e-5;
+
 ModelFit fit_directly(const Data& data, const Term& term, const Control& control) {
   const Vector shifted = less_offset(data);
   Proposal proposal =
@@ -43,19 +47,42 @@ void fit_given(Backfit& fit) {
 }
 
 // Means at an edge are held so faintly that they end wherever the steps left them, and a loss that
-// is not convex may have several minima. Starting afresh makes the fit depend on the knots and the
-// lambdas alone.
+// is not convex may have several minima. So may Huber's together with its scale, where the lowest
+// objective is not even the best. Starting afresh makes the fit depend on the knots and the lambdas
+// alone.
 void refit_afresh(Backfit& fit) {
   const State& state = fit.state;
-  const bool is_unique = state.at.edge_cost == 0 && fit.objective.loss().is_convex();
+  const bool has_scale = state.at.scale > 0;
+  const bool is_unique = state.at.edge_cost == 0 && fit.objective.loss().is_convex() && !has_scale;
   if (is_unique && state.convergence == Convergence::kConverged) return;
   const Reweighting reweighting(fit.model, fit.objective, false, &state.estimate.smooths);
   if (reweighting.pilot().failure) return;
   State fresh = reweighting.fit(state.estimate.smooths, nullptr, Precision::kRough);
   if (fresh.failure) return;
   reweighting.converge(fresh);
-  if (fresh.objective() <= state.objective() * (1 + 1e-6) + state.at.edge_cost)
+  if (has_scale || fresh.objective() <= state.objective() * (1 + 1e-6) + state.at.edge_cost)
     fit.state = std::move(fresh);
+}
+
+// A search has chosen where a shape turns on a working problem, which the true objective may belie.
+// This tries every place or, if that is much work, goes from the present one for as long as it
+// gains.
+void settle_turn(Backfit& fit, int term) {
+  const int start = fit.state.estimate.smooths[term].turn;
+  if (start < 0 || fit.state.failure) return;
+  const int last = fit.state.estimate.smooths[term].size();
+  const bool tries_all = 1.0 * last * fit.model.data.size < kMostTurnWork;
+  for (const int heading : {1, -1}) {
+    for (int turn = start + heading; turn >= 1 && turn <= last; turn += heading) {
+      std::vector<Smooth> smooths = fit.state.estimate.smooths;
+      smooths[term].turn = turn;
+      State found = fit.reweighting.fit(smooths, nullptr, Precision::kRough);
+      const bool gains =
+          !found.failure && found.objective() < fit.state.objective() * (1 - kLeastTurnShare);
+      if (gains) fit.state = std::move(found);
+      if (!gains && !tries_all) break;
+    }
+  }
 }
 
 bool needs_polish(TaskKind placing, const Loss& loss) {
@@ -65,10 +92,10 @@ bool needs_polish(TaskKind placing, const Loss& loss) {
   return !loss.is_quadratic() || placing != TaskKind::kAutomatic;
 }
 
-State fit_terms(const Model& model, const Objective& objective, const Dispersion& dispersion,
-                const Control& control) {
-  Backfit fit(model, objective, dispersion, control);
-  if (fit.state.failure) return std::move(fit.state);
+void fit_terms(Backfit& fit) {
+  const Model& model = fit.model;
+  const Objective& objective = fit.objective;
+  if (fit.state.failure) return;
   fit_given(fit);
   if (!fit.state.failure) settle_variances(fit, Precision::kRough);
   const Indices searched =
@@ -76,36 +103,59 @@ State fit_terms(const Model& model, const Objective& objective, const Dispersion
   const bool is_quantile = objective.loss().tau() > 0;
   if (!fit.state.failure && !searched.empty())
     (is_quantile ? search_quantile : search_in_rounds)(fit, searched);
-  if (fit.state.failure) return std::move(fit.state);
+  if (fit.state.failure) return;
   if (!searched.empty() && settle_variances(fit, Precision::kRough))
     search_in_rounds(fit, searched);
-  if (fit.state.failure) return std::move(fit.state);
+  if (fit.state.failure) return;
   if (!is_quantile) raise_lambdas_jointly(fit);
   const Indices moved = terms_where(model, [&](int term) {
     return fit.state.estimate.smooths[term].placed() > 0 &&
            needs_polish(model.terms[term]->placing(), objective.loss());
   });
   if (!moved.empty()) polish_in_rounds(fit, moved);
-  if (fit.state.failure) return std::move(fit.state);
+  if (fit.state.failure) return;
+  const bool has_travelled = !searched.empty() || !moved.empty();
+  // Huber's objectives have different scales, and cannot be compared.
+  for (int term = 0; term < length(model.terms) && fit.state.at.scale == 0; ++term) {
+    if (model.terms[term]->needs_search() || std::count(moved.begin(), moved.end(), term) > 0)
+      settle_turn(fit, term);
+  }
+  if (has_travelled) restart_variances(fit);
   settle_variances(fit, Precision::kFull);
   fit.reweighting.converge(fit.state);
-  if (!searched.empty() || !moved.empty()) refit_afresh(fit);
+  if (has_travelled) refit_afresh(fit);
+}
+
+State fit_plainly(const Model& model, const Objective& objective, const Dispersion& dispersion,
+                  const Control& control) {
+  Backfit fit(model, objective, dispersion, control);
+  fit_terms(fit);
   return std::move(fit.state);
 }
 
-// Theta and the coefficients, in turn, on the knots of the state.
-void settle_theta(const Model& model, const Objective& objective, FamilyLoss& loss, State& state) {
+// Theta, and the coefficients with any variances, in turn, on the knots of the state.
+void settle_theta(Backfit& fit, FamilyLoss& loss) {
   constexpr int kMostTurns = 50;
   constexpr double kSameTheta = 1e-9;
-  const Reweighting reweighting(model, objective, true);
+  // Variances are found less exactly, and are dear, so they follow only a larger change.
+  constexpr double kMovedTheta = 1e-4;
+  double at_variances = loss.theta();
   for (int turn = 0; turn < kMostTurns; ++turn) {
     const double before = loss.theta();
-    loss.set_theta(likeliest_theta(model.data, loss.means(state.at.eta)));
-    objective.measure(state.at);
-    reweighting.converge(state);
-    if (std::abs(loss.theta() - before) <= kSameTheta * before * std::max(before, 1.0)) return;
+    loss.set_theta(likeliest_theta(fit.model.data, loss.means(fit.state.at.eta)));
+    const auto is_within = [&](double share, double other) {
+      return std::abs(loss.theta() - other) <= share * other * std::max(other, 1.0);
+    };
+    fit.objective.measure(fit.state.at);
+    fit.reweighting.converge(fit.state);
+    if (!is_within(kMovedTheta, at_variances)) {
+      restart_variances(fit);
+      settle_variances(fit, Precision::kFull);
+      at_variances = loss.theta();
+    }
+    if (is_within(kSameTheta, before)) return;
   }
-  state.convergence = Convergence::kMaxSteps;
+  fit.state.convergence = Convergence::kMaxSteps;
 }
 
 // The knots are searched again while the theta that they give changes the variance.
@@ -115,35 +165,40 @@ State fit_with_theta(const Model& model, FamilyLoss& loss, const Dispersion& dis
                                     [](const auto& term) { return term->needs_search(); });
   const double* y = model.data.y;
   const double mean = std::accumulate(y, y + model.data.size, 0.0) / model.data.size;
+  const double first_theta = loss.theta();
   for (int round = 1;; ++round) {
     const double before = 1 + mean / loss.theta();
     // The tethers take their strength from the weights, and so from theta.
     const Objective objective(model.data, loss, control.threads);
-    State state = fit_terms(model, objective, dispersion, control);
-    if (state.failure) return state;
-    settle_theta(model, objective, loss, state);
+    Backfit fit(model, objective, dispersion, control);
+    fit_terms(fit);
+    if (fit.state.failure) return std::move(fit.state);
+    // Theta and a variance can each explain the same scatter, so where they end depends on the
+    // start.
+    if (round > 1 && !unknown_variances(model).empty()) {
+      loss.set_theta(first_theta);
+      restart_variances(fit);
+      settle_variances(fit, Precision::kFull);
+    }
+    settle_theta(fit, loss);
     const double change = std::abs(std::log((1 + mean / loss.theta()) / before));
-    if (!searches || change < kSameVariance || round == kMostThetaRounds) return state;
+    if (!searches || change < kSameVariance || round == kMostThetaRounds)
+      return std::move(fit.state);
   }
 }
 
 }  // namespace
 
-ModelFit fit_model(const Data& data, const MakeTerms& make_terms, Loss& loss,
-                   const Dispersion& dispersion, const Control& control) {
-  if (loss.is_quadratic() && data.covariates.count == 0) {
-    const Terms terms = make_terms(data);
-    if (terms.size() == 1) return fit_directly(data, *terms[0], control);
-  }
-  std::optional<SortedData> sorted;
-  if (!loss.is_foreign()) sorted.emplace(data, control.threads);
-  const Data& rows = sorted ? sorted->data() : data;
-  const Model model(rows, make_terms(rows));
+ModelFit fit_model(const ArrangedData& rows, Terms terms, Loss& loss, const Dispersion& dispersion,
+                   const Control& control) {
+  const Data& data = rows.data();
+  if (is_direct(data, length(terms), loss)) return fit_directly(data, *terms[0], control);
+  const Model model(data, std::move(terms));
   FamilyLoss* counts = loss.lacking_theta();
-  if (counts != nullptr) counts->set_theta(rough_theta(rows));
+  if (counts != nullptr) counts->set_theta(rough_theta(data));
   const Objective objective(model.data, loss, control.threads);
   State state = counts != nullptr ? fit_with_theta(model, *counts, dispersion, control)
-                                  : fit_terms(model, objective, dispersion, control);
+                                  : fit_plainly(model, objective, dispersion, control);
   ModelFit fit;
   if (counts != nullptr) fit.theta = counts->theta();
   fit.failure = state.failure;

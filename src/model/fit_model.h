@@ -2,6 +2,7 @@
 #ifndef KNOTWISE_MODEL_FIT_MODEL_H_
 #define KNOTWISE_MODEL_FIT_MODEL_H_
 
+#include "model/arranged_data.h"
 #include "model/reweighting.h"
 
 namespace knotwise {
@@ -20,12 +21,9 @@ struct ModelFit {
   Failure failure;  // if set, `smooths` holds only the knots at fault
 };
 
-// Makes the terms on the data, whose rows the core may have put in another order.
-using MakeTerms = std::function<Terms(const Data&)>;
-
-// A `loss` that lacks its theta gets one.
-ModelFit fit_model(const Data& data, const MakeTerms& make_terms, Loss& loss,
-                   const Dispersion& dispersion, const Control& control);
+// The `terms` must have been made on these `rows`. A `loss` that lacks its theta gets one.
+ModelFit fit_model(const ArrangedData& rows, Terms terms, Loss& loss, const Dispersion& dispersion,
+                   const Control& control);
 
 }  // namespace knotwise
 

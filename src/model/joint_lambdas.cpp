@@ -133,10 +133,25 @@ double best_change(const Backfit& fit, int term, Precision precision) {
 
 }  // namespace
 
-bool settle_variances(Backfit& fit, Precision precision) {
-  const Indices terms = terms_where(fit.model, [&](int term) {
-    return fit.model.terms[term]->is_random() && fit.model.terms[term]->chooses_lambda();
+Indices unknown_variances(const Model& model) {
+  return terms_where(model, [&](int term) {
+    return model.terms[term]->is_random() && model.terms[term]->chooses_lambda();
   });
+}
+
+void restart_variances(Backfit& fit) {
+  const Indices terms = unknown_variances(fit.model);
+  if (terms.empty()) return;
+  std::vector<Smooth> smooths = fit.state.estimate.smooths;
+  for (const int term : terms) smooths[term] = fit.model.terms[term]->start();
+  State found = fit.reweighting.fit(smooths, nullptr, Precision::kRough);
+  if (found.failure) return;
+  fit.state = std::move(found);
+  settle_variances(fit, Precision::kRough);
+}
+
+bool settle_variances(Backfit& fit, Precision precision) {
+  const Indices terms = unknown_variances(fit.model);
   const double enough = precision == Precision::kFull ? 10 * kFineVariance : kFirstVarianceStep;
   double largest = 0;
   for (int turn = 0; turn < (length(terms) > 1 ? kMostVarianceSteps : 1); ++turn) {

@@ -16,6 +16,11 @@ void raise_lambdas_jointly(Backfit& fit);
 // Gives each random intercept that lacks one the lambda of least score: that of REML, by Laplace's
 // approximation under a family. Returns whether any has changed by enough to matter to a search.
 bool settle_variances(Backfit& fit, Precision precision);
+// Finds them roughly from their first guess again. Their score is flat near 0, so a variance that
+// other knots have driven there would stay.
+void restart_variances(Backfit& fit);
+// The random terms that these two work on.
+Indices unknown_variances(const Model& model);
 
 }  // namespace knotwise
 

@@ -32,13 +32,14 @@ bool ease_penalty(const Model& model, double total_weight, std::vector<Smooth>& 
   for (int term = 0; term < length(smooths); ++term) {
     for (int side = 0; side < length(smooths[term].axes); ++side) {
       const double share = dominance(*model.terms[term], smooths[term], side, total_weight);
-      if (share <= most) continue;
+      if (!(share > most)) continue;
       most = share;
       vastest = &smooths[term].axes[side].lambda;
     }
   }
-  if (vastest != nullptr) *vastest *= std::min(0.01, kDrowning / most);
-  return vastest != nullptr;
+  if (vastest == nullptr || *vastest == kInfinity) return false;
+  *vastest *= std::min(0.01, kDrowning / most);
+  return true;
 }
 
 }  // namespace knotwise

@@ -34,12 +34,14 @@ class QuantileSearch {
     if (found.failure || std::none_of(terms_.begin(), terms_.end(), has_chosen)) return found;
     const double factor = dispersion_of(data_, densities(found), tau_) /
                           (fit_.plain_weight() * variance_about(found));
+    // A fit through every row leaves no noise to go by.
+    if (!(factor > 0 && factor < kInfinity)) return found;
     std::vector<Smooth> smooths = found.estimate.smooths;
     for (const int term : terms_) {
       for (Axis& axis : smooths[term].axes) axis.lambda *= has_chosen(term) ? factor : 1;
     }
     State scaled = fit_.reweighting.fit(smooths, nullptr, Precision::kRough);
-    return scaled.failure || !std::isfinite(factor) ? found : scaled;
+    return scaled.failure ? found : scaled;
   }
 
   // Rounds on the signs, for as long as they gain. The places of the first knots were not fitted

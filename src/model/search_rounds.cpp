@@ -152,8 +152,9 @@ State fit_first_round(const Backfit& fit, const Indices& terms, int caution) {
     found.estimate.smooths = round.smooths;
     found.failure = round.failure;
     if (!round.failure) found = fit.reweighting.fit(round.smooths, &round.guide, Precision::kRough);
-    if (found.failure.kind != Failure::Kind::kCollinear || std::min(largest, most) == 0)
-      return found;
+    const bool has_too_many = found.failure.kind == Failure::Kind::kCollinear ||
+                              found.failure.kind == Failure::Kind::kUndetermined;
+    if (!has_too_many || std::min(largest, most) == 0) return found;
     most = std::min(largest, most) / 2;
   }
 }

@@ -262,7 +262,9 @@ Choice choose(const Request& request, const Automatic& options) {
     Choice bridged = Chooser(inner.request, options).choose();
     bridged.winner = bridge(contest, inner.request, std::move(bridged.winner));
     const bool turns = turns_beyond(*core, request, choice.winner.placement);
-    if (bridged.winner.score < (turns ? kInfinity : choice.winner.score))
+    const bool is_allowed =
+        is_within_limit(request, bridged.winner.placement) || choice.winner.score == kInfinity;
+    if (is_allowed && bridged.winner.score < (turns ? kInfinity : choice.winner.score))
       choice = std::move(bridged);
   }
   const Vector before = choice.winner.placement.tau;

@@ -135,6 +135,10 @@ CoreRequest::CoreRequest(const Request& whole, const SiteView& core) : ViewedReq
     request.problem.upper = x[core.size - 1] + margin;
 }
 
+bool is_within_limit(const Request& request, const Placement& placement) {
+  return count_interior(placement.tau, request.degree()) <= request.control.max_knots;
+}
+
 bool turns_beyond(const SiteView& core, const Request& whole, const Placement& placement) {
   Problem problem = whole.problem;
   problem.penalty.lambda = placement.lambda;
@@ -222,7 +226,8 @@ bool follow_ranks(const Contest& contest, const Dispersion& dispersion, Candidat
   const double slack = kFollowingSlack * sample.total_squares();
   const Follower& chosen = smooth.miss <= broken.miss + slack ? smooth : broken;
   // A guide that only a line comes near is no help.
-  if (chosen.miss < kInfinity && chosen.df > kLeastFollowerDf)
+  if (chosen.miss < kInfinity && is_within_limit(request, chosen.placement) &&
+      chosen.df > kLeastFollowerDf)
     best = {chosen.placement, found.evidence, found.score};
   return true;
 }

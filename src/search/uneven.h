@@ -17,6 +17,9 @@ struct CoreRequest : ViewedRequest {
   CoreRequest(const Request& whole, const SiteView& core);
 };
 
+// Whether a curve has no more knots than the control allows.
+bool is_within_limit(const Request& request, const Placement& placement);
+
 // Whether a curve turns in a gap outside the core, where no data can show that. With an empty core,
 // in any gap.
 bool turns_beyond(const SiteView& core, const Request& whole, const Placement& placement);
