@@ -133,6 +133,19 @@ State fit_plainly(const Model& model, const Objective& objective, const Dispersi
   return std::move(fit.state);
 }
 
+// Finds any variances afresh. That takes a new pilot, since the old one was measured at another
+// theta.
+void follow_theta(Backfit& fit) {
+  if (unknown_variances(fit.model).empty()) return;
+  Backfit fresh(fit.model, fit.objective, fit.dispersion, fit.control);
+  if (fresh.state.failure) return;
+  fresh.state = std::move(fit.state);
+  fit.objective.measure(fresh.state.at);
+  restart_variances(fresh);
+  settle_variances(fresh, Precision::kFull);
+  fit.state = std::move(fresh.state);
+}
+
 // Theta, and the coefficients with any variances, in turn, on the knots of the state.
 void settle_theta(Backfit& fit, FamilyLoss& loss) {
   constexpr int kMostTurns = 50;
@@ -149,8 +162,7 @@ void settle_theta(Backfit& fit, FamilyLoss& loss) {
     fit.objective.measure(fit.state.at);
     fit.reweighting.converge(fit.state);
     if (!is_within(kMovedTheta, at_variances)) {
-      restart_variances(fit);
-      settle_variances(fit, Precision::kFull);
+      follow_theta(fit);
       at_variances = loss.theta();
     }
     if (is_within(kSameTheta, before)) return;
@@ -177,8 +189,7 @@ State fit_with_theta(const Model& model, FamilyLoss& loss, const Dispersion& dis
     // start.
     if (round > 1 && !unknown_variances(model).empty()) {
       loss.set_theta(first_theta);
-      restart_variances(fit);
-      settle_variances(fit, Precision::kFull);
+      follow_theta(fit);
     }
     settle_theta(fit, loss);
     const double change = std::abs(std::log((1 + mean / loss.theta()) / before));
