@@ -44,10 +44,14 @@ with_scatter <- function(band, fit, set, query, noise) {
   if (is_classical(fit) && !is.null(fit$scale)) spread <- fit$scale / sqrt(query$weights %||% 1)
   spread <- sqrt(spread^2 + unknown_variance(fit, set[["groups"]]))
   ends <- noise_quantiles(fit, noise, query$level)
-  centre <- band$fit + mean(ends) * replace(spread, is.infinite(spread), 0)
+  finite <- replace(spread, is.infinite(spread), 0)
   half <- diff(ends) / 2 * spread
-  band$lwr <- pmin(centre - sqrt(half^2 + (band$fit - band$lwr)^2), band$lwr)
-  band$upr <- pmax(centre + sqrt(half^2 + (band$upr - band$fit)^2), band$upr)
+  # Skewed noise shifts the interval, but even its short tail adds to the `reach` of the curve's own band.
+  widened <- function(reach, outwards) {
+    pmax(sqrt(half^2 + reach^2) + mean(outwards) * finite, sqrt((max(outwards, 0) * finite)^2 + reach^2))
+  }
+  band$lwr <- band$fit - widened(band$fit - band$lwr, -ends)
+  band$upr <- band$fit + widened(band$upr - band$fit, ends)
   band
 }
 

@@ -4,7 +4,12 @@ profile_rules <- list(
   # More rows than these add little.
   rows = 20000,
   # A changing variance costs two solves for each coefficient, which a larger surface, or more groups, cannot afford.
-  surface_size = 2000
+  surface_size = 2000,
+  # A row is *lone* above this leverage, so that the fit rests on it and one other at most, and beside a gap of this
+  # share of a variable's range. Then neither its own residual nor those of its neighbours tell its noise.
+  lone_leverage = 0.4, lone_gap = 0.1,
+  # So many rows at each end are tried for that, even if they are not among those that are read.
+  end_rows = 3
 )
 
 may_vary <- function(fit, excess) {
@@ -35,16 +40,37 @@ with_profiles <- function(noise, fit, residuals) {
   along <- lapply(variables, `[`, rows[read])
   profiles <- learn_profiles(along, sizes[read], rep(df.residual(fit) / fit$rows, sum(read)))
   # Residuals are small where knots are dense, so a change is learnt again with that allowed for.
-  spent <- if (!is.null(profiles)) tryCatch(leverages(fit, rows[read]), knotwise_error_knots = function(cause) NULL)
-  if (!is.null(spent)) profiles <- learn_profiles(along, sizes[read], 1 - spent)
+  tried <- read | pmin(seq_along(rows), rev(seq_along(rows))) <= profile_rules$end_rows
+  spent <- if (!is.null(profiles)) tryCatch(leverages(fit, rows[tried]), knotwise_error_knots = function(cause) NULL)
+  if (!is.null(spent)) profiles <- learn_profiles(along, sizes[read], 1 - spent[read[tried]])
   if (is.null(profiles)) {
     return(noise)
   }
   is_count <- core_loss(fit)$least_dispersion + known_dispersion(fit$family) > 0
   mean <- mean(profile_at(profiles, variables)[rows])
   noise$profiles <- c(profiles, list(mean = mean, least = if (is_count) 1 / noise$variance else 0))
+  noise$profiles$lone <- lone_profiles(lapply(variables, `[`, rows[tried]), spent)
   noise$variances <- relative_variances(noise, variables)
   noise
+}
+
+# Profiles whose product is 1 at the lone rows and 0 at the others. NULL if no row is lone.
+lone_profiles <- function(variables, leverages) {
+  lone <- which(leverages > profile_rules$lone_leverage)
+  if (length(lone) > 0) lone <- lone[Reduce(`|`, lapply(utils::head(variables, -1), is_beside_gap))[lone]]
+  if (length(lone) == 0) {
+    return(NULL)
+  }
+  list(tables = lapply(variables, function(x) {
+    sites <- sort(unique(x))
+    if (length(sites) > 1) list(x = sites, variances = as.double(sites %in% x[lone]))
+  }))
+}
+
+is_beside_gap <- function(x) {
+  sites <- sort(unique(x))
+  gaps <- which(diff(sites) > profile_rules$lone_gap * diff(range(sites)))
+  x %in% sites[c(gaps, gaps + 1)]
 }
 
 # Numbers between 0 and 1 that are spread evenly, and fall in with no period of the data.
@@ -71,9 +97,14 @@ profile_value <- function(table, x) {
 }
 
 # At points with these profile_variables(), over the noise's `variance`. Counts vary at least as their family says.
+# A lone row varies at least as the average one does.
 relative_variances <- function(noise, variables) {
   profiles <- noise$profiles
-  if (is.null(profiles)) 1 else pmax(profile_at(profiles, variables) / profiles$mean, profiles$least)
+  if (is.null(profiles)) {
+    return(1)
+  }
+  lone <- if (is.null(profiles$lone)) 0 else profile_at(profiles$lone, variables)
+  pmax(profile_at(profiles, variables) / profiles$mean, profiles$least, lone)
 }
 
 leverages <- function(fit, rows) {

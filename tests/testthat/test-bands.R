@@ -177,3 +177,16 @@ test_that("the diagnostics draw for curves, models and surfaces", {
   })
   expect_equal(limits[4], 0.7, tolerance = 0.15)
 })
+
+test_that("a lone row does not borrow the quiet of far neighbours, and skewed noise widens both limits", {
+  set.seed(1)
+  x <- c(16.5, rep(c(19.98, 20, 20.02, 20.12, 20.42), c(4, 37, 128, 76, 8)))
+  y <- c(60, (rexp(253) - 1) * ifelse(x[-1] > 20.01, 30, 4))
+  fit <- fit_spline(x, y)
+  expect_gt(hatvalues(fit)[1], 0.8)
+  errors <- predict(fit, c(16.5, 20), se.fit = TRUE)$se.fit
+  expect_gt(errors[1], 0.8 * sigma(fit))
+  expect_lt(errors[2], 0.6 * sigma(fit) / sqrt(37))
+  limits <- function(interval) predict(fit, 16.5, interval = interval)[, c("lwr", "upr")]
+  expect_true(all(c(-1, 1) * (limits("prediction") - limits("confidence")) > 1))
+})
