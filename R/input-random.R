@@ -59,13 +59,17 @@ new_groups <- function(fit, frame) {
   })
 }
 
+# The columns of the model frame that the random intercepts read, and those that the splines do.
+random_columns <- function(model) unlist(lapply(model[["random"]], `[[`, "columns"))
+
+spline_columns <- function(fit) c(fit$columns, unlist(lapply(fit$smooths, function(term) term[["by"]]$column)))
+
 # The variables that only say which group a row is in, and that new data may lack.
 group_variables <- function(fit) {
   variables <- as.list(attr(fit$terms, "variables"))[-1]
-  columns <- unlist(lapply(fit[["random"]], `[[`, "columns"))
-  others <- c(fit$columns, unlist(lapply(fit$smooths, function(term) term[["by"]]$column)), attr(fit$terms, "offset"))
+  others <- c(spline_columns(fit), attr(fit$terms, "offset"))
   setdiff(
-    unlist(lapply(variables[columns], all.vars)),
+    unlist(lapply(variables[random_columns(fit)], all.vars)),
     c(unlist(lapply(variables[others], all.vars)), all.vars(fit$linear$terms))
   )
 }

@@ -2,7 +2,8 @@
 #'
 #' The functions of both packages work on fits and surfaces as they do on a [glm()], once they are loaded. Their
 #' standard errors are those of [predict()][predict.knotwise_fit()], and so allow for the placed knots and the noise.
-#' Their intervals are symmetric, and can be narrower than its bands at a peak or a jump.
+#' Their intervals are symmetric, and can be narrower than its bands at a peak or a jump. Random intercepts are
+#' taken as 0, so the means are those of the population, and their groups are no part of emmeans' reference grid.
 #'
 #' Before R 4.4, marginaleffects 1.0.0 needs `library(rlang)` for any model. To group by a column that is not in the
 #' formula, give it `newdata`. `step()` does not know of [free()]: choose terms with [drop1()][anova.knotwise_fit()].
@@ -33,12 +34,26 @@ linear_design <- function(fit, newdata) {
   )
 }
 
+# The terms of a fit, without those that only say which group a row is in.
+population_terms <- function(fit) {
+  if (!has_random(fit)) {
+    return(fit$terms)
+  }
+  variables <- as.list(attr(fit$terms, "variables"))[-1]
+  groups <- variables[setdiff(random_columns(fit), spline_columns(fit))]
+  linear <- as.list(attr(fit$linear$terms, "variables"))
+  formula <- stats::formula(fit$terms)
+  for (group in groups[!groups %in% linear]) formula[[3]] <- call("-", formula[[3]], group)
+  stats::terms(stats::formula(stats::terms(formula, simplify = TRUE)))
+}
+
 #' @exportS3Method emmeans::recover_data
 recover_data.knotwise_fit <- function(object, data = NULL, params = "pi", ...) {
   fit <- check_fit(object, "object")
-  terms <- stats::delete.response(fit$terms)
+  whole <- population_terms(fit)
+  terms <- stats::delete.response(whole)
   emmeans::recover_data(
-    call("fit_spline", stats::formula(fit$terms)), terms, NULL, frame = model.frame(fit),
+    call("fit_spline", stats::formula(whole)), terms, NULL, frame = model.frame(fit),
     data = data %||% source_frame(fit), params = union(params, setdiff(all.vars(terms), fit$variables)), ...
   )
 }

@@ -6,7 +6,8 @@
 \description{
 The functions of both packages work on fits and surfaces as they do on a \code{\link[=glm]{glm()}}, once they are loaded. Their
 standard errors are those of \link[=predict.knotwise_fit]{predict()}, and so allow for the placed knots and the noise.
-Their intervals are symmetric, and can be narrower than its bands at a peak or a jump.
+Their intervals are symmetric, and can be narrower than its bands at a peak or a jump. Random intercepts are
+taken as 0, so the means are those of the population, and their groups are no part of emmeans' reference grid.
 }
 \details{
 Before R 4.4, marginaleffects 1.0.0 needs \code{library(rlang)} for any model. To group by a column that is not in the

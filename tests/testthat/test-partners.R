@@ -116,3 +116,20 @@ test_that("marginaleffects gives the figures of lm() and glm(), and those of pre
     expect_true(all(is.finite(marginaleffects::avg_slopes(model)$std.error)))
   }
 })
+
+test_that("emmeans leaves the groups of random intercepts out of its grid", {
+  skip_if_not_installed("emmeans")
+  set.seed(1)
+  data <- data.frame(x = rep(1:6, 40), school = gl(8, 30), child = gl(40, 6), a = gl(2, 6, 240), e = runif(240, 1, 2))
+  data$y <- sin(data$x) + rnorm(8)[data$school] + rnorm(40)[data$child] + rnorm(240)
+  formulas <- c(
+    y ~ free(x, by = a) + (1 | school / child), y ~ free(x) + a + offset(e) + (1 | school:a),
+    y ~ free(x) + a * e + (1 | factor(x)) + (1 | child)
+  )
+  for (formula in formulas) {
+    fit <- fit_spline(formula, data)
+    grid <- as.data.frame(emmeans::ref_grid(fit, at = list(x = 2.5)))
+    expect_identical(nrow(grid), 2L)
+    expect_equal(grid$prediction, predict(fit, grid), ignore_attr = TRUE)
+  }
+})
