@@ -12,7 +12,7 @@ noise_lines <- function(fit) {
   first <- fit$smooths[[1]]
   c(
     if (is_least_squares(fit) && !is_level_curve(first)) tails_line(first$noise),
-    unlist(lapply(fit$smooths[curve_numbers(fit)], curve_noise_lines, is.null(fit$family)), use.names = FALSE),
+    unlist(lapply(curve_numbers(fit), curve_noise_lines, fit), use.names = FALSE),
     overdispersion_line(fit), if (first$noise$passes_peaks) baseline_line,
     if (is_quantile(fit)) thin_quantile_line(fit),
     if (isTRUE(fit[["theta"]] >= poisson_theta)) "The counts vary no more than the Poisson family allows. Use that"
@@ -46,13 +46,14 @@ tails_line <- function(noise) {
   )
 }
 
-curve_noise_lines <- function(curve, is_gaussian) {
+curve_noise_lines <- function(term, fit) {
+  curve <- smooths_of(fit)[[term]]
   noise <- curve$noise
   name <- curve$axis$name
   c(
-    if (is_gaussian && noise$spread_ratio > 1) spread_line(noise$spread_ratio, name),
+    if (is.null(fit$family) && noise$spread_ratio > 1) spread_line(noise$spread_ratio, name),
     if (noise$copies) paste0("Noise: rows at the same ", name, " are copies, and count once in choosing the curve"),
-    if (noise$clustering > 0) cluster_line(noise, name),
+    if (noise$clustering > 0) cluster_line(noise, name, trend_advice(fit, term, name)),
     if (curve$correlation != 0) {
       digits <- 2 + floor(-log10(1 - abs(curve$correlation)))
       paste0("Noise: neighbours in ", name, " have correlation ", format(curve$correlation, digits = min(digits, 15)))
@@ -73,11 +74,19 @@ spread_line <- function(ratio, name) {
   paste0("Noise: its size changes along ", name, ", by a factor of about ", format(signif(ratio, 2)))
 }
 
-cluster_line <- function(noise, name) {
+trend_advice <- function(fit, term, name) {
+  means <- paste("fit the means by", name)
+  if (is_one_curve(fit) || fit$loss != "squared") {
+    return(means)
+  }
+  paste0("add (1 | ", deparse1(term_variable(fit, term)), ") or ", means)
+}
+
+cluster_line <- function(noise, name, advice) {
   paste0(
     "Noise: rows at the same ", name, " are alike, with correlation ", format(noise$clustering, digits = 2),
     ". The curve ",
-    if (noise$follows_sites) paste("follows each value's own level; for the trend, fit the means by", name),
+    if (noise$follows_sites) paste("follows each value's own level; for the trend,", advice),
     if (!noise$follows_sites) "is the trend beneath each value's own level"
   )
 }
@@ -85,11 +94,47 @@ cluster_line <- function(noise, name) {
 uneven_line <- function(curve) {
   name <- curve$axis$name
   lower <- curve$boundary[1]
-  scale <- if (lower > 0) paste0("log(", name, ")") else if (lower == 0) paste0("sqrt(", name, ")")
+  scale <- if (lower > 0) "log" else if (lower == 0) "sqrt"
+  # Neither helps where the far values lie to the left, or the range is short beside its distance from 0.
+  places <- c(lower, stats::median(sites_of(curve)), curve$boundary[2])
+  below_middle <- function(at) (at[2] - at[1]) / (at[3] - at[1])
+  helps <- !is.null(scale) && isTRUE(below_middle(baseenv()[[scale]](places)) > 2 * below_middle(places))
   paste0(
     "The values of ", name, " are spread very unevenly, and the curve would be simpler on another scale",
-    if (!is.null(scale)) paste(", such as", scale)
+    if (helps) paste0(", such as ", scale, "(", name, ")")
   )
+}
+
+# A correlation of neighbouring residuals is clear above this `size`, and beyond so many standard `errors`.
+clear_correlation <- list(size = 0.3, errors = 3)
+
+# Only an automatic fit estimates the correlation, and GeDS cannot be given one.
+ignored_correlation_line <- function(fit) {
+  curve <- smooths_of(fit)[[1]]
+  is_settled <- is_automatic(curve) || curve$correlation != 0 || gives_correlation(fit$call) ||
+    gives_correlation(fit$formula)
+  if (is_settled || !is_one_curve(fit) || !is.null(fit[["geds"]]) || is_exact(fit)) {
+    return(NULL)
+  }
+  # The order of rows at the same x means nothing.
+  used <- used_rows(fit)
+  sums <- rowsum(cbind(pearson_residuals(fit), 1)[used, , drop = FALSE], curve$x[used])
+  sizes <- (sums[, 1] - sums[, 2] * sum(sums[, 1]) / sum(used)) / sqrt(sums[, 2])
+  found <- sum(sizes[-1] * sizes[-length(sizes)]) / sum(sizes^2)
+  if (isTRUE(found > max(clear_correlation$size, clear_correlation$errors / sqrt(length(sizes))))) {
+    paste0(
+      "Noise: neighbouring residuals have correlation ", format(found, digits = 2), ", but the standard errors assume ",
+      "none. There may be too few knots; if not, give `correlation`"
+    )
+  }
+}
+
+is_exact <- function(fit) fit$deviance <= probe_rules$rounding * sum(prior_weights(fit) * fit$y^2)
+
+# Whether a call has that argument, at any depth.
+gives_correlation <- function(call) {
+  parts <- if (is.call(call)) as.list(call)
+  !is.null(parts[["correlation"]]) || any(vapply(Filter(is.call, parts), gives_correlation, NA))
 }
 
 overdispersion_line <- function(fit) {

@@ -59,7 +59,7 @@ prober <- function(null, noise) {
 # A function of the `squares` and `df` of a score under the `null` fit that gives its p-value. Under plain noise that is
 # the F test of lm(), whose variance comes from what the probe leaves. Otherwise it is the larger fit's `noise`.
 score_judge <- function(null, noise) {
-  if (null$deviance <= probe_rules$rounding * sum(prior_weights(null) * null$y^2) && is.null(null$family)) {
+  if (is_exact(null) && is.null(null$family)) {
     return(function(squares, df) NA_real_)
   }
   if (!is_plain_noise(noise) || !is.finite(noise$df) || known_dispersion(null$family) > 0) {

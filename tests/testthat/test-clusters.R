@@ -32,3 +32,8 @@ test_that("terms do not bend to make up for each other", {
   }, 0)
   expect_lt(mean(misses), diff(range(states$Murder)))
 })
+
+test_that("beside other terms, the advice on clusters is a random intercept", {
+  expect_output(print(fit_spline(indus ~ free(tax) + chas, MASS::Boston)), "add (1 | tax)", fixed = TRUE)
+  expect_output(print(fit_spline(indus ~ free(tax) + chas + (1 | tax), MASS::Boston)), "Random intercept")
+})

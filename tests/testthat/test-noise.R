@@ -106,3 +106,19 @@ test_that("under any noise the curve is the plain fit, whatever the order and th
     expect_equal((5 - fitted(moved)) * 128, fitted(fit)[order], tolerance = 1e-3)
   }
 })
+
+test_that("summary() speaks of a clear correlation that was neither given nor estimated", {
+  set.seed(1)
+  data <- data.frame(x = 1:200, y = c(arima.sim(list(ar = 0.6), 200)), white = rnorm(200))[sample(200), ]
+  says <- function(fit) any(grepl("standard errors assume none", capture.output(print(summary(fit)))))
+  expect_true(says(fit_spline(y ~ x, data, degree = 1, n_knots = 1)))
+  expect_true(says(fit_spline(y ~ x, data, knots = 100, correlation = NULL)))
+  expect_true(says(fit_spline(y ~ x, data, tol = sd(data$y))))
+  expect_false(says(fit_spline(y ~ x, data)))
+  expect_false(says(fit_spline(white ~ x, data, knots = 100)))
+  expect_false(says(fit_spline(y ~ x, data, knots = 100, correlation = 0)))
+  expect_false(says(fit_spline(y ~ free(x, knots = 100, correlation = 0), data[, 1:2])))
+  expect_false(says(fit_spline(x ~ I(x / 3), data, knots = 30)))
+  tied <- transform(data, x = x %% 10)[order(data$white), ]
+  expect_false(says(fit_spline(white ~ x, tied, knots = 5)))
+})

@@ -201,3 +201,11 @@ test_that("a handful of noisy rows are not interpolated", {
   expect_equal(c(predict(fit, 0.56, interval = "confidence")), c(line), tolerance = 0.03)
   for (plant in split(CO2, CO2$Plant)) expect_gte(df.residual(fit_spline(uptake ~ conc, plant)), 1)
 })
+
+test_that("a scale is named only if it would even out x", {
+  x <- 10^(0:5)
+  y <- x / (x + 100)
+  expect_output(print(fit_spline(2e5 - x, y)), "another scale$")
+  expect_output(print(fit_spline(1e7 + x, y)), "another scale$")
+  expect_output(print(fit_spline(x - 1, y)), "such as sqrt(x)", fixed = TRUE)
+})
