@@ -71,11 +71,12 @@ random_lines <- function(fit) {
 # A row for each level, with its predicted intercept.
 random_table <- function(fit, level) {
   if (!has_random(fit)) refuse("parameters", "another choice for a fit with no term such as (1 | g)", "random")
+  noise <- fit_noise(fit)
   do.call(rbind, lapply(seq_along(fit$random), function(one) {
     group <- fit$random[[one]]
     set <- point_set(vector("list", length(fit$smooths)), length(group$levels))
     set$groups <- replace(vector("list", length(fit$random)), one, list(as.double(seq_along(group$levels))))
-    errors <- standard_errors(fit, list(set), list(deriv = 0L, extrapolate = "linear"), fit_noise(fit))[[1]]
-    cbind(wald_table(names(fit$random)[one], group$coefficients, errors^2, fit, level), level = group$levels)
+    errors <- standard_errors(fit, list(set), list(deriv = 0L, extrapolate = "linear"), noise)[[1]]
+    cbind(wald_table(names(fit$random)[one], group$coefficients, errors^2, fit, level, noise$df), level = group$levels)
   }))
 }

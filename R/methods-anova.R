@@ -8,7 +8,7 @@
 #' chance. It is still shown, but the p-value then comes from the tests below. For two such fits it tests the terms that
 #' the larger adds or changes, and is blank unless that has all the variables of the other. So `free(x) + g` against
 #' `free(x, by = g)` asks whether the groups' curves differ in shape. Random intercepts stay in every model, and are not
-#' themselves tested.
+#' themselves tested. They make up for much of what a model lacks, so with them `anova()` has no column `F`.
 #'
 #' @section The tests:
 #' Each refits the model with one term cut down, and asks whether the residuals hold anything along its variable. The
@@ -122,7 +122,8 @@ deviance_table <- function(fits, largest, noise, test) {
   ratio <- ifelse(abs(df) > least_df & drop * df >= 0, drop / df / loss_dispersion(largest, noise), NA)
   # Random intercepts make up for what a model lacks, so its deviance hardly shows that.
   if (has_random(largest)) ratio[] <- NA
-  with_test_columns(table, ratio, abs(df), noise, test)
+  table <- with_test_columns(table, ratio, abs(df), noise, test)
+  table[names(table) != "F" | !has_random(largest)]
 }
 
 with_test_columns <- function(table, ratio, df, noise, test) {

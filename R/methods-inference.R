@@ -68,14 +68,14 @@ wald_table <- function(name, estimate, variance, fit, level, df = steady_df(fit)
   )
 }
 
-coefficient_table <- function(fit, level = 0.95, variances = parameter_covariance(fit)) {
+coefficient_table <- function(fit, level = 0.95, noise = fit_noise(fit),
+                              variances = parameter_covariance(fit, noise = noise)) {
   estimate <- all_coefficients(fit)
-  df <- steady_df(fit)
-  df <- c(rep(df, length(estimate) - length(fit$slopes)), slope_df(fit, df))
-  with_tests(wald_table(coefficient_names(fit), estimate, variances[seq_along(estimate)], fit, level, df), fit, df)
+  df <- c(rep(noise$df, length(estimate) - length(fit$slopes)), slope_df(fit, noise$df))
+  with_tests(wald_table(coefficient_names(fit), estimate, variances[seq_along(estimate)], fit, level, df), df)
 }
 
-with_tests <- function(table, fit, df = steady_df(fit)) {
+with_tests <- function(table, df) {
   table$statistic <- table$estimate / table$se
   table$p <- 2 * stats::pt(-abs(table$statistic), replace(df, !df > 0, NaN))
   table

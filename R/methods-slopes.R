@@ -14,8 +14,8 @@ piece_slopes <- function(fit, term, noise, level = 0.95) {
   ends <- just_before(to, curve)
   rise <- evaluate_spline(curve, ends) - evaluate_spline(curve, from)
   errors <- if (has_errors(fit)) contrast_errors(fit, term, from, ends, noise = noise) else NaN
-  table <- wald_table(curve$axis$name, rise / (to - from), (errors / (to - from))^2, fit, level)
-  cbind(with_tests(table, fit), from, to)
+  table <- wald_table(curve$axis$name, rise / (to - from), (errors / (to - from))^2, fit, level, noise$df)
+  cbind(with_tests(table, noise$df), from, to)
 }
 
 # Of all curves but steps. The ends of the pieces keep their class if there is only one curve.

@@ -1,7 +1,8 @@
 #' Summarise a fit
 #'
 #' Adds to what `print()` shows: the tests of each term, the linear terms, the knots and breaks with their intervals,
-#' and how much of the data the fit explains.
+#' and how much of the data the fit explains. For one curve whose `correlation` was neither given nor estimated, it says
+#' if neighbouring residuals are clearly correlated.
 #'
 #' @param object A fit from [fit_spline()] or a related function.
 #' @param ... Not used.
@@ -11,7 +12,7 @@
 #' |---|---|
 #' | `terms` | As from `tidy(object, "terms")`: see [anova()][anova.knotwise_fit()] for the tests |
 #' | `dispersion` | The variance of a row of unit weight, or its ratio to what the family says |
-#' | `deviance.explained` | The share of a constant's deviance that the fit removes |
+#' | `deviance.explained` | The share of a constant's deviance that the fit removes, with its random intercepts |
 #' | `adj.r.squared` | The share of the variance that it removes, allowing for its degrees of freedom |
 #' @examples
 #' summary(fit_spline(Ozone ~ free(Temp) + free(Wind) + Solar.R, airquality, family = Gamma("log")))
@@ -25,7 +26,8 @@ summary.knotwise_fit <- function(object, ...) {
     list(Residuals = zapsmall(quartiles(residuals(fit)))), tested$tables, estimated$tables,
     list(`GeDS at each degree` = geds_table(fit[["geds"]]))
   )
-  fit_summary(fit, c(fit_heading(fit), tested$lines, estimated$lines), tables, tested$fields, estimated$active)
+  heading <- c(fit_heading(fit), ignored_correlation_line(fit), tested$lines, estimated$lines)
+  fit_summary(fit, heading, tables, tested$fields, estimated$active)
 }
 
 fit_summary <- function(fit, heading, tables, fields, active) {
@@ -73,7 +75,7 @@ active_table <- function(curve) {
 estimate_tables <- function(fit, variances, noise) {
   knots <- knot_table(fit, variances = variances)
   tables <- do.call(c, lapply(curve_numbers(fit), curve_tables, fit = fit, knots = knots, noise = noise))
-  slopes <- utils::tail(coefficient_table(fit, variances = variances), length(fit$slopes))
+  slopes <- utils::tail(coefficient_table(fit, noise = noise, variances = variances), length(fit$slopes))
   slopes <- matrix(
     unlist(slopes[c("estimate", "se", "statistic", "p")]), ncol = 4,
     dimnames = list(slopes$name, c("Estimate", "Std. Error", "Statistic", "p value"))
@@ -135,7 +137,9 @@ tested_parts <- function(fit, noise) {
 }
 
 explained_figures <- function(fit) {
-  constant <- linear_fit(fit, FALSE)
+  fixed <- fit
+  fixed$random <- NULL
+  constant <- linear_fit(fixed, FALSE)
   mean_square <- function(own) {
     sum(prior_weights(own) * (own$y - mean_of(own, own_eta(own)))^2, na.rm = TRUE) / df.residual(own)
   }

@@ -16,13 +16,14 @@ A list of class \code{knotwise_summary}, with \code{knots}, \code{coefficients},
    Field \tab Meaning \cr
    \code{terms} \tab As from \code{tidy(object, "terms")}: see \link[=anova.knotwise_fit]{anova()} for the tests \cr
    \code{dispersion} \tab The variance of a row of unit weight, or its ratio to what the family says \cr
-   \code{deviance.explained} \tab The share of a constant's deviance that the fit removes \cr
+   \code{deviance.explained} \tab The share of a constant's deviance that the fit removes, with its random intercepts \cr
    \code{adj.r.squared} \tab The share of the variance that it removes, allowing for its degrees of freedom \cr
 }
 }
 \description{
 Adds to what \code{print()} shows: the tests of each term, the linear terms, the knots and breaks with their intervals,
-and how much of the data the fit explains.
+and how much of the data the fit explains. For one curve whose \code{correlation} was neither given nor estimated, it says
+if neighbouring residuals are clearly correlated.
 }
 \examples{
 summary(fit_spline(Ozone ~ free(Temp) + free(Wind) + Solar.R, airquality, family = Gamma("log")))

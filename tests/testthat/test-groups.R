@@ -132,3 +132,16 @@ test_that("a surface among the terms is named in drop1(), and refused where it h
   expect_refusal(reduce_knots(fit, 1), "argument", "a fit of one curve")
   expect_refusal(fit_spline(y ~ free(x, z), data, loss = "quantile", tau = 1:2 / 3), "argument", "one level for a")
 })
+
+test_that("random intercepts count in the deviance explained, and leave anova() no empty column", {
+  set.seed(1)
+  data <- data.frame(x = runif(200), g = gl(20, 10), e = runif(200, 5, 10))
+  data$y <- rpois(200, data$e * exp(data$x + rnorm(20)[data$g]))
+  fit <- fit_spline(y ~ free(x) + offset(log(e)) + (1 | g), data, family = poisson)
+  expect_equal(glance(fit)$null.deviance, deviance(glm(y ~ offset(log(e)), poisson, data)), tolerance = 1e-6)
+  common <- fit_spline(weight ~ free(Time) + Diet + (1 | Chick), ChickWeight)
+  expect_equal(summary(common)$deviance.explained, 1 - deviance(common) / deviance(lm(weight ~ 1, ChickWeight)))
+  table <- anova(common, fit_spline(weight ~ free(Time, by = Diet) + (1 | Chick), ChickWeight))
+  expect_false(anyNA(table[2, ]))
+  expect_output(print(table), "Pr(>F)", fixed = TRUE)
+})

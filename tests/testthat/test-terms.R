@@ -99,3 +99,11 @@ test_that("a surface is tested against a constant and a plane", {
   expect_true(p[[1]] < 1e-10 && p[[2]] > 0.01 && is.na(p[[3]]))
   expect_lt(p_values(fit_surface(plane + outer(even(15), even(12))))[[2]], 1e-10)
 })
+
+test_that("a linear term has one p-value, and an interval to match, where the noise costs degrees of freedom", {
+  fit <- fit_spline(Ozone ~ free(Temp) + free(Wind) + Solar.R, airquality, family = Gamma("log"))
+  p <- tidy(fit, "terms")$p.value[3]
+  expect_equal(tail(tidy(fit)$p.value, 1), p)
+  expect_equal(drop1(fit)["Solar.R", "Pr(>F)"], p)
+  expect_equal(confint(fit, "Solar.R", level = 1 - p)[1], 0, tolerance = 1e-8)
+})
