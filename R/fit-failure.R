@@ -107,19 +107,40 @@ warn_of_report <- function(report, model, specs, control) {
       " from the model, as constant or a repeat of other terms. The coefficient is NA."
     )
   }
-  warn_of_convergence(report$convergence, model$response)
+  warn_of_convergence(report$convergence, model)
 }
 
-warn_of_convergence <- function(convergence, response) {
+warn_of_convergence <- function(convergence, model) {
   if (convergence == "separated") {
+    levels <- levels_at_edge(model)
+    cause <- if (length(levels) > 0) {
+      paste("since all responses are at that edge where", paste(levels, collapse = ", and where "))
+    } else {
+      "as where every count of a group is 0 or the classes are separated"
+    }
+    fix <- if (length(levels) > 0) "each such level" else "that group, or give a larger `lambda` or fewer knots"
     warn(
-      "separation", "Fitted values of `", response, "` run to the edge of what the family allows, as where every ",
-      "count of a group is 0 or the classes are separated. Coefficients and standard errors there mean little. ",
-      "Drop or merge that group, or give `lambda` > 0 or fewer knots."
+      "separation", "Fitted values of `", model$response, "` run to the edge of what the family allows, ", cause,
+      ". Coefficients and standard errors there mean little. Drop or merge ", fix, "."
     )
   } else if (convergence != "converged") {
     warn("convergence", convergences[[convergence]], ". Try another link, or a simpler model.")
   }
+}
+
+# A phrase for each factor with levels whose responses are all 0, or all successes. Random intercepts bear those.
+levels_at_edge <- function(model) {
+  names <- variable_names(model$terms)
+  groups <- setdiff(names[random_columns(model)], if (!is.null(model$linear)) variable_names(model$linear$terms))
+  columns <- model$frame$columns[setdiff(names[-1], groups)]
+  factors <- Filter(function(values) is.factor(values) || is.character(values) || is.logical(values), columns)
+  used <- used_rows(model)
+  edges <- c(0, if (is_binomial(model$family %||% stats::gaussian())) 1)
+  unlist(Map(function(values, name) {
+    is_at_edge <- tapply(model$y[used], values[used], function(y) y[1] %in% edges && all(y == y[1]))
+    found <- names(which(is_at_edge))
+    if (length(found) > 0) paste0("`", name, "` is ", if (length(found) > 1) "one of ", list_values(found))
+  }, factors, names(factors)), use.names = FALSE)
 }
 
 # A number of knots, or a tolerance, can force a curve to all but interpolate uneven points.

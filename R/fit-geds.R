@@ -89,7 +89,7 @@ geds_stage_b <- function(model, spec, stage, degrees, minimax, control, call) {
   deviances <- vapply(results, function(result) result$report$deviance, 0)
   # Of fits that are exact to rounding, the lowest degree is kept.
   best <- results[[which.min(pmax(deviances, 1e-24 * sum(model$y^2)))]]
-  warn_of_convergence(best$report$convergence, model$response)
+  warn_of_convergence(best$report$convergence, model)
   curve <- best$curve
   curve[c("method", "placed", "status", "iterations", "path")] <- list(
     "GeDS", rep(TRUE, length(curve$knots)), stage$status, length(stage$inserted),

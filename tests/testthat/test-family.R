@@ -197,3 +197,13 @@ test_that("a slope is on the scale of the curve, and a column does not mask an o
   z <- 0.25
   expect_identical(knots(fit_spline(size ~ free(x, knots = c(z, median(x))) + g, data)), c(0.25, median(data$x)))
 })
+
+test_that("a warning of separation names the levels that are all at an edge", {
+  set.seed(1)
+  data <- data.frame(x = runif(300), g = rep(c("a", "b", "c"), 100), y = rbinom(300, 1, 0.5))
+  data$y[data$g == "b"] <- 1
+  expect_warning(fit_spline(y ~ free(x) + g, data, family = binomial), "where `g` is \"b\"\\..*each such level")
+  data$y[data$g == "a"] <- 0
+  expect_warning(fit_spline(y ~ free(x) + g, data, family = binomial), "where `g` is one of \"a\", \"b\"\\.")
+  expect_warning(fit_spline(y ~ free(x) + g, data, family = poisson), "where `g` is \"a\"\\.")
+})
