@@ -53,8 +53,11 @@ response_names <- function(input, parts) {
   names <- colnames(input$y) %||% character(ncol(input$y))
   stem <- if (is.name(input$terms[[2]])) input$response else "y"
   made <- if (is.null(parts)) paste0(stem, seq_along(names)) else vapply(parts, deparse1, "", USE.NAMES = FALSE)
-  taken <- unique(c(input$splines[[1]]$name, input$variables))
-  make.unique(c(taken, ifelse(is.na(names) | !nzchar(names), made, names)))[-seq_along(taken)]
+  names <- ifelse(is.na(names) | !nzchar(names), made, names)
+  # A response that the term reads too, as in time(a), is that very variable.
+  own <- if (!is.null(parts)) names[names == made]
+  taken <- unique(c(input$splines[[1]]$name, setdiff(input$variables, own)))
+  make.unique(c(taken, names))[-seq_along(taken)]
 }
 
 # `written` stands for the response in the formula.

@@ -126,3 +126,10 @@ test_that("what is not built for several responses is refused by name", {
   expect_refusal(fit_spline(cbind(a, b) ~ x, data, n_knots = 9, control = list(min_gap = 0.2)), "knots", "cannot")
   expect_warning(fit_spline(cbind(a, b) ~ x, data, control = list(max_knots = 2)), class = "knotwise_warning_limit")
 })
+
+test_that("a response keeps its name where the term reads it too", {
+  fit <- fit_spline(cbind(mdeaths, fdeaths) ~ time(mdeaths), n_knots = 2)
+  expect_named(fit$curves, c("mdeaths", "fdeaths"))
+  expect_equal(augment(fit)$.observed, c(mdeaths, fdeaths))
+  expect_identical(colnames(predict(fit, 1975)), c("mdeaths", "fdeaths"))
+})
