@@ -80,16 +80,23 @@ refuse_text <- function(values, name) {
   )
 }
 
-# Stops at the first value that is not finite, naming its row.
+# Stops if any value is not finite, naming the first such row and counting them all.
 check_finite <- function(values, name, rows = NULL) {
   if (is.finite(sum(values)) || all(is.finite(values))) {
     return(values)
   }
-  at <- which(!is.finite(values))[1]
-  row <- (at - 1) %% NROW(values) + 1
+  at <- which(!is.finite(values))
+  bad <- unique((at - 1) %% NROW(values) + 1)
+  fix <- if (grepl("\\blog(2|10)?\\(", name) && identical(as.double(values[at[1]]), -Inf)) {
+    "For zeros, use a scale that allows them, such as sqrt() or log1p()."
+  } else if (length(bad) > 1) {
+    "Drop those rows or correct them."
+  } else {
+    "Drop that row or correct it."
+  }
   abort(
-    "data", "`", name, "` must be finite, but row ", rows[row] %||% row, " is ", values[at],
-    ". Drop that row or correct it."
+    "data", "`", name, "` must be finite, but row ", rows[bad[1]] %||% bad[1], " is ", values[at[1]],
+    if (length(bad) > 1) paste0(", the first of ", count_of(length(bad), "row"), " that are not"), ". ", fix
   )
 }
 

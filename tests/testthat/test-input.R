@@ -128,3 +128,9 @@ test_that("the options of fit_spline() are checked", {
   expect_refusal(knot_control(progress = NA), "argument", "`progress` must be TRUE or FALSE, not NA")
   expect_refusal(predict(titanium_fit(), 900, derivative = 1), "argument", "no argument `derivative`")
 })
+
+test_that("rows that are not finite are counted, and the log of 0 has advice of its own", {
+  data <- data.frame(dose = rep(0:5, each = 6), y = 1:36)
+  expect_refusal(fit_spline(y ~ log(dose), data), "data", "row 1 is -Inf, the first of 6 rows.*sqrt\\(\\) or log1p")
+  expect_refusal(fit_spline(y ~ I(1 / dose), data), "data", "6 rows.*Drop those rows")
+})
