@@ -50,8 +50,8 @@ without_call <- function(cause) replace(cause, "call", list(NULL))
 
 # That of setTimeLimit() is meant for the whole work, and has no class of its own.
 is_time_limit <- function(cause) {
-  limits <- gettext(paste("reached", c("elapsed", "CPU", "session elapsed", "session CPU"), "time limit"), domain = "R")
-  any(vapply(limits, grepl, NA, conditionMessage(cause), fixed = TRUE))
+  texts <- gettext(paste("reached", c("elapsed", "CPU", "session elapsed", "session CPU"), "time limit"), domain = "R")
+  any(vapply(texts, grepl, NA, conditionMessage(cause), fixed = TRUE))
 }
 
 is_error <- function(value) inherits(value, "error")
