@@ -46,6 +46,9 @@
 #' and then by which side of the curve the rows lie on; [optimize_knots()] moves them under the loss itself. Bands
 #' allow for a density of the responses that changes along x.
 #'
+#' A quantile with only a few dozen rows beyond it is smoothed heavily, and can miss a steep stretch. Try a scale on
+#' which the curve is gentler, or `lambda = 0`.
+#'
 #' One curve with one `tau` of at most 0.2 is also a *baseline*: it passes beneath peaks that stand far out from a
 #' minority of the rows, and `print()` says so. To follow them, ask for several quantiles, or give `knots`. For
 #' an envelope over dips, fit the negative of the response.

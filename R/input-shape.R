@@ -22,6 +22,8 @@
 #' exact when the derivative is piecewise constant or linear, and otherwise a little stricter than
 #' it need be. With a `family`, shapes apply on the scale of the link.
 #'
+#' A shape costs time, since it makes each solve a quadratic program. The four with a turning point to find cost most.
+#'
 #' @param deriv The order of the derivative: a whole number, 0 for the curve itself.
 #' @param lower,upper The bounds, as numbers. Equal bounds fix the derivative: `deriv = 1` with
 #'   both 0 is a flat stretch, and `deriv = 2` a straight one.

@@ -11,9 +11,14 @@
 #' fitted by two corners around that point, and listed as one jump.
 #'
 #' The interval holds the places to which the break can move without a clearly worse fit. That of a jump runs from one
-#' data point to another, since it could lie anywhere between two. Intervals and standard errors allow for correlated
-#' noise, and for noise whose size changes along x. They take it as given that there is a break. A penalty
-#' shrinks a corner between curved pieces, by more than `size_se` allows.
+#' data point to another, since it could lie anywhere between two. Intervals and standard errors allow for noise
+#' whose size changes along x, and for the fit's `correlation`. Only an automatic fit estimates that: with `n_knots`,
+#' `tol` or `knots` it is 0 unless you give it, and [summary()][summary.knotwise_fit()] says if the residuals clearly
+#' disagree. They take it as given that there is a break. A penalty shrinks a corner between curved pieces, by more
+#' than `size_se` allows.
+#'
+#' Where x has few values, or some far from the rest, an automatic curve may join them in straight lines. `print()` then
+#' shows repeated knots, and the curve has corners there. Those come from the design, and are not listed.
 #'
 #' @inheritParams spline_peaks
 #' @return A data frame with a row for each break, in order of position.

@@ -16,10 +16,14 @@
 #' in a bulge of the background. So a Gaussian peak gets all of its area, and a Lorentzian, with its long tails, up to
 #' 84%. Peaks that run into each other share a baseline and are split at their valley; a narrow peak on a much
 #' wider one is skimmed off it. A maximum that is not listed counts as part of the peak on which it stands.
+#' Beside a deep valley or a fused neighbour, the baseline can run far below a small peak, whose area then far exceeds
+#' its prominence times its width.
 #'
 #' @section Noise:
 #' By default, the curve must fall on each side of a peak, before it meets higher ground, by more than noise would
-#' anywhere: 4 standard errors for 150 rows or fewer, 4.6 for 2,000 and 5.7 for a million.
+#' anywhere: 4 standard errors for 150 rows or fewer, 4.6 for 2,000 and 5.7 for a million. So with few rows or loud
+#' noise a real peak may go unlisted; give `min_prominence` to see it.
+#'
 #' The interval of the position is the stretch around the top in which the confidence band of the slope holds 0,
 #' and no wider than the peak at half its prominence. At a corner it also covers the uncertainty of the knot, and at a
 #' jump the gap between the data. Both allow for noise whose size changes along x. The interval assumes that the spline

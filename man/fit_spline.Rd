@@ -146,6 +146,9 @@ the fit of \code{quantreg::rq()}, and \code{weights} multiply the loss as they d
 and then by which side of the curve the rows lie on; \code{\link[=optimize_knots]{optimize_knots()}} moves them under the loss itself. Bands
 allow for a density of the responses that changes along x.
 
+A quantile with only a few dozen rows beyond it is smoothed heavily, and can miss a steep stretch. Try a scale on
+which the curve is gentler, or \code{lambda = 0}.
+
 One curve with one \code{tau} of at most 0.2 is also a \emph{baseline}: it passes beneath peaks that stand far out from a
 minority of the rows, and \code{print()} says so. To follow them, ask for several quantiles, or give \code{knots}. For
 an envelope over dips, fit the negative of the response.

@@ -55,6 +55,8 @@ The last four estimate their turning point, which \code{\link[=spline_extrema]{s
 A bound is imposed on the B-spline coefficients of the derivative (Schütze 1997, 3.6). That is
 exact when the derivative is piecewise constant or linear, and otherwise a little stricter than
 it need be. With a \code{family}, shapes apply on the scale of the link.
+
+A shape costs time, since it makes each solve a quadratic program. The four with a turning point to find cost most.
 }
 \examples{
 wings <- c(shape_bound(2, lower = 0, to = 835), shape_bound(2, lower = 0, from = 955))

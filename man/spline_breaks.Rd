@@ -38,9 +38,14 @@ Such breaks were asked for, so compare their \code{size} with \code{size_se}. A 
 fitted by two corners around that point, and listed as one jump.
 
 The interval holds the places to which the break can move without a clearly worse fit. That of a jump runs from one
-data point to another, since it could lie anywhere between two. Intervals and standard errors allow for correlated
-noise, and for noise whose size changes along x. They take it as given that there is a break. A penalty
-shrinks a corner between curved pieces, by more than \code{size_se} allows.
+data point to another, since it could lie anywhere between two. Intervals and standard errors allow for noise
+whose size changes along x, and for the fit's \code{correlation}. Only an automatic fit estimates that: with \code{n_knots},
+\code{tol} or \code{knots} it is 0 unless you give it, and \link[=summary.knotwise_fit]{summary()} says if the residuals clearly
+disagree. They take it as given that there is a break. A penalty shrinks a corner between curved pieces, by more
+than \code{size_se} allows.
+
+Where x has few values, or some far from the rest, an automatic curve may join them in straight lines. \code{print()} then
+shows repeated knots, and the curve has corners there. Those come from the design, and are not listed.
 }
 \examples{
 flow <- data.frame(year = 1871:1970, flow = c(Nile))
