@@ -29,7 +29,7 @@ part_arguments <- function(part, job) do.call(job$arguments, c(job$values, part)
 read_part <- function(part, job, arguments) {
   given <- c(job$values, part, job$reading)
   given[!names(given) %in% row_arguments] <- list(NULL)
-  read_input(as.call(c(quote(fit_spline), given)), baseenv(), arguments)
+  read_input(as.call(c(quote(fit_spline), given)), arguments)
 }
 
 # `conditions` are those of earlier work on the same group.

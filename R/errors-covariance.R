@@ -2,8 +2,9 @@
 
 # Calls `ask`, one of the core's functions of the covariance, for a checked fit under its `noise`. It is a function
 # of the model and the fit, and gives NULL or figures, which if `scaled` are per unit dispersion. Without
-# `knots`, the placed knots count as given; unless `widened`, their number does.
-ask_covariance <- function(fit, noise, ask, knots = TRUE, widened = knots, scaled = TRUE) {
+# `knots`, the placed knots count as given; unless `widened`, their number does. Knots whose places the data do not
+# determine count as given too, unless the question is `of_knots`.
+ask_covariance <- function(fit, noise, ask, knots = TRUE, widened = knots, scaled = TRUE, of_knots = FALSE) {
   dispersion <- noise$dispersion
   size <- length(fit$smooths[[1]]$coefficients)
   if (is_lone_surface(fit) && size > limits$parameters) {
@@ -14,7 +15,9 @@ ask_covariance <- function(fit, noise, ask, knots = TRUE, widened = knots, scale
   }
   # A whole grid has no room for a variance in each cell.
   model <- if (is.null(noise$variances)) fit else replace(fit, "weights", list(prior_weights(fit)))
-  answer <- ask(core_model(model, specs_of_fit(fit), threads_of(fit)), core_fitted(fit, noise, knots, widened))
+  model <- core_model(model, specs_of_fit(fit), threads_of(fit))
+  answer <- ask(model, core_fitted(fit, noise, knots, widened)) %||%
+    if (knots && !of_knots) ask(model, core_fitted(fit, noise, FALSE, widened))
   if (is.null(answer)) {
     abort(
       "knots", "There are no standard errors: the data do not determine all coefficients and knots ",
@@ -93,7 +96,9 @@ all_parameters <- function(fit) {
 
 # Of all_parameters(): the `whole` matrix, or the variances.
 parameter_covariance <- function(fit, whole = FALSE, noise = fit_noise(fit)) {
-  covariance <- ask_covariance(fit, noise, function(model, fitted) cpp_covariance(model, fitted, whole))
+  covariance <- ask_covariance(fit, noise, of_knots = TRUE, function(model, fitted) {
+    cpp_covariance(model, fitted, whole)
+  })
   unknown <- which(is.na(all_parameters(fit)))
   covariance[unknown, ] <- NA
   if (whole) covariance[, unknown] <- NA

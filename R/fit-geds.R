@@ -45,7 +45,7 @@ fit_geds <- function(formula, data, degree = 1:3, beta = 0.5, alpha_exit = 0.9, 
     q = check_count(q, "q", 1, 1000), stop = check_choice(stop, "stop")
   )
   minimax <- check_choice(placement, "placement") == "minimax"
-  input <- read_input(call, parent.frame(), environment())
+  input <- read_input(call, environment())
   model <- new_model(input, if (!missing(family)) family, "squared")
   if (anyNA(model$family[["theta"]])) {
     abort("argument", "fit_geds() does not estimate theta. Give `family` one, as in mgcv::nb(2), or use fit_spline().")

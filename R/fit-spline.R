@@ -153,9 +153,9 @@ fit_spline <- function(formula, data, ..., degree = 3, knots = NULL, n_knots = N
   call <- named_call(match.call(), "fit_spline")
   if (!missing(control)) control <- check_control(control)
   if (is_lazy_call(call, environment())) {
-    return(fit_lazy(call, parent.frame(), environment()))
+    return(fit_lazy(call, environment()))
   }
-  fit_input(read_input(call, parent.frame(), environment()), call, environment())
+  fit_input(read_input(call, environment()), call, environment())
 }
 
 # The fit that the `arguments` of a call to fit_spline() ask for, on data that have been read.

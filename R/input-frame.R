@@ -3,7 +3,7 @@
 # Reads the data arguments of the fitting function that calls it. `layout_of` turns a formula into
 # its layout: see curve_layout(). The result has the response `y`, `weights`, `offset`, a variable
 # in `x` for each spline, the matrix `covariates`, and what predict() needs to read new data.
-read_input <- function(call, caller, arguments, layout_of = curve_layout) {
+read_input <- function(call, arguments, layout_of = curve_layout) {
   given <- function(name) name %in% names(call)
   value <- function(name) argument_value(name, arguments)
   first <- if (given("formula")) value("formula")

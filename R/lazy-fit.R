@@ -65,7 +65,7 @@ is_lazy_call <- function(call, arguments) {
     inherits(argument_value("formula", arguments), "formula") && inherits(argument_value("data", arguments), "tbl_lazy")
 }
 
-fit_lazy <- function(call, caller, arguments) {
+fit_lazy <- function(call, arguments) {
   if (!requireNamespace("dbplyr", quietly = TRUE)) {
     abort("data", "`data` is a lazy table, which only the package dbplyr can read. Install it.")
   }
@@ -76,7 +76,7 @@ fit_lazy <- function(call, caller, arguments) {
   }
   inform("fetch", "Fetching ", list_values(request$columns), " from the database, since ", fit$message, ".")
   arguments$data <- fit$rows %||% fetch_rows(request$table)
-  input <- read_input(call, caller, arguments)
+  input <- read_input(call, arguments)
   fit_input(input, unconnected_call(call, input$formula), arguments)
 }
 

@@ -69,7 +69,7 @@ fit_surface <- function(formula, data, degree = 3, knots = NULL, n_knots = NULL,
   check_no_dots(...)
   call <- named_call(match.call(), "fit_surface")
   if (!missing(control)) control <- check_control(control)
-  input <- read_surface(call, parent.frame(), environment(), if (!missing(family)) family)
+  input <- read_surface(call, environment(), if (!missing(family)) family)
   options <- mget(surface_options, environment())
   run_surface(input$model, surface_spec(input$model, input$variables, options), control, call)
 }

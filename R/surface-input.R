@@ -4,7 +4,7 @@
 # and columns are at the values of the variables and whose holes are NA. Weights are NULL or shaped like it.
 
 # The `model`, and the two `variables` as read_variable() gives them.
-read_surface <- function(call, caller, arguments, family) {
+read_surface <- function(call, arguments, family) {
   value <- function(name) if (name %in% names(call)) argument_value(name, arguments)
   first <- value("formula")
   if (is.matrix(first)) {
@@ -14,7 +14,7 @@ read_surface <- function(call, caller, arguments, family) {
     fix <- if (is.data.frame(first)) " The data come second; for a table of heights, use as.matrix()." else ""
     refuse("formula", "a formula such as z ~ x + y, or a matrix", first, fix)
   }
-  input <- read_input(call, caller, arguments, function(formula, data) surface_layout(formula, data, family))
+  input <- read_input(call, arguments, function(formula, data) surface_layout(formula, data, family))
   list(model = new_model(input, family, "squared"), variables = input$splines)
 }
 

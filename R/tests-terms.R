@@ -103,8 +103,11 @@ is_plain_noise <- function(noise) {
 
 # What a drop in the deviance is to be measured against.
 loss_dispersion <- function(fit, noise) {
-  share <- if (fit$loss == "huber") mean(weights(fit, "working") >= prior_weights(fit), na.rm = TRUE) else 1
-  noise$dispersion * share
+  if (fit$loss != "huber") {
+    return(noise$dispersion)
+  }
+  is_within <- describe_rows(fit, own_eta(fit), fit$scale)$weight >= prior_weights(fit)
+  noise$dispersion * mean(is_within[used_rows(fit)])
 }
 
 # The probes are blind to a feature much narrower than they are. The `fit` is not, so its own gain over `null` has a

@@ -175,8 +175,10 @@ Terms terms_from(const Rcpp::List& model, const Data& data) {
                                                    field<double>(first, "lambda"),
                                                    sum_of_weights(data.w, data.size) / data.size));
     } else if (first.containsElementNamed("margins")) {
-      terms.push_back(std::make_unique<SurfaceTerm>(data, variable[0], variable[1],
-                                                    surface_offer_from(specs[0])));
+      SurfaceOffer offer = surface_offer_from(first);
+      offer.weight_unit = loss_from(model["loss"])->weight_unit(data);
+      terms.push_back(
+          std::make_unique<SurfaceTerm>(data, variable[0], variable[1], std::move(offer)));
     } else {
       std::vector<CurveOffer> offers;
       for (const Rcpp::List spec : specs) offers.push_back(curve_offer_from(spec));

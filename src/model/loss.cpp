@@ -161,6 +161,18 @@ void QuantileLoss::describe(const LossRows& rows, double /*scale*/) const {
   }
 }
 
+// The curvature is a density, and so has the inverse units of the response.
+double QuantileLoss::weight_unit(const Data& data) const {
+  const double total = sum_of_weights(data.w, data.size);
+  double mean = 0;
+  for (int row = 0; row < data.size; ++row) mean += data.weight(row) / total * data.y[row];
+  double spread = 0;
+  for (int row = 0; row < data.size; ++row)
+    spread += data.weight(row) / total * std::abs(data.y[row] - mean);
+  spread = std::max(spread, kEpsilon * std::abs(mean));
+  return spread > 0 ? 1 / spread : 1;
+}
+
 FamilyLoss::FamilyLoss(Variance variance, Link link, double theta)
     : variance_(variance), link_(link), theta_(theta) {
   if (variance != Variance::kMean || link != Link::kLog) return;

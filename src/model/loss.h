@@ -37,6 +37,8 @@ class Loss {
   }
   // The scale that suits these linear predictors.
   virtual double scale_of(const Data& /*data*/, const Vector& /*eta*/) const { return 0; }
+  // A rough size of the working weights, over the prior ones, if they have units.
+  virtual double weight_unit(const Data& /*data*/) const { return 1; }
 
   // This loss, if it is a negative binomial whose theta is to be estimated.
   virtual FamilyLoss* lacking_theta() { return nullptr; }
@@ -79,6 +81,7 @@ class QuantileLoss : public Loss {
   QuantileLoss(double tau, bool is_alone) : tau_(tau), is_alone_(is_alone) {}
 
   void describe(const LossRows& rows, double scale) const override;
+  double weight_unit(const Data& data) const override;
   double tau() const override { return tau_; }
   bool may_pass_peaks() const override { return is_alone_; }
   bool is_robust() const override { return true; }

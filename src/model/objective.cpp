@@ -93,12 +93,8 @@ Standing Objective::saturated() const {
   }
   edges_.move_inside(at.eta);
   measure(at);
-  if (loss_.tau() == 0) return at;
-  // The curvature of a quantile's loss is a density, and so has the inverse units of the response.
-  double spread = 0;
-  for (int row = 0; row < data_.size; ++row)
-    spread += data_.weight(row) / total_weight_ * std::abs(data_.y[row] - edges_.level());
-  for (double& weight : at.weight) weight /= spread > 0 ? spread : 1;
+  const double unit = loss_.weight_unit(data_);
+  for (double& weight : at.weight) weight *= unit;
   return at;
 }
 

@@ -145,7 +145,7 @@ SurfaceTerm::SurfaceTerm(const Data& data, const Variable& x, const Variable& y,
   }
   if (is_crossed_) return;
   const double crossings = static_cast<double>(margins_[0]->size()) * margins_[1]->size();
-  density_ = sum_of_weights(prior_, rows_) / crossings;
+  density_ = offer_.weight_unit * sum_of_weights(prior_, rows_) / crossings;
   fills_grid_ = prior_ == nullptr && fill_crossings(site_);
 }
 

@@ -11,7 +11,8 @@ struct SurfaceOffer {
   std::array<int, 2> degree{};
   std::array<double, 2> lower{};
   std::array<double, 2> upper{};
-  SurfaceTask task;  // with each lambda in the user's units
+  SurfaceTask task;        // with each lambda in the user's units
+  double weight_unit = 1;  // of the loss; the product of the two penalties is divided by it
 };
 
 // Whether the rows have each crossing of the distinct values just once.

@@ -28,7 +28,7 @@ class CurveModel : public KnotModel {
 
   // From now on, charges for the risk at the ends too, under noise of this variance.
   void mind_the_ends(double variance) {
-    ends_.emplace(*solver_.problem().sample);
+    ends_.emplace(solver_.problem());
     variance_ = variance;
   }
 

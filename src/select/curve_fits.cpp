@@ -188,7 +188,7 @@ Evidence CurveFits::evidence(double lambda, double correlation) {
   evidence.unpenalised = data_.factors.size();
   if (evidence.objective == kInfinity) return evidence;
   if (lambda == 0) {
-    evidence.risk = EndRisk(*problem_.sample)(data_);
+    evidence.risk = EndRisk(problem_)(data_);
     return evidence;
   }
   if (!ignored_) measure_prior();

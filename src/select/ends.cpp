@@ -6,7 +6,10 @@
 
 namespace knotwise {
 
-EndRisk::EndRisk(const Sample& sample) {
+EndRisk::EndRisk(const Problem& problem) {
+  const Sample& sample = *problem.sample;
+  const auto holds_slope = [](const Demand& demand) { return demand.deriv == 1 && !demand.turns; };
+  const bool is_held = std::any_of(problem.shape.begin(), problem.shape.end(), holds_slope);
   const int last = sample.size() - 1;
   const int inward = std::min(kEndGaps, last);
   const double rows_per_site = static_cast<double>(sample.observations()) / sample.size();
@@ -20,8 +23,9 @@ EndRisk::EndRisk(const Sample& sample) {
       end.weight = std::max(end.weight, sample.weight(site(step)) / rows_per_site);
       is_designed &= sample.rows_at(site(step)) > 1;
     }
-    // Where every site is repeated, as doses are, a new row falls on one of them too.
-    if (is_designed) end.weight = 0;
+    // Where every site is repeated, as doses are, a new row falls on one of them too. The risk
+    // then serves only to keep the curve from turning between them, unless a shape does that.
+    if (is_designed && is_held) end.weight = 0;
   }
 }
 

@@ -14,7 +14,7 @@ namespace knotwise {
 
 class EndRisk {
  public:
-  explicit EndRisk(const Sample& sample);
+  explicit EndRisk(const Problem& problem);
   // In units of the variance of the noise, at those ends that a solved stretch of spans reaches.
   double operator()(const Solution& solution) const;
 
