@@ -3,8 +3,8 @@
 # Calls `ask`, one of the core's functions of the covariance, for a checked fit under its `noise`. It is a function
 # of the model and the fit, and gives NULL or figures, which if `scaled` are per unit dispersion. Without
 # `knots`, the placed knots count as given; unless `widened`, their number does. Knots whose places the data do not
-# determine count as given too, unless the question is `of_knots`.
-ask_covariance <- function(fit, noise, ask, knots = TRUE, widened = knots, scaled = TRUE, of_knots = FALSE) {
+# determine count as given too.
+ask_covariance <- function(fit, noise, ask, knots = TRUE, widened = knots, scaled = TRUE) {
   dispersion <- noise$dispersion
   size <- length(fit$smooths[[1]]$coefficients)
   if (is_lone_surface(fit) && size > limits$parameters) {
@@ -17,7 +17,7 @@ ask_covariance <- function(fit, noise, ask, knots = TRUE, widened = knots, scale
   model <- if (is.null(noise$variances)) fit else replace(fit, "weights", list(prior_weights(fit)))
   model <- core_model(model, specs_of_fit(fit), threads_of(fit))
   answer <- ask(model, core_fitted(fit, noise, knots, widened)) %||%
-    if (knots && !of_knots) ask(model, core_fitted(fit, noise, FALSE, widened))
+    if (knots) ask(model, core_fitted(fit, noise, FALSE, widened))
   if (is.null(answer)) {
     abort(
       "knots", "There are no standard errors: the data do not determine all coefficients and knots ",
@@ -96,10 +96,12 @@ all_parameters <- function(fit) {
 
 # Of all_parameters(): the `whole` matrix, or the variances.
 parameter_covariance <- function(fit, whole = FALSE, noise = fit_noise(fit)) {
-  covariance <- ask_covariance(fit, noise, of_knots = TRUE, function(model, fitted) {
-    cpp_covariance(model, fitted, whole)
-  })
-  unknown <- which(is.na(all_parameters(fit)))
+  covariance <- ask_covariance(fit, noise, function(model, fitted) cpp_covariance(model, fitted, whole))
+  parameters <- all_parameters(fit)
+  # Knots that had to count as given have no rows.
+  rows <- replace(seq_along(parameters), seq_along(parameters) > nrow(covariance), NA)
+  covariance <- covariance[rows, if (whole) rows else 1, drop = FALSE]
+  unknown <- which(is.na(parameters))
   covariance[unknown, ] <- NA
   if (whole) covariance[, unknown] <- NA
   if (whole) covariance else covariance[, 1]

@@ -89,7 +89,10 @@ overdispersion <- function(fit) {
 # How many rows count as one, if the fit has found copies or clusters.
 count_copies <- function(fit, residuals) {
   curve <- Find(function(term) term$noise$copies || term$noise$clustering > 0, smooths_of(fit))
-  if (is.null(curve) || is_surface(curve)) 1 else max(sum(rowsum(residuals, curve$x)^2) / sum(residuals^2), 1)
+  if (is.null(curve) || is_surface(curve)) {
+    return(1)
+  }
+  max(sum(rowsum(residuals, curve$x)^2) / sum(residuals^2), 1, na.rm = TRUE)
 }
 
 standard_residuals <- function(fit, noise) {

@@ -95,7 +95,9 @@ logLik.knotwise_fit <- function(object, ...) {
   used <- used_rows(object)
   family <- object$family
   has_scale <- known_dispersion(family) == 0
-  value <- if (!is.null(family)) {
+  value <- if (has_scale && object$deviance <= 0) {
+    Inf
+  } else if (!is.null(family)) {
     mu <- mean_of(object, own_eta(object))
     trials <- object$trials %||% rep(1, length(mu))
     # A family's aic() adds 2 if it estimates a scale.

@@ -71,7 +71,7 @@ report <- function(results) {
   milliseconds <- function(seconds) round(1000 * mean(seconds, na.rm = TRUE), 1)
   counts <- cbind(table(results$kind, results$outcome), ms = tapply(results$seconds, results$kind, milliseconds))
   print(as.data.frame(rbind(counts, all = c(table(results$outcome), milliseconds(results$seconds)))))
-  failed <- sort(results$seed[!results$outcome %in% c("fitted", "refused", "excused")])
+  failed <- sort(results$seed[results$outcome %in% c("FAILED", "HUNG", "CRASHED")])
   cat(length(failed), "of", nrow(results), "cases failed", if (length(failed) > 0) c(":", failed), fill = 120)
   length(failed) == 0
 }

@@ -133,7 +133,8 @@ void Reweighting::evaluate(State& state) const {
 // A size of the linear predictor to which tolerances can refer; never zero.
 double Reweighting::scale_of(const Standing& at) const {
   const double total = at.total_weight;
-  const double spread = at.deviance < kInfinity && total > 0 ? std::sqrt(at.deviance / total) : 0;
+  const double misfit = at.deviance < kInfinity && total > 0 ? at.deviance / total : 0;
+  const double spread = objective_.loss().tau() > 0 ? misfit : std::sqrt(misfit);
   const double scale = std::max(std::abs(objective_.edges().level()), std::min(spread, 1e100));
   return scale > 0 ? scale : 1;
 }

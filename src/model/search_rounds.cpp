@@ -153,7 +153,8 @@ State fit_first_round(const Backfit& fit, const Indices& terms, int caution) {
     found.failure = round.failure;
     if (!round.failure) found = fit.reweighting.fit(round.smooths, &round.guide, Precision::kRough);
     const bool has_too_many = found.failure.kind == Failure::Kind::kCollinear ||
-                              found.failure.kind == Failure::Kind::kUndetermined;
+                              found.failure.kind == Failure::Kind::kUndetermined ||
+                              found.convergence == Convergence::kSolverFailed;
     if (!has_too_many || std::min(largest, most) == 0) return found;
     most = std::min(largest, most) / 2;
   }

@@ -63,6 +63,16 @@ Status search_count(const Asked& request, int count, Search& curve, Path& path) 
   return search.exchange() ? Status::kNoBetterMove : Status::kMaxRounds;
 }
 
+// On a very uneven design, knots can have a fit and yet be nearer to singular than a search goes.
+// If these have none, the result is the `nearest` that the search found.
+template <class Asked>
+Placement from_quantiles(const Asked& request, int count, Placement nearest) {
+  if (count > request.room()) return nearest;
+  Placement found = placement_on(request, quantile_knots(request.sites(), request.degree(), count));
+  optimize_placement(request, found);
+  return found.status == Status::kNoRoom || found.status == Status::kNoFitAtStart ? nearest : found;
+}
+
 template <class Search, class Asked>
 Placement search_and_polish(const Asked& request, int count) {
   Search curve(request);
@@ -71,7 +81,7 @@ Placement search_and_polish(const Asked& request, int count) {
   const Status searched = search_count(request, count, curve, placement.path);
   placement.tau = curve.knots().tau();
   placement.status = searched;
-  if (searched == Status::kNoRoom) return placement;
+  if (searched == Status::kNoRoom) return from_quantiles(request, count, std::move(placement));
   optimize_placement(request, placement);
   if (searched == Status::kMaxRounds && placement.status != Status::kMaxIter) {
     placement.status = searched;

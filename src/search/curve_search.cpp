@@ -11,23 +11,18 @@
 namespace knotwise {
 namespace {
 
-// Given knots can have a fit and yet be nearer to singular than a search would go. It then gets
-// just enough licence to start from them, and never more than the final fit has. Null if no fit.
+// Null if there is no fit.
 std::unique_ptr<CurveModel> model_at(const Request& request, const Vector& tau, bool precise) {
-  constexpr double kLicenceStep = 10;  // a digit of the pivots at a time
   const double variance = rough_variance(request.sample());
-  const double least = request.problem.pivot_tolerance;
-  Problem problem = for_search(request.problem);
-  problem.precise = precise;
-  while (true) {
+  for (const Problem& problem : licences(request.problem, precise)) {
     auto model = std::make_unique<CurveModel>(problem, request.control, variance);
     if (model->evaluate(tau) < kInfinity) {
       model->accept();
       return model;
     }
-    if (model->trial().outcome != Outcome::kSingular || problem.pivot_tolerance <= least) return {};
-    problem.pivot_tolerance = std::max(problem.pivot_tolerance / kLicenceStep, least);
+    if (model->trial().outcome != Outcome::kSingular) break;
   }
+  return {};
 }
 
 // Knots just outside the ends of the shape's ranges, where the curve must be able to change its
@@ -50,9 +45,21 @@ Vector knots_for_shape(const Shape& shape, double gap, int between) {
 }  // namespace
 
 Problem for_search(Problem problem) {
-  problem.precise = false;
+  problem.precise = problem.leans_on_pins = false;
   problem.pivot_tolerance = problem.penalty.lambda > 0 ? 1e-12 : 1e-9;
   return problem;
+}
+
+std::vector<Problem> licences(const Problem& problem, bool precise) {
+  constexpr double kLicenceStep = 10;  // a digit of the pivots at a time
+  std::vector<Problem> problems = {for_search(problem)};
+  problems[0].precise = precise;
+  while (problems.back().pivot_tolerance > problem.pivot_tolerance) {
+    Problem next = problems.back();
+    next.pivot_tolerance = std::max(next.pivot_tolerance / kLicenceStep, problem.pivot_tolerance);
+    problems.push_back(std::move(next));
+  }
+  return problems;
 }
 
 Request Request::untangled() const {

@@ -9,6 +9,10 @@ namespace knotwise {
 
 // A search must not come near knots on which the final fit could fail.
 Problem for_search(Problem problem);
+// Given knots can have a fit and yet be nearer to singular than a search would go. It then takes
+// the first of these ever more lenient problems that it can start from. The last is the final
+// fit's.
+std::vector<Problem> licences(const Problem& problem, bool precise);
 
 struct Request {
   Problem problem;

@@ -47,10 +47,8 @@ bool solve_all(const SharedRequest& request, const Vector& tau, std::vector<Solu
   return true;
 }
 
-SharedModel::SharedModel(const SharedRequest& request, bool precise)
+SharedModel::SharedModel(const SharedRequest& request, Problem problem)
     : factors_(request.factors), order_(request.problem.order()), parts_(request.size()) {
-  Problem problem = for_search(request.problem);
-  problem.precise = precise;
   rough_variances_.reserve(request.size());
   for (const Sample* sample : request.samples) {
     allow_interrupt();

@@ -28,8 +28,8 @@ bool solve_all(const SharedRequest& request, const Vector& tau, std::vector<Solu
 
 class SharedModel : public KnotModel {
  public:
-  // `precise` is as for a Problem.
-  explicit SharedModel(const SharedRequest& request, bool precise = false);
+  // Each response gets the `problem`, on its own sample.
+  SharedModel(const SharedRequest& request, Problem problem);
 
   double evaluate(const Vector& tau) override;
   void accept() override;

@@ -20,7 +20,7 @@ constexpr int kSitesPerSeed = 2;
 SharedSearch::SharedSearch(const SharedRequest& request)
     : request_(request),
       spacing_(request.sites(), request.control),
-      model_(request),
+      model_(request, for_search(request.problem)),
       search_(model_, spacing_, request.control, request.degree(), request.fixed) {}
 
 double SharedSearch::variance() const {
@@ -75,16 +75,18 @@ void optimize_placement(const SharedRequest& request, Placement& placement, doub
                         bool minds_the_ends) {
   const Spacing spacing(request.sites(), request.control);
   const Indices free = free_knots(placement.tau, request.degree(), request.fixed);
-  SharedModel model(request, negligible == 0);
   Vector tau = placement.tau;
   placement.status = spacing.enforce(tau, free) ? Status::kNoFitAtStart : Status::kNoRoom;
-  if (placement.status == Status::kNoRoom || model.evaluate(tau) == kInfinity) return;
-  model.accept();
-  model.forgive_current_swing();
-  if (minds_the_ends) model.mind_the_ends();
-  const double objective = model.evaluate(tau);
-  descend(model, request, spacing, std::move(tau), objective, negligible, Stride::kCautious,
-          placement);
+  if (placement.status == Status::kNoRoom) return;
+  for (const Problem& problem : licences(request.problem, negligible == 0)) {
+    SharedModel model(request, problem);
+    if (model.evaluate(tau) == kInfinity) continue;
+    model.accept();
+    model.forgive_current_swing();
+    if (minds_the_ends) model.mind_the_ends();
+    return descend(model, request, spacing, tau, model.evaluate(tau), negligible, Stride::kCautious,
+                   placement);
+  }
 }
 
 // The seam itself may hide a feature.

@@ -80,7 +80,7 @@ Placement within_all(SharedRequest request, WorstGauge& gauge, double tolerance)
 
 // Weighs each response by its residuals on `tau`. False if that changes little.
 bool weigh_by_residuals(SharedRequest& request, const Vector& tau) {
-  SharedModel model(request);
+  SharedModel model(request, for_search(request.problem));
   if (model.evaluate(tau) == kInfinity) return false;
   model.accept();
   double least = kInfinity;

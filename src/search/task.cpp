@@ -187,6 +187,11 @@ Report run_task(const Observations& rows, Request request, const Task& task) {
   }
   request.problem.penalty.lambda = placement.lambda;
   report.fit = fit_on_knots(request.problem, placement.tau);
+  // On a very short span any penalty can drown the data, which bear the knots without one.
+  if (task.gcv && report.fit.solution.outcome == Outcome::kSingular) {
+    request.problem.penalty.lambda = placement.lambda = 0;
+    report.fit = fit_on_knots(request.problem, placement.tau);
+  }
   if (meter && report.fit.solution.outcome == Outcome::kSolved) {
     report.error = meter->measure(report.fit.solution);
   }

@@ -203,7 +203,8 @@ bool Solver::solve(const Vector& tau, const Solution* similar, Solution& solutio
   if (problem_.penalty.lambda == 0 && size > problem_.sample->size() && solution.undetermined < 0) {
     solution.undetermined = size / 2;
   }
-  if (solution.undetermined >= 0 && !problem_.shape.empty()) lean_on_equalities(solution);
+  if (solution.undetermined >= 0 && problem_.leans_on_pins && !problem_.shape.empty())
+    lean_on_equalities(solution);
   if (solution.undetermined >= 0) {
     // That of a cycle is named by its knot, as the others are.
     if (problem_.wraps)

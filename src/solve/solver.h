@@ -20,6 +20,8 @@ struct Problem {
   // Moments give the objective only to about 1e-15 of the total sum of squares. If set, a smaller
   // objective than that can resolve is summed point by point.
   bool precise = true;
+  // Whether pins may fix what the data leave open. Knots that need that are of no use to a model.
+  bool leans_on_pins = true;
   // Whether the knots are those of a Cycle. Its shape must come from on_cycle(), and its penalty
   // cannot be discrete.
   bool wraps = false;

@@ -37,5 +37,7 @@ methods_work <- function(case, fit) {
   }
   curve <- one_of(curves_in(fit))[[1]]
   is_one_curve <- is.null(case$splines) && case$fun != "fit_surface"
-  c(band_fault(case, curve), if (is_one_curve) feature_fault(curve))
+  # A mean that warned of a swing may overflow, and then has no peaks to measure.
+  may_overflow <- !is.null(case$args$family) && "knotwise_warning_conditioning" %in% case$warnings
+  c(band_fault(case, curve), if (is_one_curve && !may_overflow) feature_fault(curve))
 }

@@ -75,7 +75,8 @@ attempt <- function(expr) {
 
 error_text <- function(error) paste0(class(error)[1], ": ", conditionMessage(error))
 
-# An `outcome` is "fitted", "refused" as it had to be, "excused" by an allowed error, or "FAILED" with its `faults`.
+# An `outcome` is "fitted", "refused" as it had to be, "excused" by an allowed error, "unsettled" if fits could not be
+# compared since one warned of stopping short, or "FAILED" with its `faults`.
 verdict <- function(outcome, faults = NULL) {
   list(outcome = if (length(faults) > 0) "FAILED" else outcome, faults = faults)
 }
@@ -87,12 +88,14 @@ judge_refusal <- function(refusal, error) {
   verdict("refused", if (!is_right) sprintf("refusal: wanted %s naming %s, got %s", refusal$kind, refusal$word, got))
 }
 
-invariant_faults <- function(case, fit) {
-  unlist(lapply(case$invariants, function(name) {
-    result <- attempt(get(name)(case, fit))
-    faults <- if (is.null(result$error)) result$value else error_text(result$error)
-    if (length(faults) > 0) paste0(name, ": ", faults[1])
-  }))
+judge_fit <- function(case, fit) {
+  results <- lapply(case$invariants, function(name) attempt(get(name)(case, fit)))
+  is_unsettled <- vapply(results, function(result) inherits(result$error, "unsettled"), NA)
+  faults <- Map(function(name, result) {
+    found <- if (is.null(result$error)) result$value else error_text(result$error)
+    if (length(found) > 0) paste0(name, ": ", found[1])
+  }, case$invariants[!is_unsettled], results[!is_unsettled])
+  verdict(if (any(is_unsettled)) "unsettled" else "fitted", unlist(faults, use.names = FALSE))
 }
 
 judge_case <- function(case) {
@@ -107,5 +110,5 @@ judge_case <- function(case) {
     return(verdict("excused", if (!is_allowed) paste("valid call:", error_text(result$error))))
   }
   case$warnings <- result$warnings
-  verdict("fitted", invariant_faults(case, result$value))
+  judge_fit(case, result$value)
 }

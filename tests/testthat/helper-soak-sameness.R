@@ -2,6 +2,7 @@
 
 # Compares at the rows that count, to `share` of the spread of each response.
 differs_from <- function(case, fit, values, share = 1e-6) {
+  if ("knotwise_warning_convergence" %in% case$warnings) unsettled()
   used <- row_weights(case$rows) > 0
   expected <- soak_values(case, fit)[used, , drop = FALSE]
   y <- as.matrix(case$rows$y)[used, , drop = FALSE]
@@ -13,7 +14,15 @@ differs_from <- function(case, fit, values, share = 1e-6) {
   }))[1]
 }
 
-values_of_case <- function(case) soak_values(case, quietly(fit_case(case)))
+values_of_case <- function(case) {
+  result <- attempt(fit_case(case))
+  if (!is.null(result$error)) stop(result$error)
+  if ("knotwise_warning_convergence" %in% result$warnings) unsettled()
+  soak_values(case, result$value)
+}
+
+# An iteration that warned of stopping short promises nothing. Such cases are counted apart.
+unsettled <- function() stop(errorCondition("unsettled", class = "unsettled"))
 
 with_arguments <- function(args, ...) {
   args[c("n_knots", "tol", "norm", "control")] <- NULL
@@ -51,12 +60,8 @@ refit_case <- function(case, fit) {
   replace(case, c("args", "stages"), list(args, NULL))
 }
 
-# Each curve is refitted by itself. An iteration from another start agrees only as far as it converges, and one that
-# warned of stopping short promises nothing.
+# Each curve is refitted by itself. An iteration from another start agrees only as far as it converges.
 same_on_refitting <- function(case, fit) {
-  if ("knotwise_warning_convergence" %in% case$warnings) {
-    return(NULL)
-  }
   curves <- curves_in(fit)
   unlist(lapply(seq_along(curves), function(one) {
     own <- case
