@@ -61,7 +61,8 @@ distances to those places.
 
 All coordinates weigh the same, so they should have the same units. Turning or shifting the points turns or shifts
 the curve. The automatic choice takes the noise to be independent, and of one size throughout; it follows points
-without noise to about 1e-5 of their spread, so give those a \code{tol}. The search is a local one.
+without noise to about 1e-5 of their spread, so give those a \code{tol}. The search is a local one. Between two
+points the curve can stray by about as much as the spacing of the points there, so give a polygon \code{degree = 1}.
 
 The curve is the least-squares fit on its knots at its parameters: \code{t = fit$t} with \code{knots = knots(fit)} gives it
 again, and for a closed path \code{period = fit$period}.

@@ -46,22 +46,37 @@ void fit_given(Backfit& fit) {
   if (!found.failure || !terms[found.failure.term]->needs_search()) fit.state = std::move(found);
 }
 
-// Means at an edge are held so faintly that they end wherever the steps left them, and a loss that
-// is not convex may have several minima. So may Huber's together with its scale, where the lowest
-// objective is not even the best. Starting afresh makes the fit depend on the knots and the lambdas
-// alone.
-void refit_afresh(Backfit& fit) {
-  const State& state = fit.state;
-  const bool has_scale = state.at.scale > 0;
-  const bool is_unique = state.at.edge_cost == 0 && fit.objective.loss().is_convex() && !has_scale;
+// The fit that a user who gave the state's knots and lambdas would get.
+State fit_afresh(const Backfit& fit) {
+  const std::vector<Smooth>& smooths = fit.state.estimate.smooths;
+  const Reweighting reweighting(fit.model, fit.objective, fit.objective.loss().is_quadratic(),
+                                &smooths);
+  if (reweighting.pilot().failure) return reweighting.pilot();
+  State fresh = reweighting.fit(smooths, nullptr, Precision::kRough);
+  if (!fresh.failure) reweighting.converge(fresh);
+  return fresh;
+}
+
+// Where several fits are about as good, the one that is found depends on the start, and a search
+// must leave no such trace. That is so for a loss that is not convex; for means at an edge, which
+// are held only faintly; for least squares near to singular; for a quantile; and for Huber's loss
+// together with its scale, where the lowest objective is not even the best.
+void converge_after_search(Backfit& fit) {
+  const Loss& loss = fit.objective.loss();
+  State& state = fit.state;
+  if (loss.is_robust()) {
+    State fresh = fit_afresh(fit);
+    if (fresh.failure) return fit.reweighting.converge(state);
+    state = std::move(fresh);
+    return;
+  }
+  fit.reweighting.converge(state);
+  const bool is_unique = loss.is_quadratic() ? state.system->is_well_conditioned()
+                                             : state.at.edge_cost == 0 && loss.is_convex();
   if (is_unique && state.convergence == Convergence::kConverged) return;
-  const Reweighting reweighting(fit.model, fit.objective, false, &state.estimate.smooths);
-  if (reweighting.pilot().failure) return;
-  State fresh = reweighting.fit(state.estimate.smooths, nullptr, Precision::kRough);
-  if (fresh.failure) return;
-  reweighting.converge(fresh);
-  if (has_scale || fresh.objective() <= state.objective() * (1 + 1e-6) + state.at.edge_cost)
-    fit.state = std::move(fresh);
+  State fresh = fit_afresh(fit);
+  if (!fresh.failure && fresh.objective() <= state.objective() * (1 + 1e-6) + state.at.edge_cost)
+    state = std::move(fresh);
 }
 
 // A search has chosen where a shape turns on a working problem, which the true objective may belie.
@@ -122,8 +137,7 @@ void fit_terms(Backfit& fit) {
   }
   if (has_travelled) restart_variances(fit);
   settle_variances(fit, Precision::kFull);
-  fit.reweighting.converge(fit.state);
-  if (has_travelled) refit_afresh(fit);
+  has_travelled ? converge_after_search(fit) : fit.reweighting.converge(fit.state);
 }
 
 State fit_plainly(const Model& model, const Objective& objective, const Dispersion& dispersion,

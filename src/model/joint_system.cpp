@@ -60,13 +60,17 @@ Failure JointSystem::identify(double unit, const double* score) {
   unit_ = unit;
   total_weight_ = unit * sum_of_weights(data.w, data.size);
   Failure failure = find_aliased();
-  while (failure && ease_penalty(model_, total_weight_, smooths_)) {
-    set_penalties(smooths_);
-    failure = find_aliased();
-  }
+  while (failure && ease()) failure = find_aliased();
   is_factored_ = !failure;
   if (score == nullptr && model_.linear.size() > 1) prior_factors_ = factors_;
   return failure;
+}
+
+bool JointSystem::ease() {
+  if (!ease_penalty(model_, total_weight_, smooths_)) return false;
+  set_penalties(smooths_);
+  is_factored_ = false;
+  return true;
 }
 
 Failure JointSystem::find_aliased() {

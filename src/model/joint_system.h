@@ -42,6 +42,8 @@ class JointSystem {
   // first. A covariate that repeats other columns is not a failure: it is held at zero. With a
   // `score`, these are the products for the next step too.
   Failure identify(double unit, const double* score);
+  // As ease_penalty(), for this system alone.
+  bool ease();
   // The covariates that are held at zero, as numbers of LinearColumns.
   const Indices& aliased() const { return aliased_; }
   bool is_well_conditioned() const { return factors_.smallest_pivot_ratio() > 1e-6; }

@@ -326,7 +326,14 @@ bool Reweighting::lower_barrier(double promised, State& state) const {
   return true;
 }
 
+// A penalty that the first weights could bear may drown those of a later step.
 void Reweighting::descend(Precision precision, bool keep_scale, State& state) const {
+  do {
+    take_steps(precision, keep_scale, state);
+  } while (state.convergence == Convergence::kSolverFailed && state.system->ease());
+}
+
+void Reweighting::take_steps(Precision precision, bool keep_scale, State& state) const {
   if (objective_.loss().tau() > 0)
     return solve_quantile(model_.data, objective_, precision, scale_of(state.at), state);
   const auto stop = [&](Convergence why) { state.convergence = why; };

@@ -69,6 +69,7 @@ class Reweighting {
   void enter(const Guide& guide, State& state) const;
   void start(const State& base, const Guide* guide, State& state) const;
   void descend(Precision precision, bool keep_scale, State& state) const;
+  void take_steps(Precision precision, bool keep_scale, State& state) const;
   double advance(const Step& step, int most_halvings, State& state) const;
   bool rescale(State& state) const;
   bool lower_barrier(double promised, State& state) const;

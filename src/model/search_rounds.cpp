@@ -106,7 +106,9 @@ Status search_again(Backfit& fit, const Indices& terms) {
     State found = round.failure
                       ? State()
                       : fit.reweighting.fit(round.smooths, &round.guide, Precision::kRough);
-    const bool is_sound = !round.failure && !found.failure && !fit.swings_more(found);
+    const bool is_sound = !round.failure && !found.failure &&
+                          found.convergence != Convergence::kSolverFailed &&
+                          !fit.swings_more(found);
     const double misfit = is_sound ? found.at.total() - fit.state.at.total() : kInfinity;
     const double change = is_sound ? change_for(misfit, found.estimate.smooths) : kInfinity;
     const double broken_by = (misfit - round.promised) / round.variance;

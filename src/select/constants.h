@@ -449,10 +449,9 @@ constexpr int kSurfaceHalvings = 3;
 constexpr double kLeastPenaltyGain = 0.01;
 // Excursions are looked for on a lattice of so many steps each way.
 constexpr int kLatticeSteps = 32;
-// They count in full within this share of a side from a point. Beyond, they fade with the square of
-// the distance: even a plane leaves the range out there, and holding it back would flatten the
-// rest.
-KNOTWISE_TUNED(kNearData, 0.1);
+// They count in full within this share of a side from a point. Beyond, they fade with the
+// distance: even a plane leaves the range out there, and holding it back would flatten the rest.
+KNOTWISE_TUNED(kNearData, 0.2);
 // A penalised surface gives up a third of its knots at a time, for at most this much of its score.
 constexpr int kFewerLinesPart = 3;
 constexpr double kLinesSlack = 2;

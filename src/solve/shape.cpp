@@ -9,6 +9,8 @@ namespace knotwise {
 namespace {
 
 constexpr double kRounding = 1e-13;
+// On a span this much shorter than the mean, that rounding comes within a millionth of the curve.
+constexpr double kSliverShare = 1e-4;
 
 // Where the knot tau[index] is repeated so often that the bounded derivative is a spike, the
 // derivative below it may jump only in a direction that the bounds leave open, and lower ones not
@@ -72,6 +74,16 @@ bool ends_suffice(const Demand& demand, const Shape& shape) {
   });
 }
 
+// The rows of a span may miss by rounding, which across a sliver is a large change of slope. So one
+// derivative cannot then vouch for the next.
+bool has_sliver(const Vector& tau, int degree) {
+  const double usual = (tau.back() - tau.front()) / count_spans(tau, degree);
+  const auto is_sliver = [&](double from, double to) {
+    return from < to && to - from < kSliverShare * usual;
+  };
+  return std::adjacent_find(tau.begin(), tau.end(), is_sliver) != tau.end();
+}
+
 }  // namespace
 
 const Demand* turning_demand(const Shape& shape) {
@@ -107,7 +119,8 @@ void list_conditions(const Shape& shape, const Vector& tau, int degree, double c
     if (demand.from < demand.to) {
       const int first = length(conditions);
       list_range(demand, tau, degree, turn, bounds, conditions);
-      if (length(conditions) > first + 2 && ends_suffice(demand, shape)) {
+      if (length(conditions) > first + 2 && ends_suffice(demand, shape) &&
+          !has_sliver(tau, degree)) {
         const auto last = conditions.end() - 1;
         conditions.erase(std::remove_if(conditions.begin() + first + 1, last,
                                         [](const Condition& inner) { return !inner.is_jump; }),

@@ -45,7 +45,8 @@ Indices Cycle::own_of(const Indices& images, const Indices& values) const {
   return {from(margin()), from(margin() + size())};
 }
 
-// Each coefficient is a blossom, by de Boor's algorithm.
+// Each coefficient is a blossom, by de Boor's algorithm on the widest span of its support. From a
+// narrow one, that would be a far extrapolation.
 Spline Cycle::opened(const Vector& coef) const {
   Vector interior = interior_knots(tau_, degree_);
   interior.erase(interior.begin(),
@@ -53,7 +54,10 @@ Spline Cycle::opened(const Vector& coef) const {
   Spline open{degree_, clamped_knots(interior, tau_.front(), tau_.back(), degree_), {}};
   const Vector knots = unrolled();
   for (int index = 0; index < count_coef(open.tau, degree_); ++index) {
-    const int span = find_span(knots, degree_, open.tau[index]);
+    const double* widest = &open.tau[index];
+    for (const double* from = widest; from <= &open.tau[index + degree_]; ++from)
+      widest = from[1] - from[0] > widest[1] - widest[0] ? from : widest;
+    const int span = find_span(knots, degree_, *widest);
     Polynomial points{};
     for (int i = 0; i <= degree_; ++i) points[i] = coef[modulo(span + i - margin(), size())];
     for (int level = 1; level <= degree_; ++level) {

@@ -51,7 +51,7 @@ SurfaceScore::SurfaceScore(Fitter& fitter, const Control& control, const Dispers
     lines_ = {lines_across(field_.margin(0).sites()), lines_across(field_.margin(1).sites())};
     nearness_ = squared_distances(field_, lines_);
     for (double& value : nearness_)
-      value = 1 / std::max(value / square(kNearData * kLatticeSteps), 1.0);
+      value = 1 / std::max(std::sqrt(value) / (kNearData * kLatticeSteps), 1.0);
   }
   Mesh bare;
   for (int axis = 0; axis < 2; ++axis) {

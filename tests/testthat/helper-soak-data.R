@@ -30,7 +30,7 @@ awkward_x <- function(n) {
 
 awkward_signal <- function(x) {
   u <- on_unit_interval(x)
-  pick(0 * u + 1, 2 * u, sin(9 * u), sin(3 * u), 1 * (u > 0.5), abs(u - 0.4), exp(-((u - 0.5) / 0.05)^2))
+  pick(0 * u + 1, 2 * u, sin(9 * u), sin(3 * u), 1 * (u > 0.5137), abs(u - 0.4), exp(-((u - 0.5) / 0.05)^2))
 }
 
 awkward_y <- function(signal) {

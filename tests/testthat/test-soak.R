@@ -110,6 +110,6 @@ test_that("a curve that changes with the way it is fitted is caught", {
 test_that("a method that fails is caught", {
   case <- c(wave_case(n_knots = 3), invariants = "methods_work")
   fit <- fit_case(case)
-  expect_null(invariant_faults(case, fit))
-  expect_match(invariant_faults(case, replace(fit, "deviance", "text")), "methods_work")
+  expect_null(judge_fit(case, fit)$faults)
+  expect_match(judge_fit(case, replace(fit, "deviance", "text"))$faults, "methods_work")
 })
