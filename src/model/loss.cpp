@@ -169,7 +169,7 @@ double QuantileLoss::weight_unit(const Data& data) const {
   double spread = 0;
   for (int row = 0; row < data.size; ++row)
     spread += data.weight(row) / total * std::abs(data.y[row] - mean);
-  spread = std::max(spread, kEpsilon * std::abs(mean));
+  if (spread <= data.size * kEpsilon * std::abs(mean)) spread = std::abs(mean);
   return spread > 0 ? 1 / spread : 1;
 }
 

@@ -101,10 +101,9 @@ class InteriorPoint {
 
   // From least squares, so that where many fits are equally good the same one is found.
   bool start() {
-    const double level = objective_.edges().level();
-    const double spread = mean_size([&](int row) { return data_.y[row] - level; });
+    const double unit = objective_.loss().weight_unit(data_);
     for (int row = 0; row < data_.size; ++row) {
-      weight_[row] = data_.weight(row) / (spread > 0 ? spread : scale_);
+      weight_[row] = unit * data_.weight(row);
       score_[row] = weight_[row] * residual(row);
     }
     system_.assemble(weight_.data(), score_.data());

@@ -21,6 +21,8 @@ Skyline penalty_matrix(const Penalty& penalty, const Solution& solution) {
     }
   }
   solution.fold.apply(matrix);
+  // A cycle without knots is a constant, whose roughness is only the rounding of these sums.
+  if (matrix.size() == 1) return matrix.zeroed();
   for (const PenaltyTerm& term : discrete_terms(penalty, solution.tau, order - 1)) {
     SparseRow row;
     add_functional(term.functional, solution, 1, row);

@@ -13,7 +13,7 @@ curve_degree <- function(least = 0) one_of(Filter(function(degree) degree >= lea
 # Whether x is so uneven that least squares on the knots asked for, or on none, is singular in working precision.
 is_near_singular <- function(rows, options) {
   may_smooth <- is.null(c(options$n_knots, options$knots, options$tol)) && !identical(options$lambda, 0)
-  if (may_smooth || !is.null(options$period)) {
+  if (may_smooth || is.null(options$degree) || !is.null(options$period)) {
     return(FALSE)
   }
   weights <- row_weights(rows)

@@ -37,3 +37,13 @@ test_that("beside other terms, the advice on clusters is a random intercept", {
   expect_output(print(fit_spline(indus ~ free(tax) + chas, MASS::Boston)), "add (1 | tax)", fixed = TRUE)
   expect_output(print(fit_spline(indus ~ free(tax) + chas + (1 | tax), MASS::Boston)), "Random intercept")
 })
+
+test_that("a curve that follows the sites does not swing between them, even within the data's range", {
+  set.seed(1)
+  sites <- c(sort(runif(40)), 1.3 + sort(runif(40)))
+  levels <- 10 * sites + rnorm(80, sd = 0.5)
+  x <- rep(sites, each = 200)
+  fit <- fit_spline(x, rep(levels, each = 200) + rnorm(length(x), sd = 0.2))
+  grid <- seq(min(x), max(x), length.out = 2000)
+  expect_lt(max(abs(predict(fit, grid) - approx(sites, levels, grid)$y)), 0.025 * diff(range(levels)))
+})

@@ -229,3 +229,12 @@ test_that("the queries can be written for Spark and Hive", {
     }
   }
 })
+
+test_that("days with levels of their own give the same trend as in memory", {
+  set.seed(1)
+  day <- sample(300, 110000, TRUE)
+  data <- data.frame(x = day, y = sin(day / 50) + rnorm(300, sd = 0.5)[day] + rnorm(110000, sd = 3))
+  fit <- with_table(data, function(table) fit_spline(y ~ x, table))
+  expect_lt(fit$df, 15)
+  expect_lt(errors_apart(fit, fit_spline(y ~ x, data), data.frame(x = 1:300)), 1)
+})

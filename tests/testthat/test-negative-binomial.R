@@ -58,3 +58,14 @@ test_that("optimize_knots() keeps the theta of a surface as an estimate", {
   expect_equal(moved$theta, fit$theta, tolerance = 0.05)
   expect_equal(attr(logLik(moved), "df"), moved$parameters + 1)
 })
+
+test_that("the variance of a random intercept is the one that suits the final theta", {
+  set.seed(1)
+  data <- data.frame(x = runif(300), g = gl(15, 20))
+  data$y <- rnbinom(300, mu = exp(2 + data$x + rnorm(15, sd = 0.8)[data$g]), size = 5)
+  formula <- y ~ free(x, degree = 1, knots = numeric()) + (1 | g)
+  fit <- fit_spline(formula, data, family = "nb")
+  known <- fit_spline(formula, data, family = MASS::negative.binomial(fit$theta))
+  expect_equal(fitted(fit), fitted(known), tolerance = 1e-3)
+  expect_equal(fit$random$g$lambda, known$random$g$lambda, tolerance = 0.02)
+})

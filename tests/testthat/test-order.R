@@ -45,3 +45,14 @@ test_that("distinct values are counted among the rows with weight", {
     expect_identical(sites[1:3], c(length(unique(kept)), range(kept)))
   }
 })
+
+test_that("the order of tied rows does not change a digit of a small fit", {
+  set.seed(1)
+  data <- data.frame(x = round(runif(200), 1), u = round(runif(200), 1), w = runif(200))
+  data$y <- abs(data$x - 0.4) + data$u^2 + rnorm(200, sd = 0.1)
+  shuffled <- data[sample(200), ]
+  for (formula in c(y ~ x, y ~ free(x) + free(u))) {
+    expect_identical(coef(fit_spline(formula, shuffled, weights = w)), coef(fit_spline(formula, data, weights = w)))
+  }
+  expect_identical(coef(fit_surface(y ~ x + u, shuffled)), coef(fit_surface(y ~ x + u, data)))
+})

@@ -132,3 +132,16 @@ test_that("what a quantile cannot have is refused by name", {
   refused("Gaussian", loss = "quantile", family = poisson)
   refused("`lambda`", loss = "quantile", tau = 1:3 / 4, lambda = 1:2)
 })
+
+test_that("a quantile of very few rows ends, and scales with the response", {
+  x <- c(0.981, 0.00965, 6.94e-5, 0.0489, 0.511)
+  y <- c(1000001.00417692, 999999.992078173, 999999.987914567, 1000000.00869473, 1000000.9953146)
+  expect_lt(max(abs(residuals(fit_spline(x, y, weights = c(1, 3, 1, 3, 2), loss = "quantile")))), 1)
+  set.seed(1)
+  data <- data.frame(u = runif(80), v = runif(80))
+  data$y <- sin(3 * data$u) * data$v + rnorm(80, sd = 0.2)
+  for (shape in list(y ~ free(u, shape = "increasing"), y ~ free(u, v))) {
+    in_units <- function(unit) fitted(fit_spline(shape, transform(data, y = y * unit), loss = "quantile")) / unit
+    expect_equal(in_units(4^-40), in_units(1), tolerance = 1e-4)
+  }
+})

@@ -7,6 +7,15 @@ test_that("seeded cases of every fitting function keep their promises", {
   expect_lt(mean(outcomes == "excused"), 0.03)
 })
 
+test_that("so do cases at the edge of what rounding allows", {
+  seeds <- c(
+    turns = 1110, huber = c(3873, 4460, 9034, 21489), bands = c(5583, 6185, 12424, 15255), uneven = c(9807, 12347),
+    penalties = c(32121, 34735, 54881, 60297), slivers = c(36730, 41584, 43063),
+    quantiles = c(22891, 45472)
+  )
+  expect_null(unlist(lapply(seeds, function(seed) judge_case(soak_case(seed))$faults)))
+})
+
 test_that("a case depends only on its seed", {
   case <- soak_case(7)
   soak_case(8)
