@@ -66,8 +66,8 @@ Failure JointSystem::identify(double unit, const double* score) {
   return failure;
 }
 
-bool JointSystem::ease() {
-  if (!ease_penalty(model_, total_weight_, smooths_)) return false;
+bool JointSystem::ease(double least) {
+  if (!ease_penalty(model_, total_weight_, smooths_, least)) return false;
   set_penalties(smooths_);
   is_factored_ = false;
   return true;

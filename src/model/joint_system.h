@@ -43,7 +43,7 @@ class JointSystem {
   // `score`, these are the products for the next step too.
   Failure identify(double unit, const double* score);
   // As ease_penalty(), for this system alone.
-  bool ease();
+  bool ease(double least = kLeastVast);
   // The covariates that are held at zero, as numbers of LinearColumns.
   const Indices& aliased() const { return aliased_; }
   bool is_well_conditioned() const { return factors_.smallest_pivot_ratio() > 1e-6; }

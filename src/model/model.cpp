@@ -5,9 +5,7 @@
 namespace knotwise {
 namespace {
 
-// A penalty that outweighs the data by less than this on a typical coefficient is not vast; one
-// that does so by over the second leaves them no digits.
-constexpr double kLeastVast = 1e4;
+// A penalty that outweighs the data by this much leaves them no digits.
 constexpr double kDrowning = 1e12;
 
 double dominance(const Term& term, Smooth smooth, int side, double total_weight) {
@@ -26,9 +24,10 @@ double dominance(const Term& term, Smooth smooth, int side, double total_weight)
 
 }  // namespace
 
-bool ease_penalty(const Model& model, double total_weight, std::vector<Smooth>& smooths) {
+bool ease_penalty(const Model& model, double total_weight, std::vector<Smooth>& smooths,
+                  double least) {
   double* vastest = nullptr;
-  double most = kLeastVast;
+  double most = least;
   for (int term = 0; term < length(smooths); ++term) {
     for (int side = 0; side < length(smooths[term].axes); ++side) {
       const double share = dominance(*model.terms[term], smooths[term], side, total_weight);

@@ -23,9 +23,13 @@ struct Model {
   LinearColumns linear;
 };
 
+constexpr double kLeastVast = 1e4;
+
 // A vast lambda drowns the data in rounding, and a smaller one gives the same fit. This lowers the
-// vastest, beside data of this total weight, and returns false if none is vast.
-bool ease_penalty(const Model& model, double total_weight, std::vector<Smooth>& smooths);
+// vastest, beside data of this total weight, and returns false if none is vast: that is, outweighs
+// the data on a typical coefficient by more than `least`.
+bool ease_penalty(const Model& model, double total_weight, std::vector<Smooth>& smooths,
+                  double least = kLeastVast);
 
 }  // namespace knotwise
 

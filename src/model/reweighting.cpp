@@ -27,6 +27,8 @@ constexpr double kFullShare = 1e-15;
 constexpr double kUnresolved = 1e-11;
 // Gains below this share of what the edges cost only move means that are at an edge already.
 constexpr double kEdgeShare = 1e-3;
+// Steps that only stop short are put down to a penalty if it outweighs the data by this much.
+constexpr double kHalfTheDigits = 1e8;
 // A barrier is lowered by this factor at a time, to this share of the deviance of a row.
 constexpr double kBarrierFall = 10;
 constexpr double kLeastBarrier = 1e-9;
@@ -330,7 +332,9 @@ bool Reweighting::lower_barrier(double promised, State& state) const {
 void Reweighting::descend(Precision precision, bool keep_scale, State& state) const {
   do {
     take_steps(precision, keep_scale, state);
-  } while (state.convergence == Convergence::kSolverFailed && state.system->ease());
+  } while (state.convergence != Convergence::kConverged &&
+           state.system->ease(state.convergence == Convergence::kSolverFailed ? kLeastVast
+                                                                              : kHalfTheDigits));
 }
 
 void Reweighting::take_steps(Precision precision, bool keep_scale, State& state) const {

@@ -274,6 +274,13 @@ Choice choose(const Request& request, const Automatic& options) {
   return choice;
 }
 
+// The turns of a curve that is much smoother than the sites are its own, if they stay in range.
+bool swings_between_sites(const Request& request, const Candidate& curve) {
+  const double df = curve.is_smooth() ? curve.df : curve.evidence.unpenalised;
+  return curve.evidence.excursion > 0 ||
+         (2 * df > request.sample().size() && turns_beyond({}, request, curve.placement));
+}
+
 // Where each site has an offset of its own, the curve is the trend beneath those, unless a new row
 // is clearly better predicted by following them. A curve that does so must not swing between them.
 Choice choose_among_clusters(const Request& request, const Automatic& options) {
@@ -293,8 +300,7 @@ Choice choose_among_clusters(const Request& request, const Automatic& options) {
     return trend;
   plain.noise.follows_sites = true;
   if (options.has_partners || request.is_entangled() || request.control.keeps_apart()) return plain;
-  if (plain.winner.evidence.excursion == 0 && !turns_beyond({}, request, plain.winner.placement))
-    return plain;
+  if (!swings_between_sites(request, plain.winner)) return plain;
   if (!join_sites(request, plain.winner)) return trend.winner.score < kInfinity ? trend : plain;
   plain.noise.is_bridged = false;
   return plain;
