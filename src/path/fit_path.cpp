@@ -78,7 +78,12 @@ PathFit fit_path(const PathProblem& problem, const Vector& t) {
   if (!problem.points.is_closed) return fit_as_it_lies(problem, t);
   const double cut = calm_place(Coordinates(problem, t, {}).request());
   const int first = count_below(t.data(), length(t), cut) % length(t);
-  return first == 0 ? fit_as_it_lies(problem, t) : Turn(problem, t, first).fit();
+  if (first == 0) return fit_as_it_lies(problem, t);
+  const PathFit fit = Turn(problem, t, first).fit();
+  // Knots that all but interpolate can pass for determined from one seam and not from another.
+  const Request& request = problem.request;
+  const Vector tau = clamped_knots(fit.knots, request.lower, request.problem.upper, problem.degree);
+  return problem.is_free || Coordinates(problem, t, {}).fit(tau) ? fit : fit_as_it_lies(problem, t);
 }
 
 }  // namespace knotwise

@@ -142,6 +142,18 @@ Report choose_steps(Report first, const Observations& rows, const Request& reque
   return report;
 }
 
+// Knots that all but interpolate can pass for determined from one cut and not from another.
+void drop_undetermined(const Request& request, Vector& tau) {
+  Solver solver(request.problem);
+  Solution solution;
+  while (!solver.solve(tau, nullptr, solution) && solution.outcome == Outcome::kSingular) {
+    const Indices free = free_knots(tau, request.degree(), request.fixed);
+    if (free.empty()) return;
+    const auto next = std::lower_bound(free.begin(), free.end() - 1, solution.undetermined);
+    tau.erase(tau.begin() + *next);
+  }
+}
+
 Report choose_on_cycle(const Observations& rows, const Request& request, Task task) {
   const auto far_from = [&](const Vector& tau) {
     return place_between(request, interior_knots(tau, request.degree()));
@@ -151,6 +163,7 @@ Report choose_on_cycle(const Observations& rows, const Request& request, Task ta
   Report report = choose_from(cut, rows, request, task);
   if (request.degree() == 0) return choose_steps(std::move(report), rows, request, task);
   Placement& placement = report.placement;
+  if (task.kind == TaskKind::kTolerance) drop_undetermined(request, placement.tau);
   const bool has_moved = task.kind == TaskKind::kCount || task.kind == TaskKind::kOptimize;
   if (!has_moved || placement.status == Status::kNoRoom || placement.status == Status::kMaxIter)
     return report;

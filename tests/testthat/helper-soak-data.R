@@ -53,11 +53,11 @@ awkward_family <- function() {
   )
 }
 
-family_name <- function(family) if (is.call(family)) as.character(family[[1]]) else family
+drawn_family <- function(family) if (is.call(family)) as.character(family[[1]]) else family
 
 family_y <- function(family, signal) {
   n <- length(signal)
-  switch(family_name(family),
+  switch(drawn_family(family),
     binomial = rbinom(n, 1, plogis(pick(1, 4) * (signal - 0.5))),
     nb = rnbinom(n, mu = exp(pick(0, 3) + signal), size = pick(0.5, 5)),
     Gamma = rgamma(n, pick(1, 20)) * exp(signal) * pick(1, 1e-4, 1e4),
