@@ -195,12 +195,12 @@ Skyline CurveTerm::information(const Smooth& smooth, const double* weights, int 
   Vector own(by == nullptr ? 0 : variables()[0].size);
   for (int row = 0; row < length(own); ++row) own[row] = weight_of(weights, row) * square(by[row]);
   if (by != nullptr) weights = own.data();
-  // The matrix does not depend on the response, so x stands in for it.
-  const Sample sample(rows_of(variables()[0].x, weights), smooth.axes[0].degree, threads);
-  Smooth centred = smooth;
-  for (double& coef : centred.coef) coef += sample.centre();
+  // The matrix does not depend on the response. Any level of that would cost the coefficients
+  // digits.
+  const Vector zeros(variables()[0].size, 0.0);
+  const Sample sample(rows_of(zeros.data(), weights), smooth.axes[0].degree, threads);
   Linearizer linearizer;
-  return linearized(problem_of(smooth, sample), centred, smooth.axes[0].placed, linearizer).matrix;
+  return linearized(problem_of(smooth, sample), smooth, smooth.axes[0].placed, linearizer).matrix;
 }
 
 void CurveTerm::constrain(const Smooth& smooth, bool with_knots, double scale, Constraints& rows,

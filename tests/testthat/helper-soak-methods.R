@@ -12,6 +12,15 @@ band_fault <- function(case, curve) {
   }
 }
 
+# Where there is noise, a linear term has an error.
+slope_fault <- function(case, curve) {
+  if (length(curve$slopes) == 0 || df.residual(curve) < 1 || !(sigma(curve) > slack_of(case$rows$y))) {
+    return(NULL)
+  }
+  errors <- utils::tail(tidy(curve)$std.error, length(curve$slopes))
+  if (!isTRUE(all(errors[!curve$aliased] > 0))) "a linear term has no standard error"
+}
+
 feature_fault <- function(curve) {
   ends <- curve$boundary
   level <- median(as.function(curve)(curve$x))
@@ -39,5 +48,5 @@ methods_work <- function(case, fit) {
   is_one_curve <- is.null(case$splines) && case$fun != "fit_surface"
   # A mean that warned of a swing may overflow, and then has no peaks to measure.
   may_overflow <- !is.null(case$args$family) && "knotwise_warning_conditioning" %in% case$warnings
-  c(band_fault(case, curve), if (is_one_curve && !may_overflow) feature_fault(curve))
+  c(band_fault(case, curve), slope_fault(case, curve), if (is_one_curve && !may_overflow) feature_fault(curve))
 }

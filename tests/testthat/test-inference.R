@@ -89,3 +89,13 @@ test_that("what has no standard error is refused", {
   x <- even(3e4)
   expect_refusal(vcov(fit_spline(x, x^2, knots = 1:10001 / 10002, degree = 1)), "limit", "10,003 parameters")
 })
+
+test_that("standard errors of a tiny response do not depend on the origin of x", {
+  set.seed(1)
+  data <- data.frame(x = 1:80, z = runif(80))
+  data$y <- 1e-9 * (sin(data$x / 12) + data$z + rnorm(80, sd = 0.1))
+  errors <- function(origin) {
+    1e9 * tidy(fit_spline(y ~ free(x, n_knots = 1) + z, transform(data, x = x + origin)))$std.error
+  }
+  expect_equal(errors(1.7e9), errors(0), tolerance = 1e-3)
+})
