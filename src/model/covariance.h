@@ -47,7 +47,7 @@ class Covariance {
   // errors.
   Vector largest_errors(const NewPoints& points, int draws) const;
 
-  // Of the curve at `to` less the curve at `from`, for each pair. NewPoints far apart cost one
+  // Of the curve at `to` less the curve at `from`, for each pair. Points far apart cost one
   // solve, which serves a whole run of pairs with the same `from`.
   void contrast_variances(const Pairs& pairs, double* result) const;
 
