@@ -79,24 +79,40 @@ void converge_after_search(Backfit& fit) {
     state = std::move(fresh);
 }
 
+// Whether a fit is clearly the better. Under Huber's loss each has a scale of its own, and they are
+// compared by their likelihoods.
+bool is_better(const State& found, const State& other, int rows) {
+  if (found.failure || other.failure) return !found.failure;
+  if (found.at.scale == 0) return found.objective() < other.objective() * (1 - kLeastTurnShare);
+  const auto misfit = [](const State& state) { return state.objective() / square(state.at.scale); };
+  return (misfit(other) - misfit(found)) / rows + 2 * std::log(other.at.scale / found.at.scale) >
+         kLeastTurnShare;
+}
+
 // A search has chosen where a shape turns on a working problem, which the true objective may belie.
 // This tries every place or, if that is much work, goes from the present one for as long as it
 // gains.
 void settle_turn(Backfit& fit, int term) {
-  const int start = fit.state.estimate.smooths[term].turn;
-  if (start < 0 || fit.state.failure) return;
-  const int last = fit.state.estimate.smooths[term].size();
-  const bool tries_all = 1.0 * last * fit.model.data.size < kMostTurnWork;
+  const std::vector<Smooth> start = fit.state.estimate.smooths;
+  const int rows = count_used(fit.model.data.w, fit.model.data.size);
+  const int last = start[term].size();
+  const auto improves = [&](int turn, State& best) {
+    std::vector<Smooth> smooths = start;
+    smooths[term].turn = turn;
+    State found = fit.reweighting.fit(smooths, nullptr, Precision::kRough);
+    const bool gains = best.system == nullptr || is_better(found, best, rows);
+    if (gains) best = std::move(found);
+    return gains;
+  };
+  if (1.0 * last * rows < kMostTurnWork) {
+    State best;
+    for (int turn = last; turn >= 1; --turn) improves(turn, best);
+    if (!best.failure) fit.state = std::move(best);
+    return;
+  }
   for (const int heading : {1, -1}) {
-    for (int turn = start + heading; turn >= 1 && turn <= last; turn += heading) {
-      std::vector<Smooth> smooths = fit.state.estimate.smooths;
-      smooths[term].turn = turn;
-      State found = fit.reweighting.fit(smooths, nullptr, Precision::kRough);
-      const bool gains =
-          !found.failure && found.objective() < fit.state.objective() * (1 - kLeastTurnShare);
-      if (gains) fit.state = std::move(found);
-      if (!gains && !tries_all) break;
-    }
+    int turn = start[term].turn + heading;
+    while (turn >= 1 && turn <= last && improves(turn, fit.state)) turn += heading;
   }
 }
 
@@ -130,10 +146,10 @@ void fit_terms(Backfit& fit) {
   if (!moved.empty()) polish_in_rounds(fit, moved);
   if (fit.state.failure) return;
   const bool has_travelled = !searched.empty() || !moved.empty();
-  // Huber's objectives have different scales, and cannot be compared.
-  for (int term = 0; term < length(model.terms) && fit.state.at.scale == 0; ++term) {
-    if (model.terms[term]->needs_search() || std::count(moved.begin(), moved.end(), term) > 0)
-      settle_turn(fit, term);
+  for (int term = 0; term < length(model.terms); ++term) {
+    const bool has_chosen =
+        model.terms[term]->needs_search() || std::count(moved.begin(), moved.end(), term) > 0;
+    if (has_chosen && fit.state.estimate.smooths[term].turn >= 0) settle_turn(fit, term);
   }
   if (has_travelled) restart_variances(fit);
   settle_variances(fit, Precision::kFull);

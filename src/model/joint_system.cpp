@@ -15,8 +15,9 @@ constexpr double kLeastPivot = 1e-12;
 constexpr double kLeastStepPivot = 1e-14;
 // A B-spline whose squares sum to under this share of one row's weight has no data under it.
 constexpr double kLeastData = 1e-14;
-// A row that misses by no more than so many of its tolerances holds.
-constexpr double kSlack = 1e4;
+// A start meets a row if it misses by no more than so many tolerances. Those grow with the level of
+// the response, and what a start misses may never be made good.
+constexpr double kSlack = 10;
 
 }  // namespace
 

@@ -13,17 +13,6 @@ constexpr double kLeastResidualDf = 1e-3;
 // Times the degrees of freedom, the score of a fit that leaves none: behind all that do.
 constexpr double kSaturatedScore = 1e290;
 
-// A fit with no more degrees of freedom than this beyond the null space may pass for the limit.
-constexpr double kMostExcessDf = 0.01;
-constexpr double kDecade = 10;
-
-// Factors data + lambda * roughness, and returns its smallest pivot ratio: 0 if it fails.
-double factor_sum(const Skyline& data, const Skyline& roughness, double lambda, Skyline& factors) {
-  factors = data;
-  factors.add(roughness, lambda);
-  return factors.factor(0) < 0 ? factors.smallest_pivot_ratio() : 0;
-}
-
 // A compass search in the logarithms of the lambdas, which scores no place twice.
 class Compass {
  public:
@@ -86,33 +75,6 @@ double prediction_error(const FitSize& fit, double observations, const LambdaRul
   if (!(observations - df > kLeastResidualDf)) return kSaturatedScore * df;
   const double gcv = fit.rss / square(1 - df / observations);
   return std::max(gcv, mallows(rule.least_variance));
-}
-
-double balancing_lambda(const Skyline& data, const Skyline& roughness) {
-  Vector ratios;
-  for (int i = 0; i < roughness.size(); ++i) {
-    const double ratio = data.at(i, i) / roughness.at(i, i);
-    if (ratio > 0 && ratio < kInfinity) ratios.push_back(ratio);
-  }
-  if (ratios.empty()) return 1;
-  std::sort(ratios.begin(), ratios.end());
-  return ratios[ratios.size() / 2];
-}
-
-double workable_lambda(const Skyline& data, const Skyline& roughness, double lambda) {
-  const double balance = balancing_lambda(data, roughness);
-  Skyline factors;
-  const auto pivot_at = [&](double at) { return factor_sum(data, roughness, at, factors); };
-  const auto df_at = [&](double at) {
-    return pivot_at(at) > 0 ? factors.inverse_band().trace_of_product(data) : kInfinity;
-  };
-  double milder = std::min(lambda, kVastPenalty * balance);
-  const double pivot = milder < lambda ? 0 : pivot_at(lambda);
-  while (milder > balance && pivot_at(milder) < kSoundPivot) milder /= kDecade;
-  if (milder <= balance || milder == lambda) return lambda;
-  // Near the limit, the excess is inversely proportional to lambda.
-  const double excess = (df_at(milder / kDecade) - df_at(milder)) / (kDecade - 1);
-  return excess < kMostExcessDf && excess * pivot < kDecade * kEpsilon ? milder : lambda;
 }
 
 Lambdas search_lambdas(const std::function<double(const Lambdas&)>& score, const LambdaScan& scan,

@@ -5,7 +5,7 @@
 #include <array>
 #include <functional>
 
-#include "solve/solver.h"
+#include "solve/smoothing.h"
 
 namespace knotwise {
 
@@ -25,17 +25,6 @@ struct FitSize {
 // The sum of squared errors to expect on new data at the same points: by generalised
 // cross-validation or, if the dispersion is known, by Mallows' Cp.
 double prediction_error(const FitSize& fit, double observations, const LambdaRule& rule);
-
-// The lambda at which data and penalty weigh the same on a typical coefficient.
-double balancing_lambda(const Skyline& data, const Skyline& roughness);
-
-// A vast lambda drowns the data in rounding. This gives a smaller one that leaves nothing but the
-// penalty's null space either, if that comes nearer to the true fit; otherwise `lambda` itself.
-double workable_lambda(const Skyline& data, const Skyline& roughness, double lambda);
-// From a pivot above this share of its diagonal entry, half the digits of a fit are sound.
-constexpr double kSoundPivot = 1e-8;
-// From this multiple of the balance on, even the pivots may be rounding.
-constexpr double kVastPenalty = 1e13;
 
 // One for each axis. A curve leaves the second at 0.
 using Lambdas = std::array<double, 2>;

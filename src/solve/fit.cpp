@@ -1,12 +1,18 @@
 #include "solve/fit.h"
 
 #include <algorithm>
+#include <utility>
 
 #include "solve/residuals.h"
 #include "solve/smoothing.h"
 
 namespace knotwise {
 namespace {
+
+// A share of a degree of freedom that makes no difference.
+constexpr double kNegligible = 0.01;
+// Half the decades that a number can span.
+constexpr int kMostEasings = 150;
 
 Fit solve_and_describe(const Problem& problem, const Vector& tau) {
   Fit fit;
@@ -42,6 +48,16 @@ Indices narrowest_conflict(Problem problem, const Vector& tau) {
   return sources;
 }
 
+// As workable_lambda(), for a problem on these knots.
+double workable_on(Problem problem, const Vector& tau) {
+  Penalty unit = problem.penalty;
+  const double lambda = std::exchange(unit.lambda, 1);
+  problem.penalty.lambda = 0;
+  Solution data;
+  Solver(problem).assemble(tau, nullptr, data);
+  return workable_lambda(data.factors, penalty_matrix(unit, data), lambda);
+}
+
 }  // namespace
 
 Fit fit_on_knots(Problem problem, const Vector& tau) {
@@ -49,14 +65,25 @@ Fit fit_on_knots(Problem problem, const Vector& tau) {
   if (fit.solution.outcome == Outcome::kInfeasible && !fit.solution.conflict.empty()) {
     fit.solution.conflict = narrowest_conflict(problem, tau);
   }
-  if (fit.solution.outcome != Outcome::kSingular || problem.penalty.lambda == 0) return fit;
-  // A vast lambda drowns the data in rounding. A smaller one gives the same curve if it already
-  // leaves nothing but the penalty's null space.
-  for (int attempt = 0; attempt < 150; ++attempt) {
-    problem.penalty.lambda /= 10;
+  double& lambda = problem.penalty.lambda;
+  const bool is_singular = fit.solution.outcome == Outcome::kSingular;
+  if (lambda == 0 || !(is_singular || fit.solution.factors.smallest_pivot_ratio() < kSoundPivot))
+    return fit;
+  // A vast lambda drowns the data in rounding, even where the pivots seem to pass.
+  if (const double workable = workable_on(problem, tau); workable < lambda) {
+    lambda = workable;
+    Fit milder = solve_and_describe(problem, tau);
+    if (milder.solution.outcome == Outcome::kSolved) return milder;
+  }
+  if (!is_singular) return fit;
+  // On very uneven knots no lambda has sound pivots. A smaller one still gives the same curve, if
+  // it leaves nothing but the penalty's null space.
+  for (int attempt = 0; attempt < kMostEasings; ++attempt) {
+    lambda /= 10;
     Fit milder = solve_and_describe(problem, tau);
     if (milder.solution.outcome == Outcome::kSingular) continue;
-    if (milder.solution.outcome != Outcome::kSolved || milder.df < problem.penalty.order + 0.01)
+    if (milder.solution.outcome != Outcome::kSolved ||
+        milder.df < problem.penalty.order + kNegligible)
       return milder;
     break;
   }
