@@ -177,7 +177,7 @@ Failure JointSystem::solve(const Estimate& from, double scale, Step& step) {
   factors_.solve(step.change.data());
 
   const JointShape shape = shape_at(from, scale);
-  step.is_constrained = shape.rows.size() > 0;
+  step.is_constrained = is_constrained_ = shape.rows.size() > 0;
   step.starts_feasible = true;
   for (int row = 0; row < shape.rows.size(); ++row) {
     const Constraints::Limit& limit = shape.rows.limit(row);

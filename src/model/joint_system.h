@@ -47,6 +47,8 @@ class JointSystem {
   // The covariates that are held at zero, as numbers of LinearColumns.
   const Indices& aliased() const { return aliased_; }
   bool is_well_conditioned() const { return factors_.smallest_pivot_ratio() > 1e-6; }
+  // Whether the last step had a shape to keep to.
+  bool is_constrained() const { return is_constrained_; }
 
   // Sums the products for the next step.
   void assemble(const double* weights, const double* score);
@@ -101,6 +103,7 @@ class JointSystem {
   Skyline matrix_;
   Skyline factors_;
   bool is_factored_ = false;
+  bool is_constrained_ = false;
   Indices active_;
 };
 

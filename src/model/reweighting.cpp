@@ -63,7 +63,10 @@ Guide guide_from(const Objective& objective, const Standing& at) {
 
 Reweighting::Reweighting(const Model& model, const Objective& objective, bool from_constant,
                          const std::vector<Smooth>* like)
-    : model_(model), objective_(objective), pilot_(constant()) {
+    : model_(model),
+      objective_(objective),
+      pilot_(constant()),
+      constant_deviance_(pilot_.at.deviance) {
   for (int term = 0; like != nullptr && term < length(*like); ++term) {
     std::vector<Axis>& axes = pilot_.estimate.smooths[term].axes;
     for (int side = 0; side < length(axes); ++side)
@@ -159,7 +162,7 @@ State Reweighting::fit(std::vector<Smooth> smooths, const Guide* guide, Precisio
   State rival = may_leap ? leap(*guide, state) : State();
   if (rival.at.deviance < kInfinity) descend(precision, keep_scale, rival);
   // One step has solved least squares, unless it lost digits or the fit is nearly exact.
-  if (is_quadratic && state.system->is_well_conditioned() &&
+  if (is_quadratic && state.system->is_well_conditioned() && !is_lost(state) &&
       state.at.deviance > 1e-8 * base.at.deviance) {
     state.convergence = Convergence::kConverged;
   } else {
@@ -328,10 +331,17 @@ bool Reweighting::lower_barrier(double promised, State& state) const {
   return true;
 }
 
+// Without a shape, only rounding can leave least squares far above the constant.
+bool Reweighting::is_lost(const State& state) const {
+  return objective_.loss().is_quadratic() && !state.system->is_constrained() &&
+         state.at.deviance > 2 * constant_deviance_ + kEpsilon * state.at.eta_squares;
+}
+
 // A penalty that the first weights could bear may drown those of a later step.
 void Reweighting::descend(Precision precision, bool keep_scale, State& state) const {
   do {
     take_steps(precision, keep_scale, state);
+    if (is_lost(state)) state.convergence = Convergence::kSolverFailed;
   } while (state.convergence != Convergence::kConverged &&
            state.system->ease(state.convergence == Convergence::kSolverFailed ? kLeastVast
                                                                               : kHalfTheDigits));

@@ -69,6 +69,7 @@ class Reweighting {
   void enter(const Guide& guide, State& state) const;
   void start(const State& base, const Guide* guide, State& state) const;
   void descend(Precision precision, bool keep_scale, State& state) const;
+  bool is_lost(const State& state) const;
   void take_steps(Precision precision, bool keep_scale, State& state) const;
   double advance(const Step& step, int most_halvings, State& state) const;
   bool rescale(State& state) const;
@@ -78,6 +79,7 @@ class Reweighting {
   const Model& model_;
   const Objective& objective_;
   State pilot_;
+  double constant_deviance_;
   State inside_;  // the constant, if there are barriers
   // Fresh memory costs more than the passes over it, so the line search keeps its own.
   mutable Vector direction_;
