@@ -75,8 +75,10 @@ void converge_after_search(Backfit& fit) {
                                              : state.at.edge_cost == 0 && loss.is_convex();
   if (is_unique && state.convergence == Convergence::kConverged) return;
   State fresh = fit_afresh(fit);
-  if (!fresh.failure && fresh.objective() <= state.objective() * (1 + 1e-6) + state.at.edge_cost)
-    state = std::move(fresh);
+  // Least squares has one optimum, so the two differ only by the rounding of a vast penalty.
+  const bool is_as_good = loss.is_quadratic() ||
+                          fresh.objective() <= state.objective() * (1 + 1e-6) + state.at.edge_cost;
+  if (!fresh.failure && is_as_good) state = std::move(fresh);
 }
 
 // Whether a fit is clearly the better. Under Huber's loss each has a scale of its own, and they are
