@@ -76,8 +76,10 @@ void converge_after_search(Backfit& fit) {
   if (is_unique && state.convergence == Convergence::kConverged) return;
   State fresh = fit_afresh(fit);
   // Least squares has one optimum, so the two differ only by the rounding of a vast penalty.
-  const bool is_as_good = loss.is_quadratic() ||
-                          fresh.objective() <= state.objective() * (1 + 1e-6) + state.at.edge_cost;
+  const bool is_as_good =
+      loss.is_quadratic()
+          ? fresh.convergence == Convergence::kConverged
+          : fresh.objective() <= state.objective() * (1 + 1e-6) + state.at.edge_cost;
   if (!fresh.failure && is_as_good) state = std::move(fresh);
 }
 
@@ -203,8 +205,8 @@ void settle_theta(Backfit& fit, FamilyLoss& loss) {
 }
 
 // The knots are searched again while the theta that they give changes the variance.
-State fit_with_theta(const Model& model, FamilyLoss& loss, const Dispersion& dispersion,
-                     const Control& control) {
+State fit_with_theta(const Model& model, const Objective& objective, FamilyLoss& loss,
+                     const Dispersion& dispersion, const Control& control) {
   const bool searches = std::any_of(model.terms.begin(), model.terms.end(),
                                     [](const auto& term) { return term->needs_search(); });
   const double* y = model.data.y;
@@ -212,8 +214,6 @@ State fit_with_theta(const Model& model, FamilyLoss& loss, const Dispersion& dis
   const double first_theta = loss.theta();
   for (int round = 1;; ++round) {
     const double before = 1 + mean / loss.theta();
-    // The tethers take their strength from the weights, and so from theta.
-    const Objective objective(model.data, loss, control.threads);
     Backfit fit(model, objective, dispersion, control);
     fit_terms(fit);
     if (fit.state.failure) return std::move(fit.state);
@@ -240,7 +240,7 @@ ModelFit fit_model(const ArrangedData& rows, Terms terms, Loss& loss, const Disp
   FamilyLoss* counts = loss.lacking_theta();
   if (counts != nullptr) counts->set_theta(rough_theta(data));
   const Objective objective(model.data, loss, control.threads);
-  State state = counts != nullptr ? fit_with_theta(model, *counts, dispersion, control)
+  State state = counts != nullptr ? fit_with_theta(model, objective, *counts, dispersion, control)
                                   : fit_plainly(model, objective, dispersion, control);
   ModelFit fit;
   if (counts != nullptr) fit.theta = counts->theta();
