@@ -32,7 +32,13 @@ on_threads <- function() {
     `fit_each, matrix` = function() fit_each(x, Y),
     `fit_each, matrix, 1 thread` = function() fit_each(x, Y, control = knot_control(threads = 1)),
     `fit_each, matrix, given knots` = function() fit_each(x, Y, knots = 1:7 / 8),
+    `fit_each, matrix, penalty alone` = function() fit_each(x, Y, knots = 1:36 / 37, lambda = "gcv"),
     `fit_each, data frame` = function() fit_each(y ~ x, data, "id")
+  ))
+  smooth <- Y[, c(FALSE, TRUE)]
+  race("Only the 250 without a peak", list(
+    `loop of smooth.spline` = function() lapply(1:250, function(j) smooth.spline(x, smooth[, j])),
+    `fit_each, matrix` = function() fit_each(x, smooth)
   ))
   data <- curves(500, 100, even = FALSE)
   race("The same, each with its own x", list(
@@ -128,7 +134,7 @@ on_workers <- function(count, points = 30) {
   rownames(table) <- c(sprintf("%d curves", sizes), "ratio")
   show(sprintf("Curves of %d points on two workers: seconds, and peak memory here and in a worker", points), table)
   say("\nWith a worker killed midway:")
-  lose_a_worker(curves(sizes[1], points))
+  lose_a_worker(curves(count, points))
 }
 
 count <- as.integer(c(commandArgs(trailingOnly = TRUE), 1e5)[1])
