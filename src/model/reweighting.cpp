@@ -331,10 +331,13 @@ bool Reweighting::lower_barrier(double promised, State& state) const {
   return true;
 }
 
-// Without a shape, only rounding can leave least squares far above the constant.
+// Without a shape, only rounding can leave least squares or a quantile far above the constant.
 bool Reweighting::is_lost(const State& state) const {
-  return objective_.loss().is_quadratic() && !state.system->is_constrained() &&
-         state.at.deviance > 2 * constant_deviance_ + kEpsilon * state.at.eta_squares;
+  const Loss& loss = objective_.loss();
+  if (!(loss.is_quadratic() || loss.tau() > 0) || state.system->is_constrained()) return false;
+  const double squares = kEpsilon * state.at.eta_squares;
+  const double rounding = loss.tau() > 0 ? std::sqrt(squares * state.at.total_weight) : squares;
+  return state.at.deviance > 2 * constant_deviance_ + rounding;
 }
 
 // A penalty that the first weights could bear may drown those of a later step.
