@@ -2,15 +2,29 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "select/constants.h"
 
 namespace knotwise {
 namespace {
 
-double spread_about(Vector values, double centre) {
+Vector distances(Vector values, double centre) {
   for (double& value : values) value = std::abs(value - centre);
-  return median(std::move(values)) / kMedianNormalSize;
+  return values;
+}
+
+double spread_about(const Vector& values, double centre) {
+  return median(distances(values, centre)) / kMedianNormalSize;
+}
+
+// The least noise that is not rounding. Where most values are equal, the rest must set its scale.
+double rounding_of(const Vector& level) {
+  const Vector apart = distances(level, median(level));
+  const double usual = median(apart) / kMedianNormalSize;
+  const double spread =
+      usual > 0 ? usual : std::accumulate(apart.begin(), apart.end(), 0.0) / length(apart);
+  return std::max({1e-9 * spread, 1e-14 * spread_about(level, 0), 1e-150});
 }
 
 Vector running_median(const Vector& values) {
@@ -35,8 +49,7 @@ Vector noise_levels(const Vector& level, const Vector& residual, const Vector& r
     if (at > 0) steps[at - 1] = (scaled[at] - scaled[at - 1]) / std::sqrt(2.0);
   }
   const double unit = std::min(spread_about(scaled, 0), spread_about(steps, 0));
-  const double rounding =
-      std::max({1e-9 * spread_about(level, median(level)), 1e-14 * spread_about(level, 0), 1e-150});
+  const double rounding = rounding_of(level);
   for (int at = 0; at < length(level); ++at) scaled[at] = std::max(unit / root[at], rounding);
   return scaled;
 }
