@@ -13,7 +13,7 @@ constexpr int kMostSteps = 300;
 // Far from the optimum, a step for a mean near zero can be too long by any factor.
 constexpr int kMostHalvings = 100;
 constexpr int kMostGuidedHalvings = 4;
-constexpr int kMostDoublings = 6;
+constexpr int kMostStretches = 6;
 // A step that gains less than the first share of its promise is too long, and one that gains more
 // than the second is too short, as for a mean on its way to the edge.
 constexpr double kPoorShare = 0.5;
@@ -296,7 +296,7 @@ double Reweighting::advance(const Step& step, int most_halvings, State& state) c
   const double stretch =
       ratio < kPoorShare ? 1 / (2 - ratio) : (ratio > kRichShare && !step.is_constrained ? 2 : 1);
   Standing further;
-  for (int tries = 0; is_whole && stretch != 1 && tries < (stretch > 1 ? kMostDoublings : 1);
+  for (int tries = 0; is_whole && stretch != 1 && tries < (stretch > 1 ? kMostStretches : 1);
        ++tries) {
     const double more = gain_at(stretch * share, further);
     if (!(more > gain)) break;

@@ -13,15 +13,13 @@ namespace {
 // The start has up to so many seeds for each knot that is asked for, and these more.
 constexpr int kSeedsPerCounted = 6;
 constexpr int kSpareCountedSeeds = 40;
-// Doubling a price this often takes it from rounding to more than any knot is worth.
-constexpr int kMostPriceDoublings = 200;
 // With more knots under a shape, exchanges cost more than they find.
 constexpr int kMostEntangledExchanges = 40;
 
 // Removes knots the quick way, at a rising price, while many more than `count` are left.
 void thin_towards(KnotSearch& search, int count, double price) {
   const int plenty = count + count / 2 + 3;
-  for (int round = 0; round < kMostPriceDoublings && search.count() > plenty; ++round, price *= 2) {
+  for (int round = 0; round < kMostDoublings && search.count() > plenty; ++round, price *= 2) {
     search.thin(price, plenty);
   }
 }

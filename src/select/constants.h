@@ -489,8 +489,8 @@ constexpr double kGridWork = 30;
 // The shares of their price at which knots are first thinned: the cheapest go first on both axes,
 // so that neither axis is pruned against the other's surplus.
 constexpr std::array<double, 4> kThinningShares{0.3, 0.6, 0.8, 1.0};
-// Doubling a limit this often takes it from rounding to more than any knot is worth.
-constexpr int kMostDoublings = 100;
+// Doubling a price this often takes it from rounding to more than any knot is worth.
+constexpr int kMostDoublings = 200;
 // Within a round, knots move for this many steps, or until one gains this share of a knot's price.
 constexpr int kBriefSteps = 20;
 constexpr double kBriefGain = 0.05;

@@ -40,11 +40,8 @@ void CurveFits::Quadratic::add(const Quadratic& other, double weight) {
 }
 
 CurveFits::CurveFits(Problem problem, const Vector& tau) : problem_(std::move(problem)) {
-  Penalty unit = problem_.penalty;
-  unit.lambda = 1;
   problem_.penalty.lambda = 0;
-  Solver(problem_).assemble(tau, nullptr, data_);
-  roughness_ = penalty_matrix(unit, data_);
+  roughness_ = assemble_apart(problem_, tau, data_);
   for (int i = 0; i < roughness_.size(); ++i) stiffest_ = std::max(stiffest_, roughness_.at(i, i));
   whitened_ = squares_ = {data_.factors, data_.rhs, data_.constant};
 }

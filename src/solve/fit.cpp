@@ -1,7 +1,6 @@
 #include "solve/fit.h"
 
 #include <algorithm>
-#include <utility>
 
 #include "solve/residuals.h"
 #include "solve/smoothing.h"
@@ -48,16 +47,6 @@ Indices narrowest_conflict(Problem problem, const Vector& tau) {
   return sources;
 }
 
-// As workable_lambda(), for a problem on these knots.
-double workable_on(Problem problem, const Vector& tau) {
-  Penalty unit = problem.penalty;
-  const double lambda = std::exchange(unit.lambda, 1);
-  problem.penalty.lambda = 0;
-  Solution data;
-  Solver(problem).assemble(tau, nullptr, data);
-  return workable_lambda(data.factors, penalty_matrix(unit, data), lambda);
-}
-
 }  // namespace
 
 Fit fit_on_knots(Problem problem, const Vector& tau) {
@@ -70,7 +59,9 @@ Fit fit_on_knots(Problem problem, const Vector& tau) {
   if (lambda == 0 || !(is_singular || fit.solution.factors.smallest_pivot_ratio() < kSoundPivot))
     return fit;
   // A vast lambda drowns the data in rounding, even where the pivots seem to pass.
-  if (const double workable = workable_on(problem, tau); workable < lambda) {
+  Solution data;
+  const Skyline roughness = assemble_apart(problem, tau, data);
+  if (const double workable = workable_lambda(data.factors, roughness, lambda); workable < lambda) {
     lambda = workable;
     Fit milder = solve_and_describe(problem, tau);
     if (milder.solution.outcome == Outcome::kSolved) return milder;

@@ -47,6 +47,14 @@ Skyline penalty_matrix(const Penalty& penalty, const Solution& solution) {
   return matrix;
 }
 
+Skyline assemble_apart(Problem problem, const Vector& tau, Solution& data) {
+  Penalty unit = problem.penalty;
+  unit.lambda = 1;
+  problem.penalty.lambda = 0;
+  Solver(problem).assemble(tau, nullptr, data);
+  return penalty_matrix(unit, data);
+}
+
 double effective_df(Solver& solver, const Solution& solution) {
   Problem unpenalised = solver.problem();
   if (unpenalised.penalty.lambda == 0) return solution.factors.size() - length(solution.active);

@@ -9,6 +9,9 @@ namespace knotwise {
 // The penalty as a quadratic form in the coefficients of an assembled solution.
 Skyline penalty_matrix(const Penalty& penalty, const Solution& solution);
 
+// Assembles `problem` without its penalty into `data`, and returns that penalty at a lambda of 1.
+Skyline assemble_apart(Problem problem, const Vector& tau, Solution& data);
+
 // The trace of the hat matrix, with the active constraints held as equalities.
 double effective_df(Solver& solver, const Solution& solution);
 
