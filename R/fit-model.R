@@ -70,6 +70,7 @@ finish_fit <- function(report, model, specs, control, call, mould = NULL) {
   if (is_direct_model(model) && specs[[1]][[1]]$task$kind %in% c("count", "tolerance")) {
     warn_of_forced_swings(fit, model$y - (model$offset %||% 0))
   }
+  warn_of_exact_levels(fit)
   fit
 }
 

@@ -30,6 +30,23 @@ with_random <- function(fit, random, found) {
   fit
 }
 
+# At REML's estimate, the variance is the intercepts' sum of squares over their degrees of freedom. It falls far short of
+# that only where the core's limit on the ratio of the variances has stopped it.
+warn_of_exact_levels <- function(fit) {
+  for (name in names(fit[["random"]])) {
+    group <- fit$random[[name]]
+    shown <- sqrt(sum(group$coefficients^2) / max(group$df, 1))
+    is_free <- group$lambda < 1e-6 * sum(fit$weights %||% count_rows(fit)) / length(group$levels)
+    if (is_free && shown > max(1.2 * group$sd, 1e-8 * max(abs(fit$y)))) {
+      warn(
+        "convergence", "The noise within the levels of ", name, " is too slight beside their differences (a standard ",
+        "deviation of about ", format(shown, digits = 2), ") for both to be estimated, so the random intercept's ",
+        "standard deviation and the errors between levels are too small. Make ", name, " an ordinary factor."
+      )
+    }
+  }
+}
+
 own_groups <- function(fit, rows = TRUE) lapply(unname(fit[["random"]]), function(group) group$x[rows])
 
 # A vector for each random intercept, at points in these `groups`.

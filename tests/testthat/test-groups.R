@@ -155,3 +155,14 @@ test_that("random intercepts count in the deviance explained, and leave anova() 
   expect_false(anyNA(table[2, ]))
   expect_output(print(table), "Pr(>F)", fixed = TRUE)
 })
+
+test_that("a variance between levels is right, or warns that the noise is too slight for that", {
+  rows <- study()
+  offsets <- rnorm(40)
+  fit_at <- function(noise) {
+    fit_spline(y ~ free(x, knots = 0.5) + (1 | id), transform(rows, y = x + offsets[id] + noise * rnorm(600)))
+  }
+  for (noise in c(0.1, 1e-3)) expect_equal(expect_silent(fit_at(noise))$random$id$sd, sd(offsets), tolerance = 0.05)
+  for (noise in c(1e-5, 0)) expect_warning(fit_at(noise), "too slight", class = "knotwise_warning_convergence")
+  expect_silent(fit_spline(x ~ free(x2, knots = 0.5) + (1 | id), transform(rows, x2 = x)))
+})
