@@ -31,6 +31,7 @@
 #' * `tidy()`, `glance()` and `augment()`: the data frames of the fits, one under another, after the keys. `glance()`,
 #'   which is also the `summary()`, has a row for each group that failed too, with its message in the column `error`.
 #'   Where rows go to their own groups, `augment()` keeps them all, in their order.
+#' * [spline_peaks()], [spline_breaks()] and [spline_roots()]: one such data frame too.
 #' @examples
 #' fits <- fit_each(uptake ~ conc, CO2, by = ~ Type + Treatment, shape = "increasing")
 #' plot(fits[1:2], interval = "confidence")

@@ -2,9 +2,12 @@
 
 #' @rdname knotwise_fits
 #' @export
-tidy.knotwise_fits <- function(x, ...) {
-  groups <- fitted_groups(check_fits(x))
-  stack_groups(x, groups, over_groups(x, groups, function(group) tidy(x[[group]], ...)))
+tidy.knotwise_fits <- function(x, ...) stack_fits(x, function(fit) tidy(fit, ...))
+
+#' @export
+spline_roots.knotwise_fits <- function(object, level = 0, deriv = 0, term = NULL, scale = c("spline", "data"),
+                                       conf.level = NULL) {
+  stack_fits(object, function(fit) root_table(spline_roots(fit, level, deriv, term, scale, conf.level)))
 }
 
 #' @rdname knotwise_fits
@@ -45,6 +48,12 @@ augment_own_groups <- function(fits, data, name, ...) {
   })
   long <- bind_frames(c(frames, list(data[!data$.knotwise_row %in% unlist(rows[groups]), , drop = FALSE])))
   `row.names<-`(long[order(long$.knotwise_row), names(long) != ".knotwise_row", drop = FALSE], NULL)
+}
+
+# The data frames that `method` makes of the fits, one under another.
+stack_fits <- function(fits, method) {
+  groups <- fitted_groups(check_fits(fits))
+  stack_groups(fits, groups, over_groups(fits, groups, function(group) method(fits[[group]])))
 }
 
 # The `frames` of `groups` one under another, after their keys.

@@ -41,6 +41,9 @@
 #' spline_breaks(fit_spline(x, sin(3 * x) + (x > 0.3) + 6 * pmax(x - 0.7, 0) + rnorm(500, sd = 0.05)))
 #' @export
 spline_breaks <- function(object, conf.level = 0.95, term = NULL) {
+  if (inherits(object, "knotwise_fits")) {
+    return(stack_fits(object, function(fit) spline_breaks(fit, conf.level, term)))
+  }
   curve <- as_curve(object, term)
   conf.level <- check_level(conf.level, "conf.level")
   if (!inherits(object, "knotwise_fit")) {

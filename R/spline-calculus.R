@@ -15,9 +15,10 @@
 #' the boundary, and the root may lie beyond. Roots that the data cannot tell apart share one interval. It is
 #' for the place where the true curve has the level, and does not allow for noise in `level` itself.
 #'
-#' @param object A curve from knotwise.
+#' @param object A curve from knotwise. For `spline_roots()`, `spline_peaks()` and `spline_breaks()`, also the result of
+#'   [fit_each()]: they then give one data frame, with the keys of the groups in front.
 #' @param from,to The limits of integration, by default the boundary. Vectors are recycled.
-#' @param level The number that the curve, or its derivative, is to equal.
+#' @param level The number that the curve, or its derivative, is to equal; or several.
 #' @param deriv The order of the derivative whose roots are wanted; 0 for the curve.
 #' @param term For a model with several `free()` terms, the name of the variable of one.
 #' @param scale Whether `level` and the roots are those of the `"spline"` itself, or in the units of the `"data"`.
@@ -30,7 +31,8 @@
 #'
 #' `spline_roots()`: the sorted roots, in the class of x. A stretch that lies on the level gives
 #' its two ends; a jump across the level gives no root. With `conf.level`, a data frame of `x`, `lower` and
-#' `upper`; the limits are `NA` for a curve that has no standard errors.
+#' `upper`; the limits are `NA` for a curve that has no standard errors. With several levels, a data frame that starts
+#' with a column `level`; one that is never reached has a row of `NA`, as has a group of [fit_each()] without a root.
 #'
 #' `spline_extrema()`: a data frame of the turning points, corners included, with `x`, `y` and
 #' `type` (`"maximum"` or `"minimum"`). A plateau gives its middle. The ends are not listed.
@@ -42,7 +44,7 @@
 #' spline_extrema(wave)
 #'
 #' assay <- fit_spline(density ~ log(conc), DNase, shape = "increasing")
-#' spline_roots(assay, level = 1, scale = "data", conf.level = 0.95)
+#' spline_roots(assay, level = c(0.5, 1, 1.5), scale = "data", conf.level = 0.95)
 #' @seealso [spline_peaks()] for the maxima that stand out from the noise.
 #' @export
 spline_pieces <- function(object, term = NULL) UseMethod("spline_pieces")
@@ -98,7 +100,17 @@ check_limit <- function(limit, name, curve) {
 #' @rdname spline_pieces
 #' @export
 spline_roots <- function(object, level = 0, deriv = 0, term = NULL, scale = c("spline", "data"), conf.level = NULL) {
+  if (is.numeric(level) && length(level) > 1 && !inherits(object, "knotwise_fits")) {
+    tables <- lapply(level, function(one) root_table(spline_roots(object, one, deriv, term, scale, conf.level)))
+    return(cbind(level = rep(as.double(level), vapply(tables, nrow, 0L)), bind_frames(tables)))
+  }
   UseMethod("spline_roots")
+}
+
+# Roots as a data frame, with a row of NA if there are none.
+root_table <- function(roots) {
+  table <- if (is.data.frame(roots)) roots else data.frame(x = roots)
+  if (nrow(table) > 0) table else table[NA_integer_, , drop = FALSE]
 }
 
 #' @export

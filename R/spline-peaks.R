@@ -52,6 +52,9 @@
 #' spline_peaks(pattern, min_prominence = 10000)
 #' @export
 spline_peaks <- function(object, min_prominence = NULL, conf.level = 0.95, term = NULL) {
+  if (inherits(object, "knotwise_fits")) {
+    return(stack_fits(object, function(fit) spline_peaks(fit, min_prominence, conf.level, term)))
+  }
   curve <- as_curve(object, term)
   if (!is.null(min_prominence)) min_prominence <- check_number(min_prominence, "min_prominence", 0)
   conf.level <- check_level(conf.level, "conf.level")

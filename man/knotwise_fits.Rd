@@ -83,6 +83,7 @@ own result.
 \item \code{tidy()}, \code{glance()} and \code{augment()}: the data frames of the fits, one under another, after the keys. \code{glance()},
 which is also the \code{summary()}, has a row for each group that failed too, with its message in the column \code{error}.
 Where rows go to their own groups, \code{augment()} keeps them all, in their order.
+\item \code{\link[=spline_peaks]{spline_peaks()}}, \code{\link[=spline_breaks]{spline_breaks()}} and \code{\link[=spline_roots]{spline_roots()}}: one such data frame too.
 }
 }
 \description{

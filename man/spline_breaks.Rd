@@ -7,7 +7,8 @@
 spline_breaks(object, conf.level = 0.95, term = NULL)
 }
 \arguments{
-\item{object}{A curve from knotwise.}
+\item{object}{A curve from knotwise. For \code{spline_roots()}, \code{spline_peaks()} and \code{spline_breaks()}, also the result of
+\code{\link[=fit_each]{fit_each()}}: they then give one data frame, with the keys of the groups in front.}
 
 \item{conf.level}{The coverage of the interval of a position, a number between 0 and 1.}
 

@@ -7,7 +7,8 @@
 spline_peaks(object, min_prominence = NULL, conf.level = 0.95, term = NULL)
 }
 \arguments{
-\item{object}{A curve from knotwise.}
+\item{object}{A curve from knotwise. For \code{spline_roots()}, \code{spline_peaks()} and \code{spline_breaks()}, also the result of
+\code{\link[=fit_each]{fit_each()}}: they then give one data frame, with the keys of the groups in front.}
 
 \item{min_prominence}{The least prominence of a peak, in the units of \code{height}; 0 gives every maximum. \code{NULL}
 leaves out those that noise explains.}

@@ -23,13 +23,14 @@ spline_roots(
 spline_extrema(object, term = NULL)
 }
 \arguments{
-\item{object}{A curve from knotwise.}
+\item{object}{A curve from knotwise. For \code{spline_roots()}, \code{spline_peaks()} and \code{spline_breaks()}, also the result of
+\code{\link[=fit_each]{fit_each()}}: they then give one data frame, with the keys of the groups in front.}
 
 \item{term}{For a model with several \code{free()} terms, the name of the variable of one.}
 
 \item{from, to}{The limits of integration, by default the boundary. Vectors are recycled.}
 
-\item{level}{The number that the curve, or its derivative, is to equal.}
+\item{level}{The number that the curve, or its derivative, is to equal; or several.}
 
 \item{deriv}{The order of the derivative whose roots are wanted; 0 for the curve.}
 
@@ -45,7 +46,8 @@ spline_extrema(object, term = NULL)
 
 \code{spline_roots()}: the sorted roots, in the class of x. A stretch that lies on the level gives
 its two ends; a jump across the level gives no root. With \code{conf.level}, a data frame of \code{x}, \code{lower} and
-\code{upper}; the limits are \code{NA} for a curve that has no standard errors.
+\code{upper}; the limits are \code{NA} for a curve that has no standard errors. With several levels, a data frame that starts
+with a column \code{level}; one that is never reached has a row of \code{NA}, as has a group of \code{\link[=fit_each]{fit_each()}} without a root.
 
 \code{spline_extrema()}: a data frame of the turning points, corners included, with \code{x}, \code{y} and
 \code{type} (\code{"maximum"} or \code{"minimum"}). A plateau gives its middle. The ends are not listed.
@@ -76,7 +78,7 @@ spline_roots(wave, level = 0.5)
 spline_extrema(wave)
 
 assay <- fit_spline(density ~ log(conc), DNase, shape = "increasing")
-spline_roots(assay, level = 1, scale = "data", conf.level = 0.95)
+spline_roots(assay, level = c(0.5, 1, 1.5), scale = "data", conf.level = 0.95)
 }
 \seealso{
 \code{\link[=spline_peaks]{spline_peaks()}} for the maxima that stand out from the noise.

@@ -136,3 +136,17 @@ test_that("a surface for each group has the methods of any other fits", {
   expect_silent(drawn(plot(fits)))
   expect_refusal(drawn(plot(fits, overlay = TRUE)), "argument", "Surfaces cannot share a picture")
 })
+
+test_that("peaks, breaks and roots come in one table, after the keys", {
+  set.seed(1)
+  rows <- data.frame(x = rep(even(300), 3), g = rep(c("flat", "peak", "step"), each = 300))
+  rows$y <- with(rows, (g == "peak") * exp(-400 * (x - 0.3)^2) + (g == "step") * (x > 0.6) + rnorm(900, sd = 0.02))
+  fits <- fit_each(y ~ x, rows, "g")
+  expect_equal(spline_peaks(fits, 0.5), cbind(g = "peak", spline_peaks(fits$peak, 0.5)))
+  expect_equal(spline_breaks(fits[-2], 0.9), cbind(g = "step", spline_breaks(fits$step, 0.9)))
+  expect_named(spline_peaks(fits["flat"]), c("g", names(spline_peaks(fits$peak))))
+  half <- 0.3 + c(-1, 1) * sqrt(log(2) / 400)
+  expected <- data.frame(g = c("flat", "peak", "peak"), x = c(NA, half))
+  expect_equal(spline_roots(fits[1:2], 0.5), expected, tolerance = 0.01)
+  expect_named(spline_roots(fits[1:2], c(0.4, 0.5), conf.level = 0.9), c("g", "level", "x", "lower", "upper"))
+})

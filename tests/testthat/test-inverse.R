@@ -131,3 +131,15 @@ test_that("a level outside the range of the family is refused, as are other bad 
   expect_error(spline_roots(shares, scale = "link"), "`scale`", class = "knotwise_error_argument")
   expect_error(spline_roots(shares, conf.level = 1), "`conf.level`", class = "knotwise_error_argument")
 })
+
+test_that("several levels give a row for each root, and NA for a level that is never reached", {
+  bowl <- as_spline(NULL, c(1, -1, 1), 2, c(-1, 1))
+  expected <- data.frame(level = c(0.25, 0.25, 2, 0), x = c(-0.5, 0.5, NA, 0))
+  expect_equal(spline_roots(bowl, c(0.25, 2, 0)), expected)
+  fit <- fit_spline(y ~ log(dose), assay())
+  both <- inverse(fit, c(2.5, 1.5), conf.level = 0.9)
+  expect_equal(both[-1], rbind(inverse(fit, 2.5, conf.level = 0.9), inverse(fit, 1.5, conf.level = 0.9)))
+  days <- fit_spline(as.Date("2020-01-01") + 0:10, 0:10, degree = 1, n_knots = 0)
+  expect_equal(spline_roots(days, c(20, 4))$x, as.Date(c(NA, "2020-01-05")))
+  expect_refusal(spline_roots(bowl, c(1, NA)), "argument", "`level`")
+})
