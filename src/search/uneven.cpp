@@ -15,11 +15,15 @@ double value_at(const Vector& tau, int degree, const Vector& coef, double x) {
   return dot(basis_values(tau, degree, span, x, 0).data(), &coef[span], degree + 1);
 }
 
-bool is_uneven(const Sites& sites) {
+// The lead that a curve in the ranks of these sites needs. It is endless if they are about even.
+double margin_for_ranks(const Sites& sites) {
   const double first = sites.x[0];
   const double last = sites.x[sites.size - 1];
   const double middle = sites.x[(sites.size - 1) / 2] / 2 + sites.x[sites.size / 2] / 2;
-  return std::min(middle - first, last - middle) < kUnevenShare * (last - first);
+  const double nearer = std::min(middle - first, last - middle);
+  if (nearer < kUnevenShare * (last - first)) return 0;
+  const bool may_try = sites.size <= kMostDoses && nearer < kUnevenDoses * (last - first);
+  return may_try ? kFreeMargin : kInfinity;
 }
 
 // The weighted squares by which a curve misses the `guide` at the sites, and the straight lines
@@ -43,12 +47,17 @@ struct Follower {
   double miss = kInfinity;
 };
 
-// With `copies` knots at each inner site, at the lambda that comes nearest to the guide.
-Follower follow(const Request& request, const Vector& guide, int copies) {
+// With `copies` knots at each of `places` that are even in the ranks, at the lambda that comes
+// nearest to the guide. Two fewer places than sites are the inner sites.
+Follower follow(const Request& request, const Vector& guide, int places, int copies) {
   const Sample& sample = request.sample();
   Vector knots;
-  for (int site = 1; site + 1 < sample.size(); ++site)
-    knots.insert(knots.end(), copies, sample.x()[site]);
+  for (int place = 1; place <= places; ++place) {
+    const int rank = place * (sample.size() - 1);
+    const int rest = rank % (places + 1);
+    const double* x = sample.x() + rank / (places + 1);
+    knots.insert(knots.end(), copies, x[0] + (x[1] - x[0]) * rest / (places + 1));
+  }
   Placement placement;
   placement.tau = clamped_knots(knots, request.lower, request.problem.upper, request.degree());
   placement.status = Status::kSmoothWins;
@@ -65,6 +74,26 @@ Follower follow(const Request& request, const Vector& guide, int copies) {
   problem.penalty.lambda = placement.lambda;
   const Fit fit = fit_on_knots(problem, placement.tau);
   return {placement, fit.df, fit.coef.empty() ? kInfinity : miss(fit.coef)};
+}
+
+// The smooth follower with the least error to expect, if any misses the guide by little more than
+// straight lines do. It has at least the `fewest` knots.
+Follower best_follower(const Request& request, const Vector& guide, double variance, int fewest) {
+  const int inner = request.sample().size() - 2;
+  Follower best = follow(request, guide, inner, request.degree());
+  const double most_miss = best.miss + kFollowingSlack * request.sample().total_squares();
+  const double rows = request.sample().observations();
+  double least_error = kInfinity;
+  for (int places = fewest; places <= inner; ++places) {
+    Follower smooth = follow(request, guide, places, 1);
+    // The last degrees of freedom are the dearest, as they leave the noise unknown.
+    const double left = std::max(rows - smooth.df, kLeastResidualDf);
+    const double error = (smooth.miss + variance * smooth.df) * rows / left;
+    if (!(smooth.miss <= most_miss && error < least_error)) continue;
+    least_error = error;
+    best = std::move(smooth);
+  }
+  return best;
 }
 
 // A penalty that adds next to nothing to the objective of a curve that had none.
@@ -190,8 +219,8 @@ Candidate bridge(const Contest& whole, const Request& core, Candidate chosen) {
 bool join_sites(const Request& request, Candidate& best) {
   const Sample& sample = request.sample();
   if (request.degree() * sample.size() > request.control.max_knots) return false;
-  const Follower joined =
-      follow(request, {sample.y(), sample.y() + sample.size()}, request.degree());
+  const Follower joined = follow(request, {sample.y(), sample.y() + sample.size()},
+                                 sample.size() - 2, request.degree());
   if (joined.miss < kInfinity) best.placement = joined.placement;
   return joined.miss < kInfinity;
 }
@@ -199,9 +228,9 @@ bool join_sites(const Request& request, Candidate& best) {
 bool follow_ranks(const Contest& contest, const Dispersion& dispersion, Candidate& best) {
   const Request& request = contest.request();
   const Sample& sample = request.sample();
-  if (request.degree() < 2 || sample.size() < request.problem.order() ||
-      !is_uneven(request.sites()))
-    return false;
+  if (request.degree() < 2 || sample.size() < request.problem.order()) return false;
+  const double margin = margin_for_ranks(request.sites());
+  if (margin == kInfinity) return false;
   Vector ranks(sample.size());
   std::iota(ranks.begin(), ranks.end(), 0.0);
   ViewedRequest ranked(request.untangled(), SiteView{0, sample.size(), ranks.data()});
@@ -212,8 +241,9 @@ bool follow_ranks(const Contest& contest, const Dispersion& dispersion, Candidat
   const int count = std::min(sample.size() - 2, kSmoothKnots);
   const Candidate found =
       in_ranks.smooth_on(in_ranks.even_knots(count), 0, {best.evidence.correlation});
-  if (!(found.score < best.score)) return false;
-  if (sample.size() > kMostDoses) return true;
+  if (!(found.score + margin < best.score)) return false;
+  // With a knot at each site, a curve would follow the outliers once they count again.
+  if (sample.size() > kMostDoses || dispersion.muted > 0) return true;
 
   const Vector& tau = found.placement.tau;
   const Vector coef =
@@ -221,10 +251,11 @@ bool follow_ranks(const Contest& contest, const Dispersion& dispersion, Candidat
   if (coef.empty()) return true;
   Vector guide = ranks;
   for (double& value : guide) value = value_at(tau, request.degree(), coef, value);
-  const Follower smooth = follow(request, guide, 1);
-  const Follower broken = follow(request, guide, request.degree());
-  const double slack = kFollowingSlack * sample.total_squares();
-  const Follower& chosen = smooth.miss <= broken.miss + slack ? smooth : broken;
+  const double variance =
+      in_ranks.score().variance(found.evidence.objective, found.evidence.unpenalised);
+  // Over the widest gaps of a very uneven design, only a knot at every site prevents a rebound.
+  const int fewest = margin > 0 ? 1 : sample.size() - 2;
+  const Follower chosen = best_follower(request, guide, variance, fewest);
   // A guide that only a line comes near is no help.
   if (chosen.miss < kInfinity && is_within_limit(request, chosen.placement) &&
       chosen.df > kLeastFollowerDf)

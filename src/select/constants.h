@@ -195,6 +195,8 @@ constexpr double kHarmlessShare = 0.01;
 constexpr double kUnevenShare = 0.2;
 // Up to this many such sites are doses or times, and a curve in their ranks guides the fit.
 KNOTWISE_TUNED(kMostDoses, 20);
+// Up to this share they are tried too, but then that curve needs the lead of kFreeMargin.
+KNOTWISE_TUNED(kUnevenDoses, 0.35);
 // A smooth curve may miss that guide by this share of the variance of y more than lines do.
 constexpr double kFollowingSlack = 0.01;
 // With fewer degrees of freedom it is nearer to a line than to a bend.

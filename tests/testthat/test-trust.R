@@ -209,3 +209,19 @@ test_that("a scale is named only if it would even out x", {
   expect_output(print(fit_spline(1e7 + x, y)), "another scale$")
   expect_output(print(fit_spline(x - 1, y)), "such as sqrt(x)", fixed = TRUE)
 })
+
+test_that("times that spread out follow an early peak or a quick fall, with or without a shape", {
+  hours <- c(0.5, 1, 1.5, 2, 3, 4, 6, 8, 10, 12)
+  level <- 4 * (exp(-0.25 * (hours - 0.5)) - exp(-1.75 * (hours - 0.5)))
+  errors <- vapply(1:20, function(seed) {
+    set.seed(seed)
+    mean((fitted(fit_spline(hours, level + rnorm(10, sd = 0.03))) - level)^2)
+  }, 0)
+  expect_lt(sqrt(max(errors)), 0.05 * max(level))
+  skip_if_not_installed("nlme")
+  for (rows in split(nlme::Cefamandole, nlme::Cefamandole$Subject)) {
+    fit <- fit_spline(conc ~ Time, rows, shape = "decreasing")
+    expect_equal(predict(fit, 10), rows$conc[rows$Time == 10], tolerance = 0.1)
+    expect_gt(min(fitted(fit)), -0.01 * max(rows$conc))
+  }
+})
