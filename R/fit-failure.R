@@ -124,7 +124,8 @@ warn_of_convergence <- function(convergence, model) {
       ". Coefficients and standard errors there mean little. Drop or merge ", fix, "."
     )
   } else if (convergence != "converged") {
-    warn("convergence", convergences[[convergence]], ". Try another link, or a simpler model.")
+    other <- if (!is.null(model$family)) "another link, or "
+    warn("convergence", convergences[[convergence]], ". Try ", other, "a simpler model.")
   }
 }
 

@@ -80,7 +80,10 @@
 #' A covariate that repeats other columns is dropped with a message, and its coefficient is `NA`, as in
 #' [lm()]. Other families that estimate parameters of their own, such as `mgcv::betar()`, are refused.
 #' Under Huber's loss the knots are placed with the outliers set aside; [optimize_knots()] then moves
-#' them under the loss itself.
+#' them under the loss itself. Its scale is the median absolute residual, as in `MASS::rlm()`; where the fit has more
+#' degrees of freedom than a quarter of the rows, the least residuals are left out, since it can pass through those
+#' rows. So with fewer than about 15 rows it resists outliers only in part. An end value far beyond the trend of its
+#' neighbours is taken for an outlier.
 #'
 #' @section Status:
 #' The field `status` says why work on the knots stopped.

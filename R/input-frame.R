@@ -33,7 +33,10 @@ vector_data <- function(given, value, first) {
   }
   check_first_argument(first)
   if (length(sources) != 2) {
-    abort("argument", "Give a formula and data, as in (y ~ x, data), or two vectors, as in (x, y).")
+    abort(
+      "argument", "Give a formula and data, as in (y ~ x, data), or two vectors, as in (x, y).",
+      if (inherits(first, c("ts", "zoo"))) " Only a ts of one column can stand alone; here, give time() as x."
+    )
   }
   plain_data(value(sources[1]), value(sources[2]))
 }

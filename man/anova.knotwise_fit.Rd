@@ -44,7 +44,8 @@ other terms keep their knots. The tests allow for the noise as the bands do: see
 
 
 What is tried depends on x alone, so the search cannot flatter it. A feature too narrow for those splines counts
-through the deviance, charged for all the places that the knots could have had.
+through the deviance, charged for all the places that the knots could have had. A spline is tried only if there are
+four rows for each of its degrees of freedom, so a short series can hide a quick cycle.
 
 A smooth curve can imitate a faint corner. If the pieces are known to be straight, \code{degree = 1} gives the test for a
 break much more power. That test is \code{NA} for a surface, and where x has too few values to tell a break from a bend.

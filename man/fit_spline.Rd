@@ -186,7 +186,10 @@ warning of separation is for a fit that splits the outcomes exactly, or a group 
 A covariate that repeats other columns is dropped with a message, and its coefficient is \code{NA}, as in
 \code{\link[=lm]{lm()}}. Other families that estimate parameters of their own, such as \code{mgcv::betar()}, are refused.
 Under Huber's loss the knots are placed with the outliers set aside; \code{\link[=optimize_knots]{optimize_knots()}} then moves
-them under the loss itself.
+them under the loss itself. Its scale is the median absolute residual, as in \code{MASS::rlm()}; where the fit has more
+degrees of freedom than a quarter of the rows, the least residuals are left out, since it can pass through those
+rows. So with fewer than about 15 rows it resists outliers only in part. An end value far beyond the trend of its
+neighbours is taken for an outlier.
 }
 
 \section{Status}{

@@ -144,9 +144,10 @@ Round Backfit::search(const Indices& terms, int caution, int most, bool has_fit)
       const Variable& variable = model.terms[term]->variables()[0];
       Vector y(response.y, response.y + variable.size);
       Vector w(response.w, response.w + variable.size);
-      mute_outliers({variable.x, response.y, response.w, variable.order, variable.size},
-                    problem.residual.data(), has_fit, y.data(), w.data());
       TermData muted = response;
+      muted.dispersion.muted =
+          mute_outliers({variable.x, response.y, response.w, variable.order, variable.size},
+                        problem.residual.data(), has_fit, y.data(), w.data());
       muted.y = y.data();
       muted.w = w.data();
       // The data may need the muted rows to bear the knots that were asked for.

@@ -138,7 +138,7 @@ void HuberLoss::describe(const LossRows& rows, double scale) const {
   }
 }
 
-double HuberLoss::scale_of(const Data& data, const Vector& eta) const {
+double HuberLoss::scale_of(const Data& data, const Vector& eta, double absorbed) const {
   if (fixed_ > 0) return fixed_;
   Vector sizes;
   double total = 0;
@@ -147,8 +147,9 @@ double HuberLoss::scale_of(const Data& data, const Vector& eta) const {
     sizes.push_back(std::abs(data.y[row] - eta[row]) * std::sqrt(data.weight(row)));
     total += sizes.back();
   }
+  const double middle = value_at_rank(sizes, (absorbed + length(sizes) - 1) / 2);
   // The floors keep the weights finite when most rows are fitted exactly.
-  return std::max({median(sizes) / kMedianNormalSize, 1e-9 * total / length(sizes), 1e-150});
+  return std::max({middle / kMedianNormalSize, 1e-9 * total / length(sizes), 1e-150});
 }
 
 void QuantileLoss::describe(const LossRows& rows, double /*scale*/) const {

@@ -35,8 +35,11 @@ class Loss {
     link(&mean, 1);
     return mean;
   }
-  // The scale that suits these linear predictors.
-  virtual double scale_of(const Data& /*data*/, const Vector& /*eta*/) const { return 0; }
+  // The scale that suits these linear predictors, without so many of the least residuals as
+  // the fit has `absorbed`.
+  virtual double scale_of(const Data& /*data*/, const Vector& /*eta*/, double /*absorbed*/) const {
+    return 0;
+  }
   // A rough size of the working weights, over the prior ones, if they have units.
   virtual double weight_unit(const Data& /*data*/) const { return 1; }
 
@@ -65,7 +68,7 @@ class HuberLoss : public Loss {
   explicit HuberLoss(double fixed = 0) : fixed_(fixed) {}
 
   void describe(const LossRows& rows, double scale) const override;
-  double scale_of(const Data& data, const Vector& eta) const override;
+  double scale_of(const Data& data, const Vector& eta, double absorbed) const override;
   bool is_robust() const override { return true; }
   bool is_convex() const override { return true; }
 

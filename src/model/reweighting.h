@@ -26,6 +26,7 @@ struct State {
   Convergence convergence = Convergence::kMaxSteps;
   Failure failure;
   std::shared_ptr<JointSystem> system;
+  double absorbed = 0;  // as in Loss::scale_of()
 
   double objective() const;
 };
@@ -72,6 +73,7 @@ class Reweighting {
   bool is_lost(const State& state) const;
   void take_steps(Precision precision, bool keep_scale, State& state) const;
   double advance(const Step& step, int most_halvings, State& state) const;
+  double absorbed_by(const State& state) const;
   bool rescale(State& state) const;
   bool lower_barrier(double promised, State& state) const;
   double scale_of(const Standing& at) const;

@@ -87,7 +87,7 @@ Candidate Contest::best_of(Placement placement, Freedom freedom, Correlations co
 // With few rows, REML often cannot tell noise from none, and then interpolates. That needs the lead
 // of any fit without a penalty. The score stays, as it is that of the knots.
 void Contest::leave_residuals(CurveFits& fits, Candidate& smooth) const {
-  const double rows = request_.sample().observations();
+  const double rows = score_.available();
   double lambda = smooth.placement.lambda;
   double df = smooth.df;
   if (rows - df >= kLeastResidualDf) return;

@@ -27,16 +27,25 @@ double rounding_of(const Vector& level) {
   return std::max({1e-9 * spread, 1e-14 * spread_about(level, 0), 1e-150});
 }
 
+// The window narrows towards the ends, so that a steep start is kept as it is. An end itself may
+// lie up to two steps beyond its neighbour (Tukey 1977).
 Vector running_median(const Vector& values) {
-  const int size = length(values);
-  const int reach = std::min(kMedianReach, (size - 1) / 2);
-  Vector result(size);
+  const int last = length(values) - 1;
+  Vector result(values.size());
   double window[2 * kMedianReach + 1];
-  for (int at = 0; at < size; ++at) {
-    std::copy_n(&values[std::clamp(at, reach, size - 1 - reach) - reach], 2 * reach + 1, window);
+  for (int at = 0; at <= last; ++at) {
+    const int reach = std::min({kMedianReach, at, last - at});
+    std::copy_n(&values[at - reach], 2 * reach + 1, window);
     std::nth_element(window, window + reach, window + 2 * reach + 1);
     result[at] = window[reach];
   }
+  if (last < 2) return result;
+  const auto end_beside = [](double own, double next, double further) {
+    return median({own, next, 3 * next - 2 * further});
+  };
+  const double first = end_beside(values[0], result[1], result[2]);
+  result[last] = end_beside(values[last], result[last - 1], result[last - 2]);
+  result[0] = first;
   return result;
 }
 
@@ -63,15 +72,22 @@ double flank_height(const Vector& values, int at, double sign) {
 
 }  // namespace
 
-double median(Vector values) {
-  const auto middle = values.begin() + length(values) / 2;
-  std::nth_element(values.begin(), middle, values.end());
-  if (values.size() % 2 == 1) return *middle;
-  return (*middle + *std::max_element(values.begin(), middle)) / 2;
+double value_at_rank(Vector values, double rank) {
+  rank = std::min(rank, length(values) - 1.0);
+  const auto above = values.begin() + static_cast<int>(std::ceil(rank));
+  std::nth_element(values.begin(), above, values.end());
+  const double share = std::ceil(rank) - rank;
+  if (share == 0) return *above;
+  return (1 - share) * *above + share * *std::max_element(values.begin(), above);
 }
 
-void mute_outliers(const Observations& rows, const double* residuals, bool has_fit, double* y,
-                   double* w) {
+double median(Vector values) {
+  const double rank = (length(values) - 1) / 2.0;
+  return value_at_rank(std::move(values), rank);
+}
+
+int mute_outliers(const Observations& rows, const double* residuals, bool has_fit, double* y,
+                  double* w) {
   Indices row_at;
   Vector level;
   Vector residual;
@@ -97,7 +113,8 @@ void mute_outliers(const Observations& rows, const double* residuals, bool has_f
                      (!has_fit || std::abs(residual[at]) > kFar * noise[at]);
     (far ? suspect : sound).push_back(at);
   }
-  if (sound.empty()) return;
+  if (sound.empty()) return 0;
+  int lost = 0;
   const auto [lowest, highest] = std::minmax_element(local.begin(), local.end());
   for (const int at : suspect) {
     const auto next = std::lower_bound(sound.begin(), sound.end(), at);
@@ -111,7 +128,9 @@ void mute_outliers(const Observations& rows, const double* residuals, bool has_f
     const double miss = std::min(std::abs(level[at] - guess), kWidest * (*highest - *lowest));
     y[row_at[at]] = guess;
     w[row_at[at]] /= square(std::max(kLeastDoubt, miss / noise[at]));
+    ++lost;
   }
+  return lost;
 }
 
 }  // namespace knotwise

@@ -13,11 +13,14 @@ namespace knotwise {
 constexpr double kMedianNormalSize = 0.6744897501960817;
 
 double median(Vector values);
+// The least has rank 0, and a fraction lies between two values.
+double value_at_rank(Vector values, double rank);
 
 // `rows` holds the response of a curve, which has these `residuals`. Replaces each outlier in `y`
-// by a guess, with so little weight in `w` that the guess's own error is lost.
-void mute_outliers(const Observations& rows, const double* residuals, bool has_fit, double* y,
-                   double* w);
+// by a guess, with so little weight in `w` that the guess's own error is lost. Returns how many
+// observations that has taken away.
+int mute_outliers(const Observations& rows, const double* residuals, bool has_fit, double* y,
+                  double* w);
 
 }  // namespace knotwise
 

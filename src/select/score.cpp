@@ -33,7 +33,8 @@ Score::Score(const Control& control, double observations, const Dispersion& disp
     : control_(control),
       observations_(observations),
       rows_(std::max(observations, control.stands_for)),
-      available_(std::max(observations - dispersion.spent, kLeastResidualShare * observations)),
+      available_(std::max(observations - dispersion.spent - dispersion.muted,
+                          kLeastResidualShare * observations)),
       least_variance_(dispersion.floor()),
       rounding_(kRoundingShare * total_squares + 1e-300) {}
 

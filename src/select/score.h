@@ -21,6 +21,7 @@ struct Dispersion {
   double least = 0;      // a floor for an estimate
   double spent = 0;      // the degrees of freedom that the rest of the model has used
   bool is_even = false;  // whether the weights are exact, so that no row can be loud or wild
+  int muted = 0;         // outliers that have been set aside, and are no observations
 
   // Data may scatter more than their family says, but are not taken to scatter less.
   double floor() const { return known > least ? known : least; }
@@ -69,6 +70,8 @@ class Score {
   double variance(double squares, double df) const;
   // What a knot must take off the squares of a fit with `parameters`, in units of that variance.
   double knot_cost(double parameters) const;
+  // The observations that the rest of the model, and any outliers, have left.
+  double available() const { return available_; }
   // What the knot of a step must take off besides. The criteria that aim at prediction ask nothing.
   double step_margin() const;
 
@@ -78,8 +81,8 @@ class Score {
 
   const Control& control_;
   double observations_;
-  double rows_;       // the N of log N
-  double available_;  // those that the rest of the model has left
+  double rows_;  // the N of log N
+  double available_;
   double least_variance_;
   double rounding_;
 };

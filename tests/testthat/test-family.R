@@ -188,10 +188,27 @@ test_that("Huber's loss needs no noise", {
   expect_equal(fitted(fit), 2 * x, tolerance = 1e-6)
 })
 
+test_that("Huber's scale survives few rows, and a steep start is no outlier", {
+  x <- even(12)
+  figures <- vapply(1:20, function(seed) {
+    set.seed(seed)
+    y <- sin(6 * x) + rnorm(12, sd = 0.2)
+    fit <- fit_spline(x, y, loss = "huber")
+    given <- fit_spline(x, y, knots = 1:4 / 5, loss = "huber")
+    band <- predict(fit, x, interval = "confidence")
+    c(min(sigma(fit), sigma(given)), mean(band[, "lwr"] < sin(6 * x) & sin(6 * x) < band[, "upr"]))
+  }, numeric(2))
+  expect_gt(min(figures[1, ]), 0.04)
+  expect_gt(mean(figures[2, ]), 0.88)
+  x <- even(40)
+  steep <- fit_spline(x, 5 * exp(-15 * x) + rnorm(40, sd = 0.05), loss = "huber")
+  expect_equal(predict(steep, x[1]), 5 * exp(-15 * x[1]), tolerance = 0.03)
+})
+
 test_that("a Huber fit to mostly equal rows does not depend on their units", {
   x <- c(numeric(8), 0.028725698357448, 0.932894540717825, 0.868379603838548, 0.796101353131235)
   y <- c(numeric(8), 0.373594451031683, 0.412118485241757, 0.86601607458785, 0.984955635720337)
-  fits <- lapply(2^c(-30, 0, 30), function(unit) fitted(fit_spline(x, unit * y, loss = "huber")) / unit)
+  fits <- lapply(2^c(-30, 0, 30), function(unit) fitted(quietly(fit_spline(x, unit * y, loss = "huber"))) / unit)
   for (other in fits[-1]) expect_equal(other, fits[[1]])
 })
 
