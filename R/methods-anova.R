@@ -7,7 +7,8 @@
 #' the dispersion. Where the data chose the knots or the penalty, the drop in deviance would make far too much of
 #' chance. It is still shown, but the p-value then comes from the tests below. For two such fits it tests the terms that
 #' the larger adds or changes, and is blank unless that has all the variables of the other. So `free(x) + g` against
-#' `free(x, by = g)` asks whether the groups' curves differ in shape. Random intercepts stay in every model, and are not
+#' `free(x, by = g)` asks whether the groups' curves differ in shape. Any detail that the common curve misses counts
+#' towards that, so the p-value can be somewhat too small. Random intercepts stay in every model, and are not
 #' themselves tested. They make up for much of what a model lacks, so with them `anova()` has no column `F`.
 #'
 #' @section The tests:
