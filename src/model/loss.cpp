@@ -123,6 +123,17 @@ Misfit misfit_of(Variance variance, double theta, double y, const Mean& mean) {
   }
 }
 
+// Where most responses are equal, Huber's scale is at least this share of the mean residual.
+constexpr double kTiedScale = 0.01;
+
+bool is_mostly_tied(const Data& data) {
+  Vector values;
+  for (int row = 0; row < data.size; ++row) {
+    if (data.weight(row) > 0) values.push_back(data.y[row]);
+  }
+  return 2 * std::count(values.begin(), values.end(), median(values)) > length(values);
+}
+
 }  // namespace
 
 void HuberLoss::describe(const LossRows& rows, double scale) const {
@@ -148,8 +159,11 @@ double HuberLoss::scale_of(const Data& data, const Vector& eta, double absorbed)
     total += sizes.back();
   }
   const double middle = value_at_rank(sizes, (absorbed + length(sizes) - 1) / 2);
-  // The floors keep the weights finite when most rows are fitted exactly.
-  return std::max({middle / kMedianNormalSize, 1e-9 * total / length(sizes), 1e-150});
+  const double mean = total / length(sizes);
+  // The floors keep the weights finite when most rows are fitted exactly. Ties bring that about in
+  // noisy data too, where the steps would stall under so small a scale.
+  const bool has_tied = middle < kTiedScale * mean && is_mostly_tied(data);
+  return std::max({middle / kMedianNormalSize, (has_tied ? kTiedScale : 1e-9) * mean, 1e-150});
 }
 
 void QuantileLoss::describe(const LossRows& rows, double /*scale*/) const {

@@ -41,7 +41,8 @@ class QuantileSearch {
       for (Axis& axis : smooths[term].axes) axis.lambda *= has_chosen(term) ? factor : 1;
     }
     State scaled = fit_.reweighting.fit(smooths, nullptr, Precision::kRough);
-    return scaled.failure ? found : scaled;
+    // Nor may the penalty become too faint to fix what the rows leave open.
+    return scaled.failure || df_of(scaled) > rows_ ? found : scaled;
   }
 
   // Rounds on the signs, for as long as they gain. The places of the first knots were not fitted

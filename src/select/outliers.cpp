@@ -113,7 +113,16 @@ int mute_outliers(const Observations& rows, const double* residuals, bool has_fi
                      (!has_fit || std::abs(residual[at]) > kFar * noise[at]);
     (far ? suspect : sound).push_back(at);
   }
-  if (sound.empty()) return 0;
+  // A few sites cannot say that another is wrong, and would leave no noise to choose a curve by.
+  const auto sites_among = [&](const Indices& places) {
+    int count = 0;
+    for (int i = 0; i < length(places); ++i)
+      count += i == 0 || rows.x[row_at[places[i]]] != rows.x[row_at[places[i - 1]]] ? 1 : 0;
+    return count;
+  };
+  Indices all(level.size());
+  std::iota(all.begin(), all.end(), 0);
+  if (sites_among(sound) < std::min(sites_among(all), 2 * kMedianReach + 1)) return 0;
   int lost = 0;
   const auto [lowest, highest] = std::minmax_element(local.begin(), local.end());
   for (const int at : suspect) {

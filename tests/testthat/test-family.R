@@ -208,7 +208,7 @@ test_that("Huber's scale survives few rows, and a steep start is no outlier", {
 test_that("a Huber fit to mostly equal rows does not depend on their units", {
   x <- c(numeric(8), 0.028725698357448, 0.932894540717825, 0.868379603838548, 0.796101353131235)
   y <- c(numeric(8), 0.373594451031683, 0.412118485241757, 0.86601607458785, 0.984955635720337)
-  fits <- lapply(2^c(-30, 0, 30), function(unit) fitted(quietly(fit_spline(x, unit * y, loss = "huber"))) / unit)
+  fits <- lapply(2^c(-30, 0, 30), function(unit) fitted(fit_spline(x, unit * y, loss = "huber")) / unit)
   for (other in fits[-1]) expect_equal(other, fits[[1]])
 })
 
