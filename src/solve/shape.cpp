@@ -11,8 +11,8 @@ namespace {
 constexpr double kRounding = 1e-13;
 // On a span this much shorter than the mean, that rounding comes within a millionth of the curve.
 constexpr double kSliverShare = 1e-4;
-// A knot within this share of a range from its end counts as on that end. The condition for so
-// short a piece would be all rounding, and could bind the level of the curve.
+// A smooth B-spline that reaches into a range by less than this share of either is all but zero
+// there. Its condition would be all rounding, and could bind the level of the curve.
 constexpr double kBrinkShare = 1e-10;
 
 // Where the knot tau[index] is repeated so often that the bounded derivative is a spike, the
@@ -50,8 +50,10 @@ void list_range(const Demand& demand, const Vector& tau, int degree, int turn, C
     }
     const double start = tau[index];
     const double end = tau[index + degree + 1 - demand.deriv];
-    const double brink = kBrinkShare * (to - from);
-    if ((start > from && start >= to - brink) || (end < to && end <= from + brink)) continue;
+    if (start >= to || end <= from) continue;
+    const double inside = std::min(end, to) - std::max(start, from);
+    const bool is_smooth = demand.deriv < degree - 1;
+    if (is_smooth && inside < kBrinkShare * std::min(end - start, to - from)) continue;
     // Running means of the knots share the axis out among the coefficients.
     const int reach = std::max(degree + 1 - demand.deriv, 1);
     bounds.from = std::clamp(greville(tau, reach, index - 1), from, to);
