@@ -30,8 +30,8 @@ with_random <- function(fit, random, found) {
   fit
 }
 
-# At REML's estimate, the variance is the intercepts' sum of squares over their degrees of freedom. It falls far short of
-# that only where the core's limit on the ratio of the variances has stopped it.
+# At REML's estimate, the variance is the intercepts' sum of squares over their degrees of freedom. It falls far short
+# of that only where the core's limit on the ratio of the variances has stopped it.
 warn_of_exact_levels <- function(fit) {
   for (name in names(fit[["random"]])) {
     group <- fit$random[[name]]
