@@ -14,6 +14,8 @@ constexpr double kLeastPivot = 1e-14;
 // Means at an edge can have weights that are lost in the rounding of the others. They are then
 // raised until they count, but to less than this share of the mean weight.
 constexpr double kMostFloor = 1e-5;
+// A penalty that was lost in rounding is still faint after so many hundredfold raises.
+constexpr int kMostRaises = 4;
 constexpr int kPointsAtOnce = 1024;
 
 // Adds `factor` times the one row of `block` to a sparse vector, whose indices stay distinct.
@@ -53,6 +55,15 @@ Covariance::Covariance(const Model& model, FittedModel fitted, int threads)
     for (int row = 0; row < data.size; ++row)
       floored[row] = fitted_.weights[row] + least * data.weight(row);
     exists_ = factor(eased, floored.data());
+  }
+  // So can a faint penalty, where it alone fixes a coefficient. Placed knots are a likelier cause.
+  const bool has_placed = std::any_of(eased.begin(), eased.end(),
+                                      [](const Smooth& smooth) { return smooth.placed() > 0; });
+  for (int raises = 0; !exists_ && !has_placed && raises < kMostRaises; ++raises) {
+    for (Smooth& smooth : eased) {
+      for (Axis& axis : smooth.axes) axis.lambda *= 100;
+    }
+    exists_ = factor(eased, fitted_.weights);
   }
   if (exists_) invert();
 }

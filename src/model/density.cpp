@@ -78,6 +78,15 @@ double passing_size(const Data& data, const Vector& residuals, const Vector& siz
   return std::max(kPassingShare * median(sizes), 2 * repeats > passed ? kTiedShare * mean : 0);
 }
 
+double range_of_responses(const Data& data) {
+  Vector values;
+  for (int row = 0; row < data.size; ++row) {
+    if (data.weight(row) > 0) values.push_back(data.y[row]);
+  }
+  const auto [least, greatest] = std::minmax_element(values.begin(), values.end());
+  return *greatest - *least;
+}
+
 }  // namespace
 
 Densities densities_at(const Data& data, const double* eta, double tau, bool may_vary) {
@@ -96,7 +105,10 @@ Densities densities_at(const Data& data, const double* eta, double tau, bool may
   for (const Variable& variable : data.variables) {
     if (may_vary) take_out_profile(data, variable, residuals, densities.at);
   }
-  const double density = std::min(density_at_zero(residuals, tau), 1 / densities.zero);
+  double density = density_at_zero(residuals, tau);
+  // A polynomial can pass through so few rows whatever their noise, and their own range stands in.
+  if (density == kInfinity && length(used) <= kMaxOrder) density = 1 / range_of_responses(data);
+  density = std::min(density, 1 / densities.zero);
   for (int row = 0; row < data.size; ++row) {
     densities.at[row] = density / densities.at[row];
     densities.mean += data.weight(row) * densities.at[row];
