@@ -5,6 +5,7 @@
 
 #include "data/order.h"
 #include "data/scan.h"
+#include "model/huber.h"
 #include "model/random_term.h"
 
 namespace knotwise {

@@ -42,30 +42,49 @@ Covariance::Covariance(const Model& model, FittedModel fitted, int threads)
     widening_.push_back(
         std::sqrt(1 + smooth.search_df / std::max(smooth.df + smooth.placed(), 1.0)));
   list_parameters();
-  const double total = sum_of_weights(fitted_.weights, model.data.size);
-  std::vector<Smooth> eased = fitted_.smooths;
-  do {
-    exists_ = factor(eased, fitted_.weights);
-  } while (!exists_ && ease_penalty(model, total, eased));
-  const Data& data = model.data;
-  for (double share = kLeastPivot; !exists_ && fitted_.weights != data.w && share < kMostFloor;
-       share *= 100) {
+  std::vector<Smooth> smooths = fitted_.smooths;
+  exists_ = factor(smooths, fitted_.weights) || factor_eased(smooths) || factor_floored(smooths) ||
+            factor_firmer(smooths);
+  if (exists_) invert();
+}
+
+// A vast penalty drowns the data.
+bool Covariance::factor_eased(std::vector<Smooth>& smooths) {
+  const double total = sum_of_weights(fitted_.weights, model_.data.size);
+  while (ease_penalty(model_, total, smooths)) {
+    if (factor(smooths, fitted_.weights)) return true;
+  }
+  return false;
+}
+
+// The other rows drown those whose means are at an edge.
+bool Covariance::factor_floored(const std::vector<Smooth>& smooths) {
+  const Data& data = model_.data;
+  if (fitted_.weights == data.w) return false;
+  const double total = sum_of_weights(fitted_.weights, data.size);
+  Vector floored(data.size);
+  for (double share = kLeastPivot; share < kMostFloor; share *= 100) {
     const double least = share * total / sum_of_weights(data.w, data.size);
-    Vector floored(data.size);
     for (int row = 0; row < data.size; ++row)
       floored[row] = fitted_.weights[row] + least * data.weight(row);
-    exists_ = factor(eased, floored.data());
+    if (factor(smooths, floored.data())) return true;
   }
-  // So can a faint penalty, where it alone fixes a coefficient. Placed knots are a likelier cause.
-  const bool has_placed = std::any_of(eased.begin(), eased.end(),
-                                      [](const Smooth& smooth) { return smooth.placed() > 0; });
-  for (int raises = 0; !exists_ && !has_placed && raises < kMostRaises; ++raises) {
-    for (Smooth& smooth : eased) {
+  return false;
+}
+
+// The data drown a faint penalty that alone fixes a coefficient. Placed knots are a likelier cause.
+bool Covariance::factor_firmer(std::vector<Smooth>& smooths) {
+  const auto any = [&](auto test) { return std::any_of(smooths.begin(), smooths.end(), test); };
+  if (any([](const Smooth& smooth) { return smooth.placed() > 0; }) ||
+      !any([](const Smooth& smooth) { return smooth.is_penalised(); }))
+    return false;
+  for (int raises = 0; raises < kMostRaises; ++raises) {
+    for (Smooth& smooth : smooths) {
       for (Axis& axis : smooth.axes) axis.lambda *= 100;
     }
-    exists_ = factor(eased, fitted_.weights);
+    if (factor(smooths, fitted_.weights)) return true;
   }
-  if (exists_) invert();
+  return false;
 }
 
 // Under plain noise this is the band of A's inverse. Otherwise each column costs two solves.

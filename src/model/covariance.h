@@ -80,6 +80,10 @@ class Covariance {
 
   void list_parameters();
   bool factor(const std::vector<Smooth>& smooths, const double* weights);
+  // Each mends one way in which rounding leaves no factors, and says whether that gave some.
+  bool factor_eased(std::vector<Smooth>& smooths);
+  bool factor_floored(const std::vector<Smooth>& smooths);
+  bool factor_firmer(std::vector<Smooth>& smooths);
   void invert();
   void for_each_row(const NewPoints& points, const RowVisitor& visit) const;
   Shift shift_for(const NewPoints& points) const;

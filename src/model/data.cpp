@@ -11,6 +11,14 @@ Vector less_offset(const Data& data) {
   return shifted;
 }
 
+Vector used_responses(const Data& data) {
+  Vector values;
+  for (int row = 0; row < data.size; ++row) {
+    if (data.weight(row) > 0) values.push_back(data.y[row]);
+  }
+  return values;
+}
+
 int count_used(const double* weights, int size) {
   return weights == nullptr ? size
                             : size - static_cast<int>(std::count(weights, weights + size, 0.0));

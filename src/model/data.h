@@ -48,6 +48,8 @@ struct Data {
 
 // y less the offset; empty if there is none.
 Vector less_offset(const Data& data);
+// The responses of the rows of positive weight.
+Vector used_responses(const Data& data);
 // The number of rows of positive weight.
 int count_used(const double* weights, int size);
 double sum_of_weights(const double* weights, int size);

@@ -7,6 +7,7 @@
 #include "select/constants.h"
 #include "select/noise.h"
 #include "select/outliers.h"
+#include "select/score.h"
 
 namespace knotwise {
 namespace {
@@ -78,15 +79,6 @@ double passing_size(const Data& data, const Vector& residuals, const Vector& siz
   return std::max(kPassingShare * median(sizes), 2 * repeats > passed ? kTiedShare * mean : 0);
 }
 
-double range_of_responses(const Data& data) {
-  Vector values;
-  for (int row = 0; row < data.size; ++row) {
-    if (data.weight(row) > 0) values.push_back(data.y[row]);
-  }
-  const auto [least, greatest] = std::minmax_element(values.begin(), values.end());
-  return *greatest - *least;
-}
-
 }  // namespace
 
 Densities densities_at(const Data& data, const double* eta, double tau, bool may_vary) {
@@ -107,7 +99,8 @@ Densities densities_at(const Data& data, const double* eta, double tau, bool may
   }
   double density = density_at_zero(residuals, tau);
   // A polynomial can pass through so few rows whatever their noise, and their own range stands in.
-  if (density == kInfinity && length(used) <= kMaxOrder) density = 1 / range_of_responses(data);
+  if (density == kInfinity && length(used) <= kMaxOrder)
+    density = 1 / Range(used_responses(data).data(), length(used)).width();
   density = std::min(density, 1 / densities.zero);
   for (int row = 0; row < data.size; ++row) {
     densities.at[row] = density / densities.at[row];

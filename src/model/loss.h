@@ -1,5 +1,5 @@
-// What it costs to miss a response: the deviance of a family under a link, Huber's loss, or that of
-// a quantile.
+// What it costs to miss a response: the deviance of a family under a link, or the loss of a
+// quantile. Huber's is in huber.h.
 #ifndef KNOTWISE_MODEL_LOSS_H_
 #define KNOTWISE_MODEL_LOSS_H_
 
@@ -49,6 +49,7 @@ class Loss {
   // Least squares, which one solve minimises.
   virtual bool is_quadratic() const { return false; }
   virtual bool is_robust() const { return false; }
+  bool has_scale() const { return is_robust() && tau() == 0; }
   // The level of a quantile; 0 for any other loss.
   virtual double tau() const { return 0; }
   virtual bool may_pass_peaks() const { return false; }
@@ -57,23 +58,6 @@ class Loss {
   bool is_family() const { return !is_quadratic() && !is_robust(); }
   // The user's own code, which must get all rows at once, in their order, on the calling thread.
   virtual bool is_foreign() const { return false; }
-};
-
-// Least squares within `kLimit` scales of the fit, and least absolute deviations beyond.
-class HuberLoss : public Loss {
- public:
-  static constexpr double kLimit = 1.345;  // 95% efficient on normal errors
-
-  // The scale is the median absolute residual as a standard deviation, unless it is `fixed`.
-  explicit HuberLoss(double fixed = 0) : fixed_(fixed) {}
-
-  void describe(const LossRows& rows, double scale) const override;
-  double scale_of(const Data& data, const Vector& eta, double absorbed) const override;
-  bool is_robust() const override { return true; }
-  bool is_convex() const override { return true; }
-
- private:
-  double fixed_;
 };
 
 // Twice the check loss (Koenker and Bassett 1978), so that the median's is the absolute deviation.

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "model/huber.h"
 #include "model/quantile_solve.h"
 
 namespace knotwise {
@@ -158,7 +159,8 @@ State Reweighting::fit(std::vector<Smooth> smooths, const Guide* guide, Precisio
   state.estimate.smooths = std::move(smooths);
   start(base, is_quadratic ? nullptr : guide, state);
   if (state.failure) return state;
-  state.absorbed = absorbed_by(state);
+  if (objective_.loss().has_scale())
+    state.absorbed = absorbed_rows(model_, *state.system, state.estimate, objective_.threads());
   // Where there may be several minima, the responses themselves may point to a lower one.
   State rival = may_leap ? leap(*guide, state) : State();
   if (rival.at.deviance < kInfinity) descend(precision, keep_scale, rival);
@@ -308,25 +310,6 @@ double Reweighting::advance(const Step& step, int most_halvings, State& state) c
   state.system->take(step, share, state.estimate);
   std::swap(state.at, trial);
   return gain;
-}
-
-// A fit can pass through a row for each of its degrees of freedom, and at half of the rows their
-// median size would vanish. So from there all but one of those are left out (Hill and Holland
-// 1977), and up to a quarter none is. The count must not depend on the way to the fit, so it is
-// that of least squares without a shape.
-double Reweighting::absorbed_by(const State& state) const {
-  const Loss& loss = objective_.loss();
-  if (!loss.is_robust() || loss.tau() > 0) return 0;
-  const double rows = count_used(model_.data.w, model_.data.size);
-  if (4 * state.system->design().size() <= rows) return 0;
-  Estimate free = state.estimate;
-  for (Smooth& smooth : free.smooths) smooth.shaped = false;
-  JointSystem plain(model_, free.smooths, objective_.threads());
-  if (plain.identify(1, nullptr)) return 0;
-  plain.describe(free, 1);
-  double df = model_.data.covariates.count - length(plain.aliased());
-  for (const Smooth& smooth : free.smooths) df += smooth.df;
-  return std::max(std::min(2 * df - rows / 2, df - 1), 0.0);
 }
 
 // Whether a robust scale has settled.

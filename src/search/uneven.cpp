@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstdint>
 #include <numeric>
 
 #include "select/constants.h"
@@ -53,8 +54,8 @@ Follower follow(const Request& request, const Vector& guide, int places, int cop
   const Sample& sample = request.sample();
   Vector knots;
   for (int place = 1; place <= places; ++place) {
-    const int rank = place * (sample.size() - 1);
-    const int rest = rank % (places + 1);
+    const std::int64_t rank = std::int64_t{place} * (sample.size() - 1);
+    const auto rest = static_cast<double>(rank % (places + 1));
     const double* x = sample.x() + rank / (places + 1);
     knots.insert(knots.end(), copies, x[0] + (x[1] - x[0]) * rest / (places + 1));
   }
