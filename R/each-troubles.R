@@ -46,7 +46,7 @@ message_lines <- function(conditions) {
   others <- unique(unlist(owners[-shown], use.names = FALSE))
   c(
     paste0(vapply(owners[shown], curves_tag, ""), names(owners)[shown]),
-    if (length(others) > 0) paste0(curves_tag(others), "Others")
+    if (length(others) > 0) paste0(curves_tag(others), "Other messages, not shown")
   )
 }
 

@@ -31,11 +31,14 @@ vector_data <- function(given, value, first) {
   if (stats::is.ts(first) && NCOL(first) == 1 && length(sources) == 1) {
     return(plain_data(stats::time(first), first))
   }
+  if (inherits(first, "zoo") && NCOL(first) == 1 && length(sources) == 1) {
+    return(plain_data(zoo::index(first), c(zoo::coredata(first))))
+  }
   check_first_argument(first)
   if (length(sources) != 2) {
     abort(
       "argument", "Give a formula and data, as in (y ~ x, data), or two vectors, as in (x, y).",
-      if (inherits(first, c("ts", "zoo"))) " Only a ts of one column can stand alone; here, give time() as x."
+      if (inherits(first, c("ts", "zoo"))) " Only a series of one column can stand alone; give time() as x."
     )
   }
   plain_data(value(sources[1]), value(sources[2]))

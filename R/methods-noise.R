@@ -28,8 +28,9 @@ thin_quantile_line <- function(fit) {
   beyond <- min(fit$tau, 1 - fit$tau) * fit$rows
   if (sum(vapply(fit$smooths, `[[`, 0, "df")) > beyond) {
     paste0(
-      "This quantile has more degrees of freedom than the ", count_of(round(beyond), "row"),
-      " beyond it can fix, so it lies too near the middle. Use fewer knots, or a `tau` nearer to 0.5"
+      "This quantile has more degrees of freedom than the ", count_of(round(beyond), "row"), " beyond it can fix, so ",
+      if (fit$tau == 0.5) "it follows single rows" else "it lies too near the middle",
+      ". Try a simpler curve", if (fit$tau != 0.5) ", or a `tau` nearer to 0.5"
     )
   }
 }

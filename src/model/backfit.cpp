@@ -132,7 +132,8 @@ Backfit::Backfit(const Model& whole, const Objective& loss, const Dispersion& no
       dispersion(noise),
       control(settings),
       reweighting(whole, loss, !needs_anchor(whole, loss.loss())),
-      state(reweighting.pilot()) {}
+      state(reweighting.pilot()),
+      mutes(loss.loss().is_robust()) {}
 
 Round Backfit::search(const Indices& terms, int caution, int most, bool has_fit) const {
   Control limited = control;
@@ -140,7 +141,7 @@ Round Backfit::search(const Indices& terms, int caution, int most, bool has_fit)
   const bool is_robust = objective.loss().is_robust();
   return on_working_problem(*this, caution, is_robust, [&](WorkingProblem& problem) {
     return sweep(*this, terms, problem, [&](int term, const TermData& response) {
-      if (!is_robust) return model.terms[term]->search(response, limited);
+      if (!mutes) return model.terms[term]->search(response, limited);
       const Variable& variable = model.terms[term]->variables()[0];
       Vector y(response.y, response.y + variable.size);
       Vector w(response.w, response.w + variable.size);

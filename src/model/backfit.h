@@ -52,6 +52,7 @@ struct Backfit {
   const Control& control;
   Reweighting reweighting;
   State state;
+  bool mutes;  // whether a search all but ignores outliers: see mute_outliers()
   // Kept from round to round only for their memory.
   mutable WorkingProblem working;
   mutable Vector partial;  // the response of the term whose turn it is

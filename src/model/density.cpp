@@ -64,10 +64,12 @@ double density_at_zero(const Vector& residuals, double tau) {
   return held > 0 ? held / rows / width : kInfinity;
 }
 
-// The largest residual of a row that the fit passes through. Where most rows tie at the quantile,
-// the median of the `sizes` is only what the solver has left of theirs.
-double passing_size(const Data& data, const Vector& residuals, const Vector& sizes) {
+// The largest residual of a row that the fit passes through. The usual size is that of the others,
+// since those rows may be the majority. Where they tie at the quantile, the solver leaves more.
+double passing_size(const Data& data, const Vector& residuals, Vector sizes) {
   const double mean = std::accumulate(sizes.begin(), sizes.end(), 0.0) / length(sizes);
+  const auto is_solved = [&](double size) { return size < kSolvedShare * mean; };
+  sizes.erase(std::remove_if(sizes.begin(), sizes.end(), is_solved), sizes.end());
   int passed = 0;
   int repeats = 0;
   for (int row = 0, last = -1; row < data.size; ++row) {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <utility>
 
 #include "model/joint_lambdas.h"
 #include "model/overshoot.h"
@@ -127,6 +128,21 @@ bool needs_polish(TaskKind placing, const Loss& loss) {
   return !loss.is_quadratic() || placing != TaskKind::kAutomatic;
 }
 
+// A search guards against swings on the rows that it sees. Those that it has muted still pull on
+// the fit, and if they make it swing, the search is repeated with all rows.
+void search_terms(Backfit& fit, const Indices& terms) {
+  const auto search = fit.objective.loss().tau() > 0 ? search_quantile : search_in_rounds;
+  if (!fit.mutes) return search(fit, terms);
+  State start = fit.state;
+  search(fit, terms);
+  const double swing = fit.state.failure ? 0 : swing_of(fit.model, fit.state);
+  if (swing == 0) return;
+  State muted = std::exchange(fit.state, std::move(start));
+  fit.mutes = false;
+  search(fit, terms);
+  if (fit.state.failure || !(swing_of(fit.model, fit.state) < swing)) fit.state = std::move(muted);
+}
+
 void fit_terms(Backfit& fit) {
   const Model& model = fit.model;
   const Objective& objective = fit.objective;
@@ -135,14 +151,12 @@ void fit_terms(Backfit& fit) {
   if (!fit.state.failure) settle_variances(fit, Precision::kRough);
   const Indices searched =
       terms_where(model, [&](int term) { return model.terms[term]->needs_search(); });
-  const bool is_quantile = objective.loss().tau() > 0;
-  if (!fit.state.failure && !searched.empty())
-    (is_quantile ? search_quantile : search_in_rounds)(fit, searched);
+  if (!fit.state.failure && !searched.empty()) search_terms(fit, searched);
   if (fit.state.failure) return;
   if (!searched.empty() && settle_variances(fit, Precision::kRough))
     search_in_rounds(fit, searched);
   if (fit.state.failure) return;
-  if (!is_quantile) raise_lambdas_jointly(fit);
+  if (objective.loss().tau() == 0) raise_lambdas_jointly(fit);
   const Indices moved = terms_where(model, [&](int term) {
     return fit.state.estimate.smooths[term].placed() > 0 &&
            needs_polish(model.terms[term]->placing(), objective.loss());

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "select/outliers.h"
 
@@ -10,6 +11,10 @@ namespace {
 
 // Where most responses are equal, the scale is at least this share of the mean residual.
 constexpr double kTiedScale = 0.01;
+// Most scales settle within so many whole steps. Later ones halve at a turn, and otherwise grow by
+// this factor.
+constexpr int kWholeSteps = 30;
+constexpr double kRecovery = 1.1;
 
 bool is_mostly_tied(const Data& data) {
   const Vector values = used_responses(data);
@@ -46,6 +51,13 @@ double HuberLoss::scale_of(const Data& data, const Vector& eta, double absorbed)
   // noisy data too, where the steps would stall under so small a scale.
   const bool has_tied = middle < kTiedScale * mean && is_mostly_tied(data);
   return std::max({middle / kMedianNormalSize, (has_tied ? kTiedScale : 1e-9) * mean, 1e-150});
+}
+
+double ScaleSteps::next(double scale, double aim) {
+  const bool turns = std::exchange(rises_, aim > scale) != (aim > scale);
+  if (++count_ <= kWholeSteps) return aim;
+  share_ = turns ? share_ / 2 : std::min(share_ * kRecovery, 1.0);
+  return scale + share_ * (aim - scale);
 }
 
 // The count must not depend on the way to the fit, so it is that of least squares without a shape.

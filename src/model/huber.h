@@ -24,6 +24,18 @@ class HuberLoss : public Loss {
   double fixed_;
 };
 
+// The scale and the fit each follow the other, and on few rows can do so in circles. Once they have
+// had their chance, the scale goes less of the way whenever it turns back.
+class ScaleSteps {
+ public:
+  double next(double scale, double aim);
+
+ private:
+  int count_ = 0;
+  bool rises_ = false;
+  double share_ = 1;
+};
+
 // How many of the least residuals the scale leaves out, on the knots of this system. A fit can pass
 // through a row for each of its degrees of freedom, and at half of the rows their median size would
 // vanish. So from there all but one of those are left out (Hill and Holland 1977), and up to a

@@ -2,7 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 
+#include "select/constants.h"
+#include "select/score.h"
 #include "spline/roots.h"
 #include "tensor/evaluate.h"
 
@@ -27,22 +30,49 @@ std::array<int, 2> rows_beside(double x, const Observations& rows) {
   return {nearest(right - 1, -1), nearest(right, 1)};
 }
 
-double overshoot_at(const Extremum& turn, const Pieces& curve, const Observations& rows,
-                    const Loss& loss, const Vector& eta, double reference) {
-  const auto [left, right] = rows_beside(turn.x, rows);
-  if (left < 0 || right < 0) return 0;
-  const double response = larger(reference, larger(rows.y[left], rows.y[right]));
+// A turn of one term, as seen from a row beside it.
+struct Rise {
+  double from;  // the linear predictor of the row
+  double by;
+};
+
+// Takes the rises from both sides, and the response further from zero of the two.
+using TurnMeasure = std::function<double(const std::array<Rise, 2>&, double response)>;
+
+// The greatest measure among the turns of a curve that lie between rows.
+double worst_turn(const Term& term, const Smooth& smooth, const Data& data, const Vector& eta,
+                  const TurnMeasure& measure) {
+  if (term.level() == Level::kOwn) return 0;
+  const Variable& variable = term.variables()[0];
+  const Observations rows{variable.x, data.y, variable.by != nullptr ? variable.by : data.w,
+                          variable.order, data.size};
+  const Axis& axis = smooth.axes[0];
+  const Pieces curve(axis.wraps ? Cycle(axis.tau, axis.degree).opened(smooth.coef)
+                                : Spline{axis.degree, axis.tau, smooth.coef});
+  double worst = 0;
+  for (const Extremum& turn : find_extrema(curve)) {
+    const auto [left, right] = rows_beside(turn.x, rows);
+    if (left < 0 || right < 0) continue;
+    const auto rise_from = [&](int row) {
+      double height = 0;
+      curve.evaluate(rows.x + row, 1, 0, Extrapolation::kConstant, &height, 1);
+      return Rise{eta[row], turn.y - height};
+    };
+    worst = std::max(
+        worst, measure({rise_from(left), rise_from(right)}, larger(rows.y[left], rows.y[right])));
+  }
+  return worst;
+}
+
+double overshoot_at(const std::array<Rise, 2>& rises, double response, const Loss& loss) {
   const double ceiling = loss.link_of(kAllowedFactor * response);
   const double allowed = ceiling - loss.link_of(response);
   if (!std::isfinite(allowed) || allowed == 0) return 0;
   double overshoot = kInfinity;
-  for (const int row : {left, right}) {
-    double height = 0;
-    curve.evaluate(rows.x + row, 1, 0, Extrapolation::kConstant, &height, 1);
-    const double rise = turn.y - height;
-    overshoot = std::min({overshoot, rise / allowed - 1, (eta[row] + rise - ceiling) / allowed});
-  }
-  return std::max(overshoot, 0.0);
+  for (const Rise& rise : rises)
+    overshoot =
+        std::min({overshoot, rise.by / allowed - 1, (rise.from + rise.by - ceiling) / allowed});
+  return overshoot;
 }
 
 // Of the highest point on a grid, over the highest at the rows.
@@ -95,19 +125,31 @@ double overshoot_of(const Model& model, const Loss& loss, const State& state, Ag
                                                           state.at.eta, largest));
       continue;
     }
-    const Variable& variable = model.terms[term]->variables()[0];
-    if (model.terms[term]->level() == Level::kOwn) continue;
-    const Observations rows{variable.x, data.y, variable.by != nullptr ? variable.by : data.w,
-                            variable.order, data.size};
-    const Axis& axis = smooth.axes[0];
-    const Pieces curve(axis.wraps ? Cycle(axis.tau, axis.degree).opened(smooth.coef)
-                                  : Spline{axis.degree, axis.tau, smooth.coef});
-    for (const Extremum& turn : find_extrema(curve)) {
-      overshoot =
-          std::max(overshoot, overshoot_at(turn, curve, rows, loss, state.at.eta, reference));
-    }
+    const auto measure = [&](const std::array<Rise, 2>& rises, double response) {
+      return overshoot_at(rises, larger(reference, response), loss);
+    };
+    overshoot =
+        std::max(overshoot, worst_turn(*model.terms[term], smooth, data, state.at.eta, measure));
   }
   return overshoot;
+}
+
+double swing_of(const Model& model, const State& state) {
+  const Vector responses = used_responses(model.data);
+  const Range range(responses.data(), length(responses));
+  const auto measure = [&](const std::array<Rise, 2>& rises, double /*response*/) {
+    const auto& [left, right] = rises;
+    return std::min(range.excursion(left.from + left.by), range.excursion(right.from + right.by)) -
+           kWideExcursion;
+  };
+  double swing = 0;
+  for (int term = 0; term < length(model.terms); ++term) {
+    const Smooth& smooth = state.estimate.smooths[term];
+    if (smooth.axes.size() > 1 || !model.terms[term]->needs_search()) continue;
+    swing =
+        std::max(swing, worst_turn(*model.terms[term], smooth, model.data, state.at.eta, measure));
+  }
+  return swing;
 }
 
 }  // namespace knotwise

@@ -16,6 +16,10 @@ enum class Against { kMeanResponse, kLargestResponse };
 double overshoot_of(const Model& model, const Loss& loss, const State& state,
                     Against against = Against::kMeanResponse);
 
+// Without a link: by how much of their range a searched curve leaves the responses, beyond
+// kWideExcursion; 0 if it does not.
+double swing_of(const Model& model, const State& state);
+
 }  // namespace knotwise
 
 #endif  // KNOTWISE_MODEL_OVERSHOOT_H_

@@ -15,6 +15,13 @@ double dispersion_of(const Data& data, const Densities& densities, double tau) {
   return weight * tau * (1 - tau) / densities.mean;
 }
 
+bool may_be_baseline(const Backfit& fit) {
+  const Loss& loss = fit.objective.loss();
+  const Model& model = fit.model;
+  return loss.may_pass_peaks() && loss.tau() <= kLowQuantile && model.is_lone_term() &&
+         model.data.variables.size() == 1 && model.terms[0]->placing() != TaskKind::kGiven;
+}
+
 class QuantileSearch {
  public:
   QuantileSearch(Backfit& fit, const Indices& terms)
@@ -26,14 +33,14 @@ class QuantileSearch {
 
   // On the knots of the mean. A lambda keeps its strength beside the noise.
   State from_mean() const {
-    State found = fit_first_round(fit_, terms_, kAtResponses);
+    Round mean;
+    State found = fit_first_round(fit_, terms_, kAtResponses, &mean);
     const auto has_chosen = [&](int term) {
       return fit_.model.terms[term]->chooses_lambda() &&
              found.estimate.smooths[term].is_penalised();
     };
     if (found.failure || std::none_of(terms_.begin(), terms_.end(), has_chosen)) return found;
-    const double factor = dispersion_of(data_, densities(found), tau_) /
-                          (fit_.plain_weight() * variance_about(found));
+    const double factor = has_few_rows(found) ? factor_from(mean) : factor_from(found);
     // A fit through every row leaves no noise to go by.
     if (!(factor > 0 && factor < kInfinity)) return found;
     std::vector<Smooth> smooths = found.estimate.smooths;
@@ -136,6 +143,26 @@ class QuantileSearch {
            cost(found.estimate.smooths, dispersion, true);
   }
 
+  // A quantile can pass through a row for each coefficient, and too few may then be left.
+  bool has_few_rows(const State& state) const {
+    return state.system->design().size() > kMostPassedShare * rows_;
+  }
+
+  // From a lambda of least squares to that of the same strength: by the quantile's own residuals,
+  double factor_from(const State& found) const {
+    return dispersion_of(data_, densities(found), tau_) /
+           (fit_.plain_weight() * variance_about(found));
+  }
+
+  // or by those of the mean, as if they were logistic. Tau then cancels.
+  double factor_from(const Round& mean) const {
+    double df = data_.covariates.count + 1;
+    for (const Smooth& smooth : mean.smooths) df += smooth.df - 1;
+    const double variance = mean.variance * rows_ / std::max(rows_ - df, kLeastResidualDf);
+    const double weight = sum_of_weights(data_.w, data_.size) / rows_;
+    return kLogisticScale * std::sqrt(weight / (fit_.plain_weight() * variance));
+  }
+
   double variance_about(const State& state) const {
     double sum = 0;
     double squares = 0;
@@ -227,15 +254,14 @@ WorkingProblem sign_problem(const Data& data, const Vector& eta, double tau,
 
 void search_quantile(Backfit& fit, const Indices& terms) {
   QuantileSearch search(fit, terms);
-  const double tau = fit.objective.loss().tau();
   State pilot = fit.state;
   State best = search.from_mean();
-  if (best.failure) {
+  // A few signs say less of the curve than the mean has.
+  if (best.failure || count_used(fit.model.data.w, fit.model.data.size) < kLeastRowsToLearn) {
     fit.state = std::move(best);
     return;
   }
-  if (fit.objective.loss().may_pass_peaks() && tau <= kLowQuantile && fit.model.is_lone_term() &&
-      fit.model.data.variables.size() == 1 && fit.model.terms[0]->placing() != TaskKind::kGiven) {
+  if (may_be_baseline(fit)) {
     fit.state = search.baseline(std::move(pilot), best);
     if (!fit.state.failure) return;
   }

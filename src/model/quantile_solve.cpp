@@ -52,7 +52,11 @@ class InteriorPoint {
       if (is_within(share)) return Convergence::kConverged;
       if (!advance()) break;
     }
-    return is_within(std::max(share, kFairGap)) ? Convergence::kConverged : Convergence::kMaxSteps;
+    // A fit through every row has no loss to compare with, and the constant's stands in.
+    const double spread =
+        sum_of_weights(data_.w, data_.size) / objective_.loss().weight_unit(data_);
+    const bool is_fair = is_within(std::max(share, kFairGap)) || loss() <= kFairGap * spread;
+    return is_fair ? Convergence::kConverged : Convergence::kMaxSteps;
   }
 
   // Steps that stop short leave a shape just slack where it binds, so the last is a whole one.

@@ -4,7 +4,6 @@
 #include <cmath>
 #include <numeric>
 
-#include "model/huber.h"
 #include "model/quantile_solve.h"
 
 namespace knotwise {
@@ -30,6 +29,10 @@ constexpr double kUnresolved = 1e-11;
 constexpr double kEdgeShare = 1e-3;
 // Steps that only stop short are put down to a penalty if it outweighs the data by this much.
 constexpr double kHalfTheDigits = 1e8;
+// A robust scale has settled when it changes by the first share. Below the second share of the
+// linear predictor it may be rounding.
+constexpr double kSameScale = 1e-4;
+constexpr double kExactScale = 1e-7;
 // A barrier is lowered by this factor at a time, to this share of the deviance of a row.
 constexpr double kBarrierFall = 10;
 constexpr double kLeastBarrier = 1e-9;
@@ -312,13 +315,18 @@ double Reweighting::advance(const Step& step, int most_halvings, State& state) c
   return gain;
 }
 
-// Whether a robust scale has settled.
-bool Reweighting::rescale(State& state) const {
+// Whether a robust scale has settled. A fit through every row leaves it only rounding to follow.
+bool Reweighting::rescale(ScaleSteps& steps, State& state) const {
+  const Data& data = model_.data;
   const double before = state.at.scale;
-  state.at.scale = objective_.loss().scale_of(model_.data, state.at.eta, state.absorbed);
-  if (state.at.scale == before) return true;
+  const double aim = objective_.loss().scale_of(data, state.at.eta, state.absorbed);
+  if (aim == before) return true;
+  const bool is_exact = before > 0 && aim < kExactScale * scale_of(state.at) &&
+                        std::ceil(state.absorbed) >= count_used(data.w, data.size) - 1;
+  if (is_exact) return true;
+  state.at.scale = steps.next(before, aim);
   objective_.measure(state.at);
-  return std::abs(state.at.scale - before) <= 1e-4 * before;
+  return std::abs(aim - before) <= kSameScale * before;
 }
 
 // Lowers the barrier once the steps have found their way at its present strength. False if it is
@@ -361,8 +369,9 @@ void Reweighting::take_steps(Precision precision, bool keep_scale, State& state)
                            ? kFullShare
                            : (precision == Precision::kRough ? kRoughShare : kPilotShare);
   JointSystem& system = *state.system;
+  ScaleSteps scale_steps;
   for (int steps = 0; steps < kMostSteps; ++steps) {
-    const bool is_steady = keep_scale || rescale(state);
+    const bool is_steady = keep_scale || rescale(scale_steps, state);
     system.assemble(state.at.weight.data(), state.at.score.data());
     Step step;
     if (system.solve(state.estimate, scale_of(state.at), step))
@@ -379,9 +388,10 @@ void Reweighting::take_steps(Precision precision, bool keep_scale, State& state)
       const bool is_near = step.promised <= negligible + 1e-7 * objective + rounding / kEpsilon;
       return stop(is_near ? Convergence::kConverged : Convergence::kNoDescent);
     }
-    const bool is_unresolved = step.promised < kUnresolved * objective &&
-                               (gain == 0 || steps > kMostSteps / 2) && steps > 0 &&
-                               !objective_.loss().is_robust();
+    // Huber's steps can creep along a valley, so a gain that is lost in rounding does not end them.
+    const bool has_stalled = gain == 0 && steps > 0 && !objective_.loss().is_robust();
+    const bool is_unresolved =
+        step.promised < kUnresolved * objective && (has_stalled || steps > kMostSteps / 2);
     if (is_steady && (step.promised <= negligible || is_unresolved))
       return stop(Convergence::kConverged);
   }

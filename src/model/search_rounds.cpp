@@ -136,7 +136,7 @@ Status search_again(Backfit& fit, const Indices& terms) {
 
 // Knots that each term can bear alone may be too many together, so automatic ones are halved until
 // they admit a fit.
-State fit_first_round(const Backfit& fit, const Indices& terms, int caution) {
+State fit_first_round(const Backfit& fit, const Indices& terms, int caution, Round* proposed) {
   const Model& model = fit.model;
   for (int most = fit.control.max_knots;;) {
     Round round = fit.search(terms, caution, most, false);
@@ -157,6 +157,7 @@ State fit_first_round(const Backfit& fit, const Indices& terms, int caution) {
     const bool has_too_many = found.failure.kind == Failure::Kind::kCollinear ||
                               found.failure.kind == Failure::Kind::kUndetermined ||
                               found.convergence == Convergence::kSolverFailed;
+    if (proposed != nullptr) *proposed = std::move(round);
     if (!has_too_many || std::min(largest, most) == 0) return found;
     most = std::min(largest, most) / 2;
   }

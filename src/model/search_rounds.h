@@ -6,8 +6,10 @@
 
 namespace knotwise {
 
-// The fit after one round from the pilot, with `caution` as for Backfit::search().
-State fit_first_round(const Backfit& fit, const Indices& terms, int caution);
+// The fit after one round from the pilot, with `caution` as for Backfit::search(). That round
+// is kept in `proposed`, if given.
+State fit_first_round(const Backfit& fit, const Indices& terms, int caution,
+                      Round* proposed = nullptr);
 
 // Lets the `terms` search afresh in rounds, each on a truer working problem, until that gains less
 // than a knot costs. Leaves the best fit in the state, or the failure to find any.

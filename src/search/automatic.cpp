@@ -257,7 +257,11 @@ Choice choose(const Request& request, const Automatic& options) {
   if (!options.may_smooth || request.degree() == 0 || request.problem.wraps) return choice;
   if (request.control.keeps_apart() && choice.winner.score < kInfinity) return choice;
   const Contest contest(request, options.dispersion);
-  if (const std::optional<SiteView> core = core_of(request, options.has_partners)) {
+  // A bridge lets a row go where it likes, and so frees the partners of this term from it too.
+  // Beside them, and for doses, it is a last resort.
+  const bool is_reluctant = (request.sample().size() <= kMostDoses || options.has_partners) &&
+                            !(choice.winner.evidence.excursion > kWideExcursion);
+  if (const std::optional<SiteView> core = core_of(request, is_reluctant ? kVeryFarGap : kFarGap)) {
     const CoreRequest inner(request, *core);
     Choice bridged = Chooser(inner.request, options).choose();
     bridged.winner = bridge(contest, inner.request, std::move(bridged.winner));

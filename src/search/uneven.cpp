@@ -16,6 +16,10 @@ double value_at(const Vector& tau, int degree, const Vector& coef, double x) {
   return dot(basis_values(tau, degree, span, x, 0).data(), &coef[span], degree + 1);
 }
 
+// A core runs on for half its mean gap, but at most half of one in so many parts of its range: a
+// steep curve would carry on into a spike.
+constexpr int kCoreMarginParts = 100;
+
 // The lead that a curve in the ranks of these sites needs. It is endless if they are about even.
 double margin_for_ranks(const Sites& sites) {
   const double first = sites.x[0];
@@ -77,23 +81,27 @@ Follower follow(const Request& request, const Vector& guide, int places, int cop
   return {placement, fit.df, fit.coef.empty() ? kInfinity : miss(fit.coef)};
 }
 
-// The smooth follower with the least error to expect, if any misses the guide by little more than
-// straight lines do. It has at least the `fewest` knots.
+// Of the followers that miss the guide by little more than lines between all sites do, the one with
+// the least error to expect. It is smooth, on at least the `fewest` knots, or else a broken line.
 Follower best_follower(const Request& request, const Vector& guide, double variance, int fewest) {
   const int inner = request.sample().size() - 2;
   Follower best = follow(request, guide, inner, request.degree());
   const double most_miss = best.miss + kFollowingSlack * request.sample().total_squares();
   const double rows = request.sample().observations();
-  double least_error = kInfinity;
-  for (int places = fewest; places <= inner; ++places) {
-    Follower smooth = follow(request, guide, places, 1);
-    // The last degrees of freedom are the dearest, as they leave the noise unknown.
-    const double left = std::max(rows - smooth.df, kLeastResidualDf);
-    const double error = (smooth.miss + variance * smooth.df) * rows / left;
-    if (!(smooth.miss <= most_miss && error < least_error)) continue;
-    least_error = error;
-    best = std::move(smooth);
-  }
+  const auto finds = [&](int least, int copies) {
+    double least_error = kInfinity;
+    for (int places = least; places <= inner; ++places) {
+      Follower other = follow(request, guide, places, copies);
+      // The last degrees of freedom are the dearest, as they leave the noise unknown.
+      const double left = std::max(rows - other.df, kLeastResidualDf);
+      const double error = (other.miss + variance * other.df) * rows / left;
+      if (!(other.miss <= most_miss && error < least_error)) continue;
+      least_error = error;
+      best = std::move(other);
+    }
+    return least_error < kInfinity;
+  };
+  if (!finds(fewest, 1)) finds(1, request.degree());
   return best;
 }
 
@@ -139,7 +147,7 @@ Vector bridge_knots(const Request& whole, const Request& core, double lambda) {
 
 }  // namespace
 
-std::optional<SiteView> core_of(const Request& request, bool has_partners) {
+std::optional<SiteView> core_of(const Request& request, double gap) {
   const Sites sites = request.sites();
   std::optional<SiteView> core;
   for (int left = 0; left <= kMostFarSites; ++left) {
@@ -148,8 +156,7 @@ std::optional<SiteView> core_of(const Request& request, bool has_partners) {
       if (left + right == 0 || size <= request.problem.order() || (core && core->size <= size))
         continue;
       const double* x = sites.x + left;
-      const double far =
-          (sites.size > kMostDoses && !has_partners ? kFarGap : kVeryFarGap) * (x[size - 1] - x[0]);
+      const double far = gap * (x[size - 1] - x[0]);
       if ((left == 0 || x[0] - x[-1] > far) && (right == 0 || x[size] - x[size - 1] > far))
         core = SiteView{left, size};
     }
@@ -159,7 +166,7 @@ std::optional<SiteView> core_of(const Request& request, bool has_partners) {
 
 CoreRequest::CoreRequest(const Request& whole, const SiteView& core) : ViewedRequest(whole, core) {
   const double* x = sample.x();
-  const double margin = (x[core.size - 1] - x[0]) / core.size / 2;
+  const double margin = (x[core.size - 1] - x[0]) / std::max(core.size, kCoreMarginParts) / 2;
   if (core.first > 0) request.lower = x[0] - margin;
   if (core.first + core.size < whole.sample().size())
     request.problem.upper = x[core.size - 1] + margin;

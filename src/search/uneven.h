@@ -8,9 +8,8 @@
 
 namespace knotwise {
 
-// All sites but a few that lie far beyond them, if there are such. A bridge lets a row go where
-// it likes, and so frees the `partners` of this term from it too; beside them it is a last resort.
-std::optional<SiteView> core_of(const Request& request, bool has_partners);
+// All sites but a few that lie beyond them by more than `gap` times their range, if there are such.
+std::optional<SiteView> core_of(const Request& request, double gap);
 
 // A request on the core alone. Towards the far sites, its boundary is just beyond its own.
 struct CoreRequest : ViewedRequest {

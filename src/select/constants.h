@@ -176,6 +176,8 @@ constexpr double kOverstated = 4;
 KNOTWISE_TUNED(kFreeExcursion, 0.025);
 // Beyond that it costs as that share more of squared error would, in so many rows at most.
 constexpr double kMostExcursionRows = 1000;
+// Beyond this share it is a swing, and a plainer curve is tried in its place.
+constexpr double kWideExcursion = 0.1;
 // It is looked for at so many places in each span.
 constexpr int kProbes = 6;
 // A wild row cannot lower lambda if its leverage is above this; nor can a loud one, if its leverage
@@ -218,7 +220,13 @@ constexpr double kMostGapRise = 0.5;
 // ---- Outliers under Huber's loss ----
 
 // The running median takes this many rows to either side, and so withstands that many outliers.
+// It takes at most one for so many rows, as a whole peak can be a few of those.
 constexpr int kMedianReach = 3;
+constexpr int kRowsPerReach = 10;
+// The noise is also judged in stretches of so many rows. Their estimates seldom reach this multiple
+// of the truth by chance.
+constexpr int kStretchRows = 40;
+constexpr double kChanceLoudness = 1.5;
 // Normal noise goes beyond this many standard deviations once in 16,000 rows.
 constexpr double kFar = 4;
 // The running median cuts the tip off a real peak, which shows in its falling away, by more than
@@ -426,6 +434,13 @@ constexpr int kMostDensityRows = 20000;
 // about as good, and a rough one misses those by more.
 constexpr double kPassingShare = 1e-3;
 constexpr double kTiedShare = 0.05;
+// A solver leaves this share of the mean residual at such a row.
+constexpr double kSolvedShare = 1e-6;
+// With more coefficients than this share of the rows, the noise is judged from the mean's
+// residuals.
+constexpr double kMostPassedShare = 0.25;
+// The scale of a logistic variable of unit variance: the root of 3, over pi.
+constexpr double kLogisticScale = 0.5513;
 // What the score charges for a degree of freedom under a penalty on the second derivative.
 constexpr double kPenalisedDfCost = 4;
 // The signs may ask for degrees of freedom up to this share of the rows on the rarer side.

@@ -31,10 +31,11 @@ double rounding_of(const Vector& level) {
 // lie up to two steps beyond its neighbour (Tukey 1977).
 Vector running_median(const Vector& values) {
   const int last = length(values) - 1;
+  const int most = std::clamp(length(values) / kRowsPerReach, 1, kMedianReach);
   Vector result(values.size());
   double window[2 * kMedianReach + 1];
   for (int at = 0; at <= last; ++at) {
-    const int reach = std::min({kMedianReach, at, last - at});
+    const int reach = std::min({most, at, last - at});
     std::copy_n(&values[at - reach], 2 * reach + 1, window);
     std::nth_element(window, window + reach, window + 2 * reach + 1);
     result[at] = window[reach];
@@ -49,18 +50,30 @@ Vector running_median(const Vector& values) {
   return result;
 }
 
-// The standard deviation at each place, from the residuals or their steps, whichever is less.
+// The standard deviation of some residuals, from themselves or their steps, whichever is less.
+double noise_among(const Vector& residuals) {
+  Vector steps(residuals.size() - 1);
+  for (int at = 0; at < length(steps); ++at)
+    steps[at] = (residuals[at + 1] - residuals[at]) / std::sqrt(2.0);
+  return std::min(spread_about(residuals, 0), spread_about(steps, 0));
+}
+
+// The standard deviation at each place: that of all rows, or of a stretch that is clearly louder.
 Vector noise_levels(const Vector& level, const Vector& residual, const Vector& root) {
-  Vector scaled(level.size());
-  Vector steps(level.size() - 1);
-  for (int at = 0; at < length(level); ++at) {
-    scaled[at] = root[at] * residual[at];
-    if (at > 0) steps[at - 1] = (scaled[at] - scaled[at - 1]) / std::sqrt(2.0);
-  }
-  const double unit = std::min(spread_about(scaled, 0), spread_about(steps, 0));
+  const int size = length(level);
+  Vector scaled(size);
+  for (int at = 0; at < size; ++at) scaled[at] = root[at] * residual[at];
+  const double overall = noise_among(scaled);
   const double rounding = rounding_of(level);
-  for (int at = 0; at < length(level); ++at) scaled[at] = std::max(unit / root[at], rounding);
-  return scaled;
+  Vector levels(size);
+  const int stretches = std::max(size / kStretchRows, 1);
+  for (int stretch = 0, first = 0, last = 0; stretch < stretches; ++stretch, first = last) {
+    last = first + (size - first) / (stretches - stretch);
+    const Vector near(scaled.begin() + first, scaled.begin() + last);
+    const double unit = std::max(overall, noise_among(near) / kChanceLoudness);
+    for (int at = first; at < last; ++at) levels[at] = std::max(unit / root[at], rounding);
+  }
+  return levels;
 }
 
 // How far a value stands out, in the direction of `sign`, from both of its flanks.

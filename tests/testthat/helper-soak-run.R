@@ -37,7 +37,8 @@ soak_case <- function(seed, units = own_units) {
   kinds <- soak_kinds()
   name <- sample(names(kinds), 1, prob = vapply(kinds, `[[`, 0, "share"))
   left_out <- names(invariant_shares)[runif(length(invariant_shares)) > invariant_shares]
-  c(kinds[[name]]$draw(units), list(seed = seed, kind = name, invariants = setdiff(kinds[[name]]$invariants, left_out)))
+  invariants <- c(setdiff(kinds[[name]]$invariants, left_out), if (seed %% 3 == 0) "same_in_another_form")
+  c(kinds[[name]]$draw(units), list(seed = seed, kind = name, invariants = invariants))
 }
 
 # The call of a case, in which `rows` stands for its data.
