@@ -9,6 +9,8 @@
 namespace knotwise {
 namespace {
 
+// About so many roundings go into the pull of a penalty on one coefficient.
+constexpr double kBlurTerms = 8;
 // A pivot below this share of its diagonal entry means that the rows do not fix a coefficient.
 constexpr double kLeastPivot = 1e-12;
 // Once they are known to, a step needs only pivots that are clear of rounding.
@@ -201,6 +203,21 @@ Failure JointSystem::solve(const Estimate& from, double scale, Step& step) {
   step.rise = 2 * dot(pull.data(), step.change.data(), design_.size());
   step.bend = std::max(penalty_.quadratic_form(step.change), 0.0);
   return {};
+}
+
+double JointSystem::blur_of(const Step& step, const Estimate& from) const {
+  const Vector variables = design_.gather(from.smooths, from.linear);
+  double sum = 0;
+  for (int term = 0; term < length(penalties_); ++term) {
+    const Skyline& penalty = penalties_[term];
+    const double* coef = &variables[design_.offset(term)];
+    const double* change = &step.change[design_.offset(term)];
+    const double level = ignored_level(term, coef);
+    // The diagonal stands for the rest of its row.
+    for (int i = 0; i < penalty.size(); ++i)
+      sum += penalty.at(i, i) * std::abs((coef[i] - level) * change[i]);
+  }
+  return kBlurTerms * kEpsilon * sum;
 }
 
 void JointSystem::take(const Step& step, double share, Estimate& estimate) const {

@@ -58,6 +58,8 @@ class JointSystem {
   void refactor() { factor(); }
   // `scale` is a typical size of the linear predictor.
   Failure solve(const Estimate& from, double scale, Step& step);
+  // How much of a step's promise may be the rounding of the penalties.
+  double blur_of(const Step& step, const Estimate& from) const;
   // Moves the coefficients by a share of the step.
   void take(const Step& step, double share, Estimate& estimate) const;
 

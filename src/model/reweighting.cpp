@@ -25,6 +25,9 @@ constexpr double kRoughShare = 1e-6;
 constexpr double kFullShare = 1e-15;
 // A step that promises less than this share may be lost in the rounding of the objective.
 constexpr double kUnresolved = 1e-11;
+// The rounding of a penalty excuses gains of up to this share of the constant's deviance. Beyond
+// that the penalty is eased.
+constexpr double kMostBlur = 1e-9;
 // Gains below this share of what the edges cost only move means that are at an edge already.
 constexpr double kEdgeShare = 1e-3;
 // Steps that only stop short are put down to a penalty if it outweighs the data by this much.
@@ -380,18 +383,22 @@ void Reweighting::take_steps(Precision precision, bool keep_scale, State& state)
     const double objective = state.objective();
     // Even an exact fit has the rounding of its linear predictors in the deviance.
     const double rounding = square(8 * kEpsilon) * state.at.eta_squares;
-    const double negligible = rounding + kEdgeShare * state.at.edge_cost + share * objective;
-    const double gain = step.promised > rounding ? advance(step, kMostHalvings, state) : -1;
+    // Steps that chase the rounding of a stiff penalty would wander off without end.
+    const double blur =
+        objective_.loss().is_quadratic()
+            ? 0
+            : std::min(system.blur_of(step, state.estimate), kMostBlur * constant_deviance_);
+    const double negligible = rounding + blur + kEdgeShare * state.at.edge_cost + share * objective;
+    const double gain = step.promised > rounding + blur ? advance(step, kMostHalvings, state) : -1;
     if (lower_barrier(gain > 0 ? step.promised : 0, state)) continue;
     if (gain < 0) {
       // A family's deviance cancels to a share of epsilon, and not of its square.
       const bool is_near = step.promised <= negligible + 1e-7 * objective + rounding / kEpsilon;
       return stop(is_near ? Convergence::kConverged : Convergence::kNoDescent);
     }
-    // Huber's steps can creep along a valley, so a gain that is lost in rounding does not end them.
-    const bool has_stalled = gain == 0 && steps > 0 && !objective_.loss().is_robust();
-    const bool is_unresolved =
-        step.promised < kUnresolved * objective && (has_stalled || steps > kMostSteps / 2);
+    const bool is_unresolved = step.promised < kUnresolved * objective &&
+                               (gain == 0 || steps > kMostSteps / 2) && steps > 0 &&
+                               !objective_.loss().is_robust();
     if (is_steady && (step.promised <= negligible || is_unresolved))
       return stop(Convergence::kConverged);
   }

@@ -59,7 +59,8 @@ Follower follow(const Request& request, const Vector& guide, int places, int cop
   Vector knots;
   for (int place = 1; place <= places; ++place) {
     const std::int64_t rank = std::int64_t{place} * (sample.size() - 1);
-    const auto rest = static_cast<double>(rank % (places + 1));
+    // A corner between two sites could be a spike.
+    const auto rest = static_cast<double>(copies > 1 ? 0 : rank % (places + 1));
     const double* x = sample.x() + rank / (places + 1);
     knots.insert(knots.end(), copies, x[0] + (x[1] - x[0]) * rest / (places + 1));
   }
