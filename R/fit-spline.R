@@ -8,7 +8,8 @@
 #' penalised spline on knots laid out through the data, which wins on most smooth or very noisy data; `print()` then
 #' shows its `lambda`. Give `lambda = 0` to rule it out; below degree 2 it does not compete. Either kind can
 #' have true corners and jumps, as repeated knots: see [spline_breaks()]. The automatic search uses no
-#' random numbers, but it is a local one. It places at most one knot for every two distinct values.
+#' random numbers, but it is a local one. It places at most one knot for every two distinct values; but
+#' steps and lines may pass through the means of up to 36 values with replicates.
 #'
 #' However the knots were chosen, the result is the exact fit on them: fitting again with
 #' `knots = knots(fit)`, `degree = fit$degree` and `lambda = fit$lambda` gives the same curve. Add
@@ -32,7 +33,8 @@
 #' changes along x, heavy or skewed tails, correlation between neighbours, overdispersion, or copied rows.
 #' This steers the choice of the knots and `lambda`, and the bands and tests allow for it. The curve still estimates
 #' the mean, with every row at the weight that you gave it. One or two points that stick out from their neighbours are
-#' taken for noise, and so are longer runs where the tails are heavy.
+#' taken for noise, and so are longer runs where the tails are heavy. Fewer than 20 rows show neither tails nor a
+#' changing variance, so there one wild point can bend or break the curve.
 #'
 #' Slow changes and strongly correlated noise can look the same. Where they do, `print()` says so; give
 #' `correlation` to decide, such as 0 to follow every wiggle of a series.
@@ -43,15 +45,16 @@
 #' @section Quantiles:
 #' `loss = "quantile"` minimises twice the check loss, which is the deviance, plus any penalty. On given knots that is
 #' the fit of `quantreg::rq()`, and `weights` multiply the loss as they do there. Knots are placed for the mean first,
-#' and then by which side of the curve the rows lie on; [optimize_knots()] moves them under the loss itself. Bands
-#' allow for a density of the responses that changes along x.
+#' and then, from 20 rows on, by which side of the curve the rows lie on; [optimize_knots()] moves them under the loss
+#' itself. Bands allow for a density of the responses that changes along x. They are too narrow where only a few rows
+#' lie beyond the quantile.
 #'
 #' A quantile with only a few dozen rows beyond it is smoothed heavily, and can miss a steep stretch. Try a scale on
 #' which the curve is gentler, or `lambda = 0`.
 #'
-#' One curve with one `tau` of at most 0.2 is also a *baseline*: it passes beneath peaks that stand far out from a
-#' minority of the rows, and `print()` says so. To follow them, ask for several quantiles, or give `knots`. For
-#' an envelope over dips, fit the negative of the response.
+#' One curve of 20 rows or more, with one `tau` of at most 0.2, is also a *baseline*: it passes beneath peaks that stand
+#' far out from a minority of the rows, and `print()` says so. To follow them, ask for several quantiles, or give
+#' `knots`. For an envelope over dips, fit the negative of the response.
 #'
 #' Each of several quantiles has its own knots and `lambda`, unless those are given. To give each its own, make `knots`
 #' a list and `lambda` a vector.
@@ -83,7 +86,7 @@
 #' them under the loss itself. Its scale is the median absolute residual, as in `MASS::rlm()`; where the fit has more
 #' degrees of freedom than a quarter of the rows, the least residuals are left out, since it can pass through those
 #' rows. So with fewer than about 15 rows it resists outliers only in part. An end value far beyond the trend of its
-#' neighbours is taken for an outlier.
+#' neighbours is taken for an outlier. Where the scatter changes along x, a row is judged by that near it.
 #'
 #' @section Status:
 #' The field `status` says why work on the knots stopped.
@@ -95,7 +98,7 @@
 #' The field `convergence` is about the coefficients: `"converged"`, `"separated"`, or, with a warning
 #' that they stopped short, `"max_steps"`, `"no_descent"` or `"solver_failed"`.
 #'
-#' @param formula A formula such as `y ~ x`, or one with [free()] terms; or the x values; or a `ts`, alone.
+#' @param formula A formula such as `y ~ x`, or one with [free()] terms; or the x values; or a `ts` or zoo series, alone.
 #' @param data A data frame or a [table in a database][knotwise_databases]; or, after the x values, the y values.
 #' @param ... Not used; anything here is an error. The other arguments must be named in full.
 #' @param degree A whole number: 0 to 7 with given knots, 0 to 5 where knots are placed. 0 is steps, 1 a broken line

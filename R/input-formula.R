@@ -15,7 +15,8 @@
 #' `free(x, z)` is a surface, with the options `degree`, `knots`, `n_knots`, `lambda`, `shape` and `boundary` of
 #' [fit_surface()].
 #'
-#' `(1 | g)` is a random intercept, as is each part of `(1 | a / b)`. Its variance is that of REML; under a family, by
+#' `(1 | g)` is a random intercept, as is each part of `(1 | a / b)`, but not under Huber's loss or for a quantile.
+#' Its variance is that of REML; under a family, by
 #' Laplace's approximation at the joint mode of all coefficients. `fit$random$g` has its `sd` and `coefficients`, and
 #' `tidy(fit, "random")` their errors. A level that is new, `NA` or absent from `newdata` is predicted with an intercept
 #' of 0. Fitted values, residuals and `logLik()` are conditional on the intercepts, which count by their

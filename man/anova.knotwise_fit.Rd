@@ -48,6 +48,9 @@ What is tried depends on x alone, so the search cannot flatter it. A feature too
 through the deviance, charged for all the places that the knots could have had. A spline is tried only if there are
 four rows for each of its degrees of freedom, so a short series can hide a quick cycle.
 
+Under a robust loss the residuals are clipped, or for a quantile count by their signs. On a few dozen rows these
+tests then have little power, and Wald's test of the same variable as a linear term has more.
+
 A smooth curve can imitate a faint corner. If the pieces are known to be straight, \code{degree = 1} gives the test for a
 break much more power. That test is \code{NA} for a surface, and where x has too few values to tell a break from a bend.
 A linear term gets Wald's test, which takes the knots of the other terms as estimated.

@@ -33,7 +33,7 @@ fit_spline(
 )
 }
 \arguments{
-\item{formula}{A formula such as \code{y ~ x}, or one with \code{\link[=free]{free()}} terms; or the x values; or a \code{ts}, alone.}
+\item{formula}{A formula such as \code{y ~ x}, or one with \code{\link[=free]{free()}} terms; or the x values; or a \code{ts} or zoo series, alone.}
 
 \item{data}{A data frame or a \link[=knotwise_databases]{table in a database}; or, after the x values, the y values.}
 
@@ -103,7 +103,8 @@ Free knots must earn their place. They compete, by the criterion of \code{\link[
 penalised spline on knots laid out through the data, which wins on most smooth or very noisy data; \code{print()} then
 shows its \code{lambda}. Give \code{lambda = 0} to rule it out; below degree 2 it does not compete. Either kind can
 have true corners and jumps, as repeated knots: see \code{\link[=spline_breaks]{spline_breaks()}}. The automatic search uses no
-random numbers, but it is a local one. It places at most one knot for every two distinct values.
+random numbers, but it is a local one. It places at most one knot for every two distinct values; but
+steps and lines may pass through the means of up to 36 values with replicates.
 
 However the knots were chosen, the result is the exact fit on them: fitting again with
 \code{knots = knots(fit)}, \code{degree = fit$degree} and \code{lambda = fit$lambda} gives the same curve. Add
@@ -130,7 +131,8 @@ The automatic fit learns its noise from the data, and \code{print()} says what i
 changes along x, heavy or skewed tails, correlation between neighbours, overdispersion, or copied rows.
 This steers the choice of the knots and \code{lambda}, and the bands and tests allow for it. The curve still estimates
 the mean, with every row at the weight that you gave it. One or two points that stick out from their neighbours are
-taken for noise, and so are longer runs where the tails are heavy.
+taken for noise, and so are longer runs where the tails are heavy. Fewer than 20 rows show neither tails nor a
+changing variance, so there one wild point can bend or break the curve.
 
 Slow changes and strongly correlated noise can look the same. Where they do, \code{print()} says so; give
 \code{correlation} to decide, such as 0 to follow every wiggle of a series.
@@ -143,15 +145,16 @@ lines. On very unevenly spread x, \code{print()} may advise another scale.
 
 \code{loss = "quantile"} minimises twice the check loss, which is the deviance, plus any penalty. On given knots that is
 the fit of \code{quantreg::rq()}, and \code{weights} multiply the loss as they do there. Knots are placed for the mean first,
-and then by which side of the curve the rows lie on; \code{\link[=optimize_knots]{optimize_knots()}} moves them under the loss itself. Bands
-allow for a density of the responses that changes along x.
+and then, from 20 rows on, by which side of the curve the rows lie on; \code{\link[=optimize_knots]{optimize_knots()}} moves them under the loss
+itself. Bands allow for a density of the responses that changes along x. They are too narrow where only a few rows
+lie beyond the quantile.
 
 A quantile with only a few dozen rows beyond it is smoothed heavily, and can miss a steep stretch. Try a scale on
 which the curve is gentler, or \code{lambda = 0}.
 
-One curve with one \code{tau} of at most 0.2 is also a \emph{baseline}: it passes beneath peaks that stand far out from a
-minority of the rows, and \code{print()} says so. To follow them, ask for several quantiles, or give \code{knots}. For
-an envelope over dips, fit the negative of the response.
+One curve of 20 rows or more, with one \code{tau} of at most 0.2, is also a \emph{baseline}: it passes beneath peaks that stand
+far out from a minority of the rows, and \code{print()} says so. To follow them, ask for several quantiles, or give
+\code{knots}. For an envelope over dips, fit the negative of the response.
 
 Each of several quantiles has its own knots and \code{lambda}, unless those are given. To give each its own, make \code{knots}
 a list and \code{lambda} a vector.
@@ -189,7 +192,7 @@ Under Huber's loss the knots are placed with the outliers set aside; \code{\link
 them under the loss itself. Its scale is the median absolute residual, as in \code{MASS::rlm()}; where the fit has more
 degrees of freedom than a quarter of the rows, the least residuals are left out, since it can pass through those
 rows. So with fewer than about 15 rows it resists outliers only in part. An end value far beyond the trend of its
-neighbours is taken for an outlier.
+neighbours is taken for an outlier. Where the scatter changes along x, a row is judged by that near it.
 }
 
 \section{Status}{

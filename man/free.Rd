@@ -34,7 +34,8 @@ a curve: a varying coefficient.
 \code{free(x, z)} is a surface, with the options \code{degree}, \code{knots}, \code{n_knots}, \code{lambda}, \code{shape} and \code{boundary} of
 \code{\link[=fit_surface]{fit_surface()}}.
 
-\code{(1 | g)} is a random intercept, as is each part of \code{(1 | a / b)}. Its variance is that of REML; under a family, by
+\code{(1 | g)} is a random intercept, as is each part of \code{(1 | a / b)}, but not under Huber's loss or for a quantile.
+Its variance is that of REML; under a family, by
 Laplace's approximation at the joint mode of all coefficients. \code{fit$random$g} has its \code{sd} and \code{coefficients}, and
 \code{tidy(fit, "random")} their errors. A level that is new, \code{NA} or absent from \code{newdata} is predicted with an intercept
 of 0. Fitted values, residuals and \code{logLik()} are conditional on the intercepts, which count by their

@@ -266,7 +266,8 @@ ModelFit fit_model(const ArrangedData& rows, Terms terms, Loss& loss, const Disp
     fit.at_edge = separation == Separation::kStretch;
     fit.deviance = state.at.deviance;
     fit.scale = state.at.scale;
-    fit.swings = overshoot_of(model, loss, state, Against::kLargestResponse) > 0;
+    fit.swings = loss.is_robust() ? swing_of(model, state) > kAlarmingSwing
+                                  : overshoot_of(model, loss, state, Against::kLargestResponse) > 0;
     state.system->hand_level_to_first(state.estimate);
     for (int term = 0; term < length(model.terms); ++term)
       model.terms[term]->tidy(state.estimate.smooths[term]);

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "model/overshoot.h"
 #include "model/search_rounds.h"
 #include "select/constants.h"
 
@@ -66,6 +67,7 @@ class QuantileSearch {
       if (proposed.failure || proposed.promised / dispersion + dearer > 0) break;
       State found = fit_on(proposed);
       if (found.failure || df_of(found) > std::max(df_of(fit_.state), most_df())) break;
+      if (swing_of(fit_.model, found) > swing_of(fit_.model, fit_.state)) break;
       const double lead =
           gain(found, fit_.state, own, {}) + spent - cost(found.estimate.smooths, dispersion, true);
       if (lead > 0) fit_.state = std::move(found);

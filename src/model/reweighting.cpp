@@ -10,6 +10,9 @@ namespace knotwise {
 namespace {
 
 constexpr int kMostSteps = 300;
+// After so many steps, a row beyond Huber's limit gets this share of its weight in a further one.
+constexpr int kSlowSteps = 60;
+constexpr double kStraightShare = 1e-4;
 // Far from the optimum, a step for a mean near zero can be too long by any factor.
 constexpr int kMostHalvings = 100;
 constexpr int kMostGuidedHalvings = 4;
@@ -318,6 +321,19 @@ double Reweighting::advance(const Step& step, int most_halvings, State& state) c
   return gain;
 }
 
+// Beyond Huber's limit the loss is straight, and the weights there are far too cautious. Where such
+// rows alone fix a coefficient, the steps creep. This takes one with nearly the true curvature.
+void Reweighting::hasten(State& state) const {
+  Vector weight = state.at.weight;
+  for (int row = 0; row < length(weight); ++row)
+    weight[row] *= weight[row] < model_.data.weight(row) ? kStraightShare : 1;
+  state.system->assemble(weight.data(), state.at.score.data());
+  Step step;
+  if (state.system->solve(state.estimate, scale_of(state.at), step)) return;
+  if (step.promised > state.system->blur_of(step, state.estimate))
+    advance(step, kMostHalvings, state);
+}
+
 // Whether a robust scale has settled. A fit through every row leaves it only rounding to follow.
 bool Reweighting::rescale(ScaleSteps& steps, State& state) const {
   const Data& data = model_.data;
@@ -375,6 +391,7 @@ void Reweighting::take_steps(Precision precision, bool keep_scale, State& state)
   ScaleSteps scale_steps;
   for (int steps = 0; steps < kMostSteps; ++steps) {
     const bool is_steady = keep_scale || rescale(scale_steps, state);
+    if (steps >= kSlowSteps && is_steady && objective_.loss().has_scale()) hasten(state);
     system.assemble(state.at.weight.data(), state.at.score.data());
     Step step;
     if (system.solve(state.estimate, scale_of(state.at), step))

@@ -74,6 +74,7 @@ class Reweighting {
   bool is_lost(const State& state) const;
   void take_steps(Precision precision, bool keep_scale, State& state) const;
   double advance(const Step& step, int most_halvings, State& state) const;
+  void hasten(State& state) const;
   bool rescale(ScaleSteps& steps, State& state) const;
   bool lower_barrier(double promised, State& state) const;
   double scale_of(const Standing& at) const;

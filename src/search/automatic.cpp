@@ -34,6 +34,12 @@ class Chooser {
       try_correlation(best, choice.noise);
     if (best.score == kInfinity) return choice;
     best.is_smooth() ? settle(best) : merge(best);
+    // What then looked like uneven noise was the misfit.
+    if (Candidate full = plain_.saturated({options_.noise.correlation.value_or(0)});
+        full.score < best.score) {
+      best = std::move(full);
+      choice.noise = {};
+    }
     best.placement.path = finished_.placement.path;
     choice.noise.correlation = best.evidence.correlation;
     choice.winner = std::move(best);

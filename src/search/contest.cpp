@@ -28,6 +28,24 @@ void try_correlations(Correlations correlations, int sites,
   search_lambdas(at, {{1, 0}, 0, 2, 1, 0}, 2 + static_cast<int>(std::log2(sites) / 2));
 }
 
+// The knots on which a cycle, steps or lines can pass through all sites: those, or for an even
+// degree the middles of their gaps. They keep `gap` apart, round a seam too.
+Vector through_all(const Request& request, double gap) {
+  const Sites sites = request.sites();
+  const bool is_odd = request.degree() % 2 == 1;
+  const bool wraps = request.problem.wraps;
+  const double first = is_odd ? sites.x[0] : request.lower;
+  const double last =
+      wraps ? first + (request.problem.upper - request.lower) : sites.x[sites.size - 1];
+  Vector knots(wraps ? 1 : 0, first);
+  for (int site = 1; site < sites.size; ++site) {
+    const double knot = is_odd ? sites.x[site] : sites.before(site);
+    if (knot > (knots.empty() ? first : knots.back()) + gap && knot < last - gap)
+      knots.push_back(knot);
+  }
+  return knots;
+}
+
 // A break has one place, for all its copies.
 Freedom freedom_of(Vector breaks, double margin) {
   const int count = static_cast<int>(std::unique(breaks.begin(), breaks.end()) - breaks.begin());
@@ -142,6 +160,18 @@ Candidate Contest::bare(double margin, Correlations correlations) const {
   return judge(std::move(placement), margin, correlations);
 }
 
+Candidate Contest::saturated(Correlations correlations) const {
+  const Sample& sample = request_.sample();
+  const Control& control = request_.control;
+  if (request_.degree() > 1 || !request_.fixed.empty() || control.keeps_apart() ||
+      sample.size() > std::min(kSmoothKnots, control.max_knots) ||
+      sample.observations() < kLeastSaturatedRows * sample.size())
+    return {};
+  Placement placement = placement_on(request_, through_all(request_, spacing_.gap()));
+  placement.status = Status::kNoBetterMove;
+  return judge(std::move(placement), kFreeMargin, correlations);
+}
+
 Candidate Contest::smooth_on(Placement placement, double margin, Correlations correlations) const {
   placement.status = Status::kSmoothWins;
   const Freedom freedom = freedom_of(placement.breaks, margin);
@@ -162,13 +192,19 @@ Candidate Contest::again(const Candidate& candidate, Correlations correlations) 
 
 Placement Contest::even_knots(int count, const Vector& breaks) const {
   const int degree = request_.degree();
+  const Sites sites = request_.sites();
   // A cycle gets as many coefficients as an open curve would have, with a knot at its seam.
   const bool wraps = request_.problem.wraps;
-  if (wraps) count = std::min(count + degree, request_.sample().size() - 1);
-  Vector even = interior_knots(merge_knots(spread_knots(request_.sites(), count), {}, spacing_,
-                                           request_.lower, request_.problem.upper, degree),
-                               degree);
-  if (wraps) even.insert(even.begin(), request_.lower);
+  if (wraps) count = std::min(count + degree, sites.size - 1);
+  Vector even;
+  if (wraps && count == sites.size - 1 && !request_.control.keeps_apart()) {
+    even = through_all(request_, spacing_.gap());
+  } else {
+    even = interior_knots(merge_knots(spread_knots(sites, count), {}, spacing_, request_.lower,
+                                      request_.problem.upper, degree),
+                          degree);
+    if (wraps) even.insert(even.begin(), request_.lower);
+  }
   Placement placement = placement_on(request_, lay_beside(even, breaks));
   placement.breaks = breaks;
   return placement;

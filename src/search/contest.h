@@ -37,6 +37,9 @@ class Contest {
   Candidate judge(Placement placement, double margin, Correlations correlations) const;
   // The polynomial, or the spline on the fixed knots alone.
   Candidate bare(double margin, Correlations correlations) const;
+  // Steps or lines through the means of a few sites with replicates; none for other requests. They
+  // have no penalised rival to do that, and a search stops at half the sites.
+  Candidate saturated(Correlations correlations) const;
   // A penalised spline on these knots, at the best lambda and correlation.
   Candidate smooth_on(Placement placement, double margin, Correlations correlations) const;
   // The same, more quickly, for a search: with lambda to half a decade, and with no shape.

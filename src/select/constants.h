@@ -107,6 +107,8 @@ constexpr double kLeastFactor = 1e-8;
 // Sites may each have an offset of their own, if there are so many. Fewer are doses, and their
 // means are the curve.
 constexpr int kLeastClusters = 20;
+// With so many rows to a site, their scatter shows the noise even if a curve meets every mean.
+constexpr int kLeastSaturatedRows = 2;
 // With fewer replicates than this to a site, an offset is all but the noise of its one row.
 constexpr double kLeastReplicateShare = 0.05;
 // The variance of the offsets, over that of the mean of an average site, rises by this factor.
@@ -178,6 +180,8 @@ KNOTWISE_TUNED(kFreeExcursion, 0.025);
 constexpr double kMostExcursionRows = 1000;
 // Beyond this share it is a swing, and a plainer curve is tried in its place.
 constexpr double kWideExcursion = 0.1;
+// A robust curve that still swings by this much more draws a warning.
+constexpr double kAlarmingSwing = 0.4;
 // It is looked for at so many places in each span.
 constexpr int kProbes = 6;
 // A wild row cannot lower lambda if its leverage is above this; nor can a loud one, if its leverage

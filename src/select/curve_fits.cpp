@@ -157,7 +157,8 @@ double CurveFits::excursion() {
     const double* coef = &data_.coef[span];
     if (std::none_of(coef, coef + data_.order, excursion_of)) continue;
     const Polynomial piece = data_.piece(span);
-    for (int step = 0; step < kProbes; ++step) {
+    // The far end too, since the next span may start with a jump.
+    for (int step = 0; step <= kProbes; ++step) {
       const double u = Frame(data_.from(span), data_.to(span))(from + (to - from) * step / kProbes);
       most = std::max(most, excursion_of(horner(piece.data(), data_.order, u)));
     }

@@ -230,3 +230,12 @@ test_that("print() and summary() use plain words", {
   expect_match(text(titanium_fit(tol = 0.05, norm = "max")), "within 0.05 at the data")
   expect_no_match(knotwise:::statuses, "guard|kink|objective|evenly")
 })
+
+test_that("a lone zoo series is fitted along its index", {
+  skip_if_not_installed("zoo")
+  set.seed(1)
+  days <- as.Date("2020-01-01") + sort(sample(200, 60))
+  y <- sin(even(60) * 5) + noise(60)
+  expect_identical(predict(fit_spline(zoo::zoo(y, days)), days[5] + 1), predict(fit_spline(days, y), days[5] + 1))
+  expect_error(fit_spline(zoo::zoo(cbind(y, y), days)), "one column", class = "knotwise_error")
+})

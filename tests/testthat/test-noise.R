@@ -122,3 +122,12 @@ test_that("summary() speaks of a clear correlation that was neither given nor es
   tied <- transform(data, x = x %% 10)[order(data$white), ]
   expect_false(says(fit_spline(white ~ x, tied, knots = 5)))
 })
+
+test_that("a loud stretch is not taken for outliers, and so gets no break", {
+  breaks <- vapply(1:20, function(seed) {
+    set.seed(seed)
+    x <- sort(rbeta(400, 1.5, 3))
+    nrow(spline_breaks(fit_spline(x, 10 * x^2 * rgamma(400, 3, 3), loss = "huber")))
+  }, 0L)
+  expect_lte(sum(breaks > 0), 2)
+})

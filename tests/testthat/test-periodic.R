@@ -142,3 +142,15 @@ test_that("a cycle is tested beside a trend, drawn over several turns, and its u
   expect_no_warning(drawn(plot(saw, xlim = c(-200, 100))))
   expect_message(fit_spline(co2 ~ year, air, period = 365.25), class = "knotwise_message_period")
 })
+
+test_that("a few phases with replicates get their own means, at any degree", {
+  for (phases in c(3, 4, 7, 12)) {
+    set.seed(phases)
+    x <- rep(seq_len(phases), 20)
+    y <- rnorm(phases)[x] + rnorm(length(x), sd = 0.01)
+    for (degree in 0:3) {
+      expect_lt(max(abs(fitted(fit_spline(x, y, period = phases, degree = degree)) - ave(y, x))), 0.01)
+      if (degree < 2) expect_lt(max(abs(fitted(fit_spline(x, y, degree = degree)) - ave(y, x))), 0.01)
+    }
+  }
+})

@@ -106,7 +106,9 @@ test_that("a missed tolerance or point, and quantiles that cross, are caught", {
 })
 
 test_that("a curve that changes with the way it is fitted is caught", {
-  for (invariant in c(same_on_refitting, same_when_shuffled)) expect_catches(invariant, wave_case(), nudged, "differs")
+  for (invariant in c(same_on_refitting, same_when_shuffled, same_in_another_form)) {
+    expect_catches(invariant, c(wave_case(), seed = 1), nudged, "differs")
+  }
   seed <- Find(function(seed) {
     case <- soak_case(seed)
     case$kind == "squares" && !is.null(same_when_shifted(case, nudged(quietly(fit_case(case)))))
