@@ -29,7 +29,7 @@ thin_quantile_line <- function(fit) {
   if (sum(vapply(fit$smooths, `[[`, 0, "df")) > beyond) {
     paste0(
       "This quantile has more degrees of freedom than the ", count_of(round(beyond), "row"), " beyond it can fix, so ",
-      "it follows single rows, and its band is too narrow. Try a simpler curve",
+      "it follows single rows, and its band may be too narrow. Try a simpler curve",
       if (fit$tau != 0.5) ", or a `tau` nearer to 0.5"
     )
   }

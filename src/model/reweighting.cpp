@@ -28,8 +28,7 @@ constexpr double kRoughShare = 1e-6;
 constexpr double kFullShare = 1e-15;
 // A step that promises less than this share may be lost in the rounding of the objective.
 constexpr double kUnresolved = 1e-11;
-// The rounding of a penalty excuses gains of up to this share of the constant's deviance. Beyond
-// that the penalty is eased.
+// The rounding of a penalty excuses gains of up to this share of the constant's deviance.
 constexpr double kMostBlur = 1e-9;
 // Gains below this share of what the edges cost only move means that are at an edge already.
 constexpr double kEdgeShare = 1e-3;
@@ -370,6 +369,12 @@ bool Reweighting::is_lost(const State& state) const {
   return state.at.deviance > 2 * constant_deviance_ + rounding;
 }
 
+// Steps that chase the rounding of a stiff penalty would wander off without end.
+bool Reweighting::is_blur(const Step& step, const State& state) const {
+  return !objective_.loss().is_quadratic() && step.promised <= kMostBlur * constant_deviance_ &&
+         step.promised <= state.system->blur_of(step, state.estimate);
+}
+
 // A penalty that the first weights could bear may drown those of a later step.
 void Reweighting::descend(Precision precision, bool keep_scale, State& state) const {
   do {
@@ -400,18 +405,16 @@ void Reweighting::take_steps(Precision precision, bool keep_scale, State& state)
     const double objective = state.objective();
     // Even an exact fit has the rounding of its linear predictors in the deviance.
     const double rounding = square(8 * kEpsilon) * state.at.eta_squares;
-    // Steps that chase the rounding of a stiff penalty would wander off without end.
-    const double blur =
-        objective_.loss().is_quadratic()
-            ? 0
-            : std::min(system.blur_of(step, state.estimate), kMostBlur * constant_deviance_);
-    const double negligible = rounding + blur + kEdgeShare * state.at.edge_cost + share * objective;
-    const double gain = step.promised > rounding + blur ? advance(step, kMostHalvings, state) : -1;
+    const double negligible = rounding + kEdgeShare * state.at.edge_cost + share * objective;
+    const bool is_blurred = step.promised > negligible && is_blur(step, state);
+    if (is_blurred && system.ease(kHalfTheDigits)) continue;
+    const double gain =
+        step.promised > rounding && !is_blurred ? advance(step, kMostHalvings, state) : -1;
     if (lower_barrier(gain > 0 ? step.promised : 0, state)) continue;
     if (gain < 0) {
       // A family's deviance cancels to a share of epsilon, and not of its square.
       const bool is_near = step.promised <= negligible + 1e-7 * objective + rounding / kEpsilon;
-      return stop(is_near ? Convergence::kConverged : Convergence::kNoDescent);
+      return stop(is_near || is_blurred ? Convergence::kConverged : Convergence::kNoDescent);
     }
     const bool is_unresolved = step.promised < kUnresolved * objective &&
                                (gain == 0 || steps > kMostSteps / 2) && steps > 0 &&

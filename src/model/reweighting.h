@@ -72,6 +72,7 @@ class Reweighting {
   void start(const State& base, const Guide* guide, State& state) const;
   void descend(Precision precision, bool keep_scale, State& state) const;
   bool is_lost(const State& state) const;
+  bool is_blur(const Step& step, const State& state) const;
   void take_steps(Precision precision, bool keep_scale, State& state) const;
   double advance(const Step& step, int most_halvings, State& state) const;
   void hasten(State& state) const;
