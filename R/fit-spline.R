@@ -98,7 +98,7 @@
 #' The field `convergence` is about the coefficients: `"converged"`, `"separated"`, or, with a warning
 #' that they stopped short, `"max_steps"`, `"no_descent"` or `"solver_failed"`.
 #'
-#' @param formula A formula such as `y ~ x`, or one with [free()] terms; or the x values; or a `ts` or zoo series, alone.
+#' @param formula A formula such as `y ~ x`, or one with [free()] terms; or the x values; or a lone `ts` or zoo.
 #' @param data A data frame or a [table in a database][knotwise_databases]; or, after the x values, the y values.
 #' @param ... Not used; anything here is an error. The other arguments must be named in full.
 #' @param degree A whole number: 0 to 7 with given knots, 0 to 5 where knots are placed. 0 is steps, 1 a broken line

@@ -33,7 +33,7 @@ fit_spline(
 )
 }
 \arguments{
-\item{formula}{A formula such as \code{y ~ x}, or one with \code{\link[=free]{free()}} terms; or the x values; or a \code{ts} or zoo series, alone.}
+\item{formula}{A formula such as \code{y ~ x}, or one with \code{\link[=free]{free()}} terms; or the x values; or a lone \code{ts} or zoo.}
 
 \item{data}{A data frame or a \link[=knotwise_databases]{table in a database}; or, after the x values, the y values.}
 

@@ -62,4 +62,4 @@ figures <- function(own) {
   )
 }
 groups <- paste(draws$loss, ifelse(draws$outlier == 1, "with an outlier", "clean"))
-show("600 fits each. A swing leaves the data by over a quarter of their range", t(sapply(split(draws, groups), figures)))
+show("600 fits each. A swing leaves the data by a quarter of their range", t(sapply(split(draws, groups), figures)))
