@@ -76,6 +76,11 @@ bool JointSystem::ease(double least) {
   return true;
 }
 
+bool JointSystem::can_ease(double least) const {
+  std::vector<Smooth> smooths = smooths_;
+  return ease_penalty(model_, total_weight_, smooths, least);
+}
+
 Failure JointSystem::find_aliased() {
   aliased_.clear();
   combine();

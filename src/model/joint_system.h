@@ -44,6 +44,7 @@ class JointSystem {
   Failure identify(double unit, const double* score);
   // As ease_penalty(), for this system alone.
   bool ease(double least = kLeastVast);
+  bool can_ease(double least) const;
   // The covariates that are held at zero, as numbers of LinearColumns.
   const Indices& aliased() const { return aliased_; }
   bool is_well_conditioned() const { return factors_.smallest_pivot_ratio() > 1e-6; }

@@ -369,10 +369,12 @@ bool Reweighting::is_lost(const State& state) const {
   return state.at.deviance > 2 * constant_deviance_ + rounding;
 }
 
-// Steps that chase the rounding of a stiff penalty would wander off without end.
+// Steps that chase the rounding of a stiff penalty would wander off without end. A vast one is no
+// such excuse, since it has shortened the step, and is to be eased.
 bool Reweighting::is_blur(const Step& step, const State& state) const {
   return !objective_.loss().is_quadratic() && step.promised <= kMostBlur * constant_deviance_ &&
-         step.promised <= state.system->blur_of(step, state.estimate);
+         step.promised <= state.system->blur_of(step, state.estimate) &&
+         !state.system->can_ease(kHalfTheDigits);
 }
 
 // A penalty that the first weights could bear may drown those of a later step.
@@ -407,7 +409,6 @@ void Reweighting::take_steps(Precision precision, bool keep_scale, State& state)
     const double rounding = square(8 * kEpsilon) * state.at.eta_squares;
     const double negligible = rounding + kEdgeShare * state.at.edge_cost + share * objective;
     const bool is_blurred = step.promised > negligible && is_blur(step, state);
-    if (is_blurred && system.ease(kHalfTheDigits)) continue;
     const double gain =
         step.promised > rounding && !is_blurred ? advance(step, kMostHalvings, state) : -1;
     if (lower_barrier(gain > 0 ? step.promised : 0, state)) continue;

@@ -13,7 +13,7 @@ test_that("so do cases at the edge of what rounding allows", {
     penalties = c(32121, 34735, 54881, 60297, 61571, 81051, 92264), slivers = c(36730, 41584, 43063),
     uneven = c(9807, 12347), quantiles = c(22891, 45472), seams = c(24783, 69469),
     few_sites = c(25303, 53276, 56191, 74250, 80405, 89568), ties = c(27030, 96909),
-    faint = 36636, vast = 83434, brink = 49474
+    faint = 36636, vast = c(16160, 83434), brink = 49474
   )
   expect_null(unlist(lapply(seeds, function(seed) judge_case(soak_case(seed))$faults)))
 })
