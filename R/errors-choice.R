@@ -65,6 +65,7 @@ hinted_jumps <- function(fit, term, x, noise) {
 }
 
 # A jump may lie anywhere in its interval, so there the curve may be on its other side. So may the slope at a corner.
+# The ends of the interval are the nearest rows whose side is known.
 break_shifts <- function(fit, term, x, query) {
   curve <- smooths_of(fit)[[term]]
   if (is_surface(curve) || !has_errors(fit)) {
@@ -87,9 +88,9 @@ break_shifts <- function(fit, term, x, query) {
       x <- wrapped(x, right + c(-0.5, 0.5) * curve$period)
       left <- left - curve$period * (left > right)
     }
-    rows <- which(x >= limits$lower[one] & x < right)
+    rows <- which(x > limits$lower[one] & x < right)
     earlier[rows] <- at(pmin(x[rows], left)) + size - at(x[rows])
-    rows <- which(x > left & x <= limits$upper[one])
+    rows <- which(x > left & x < limits$upper[one])
     later[rows] <- at(pmax(x[rows], right)) - size - at(x[rows])
   }
   list(earlier, later)

@@ -9,7 +9,7 @@
 #' shows its `lambda`. Give `lambda = 0` to rule it out; below degree 2 it does not compete. Either kind can
 #' have true corners and jumps, as repeated knots: see [spline_breaks()]. The automatic search uses no
 #' random numbers, but it is a local one. It places at most one knot for every two distinct values; but
-#' steps and lines may pass through the means of up to 36 values with replicates.
+#' steps and lines pass through the means of up to 36 values with replicates, where those clearly differ.
 #'
 #' However the knots were chosen, the result is the exact fit on them: fitting again with
 #' `knots = knots(fit)`, `degree = fit$degree` and `lambda = fit$lambda` gives the same curve. Add
@@ -24,7 +24,8 @@
 #'
 #' `degree = 0` fits steps, with each knot halfway between two values of x. For a count, a `tol` or the automatic
 #' choice they are found exactly, by dynamic programming. Where that would take more than about a second, the
-#' result is nearly the best, and its status is not `"optimal"`. `knot_control(min_gap = )` sets the shortest step.
+#' result is nearly the best, and its status is not `"optimal"`. Nor is that of a cycle, whose steps are the best only
+#' for a count on up to 60 phases. `knot_control(min_gap = )` sets the shortest step.
 #'
 #' With a family, Huber's loss or further terms, these searches run on one term's working residuals at a time.
 #'

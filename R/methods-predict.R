@@ -16,7 +16,7 @@
 #' The band is then at least the usual multiple of `se.fit` either way, with these exceptions.
 #'
 #' * It reaches further on a side where an automatic fit with more knots, or less penalty, clearly differs.
-#' * Within the interval of a jump it holds both sides; so does that of the slope at a corner.
+#' * Between the ends of the interval of a jump it holds both sides; so does that of the slope at a corner.
 #' * Inside the data, a 95% band passes the range of the responses by at most a quarter of that, or by twice the size
 #'   of the noise. With few residual degrees of freedom both grow as Student's t does, and with none there is no band.
 #' * Where counts are few, it is Wilson's interval.

@@ -75,7 +75,7 @@ Where \code{\link[=fit_spline]{fit_spline()}} has placed the knots, they also al
 The band is then at least the usual multiple of \code{se.fit} either way, with these exceptions.
 \itemize{
 \item It reaches further on a side where an automatic fit with more knots, or less penalty, clearly differs.
-\item Within the interval of a jump it holds both sides; so does that of the slope at a corner.
+\item Between the ends of the interval of a jump it holds both sides; so does that of the slope at a corner.
 \item Inside the data, a 95\% band passes the range of the responses by at most a quarter of that, or by twice the size
 of the noise. With few residual degrees of freedom both grow as Student's t does, and with none there is no band.
 \item Where counts are few, it is Wilson's interval.

@@ -15,6 +15,15 @@ constexpr int kSingleGaps = 64;
 constexpr double kFirstStep = 1e-6;
 constexpr int kHalvings = 10;
 
+// Even a jump that cannot be moved past a site may lie anywhere between its neighbours.
+Room gap_around(const Request& request, const Room& knots) {
+  const Sites sites = request.sites();
+  const int before = sites.below(knots.from) - 1;
+  const int after = sites.below(knots.to);
+  return {before >= 0 ? sites.x[before] : request.lower,
+          after < sites.size ? sites.x[after] : request.problem.upper};
+}
+
 // `side` is -1 or 1.
 double jump_limit(BreakMoves& moves, const Sites& sites, double x, int side, const Room& room,
                   double least, double slack) {
@@ -60,7 +69,7 @@ std::vector<Room> break_limits(const Request& request, const Vector& knots,
   Vector plain;
   auto next = knots.begin();
   for (const FittedBreak& one : breaks) {
-    limits.push_back(one.knots);
+    limits.push_back(one.is_jump && one.slack >= 0 ? gap_around(request, one.knots) : one.knots);
     plain.insert(plain.end(), next, std::lower_bound(next, knots.end(), one.knots.from));
     next = std::upper_bound(next, knots.end(), one.knots.to);
   }

@@ -169,7 +169,9 @@ Candidate Contest::saturated(Correlations correlations) const {
     return {};
   Placement placement = placement_on(request_, through_all(request_, spacing_.gap()));
   placement.status = Status::kNoBetterMove;
-  return judge(std::move(placement), kFreeMargin, correlations);
+  placement.lambda = request_.problem.penalty.lambda;
+  // No place was searched for, so only the coefficients are paid for.
+  return best_of(std::move(placement), {0, 0, kFreeMargin}, correlations);
 }
 
 Candidate Contest::smooth_on(Placement placement, double margin, Correlations correlations) const {

@@ -6,6 +6,7 @@
 #include "search/counted.h"
 #include "search/ring.h"
 #include "search/steps.h"
+#include "select/constants.h"
 #include "select/curve_fits.h"
 
 namespace knotwise {
@@ -111,20 +112,8 @@ Report choose_from(double cut, const Observations& rows, const Request& request,
   return report;
 }
 
-// With a knot at the cut, the steps of a cycle are those of an open curve. The largest step of a
-// first search is the surest place for one.
-Report choose_steps(Report first, const Observations& rows, const Request& request, Task task) {
-  const Vector knots = interior_knots(first.placement.tau, 0);
-  Problem plain = request.problem;
-  plain.shape.clear();
-  const Vector levels = fit_on_knots(plain, first.placement.tau).coef;
-  if (knots.empty() || levels.empty() || first.placement.status == Status::kNoRoom) return first;
-  const auto rise = [&](int at) {
-    return std::abs(levels[at] - levels[modulo(at - 1, length(levels))]);
-  };
-  int largest = 0;
-  for (int at = 1; at < length(knots); ++at) largest = rise(at) > rise(largest) ? at : largest;
-  const double cut = knots[largest];
+// With a knot at the cut, the steps of a cycle are those of an open curve.
+Report steps_from(double cut, const Observations& rows, const Request& request, Task task) {
   Request rest = request;
   rest.fixed.erase(std::remove(rest.fixed.begin(), rest.fixed.end(), cut), rest.fixed.end());
   if (task.start) task.count = length(*task.start);
@@ -140,6 +129,47 @@ Report choose_steps(Report first, const Observations& rows, const Request& reque
     tau.insert(std::upper_bound(tau.begin() + 1, tau.end() - 1, cut), cut);
   if (report.placement.status == Status::kOptimal) report.placement.status = Status::kNoBetterMove;
   return report;
+}
+
+// The largest step of a first search is the surest place for a cut.
+Report choose_steps(Report first, const Observations& rows, const Request& request,
+                    const Task& task) {
+  const Vector knots = interior_knots(first.placement.tau, 0);
+  Problem plain = request.problem;
+  plain.shape.clear();
+  const Vector levels = fit_on_knots(plain, first.placement.tau).coef;
+  if (knots.empty() || levels.empty() || first.placement.status == Status::kNoRoom) return first;
+  const auto rise = [&](int at) {
+    return std::abs(levels[at] - levels[modulo(at - 1, length(levels))]);
+  };
+  int largest = 0;
+  for (int at = 1; at < length(knots); ++at) largest = rise(at) > rise(largest) ? at : largest;
+  return steps_from(knots[largest], rows, request, task);
+}
+
+// A few phases can all be tried as the cut, which gives the best steps of a given number.
+void try_every_cut(const Observations& rows, const Request& request, const Task& task,
+                   Report& best) {
+  const Sites sites = request.sites();
+  if (task.kind != TaskKind::kCount || task.count < 2 || sites.size > kMostTriedCuts ||
+      !request.fixed.empty())
+    return;
+  const auto misfit = [&](const Placement& placement) {
+    Solution solution;
+    const bool is_found = placement.status != Status::kNoRoom &&
+                          Solver(request.problem).solve(placement.tau, nullptr, solution);
+    return is_found ? solution.objective : kInfinity;
+  };
+  const double rounding = kRoundingShare * request.sample().total_squares();
+  double least = misfit(best.placement);
+  // Two knots or more cannot all lie in the gap at the seam.
+  for (int site = 1; site < sites.size; ++site) {
+    Report found = steps_from(sites.before(site), rows, request, task);
+    const double reached = misfit(found.placement);
+    if (!(reached < least - rounding)) continue;
+    least = reached;
+    best = std::move(found);
+  }
 }
 
 // Knots that all but interpolate can pass for determined from one cut and not from another.
@@ -161,7 +191,11 @@ Report choose_on_cycle(const Observations& rows, const Request& request, Task ta
   const double cut =
       task.start ? far_from(placement_on(request, *task.start).tau) : calm_place(rows, request);
   Report report = choose_from(cut, rows, request, task);
-  if (request.degree() == 0) return choose_steps(std::move(report), rows, request, task);
+  if (request.degree() == 0) {
+    report = choose_steps(std::move(report), rows, request, task);
+    try_every_cut(rows, request, task, report);
+    return report;
+  }
   Placement& placement = report.placement;
   if (task.kind == TaskKind::kTolerance) drop_undetermined(request, placement.tau);
   const bool has_moved = task.kind == TaskKind::kCount || task.kind == TaskKind::kOptimize;

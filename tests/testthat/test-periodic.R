@@ -154,3 +154,36 @@ test_that("a few phases with replicates get their own means, at any degree", {
     }
   }
 })
+
+test_that("steps keep apart the means of replicated phases that clearly differ", {
+  quarters <- aggregate(ldeaths, 4)
+  x <- c(cycle(quarters))
+  fit <- fit_spline(x, c(quarters), period = 4, degree = 0)
+  expect_equal(fitted(fit), ave(c(quarters), x), ignore_attr = TRUE)
+  breaks <- spline_breaks(fit)
+  expect_true(all(breaks$lower < breaks$x & breaks$x < breaks$upper))
+  doses <- fit_spline(len ~ dose, ToothGrowth, degree = 0)
+  expect_equal(fitted(doses), ave(ToothGrowth$len, ToothGrowth$dose), ignore_attr = TRUE)
+})
+
+test_that("a count of steps on a few phases is the best of all choices", {
+  for (seed in 1:12) {
+    set.seed(seed)
+    phases <- 3 + seed %% 5
+    x <- rep(seq_len(phases), 3)
+    y <- rnorm(phases)[x] + rnorm(length(x), sd = 0.3)
+    for (count in 2:phases) {
+      squares <- combn(phases, count, function(starts) sum((y - ave(y, findInterval(x, starts) %% count))^2))
+      expect_equal(deviance(fit_spline(x, y, period = phases, degree = 0, n_knots = count)), min(squares))
+    }
+  }
+})
+
+test_that("the band of a step does not hold its neighbours where rows were observed", {
+  ages <- sort(unique(Loblolly$age))
+  fit <- fit_spline(height ~ age, Loblolly, degree = 0)
+  band <- predict(fit, ages, interval = "confidence")
+  expect_lt(max(abs(band - c(tapply(Loblolly$height, Loblolly$age, mean)))), 2)
+  between <- predict(fit, 12, interval = "confidence")
+  expect_true(between[, "lwr"] < band[3, "fit"] && between[, "upr"] > band[4, "fit"])
+})
