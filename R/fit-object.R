@@ -69,7 +69,19 @@ term_number <- function(fit, curve) match(curve$axis$name, term_names(check_term
 is_automatic <- function(term) any(startsWith(term$method, "automatic"))
 
 # The parameters that a term has used.
-term_size <- function(term) term$df + sum(unlist(term$placed))
+term_size <- function(term) term$df + knot_parameters(term)
+
+# Placed knots count as parameters, until a curve has one for each value of x: no more can be fitted to the data.
+knot_parameters <- function(term) {
+  placed <- sum(unlist(term$placed))
+  if (placed == 0 || is_surface(term)) {
+    return(placed)
+  }
+  spent <- if (term$lambda > 0) term$df else basis_size(term)
+  # The first few rows nearly always show enough values, and a long x is then not read.
+  first <- if (is.null(term[["by"]])) term$x[seq_len(min(length(term$x), 4 * (spent + placed)))]
+  if (length(unique(first)) >= spent + placed) placed else max(min(placed, length(sites_of(term)) - spent), 0)
+}
 
 count_coefficients <- function(margins) prod(vapply(margins, basis_size, 0))
 

@@ -24,8 +24,8 @@
 #'
 #' `degree = 0` fits steps, with each knot halfway between two values of x. For a count, a `tol` or the automatic
 #' choice they are found exactly, by dynamic programming. Where that would take more than about a second, the
-#' result is nearly the best, and its status is not `"optimal"`. Nor is that of a cycle, whose steps are the best only
-#' for a count on up to 60 phases. `knot_control(min_gap = )` sets the shortest step.
+#' result is nearly the best, and its status is not `"optimal"`. Nor is that of a cycle, whose steps are exact only
+#' beside a given knot, or for a count on up to 60 phases. `knot_control(min_gap = )` sets the shortest step.
 #'
 #' With a family, Huber's loss or further terms, these searches run on one term's working residuals at a time.
 #'

@@ -1,7 +1,7 @@
 #' Test the terms of a fit, or compare fits
 #'
 #' `anova()` compares several fits to the same data, in the order given, or one fit with a constant and with straight
-#' lines in all its variables. `drop1()` tests each term with the others in the model.
+#' lines in all its variables, unless those are all cycles. `drop1()` tests each term with the others in the model.
 #'
 #' On given knots without a penalty these are the tests of [lm()] and [glm()]: F, or chi-squared where the family fixes
 #' the dispersion. Where the data chose the knots or the penalty, the drop in deviance would make far too much of
@@ -65,13 +65,15 @@ anova.knotwise_fit <- function(object, ..., test = NULL) {
     fits, function(fit) paste0(deparse1(fit$formula), ", ", count_of(length(unlist(knots(fit))), "knot")), ""
   )
   if (length(fits) == 1) {
-    fits <- list(linear_fit(object, FALSE), linear_fit(object, TRUE), object)
-    labels <- c("a constant", "straight lines", labels)
+    # The only straight cycle is a constant.
+    has_lines <- length(object$slopes) > 0 || !all(vapply(all_margins(object), is_plain_cycle, NA))
+    fits <- c(list(linear_fit(object, FALSE)), if (has_lines) list(linear_fit(object, TRUE)), list(object))
+    labels <- c("a constant", if (has_lines) "straight lines", labels)
   }
   table <- deviance_table(fits, largest, noise, test)
   if (needs_probes(largest, noise) || any(vapply(list(...), needs_probes, NA))) {
     table[[ncol(table)]][-1] <- if (...length() == 0) {
-      c(lines_p(object, fits[[1]], fits[[2]], noise), curvature_p(object, noise))
+      c(if (has_lines) lines_p(object, fits[[1]], fits[[2]], noise), curvature_p(object, noise))
     } else {
       unlist(Map(comparison_p, fits[-length(fits)], fits[-1], table[[ncol(table)]][-1]))
     }
@@ -79,6 +81,8 @@ anova.knotwise_fit <- function(object, ..., test = NULL) {
   models <- paste0("Model ", seq_along(labels), ": ", labels, collapse = "\n")
   as_anova(table, c("Analysis of Deviance Table\n", models, if (needs_probes(largest, noise)) search_note))
 }
+
+is_plain_cycle <- function(margin) is_periodic(margin) && is.null(margin[["by"]])
 
 # Fits that each estimate their theta have one family.
 family_name <- function(fit) if (is.null(fit[["theta"]])) fit$family$family else "nb"

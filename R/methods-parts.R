@@ -1,7 +1,8 @@
 #' The usual parts of a fit
 #'
 #' These work as for [lm()] and [glm()]. Each placed knot counts as a parameter in `df.residual()`,
-#' `sigma()`, `logLik()` and so in `AIC()`; a penalty or an active constraint lowers the count.
+#' `sigma()`, `logLik()` and so in `AIC()`, until the curve has one for each value of x. A penalty or an active
+#' constraint lowers the count.
 #'
 #' `deviance()` is the weighted residual sum of squares for least squares, without any penalty, and
 #' twice the sum of Huber's loss for `loss = "huber"`, where `sigma()` is the robust scale.

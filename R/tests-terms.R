@@ -52,7 +52,7 @@ reduced_fit <- function(fit, terms = integer(), degree = 0L, columns = integer()
 with_placed <- function(fit, terms, placed) {
   smooths <- smooths_of(fit)
   for (one in seq_along(terms)) smooths[[terms[one]]]$placed <- placed[[one]]
-  fit$parameters <- fit$parameters + sum(unlist(placed))
+  fit$parameters <- fit$parameters + sum(vapply(smooths[terms], knot_parameters, 0))
   with_smooths(unclass(fit)[names(fit) != "smooths"], smooths)
 }
 

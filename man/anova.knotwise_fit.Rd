@@ -22,7 +22,7 @@ An \code{anova} table.
 }
 \description{
 \code{anova()} compares several fits to the same data, in the order given, or one fit with a constant and with straight
-lines in all its variables. \code{drop1()} tests each term with the others in the model.
+lines in all its variables, unless those are all cycles. \code{drop1()} tests each term with the others in the model.
 }
 \details{
 On given knots without a penalty these are the tests of \code{\link[=lm]{lm()}} and \code{\link[=glm]{glm()}}: F, or chi-squared where the family fixes

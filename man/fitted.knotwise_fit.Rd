@@ -62,7 +62,8 @@ As for the generic. Values for rows come in the order of the input, without name
 }
 \description{
 These work as for \code{\link[=lm]{lm()}} and \code{\link[=glm]{glm()}}. Each placed knot counts as a parameter in \code{df.residual()},
-\code{sigma()}, \code{logLik()} and so in \code{AIC()}; a penalty or an active constraint lowers the count.
+\code{sigma()}, \code{logLik()} and so in \code{AIC()}, until the curve has one for each value of x. A penalty or an active
+constraint lowers the count.
 }
 \details{
 \code{deviance()} is the weighted residual sum of squares for least squares, without any penalty, and

@@ -118,7 +118,9 @@ Proposal CurveTerm::run(int offer, const Task& task, const Vector& fixed, double
   smooth.status = placement.status;
   smooth.iterations = placement.iterations;
   smooth.path = std::move(placement.path);
-  if (task.kind == TaskKind::kAutomatic)
+  // Steps or lines through all sites are their means, wherever the knots are.
+  const bool is_saturated = !smooth.is_penalised() && smooth.size() >= sample.size();
+  if (task.kind == TaskKind::kAutomatic && !is_saturated)
     smooth.charge_search(asked.wraps ? 1 : asked.penalty.order);
   smooth.noise = report.noise;
   smooth.error = report.error;

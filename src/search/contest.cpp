@@ -46,6 +46,21 @@ Vector through_all(const Request& request, double gap) {
   return knots;
 }
 
+// A corner in an outer gap fits the same wherever it lies there. At the inner site, it leaves the
+// straight line between the two, and invents no slope.
+void anchor_outer_corners(const Request& request, double gap, Vector& tau) {
+  const Sites sites = request.sites();
+  if (request.degree() != 1 || request.problem.wraps || request.problem.penalty.lambda > 0 ||
+      request.control.keeps_apart() || sites.size < 3)
+    return;
+  const double first = sites.x[1];
+  const double last = sites.x[sites.size - 2];
+  for (const int knot : free_knots(tau, 1, request.fixed)) {
+    if (knot == 2 && tau[knot] < first && tau[knot + 1] > first + gap) tau[knot] = first;
+    if (knot == length(tau) - 3 && tau[knot] > last && tau[knot - 1] < last - gap) tau[knot] = last;
+  }
+}
+
 // A break has one place, for all its copies.
 Freedom freedom_of(Vector breaks, double margin) {
   const int count = static_cast<int>(std::unique(breaks.begin(), breaks.end()) - breaks.begin());
@@ -141,6 +156,7 @@ void Contest::charge_for_shape(Candidate& candidate) const {
 }
 
 Candidate Contest::judge(Placement placement, double margin, Correlations correlations) const {
+  anchor_outer_corners(request_, spacing_.gap(), placement.tau);
   Freedom freedom{0, 0, margin};
   int before = -1;
   for (const int knot : free_knots(placement.tau, request_.degree(), request_.fixed)) {
@@ -169,7 +185,6 @@ Candidate Contest::saturated(Correlations correlations) const {
     return {};
   Placement placement = placement_on(request_, through_all(request_, spacing_.gap()));
   placement.status = Status::kNoBetterMove;
-  placement.lambda = request_.problem.penalty.lambda;
   // No place was searched for, so only the coefficients are paid for.
   return best_of(std::move(placement), {0, 0, kFreeMargin}, correlations);
 }

@@ -131,29 +131,43 @@ Report steps_from(double cut, const Observations& rows, const Request& request, 
   return report;
 }
 
-// The largest step of a first search is the surest place for a cut.
-Report choose_steps(Report first, const Observations& rows, const Request& request,
-                    const Task& task) {
-  const Vector knots = interior_knots(first.placement.tau, 0);
+// Where a cycle of steps may be cut. All gaps of a few phases give the best steps of a given
+// number, of which two or more cannot all lie at the seam. A fixed knot is a step for certain.
+Vector sure_cuts(const Request& request, const Task& task) {
+  if (!request.fixed.empty()) return {request.fixed[0]};
+  const Sites sites = request.sites();
+  Vector cuts;
+  if (task.kind == TaskKind::kCount && task.count >= 2 && sites.size <= kMostTriedCuts) {
+    for (int site = 1; site < sites.size; ++site) cuts.push_back(sites.before(site));
+  }
+  return cuts;
+}
+
+// The knot at which the level changes most, if there is one.
+Vector largest_step(const Request& request, const Placement& placement) {
+  const Vector knots = interior_knots(placement.tau, 0);
   Problem plain = request.problem;
   plain.shape.clear();
-  const Vector levels = fit_on_knots(plain, first.placement.tau).coef;
-  if (knots.empty() || levels.empty() || first.placement.status == Status::kNoRoom) return first;
+  const Vector levels = fit_on_knots(plain, placement.tau).coef;
+  if (knots.empty() || levels.empty() || placement.status == Status::kNoRoom) return {};
   const auto rise = [&](int at) {
     return std::abs(levels[at] - levels[modulo(at - 1, length(levels))]);
   };
   int largest = 0;
   for (int at = 1; at < length(knots); ++at) largest = rise(at) > rise(largest) ? at : largest;
-  return steps_from(knots[largest], rows, request, task);
+  return {knots[largest]};
 }
 
-// A few phases can all be tried as the cut, which gives the best steps of a given number.
-void try_every_cut(const Observations& rows, const Request& request, const Task& task,
-                   Report& best) {
-  const Sites sites = request.sites();
-  if (task.kind != TaskKind::kCount || task.count < 2 || sites.size > kMostTriedCuts ||
-      !request.fixed.empty())
-    return;
+// The best steps from any of the sure cuts, or else from the largest step of a first search, which
+// is cut at `start`.
+Report choose_steps(double start, const Observations& rows, const Request& request,
+                    const Task& task) {
+  Vector cuts = sure_cuts(request, task);
+  if (cuts.empty()) {
+    Report first = choose_from(start, rows, request, task);
+    cuts = largest_step(request, first.placement);
+    if (cuts.empty()) return first;
+  }
   const auto misfit = [&](const Placement& placement) {
     Solution solution;
     const bool is_found = placement.status != Status::kNoRoom &&
@@ -161,15 +175,16 @@ void try_every_cut(const Observations& rows, const Request& request, const Task&
     return is_found ? solution.objective : kInfinity;
   };
   const double rounding = kRoundingShare * request.sample().total_squares();
-  double least = misfit(best.placement);
-  // Two knots or more cannot all lie in the gap at the seam.
-  for (int site = 1; site < sites.size; ++site) {
-    Report found = steps_from(sites.before(site), rows, request, task);
+  Report best = steps_from(cuts[0], rows, request, task);
+  double least = length(cuts) > 1 ? misfit(best.placement) : 0;
+  for (int cut = 1; cut < length(cuts); ++cut) {
+    Report found = steps_from(cuts[cut], rows, request, task);
     const double reached = misfit(found.placement);
     if (!(reached < least - rounding)) continue;
     least = reached;
     best = std::move(found);
   }
+  return best;
 }
 
 // Knots that all but interpolate can pass for determined from one cut and not from another.
@@ -190,12 +205,8 @@ Report choose_on_cycle(const Observations& rows, const Request& request, Task ta
   };
   const double cut =
       task.start ? far_from(placement_on(request, *task.start).tau) : calm_place(rows, request);
+  if (request.degree() == 0) return choose_steps(cut, rows, request, task);
   Report report = choose_from(cut, rows, request, task);
-  if (request.degree() == 0) {
-    report = choose_steps(std::move(report), rows, request, task);
-    try_every_cut(rows, request, task, report);
-    return report;
-  }
   Placement& placement = report.placement;
   if (task.kind == TaskKind::kTolerance) drop_undetermined(request, placement.tau);
   const bool has_moved = task.kind == TaskKind::kCount || task.kind == TaskKind::kOptimize;

@@ -17,7 +17,7 @@ double value_at(const Vector& tau, int degree, const Vector& coef, double x) {
 }
 
 // A core runs on for half its mean gap, but at most half of one in so many parts of its range: a
-// steep curve would carry on into a spike.
+// steep curve would carry on into a spike. A broken line has its corner at the site.
 constexpr int kCoreMarginParts = 100;
 
 // The lead that a curve in the ranks of these sites needs. It is endless if they are about even.
@@ -119,7 +119,7 @@ double harmless_lambda(const Request& request, const Vector& tau) {
   return lambda;
 }
 
-// Corners at the edge of the core and at the far sites. On a span as wide as the gap, the penalty
+// Corners at the edge of the core and at the far sites. On a span as wide as the gap, a penalty
 // would be lost in the rounding of a site's weight, so each far site gets a span so short that the
 // two weigh the same.
 Vector bridge_knots(const Request& whole, const Request& core, double lambda) {
@@ -167,7 +167,8 @@ std::optional<SiteView> core_of(const Request& request, double gap) {
 
 CoreRequest::CoreRequest(const Request& whole, const SiteView& core) : ViewedRequest(whole, core) {
   const double* x = sample.x();
-  const double margin = (x[core.size - 1] - x[0]) / std::max(core.size, kCoreMarginParts) / 2;
+  const double range = whole.degree() > 1 ? x[core.size - 1] - x[0] : 0;
+  const double margin = range / std::max(core.size, kCoreMarginParts) / 2;
   if (core.first > 0) request.lower = x[0] - margin;
   if (core.first + core.size < whole.sample().size())
     request.problem.upper = x[core.size - 1] + margin;
@@ -208,7 +209,9 @@ Candidate bridge(const Contest& whole, const Request& core, Candidate chosen) {
   chosen.score = kInfinity;
   Problem problem = request.problem;
   double& lambda = problem.penalty.lambda;
-  lambda = placement.lambda > 0 ? placement.lambda : harmless_lambda(core, placement.tau);
+  // Pieces of degree 1 are straight without a penalty.
+  const bool is_held = placement.lambda > 0 || request.degree() == 1;
+  lambda = is_held ? placement.lambda : harmless_lambda(core, placement.tau);
   // The fainter the penalty, the shorter the gap that it can bridge in working precision.
   for (int attempt = 0; attempt < kBridgeDecades; ++attempt) {
     placement.lambda = lambda;
@@ -220,6 +223,7 @@ Candidate bridge(const Contest& whole, const Request& core, Candidate chosen) {
       chosen.score = whole.score()(chosen.evidence);
       break;
     }
+    if (lambda == 0) break;
     lambda *= 10;
   }
   return chosen;

@@ -109,8 +109,6 @@ constexpr double kLeastFactor = 1e-8;
 constexpr int kLeastClusters = 20;
 // With so many rows to a site, their scatter shows the noise even if a curve meets every mean.
 constexpr int kLeastSaturatedRows = 2;
-// Up to so many phases, a cycle of steps is cut in every gap. Each cut costs a pass over the rows.
-constexpr int kMostTriedCuts = 60;
 // With fewer replicates than this to a site, an offset is all but the noise of its one row.
 constexpr double kLeastReplicateShare = 0.05;
 // The variance of the offsets, over that of the mean of an average site, rises by this factor.
@@ -399,6 +397,8 @@ constexpr int kMostStepSweeps = 4;
 constexpr double kFewStepCells = 1e5;
 // A price that misses the number of knots by at most this is near enough to rule out most cuts.
 constexpr int kNearCount = 2;
+// Up to so many phases, a cycle of steps is cut in every gap. Each cut costs a pass over the rows.
+constexpr int kMostTriedCuts = 60;
 
 // ---- Rounds over the terms of a model ----
 

@@ -73,3 +73,32 @@ test_that("zero counts beside corners do not run away", {
     expect_equal(fitted(fit), y, tolerance = 1e-3, ignore_attr = TRUE)
   }
 })
+
+test_that("a broken line on three doses has the slopes and errors of the lines between their means", {
+  for (sign in c(1, -1)) {
+    teeth <- transform(ToothGrowth, dose = sign * dose)
+    fit <- fit_spline(len ~ dose, teeth, degree = 1)
+    lines <- lm(len ~ pmin(dose, sign) + pmax(dose, sign), teeth)
+    expect_equal(knots(fit), sign)
+    expect_equal(df.residual(fit), df.residual(lines))
+    slopes <- tidy(fit, "slopes")
+    expect_equal(cbind(slopes$estimate, slopes$std.error), coef(summary(lines))[-1, 1:2], ignore_attr = TRUE)
+  }
+})
+
+test_that("a broken line runs to far values with one corner at each, and no penalty", {
+  skip_if_not_installed("MASS")
+  fit <- fit_spline(brain ~ body, MASS::mammals, degree = 1)
+  far <- sort(MASS::mammals$body, decreasing = TRUE)[3:2]
+  expect_equal(fit$lambda, 0)
+  expect_equal(knots(fit), far)
+  lines <- lm(brain ~ splines::bs(body, knots = far, degree = 1), MASS::mammals)
+  expect_equal(fitted(fit), fitted(lines), ignore_attr = TRUE)
+})
+
+test_that("knots use up no more degrees of freedom than x has values", {
+  for (degree in 0:3) {
+    fit <- fit_spline(height ~ age, Loblolly, degree = degree, n_knots = 5 - degree)
+    expect_equal(df.residual(fit), df.residual(lm(height ~ factor(age), Loblolly)))
+  }
+})

@@ -160,6 +160,13 @@ test_that("steps keep apart the means of replicated phases that clearly differ",
   x <- c(cycle(quarters))
   fit <- fit_spline(x, c(quarters), period = 4, degree = 0)
   expect_equal(fitted(fit), ave(c(quarters), x), ignore_attr = TRUE)
+  means <- lm(c(quarters) ~ factor(x))
+  expect_equal(df.residual(fit), df.residual(means))
+  expect_equal(
+    predict(fit, 1:4, interval = "confidence"), predict(means, data.frame(x = 1:4), interval = "confidence"),
+    ignore_attr = TRUE
+  )
+  expect_equal(anova(fit)[c("Df", "F")], anova(lm(c(quarters) ~ 1), means)[c("Df", "F")], ignore_attr = TRUE)
   breaks <- spline_breaks(fit)
   expect_true(all(breaks$lower < breaks$x & breaks$x < breaks$upper))
   doses <- fit_spline(len ~ dose, ToothGrowth, degree = 0)
@@ -176,6 +183,18 @@ test_that("a count of steps on a few phases is the best of all choices", {
       squares <- combn(phases, count, function(starts) sum((y - ave(y, findInterval(x, starts) %% count))^2))
       expect_equal(deviance(fit_spline(x, y, period = phases, degree = 0, n_knots = count)), min(squares))
     }
+  }
+})
+
+test_that("so are two steps on many phases, with or without a given knot", {
+  squares <- function(starts) sum((y - ave(y, findInterval(x, sort(starts)) %% length(starts)))^2)
+  for (phases in c(12, 24, 60)) {
+    set.seed(phases)
+    x <- rep(seq_len(phases), 2)
+    y <- rnorm(length(x))
+    expect_equal(deviance(fit_spline(x, y, period = phases, degree = 0, n_knots = 2)), min(combn(phases, 2, squares)))
+    given <- fit_spline(x, y, period = phases, degree = 0, knots = 4.5, n_knots = 2)
+    expect_equal(deviance(given), min(combn(setdiff(seq_len(phases), 5), 2, function(two) squares(c(two, 5)))))
   }
 })
 
