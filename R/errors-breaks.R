@@ -10,7 +10,12 @@ break_limits <- function(fit, term, breaks, level) {
   breaks[c("from", "to")] <- lapply(breaks[c("from", "to")], turned, curve$boundary, cut)
   limits <- across_seam(fit, curve, cut, function(fit, own) {
     sorted <- breaks[order(breaks$to), ]
-    data.frame(x = sorted$to, open_break_limits(fit, term, sorted, level))
+    found <- data.frame(x = sorted$to, open_break_limits(fit, term, sorted, level))
+    # A jump that can reach the cut can go on to the nearest row across it.
+    across <- range(sites_of(own, used_rows(fit))) + c(1, -1) * own$period
+    found$lower[sorted$is_jump & found$lower <= own$boundary[1]] <- across[2]
+    found$upper[sorted$is_jump & found$upper >= own$boundary[2]] <- across[1]
+    found
   })
   as.list(limits[c("lower", "upper")])
 }

@@ -27,10 +27,35 @@ ask_covariance <- function(fit, noise, ask, knots = TRUE, widened = knots, scale
   if (!scaled) answer else if (is.list(answer)) lapply(answer, `*`, dispersion) else dispersion * answer
 }
 
-# The terms of a fit, as the core reads them.
-core_smooths <- function(fit, knots = TRUE, widened = knots) {
-  lapply(unname(fit$smooths), function(term) {
-    if (!knots) term$placed <- if (is_surface(term)) lapply(term$placed, `&`, FALSE) else term$placed & FALSE
+# For each knot of a term, whether it is a corner of a broken line that sits on one value of x, with only one more in
+# a piece beside it. The data fix that piece as a chord, and would fit as well with the corner anywhere along it.
+pinned_knots <- function(term) {
+  pinned <- logical(length(unlist(term$placed)))
+  if (is_surface(term) || term$degree != 1 || !any(term$placed)) {
+    return(pinned)
+  }
+  sites <- sites_of(term)
+  knots <- term$knots
+  ends <- c(term$boundary[1], knots, term$boundary[2])
+  if (is_periodic(term)) {
+    sites <- c(sites - term$period, sites, sites + term$period)
+    ends <- c(knots[length(knots)] - term$period, knots, knots[1] + term$period)
+  }
+  slack <- pinned_share * diff(term$boundary)
+  below <- findInterval(ends - slack, sites)
+  up_to <- findInterval(ends + slack, sites)
+  own <- seq_along(knots) + 1
+  term$placed & up_to[own] > below[own] & pmin(diff(below)[own - 1], diff(up_to)[own]) == 1
+}
+
+# A knot sits on a value of x if it is within this share of the range.
+pinned_share <- 1e-7
+
+# The terms of a fit, as the core reads them. Knots that are `held` count as given.
+core_smooths <- function(fit, held = function(term) FALSE, widened = TRUE) {
+  lapply(unname(smooths_of(fit)), function(term) {
+    is_free <- !held(term)
+    term$placed <- if (is_surface(term)) lapply(term$placed, `&`, all(is_free)) else term$placed & is_free
     list(
       coefficients = term$coefficients, df = term$df, search_df = if (widened) term$search_df else 0,
       margins = margins_of(term), turn = term[["turn"]] %||% -1L
@@ -49,8 +74,9 @@ core_basis <- function(margins) {
 }
 
 core_fitted <- function(fit, noise, knots = TRUE, widened = knots) {
+  held <- if (knots) pinned_knots else function(term) TRUE
   list(
-    smooths = c(core_smooths(fit, knots, widened), random_smooths(fit)), aliased = which(fit$aliased) - 1L,
+    smooths = c(core_smooths(fit, held, widened), random_smooths(fit)), aliased = which(fit$aliased) - 1L,
     origin = fit$origin, threads = threads_of(fit),
     dispersion = if (is.finite(noise$dispersion)) noise$dispersion else 0, eta = if (!is.null(fit$family)) own_eta(fit),
     weights = if (is_quantile(fit)) quantile_rows(fit, own_eta(fit))$weight,
@@ -84,14 +110,19 @@ contrast_errors <- function(fit, term, from, to, deriv = 0, knots = TRUE, noise 
 # Whether `object` is a fit whose data leave something over from which to judge the noise.
 has_errors <- function(object) inherits(object, "knotwise_fit") && reference_df(check_fit(object, "object")) > 0
 
-# The coefficients and then the placed knots, with NA for those that have no variance: a dropped column, and a jump,
-# which can move within its gap with no effect.
+# The coefficients and then the placed knots, with NA for those that have no variance: a dropped column, and a jump
+# or a pinned corner, which can move within its gap with no effect.
 all_parameters <- function(fit) {
   knots <- lapply(all_margins(fit), function(margin) {
     placed <- margin$knots[margin$placed]
     replace(placed, knot_copies(margin, placed) > margin$degree, NA)
   })
-  c(all_coefficients(fit), unlist(knots))
+  replace(c(all_coefficients(fit), unlist(knots)), pinned_parameters(fit), NA)
+}
+
+pinned_parameters <- function(fit) {
+  knots <- lapply(smooths_of(fit), function(term) pinned_knots(term)[unlist(term$placed)])
+  c(logical(length(all_coefficients(fit))), unlist(knots, use.names = FALSE))
 }
 
 # Of all_parameters(): the `whole` matrix, or the variances.
@@ -99,7 +130,8 @@ parameter_covariance <- function(fit, whole = FALSE, noise = fit_noise(fit)) {
   covariance <- ask_covariance(fit, noise, function(model, fitted) cpp_covariance(model, fitted, whole))
   parameters <- all_parameters(fit)
   # Knots that had to count as given have no rows.
-  rows <- replace(seq_along(parameters), seq_along(parameters) > nrow(covariance), NA)
+  rows <- cumsum(!pinned_parameters(fit))
+  rows[rows > nrow(covariance)] <- NA
   covariance <- covariance[rows, if (whole) rows else 1, drop = FALSE]
   unknown <- which(is.na(parameters))
   covariance[unknown, ] <- NA

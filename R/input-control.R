@@ -20,7 +20,8 @@
 #' @param criterion What an automatic fit asks of each knot, as a fall in the residual sum of
 #'   squares in units of the variance of the noise: `"bic"` 1.5 log(N), `"aic"` 4, `"gcv"` about 6
 #'   (three parameters a knot), or a positive number of your own. The cost of every other candidate,
-#'   such as a penalised spline or a higher degree, is scaled in proportion.
+#'   such as a penalised spline or a higher degree, is scaled in proportion. Under `"bic"`, a step must gain 6 more,
+#'   or less among 20 or fewer values of x with replicates.
 #' @param threads The most threads to use, in the fit and in its methods.
 #'   The result does not depend on it. `NULL` is
 #'   `getOption("knotwise.threads")`, which also governs the evaluation of other splines.

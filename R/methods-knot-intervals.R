@@ -49,6 +49,8 @@ with_break_limits <- function(table, fit, term, level) {
     }
     table[own, c("lower", "upper")] <- as.list(range(ends, curve$knots[own], na.rm = TRUE))
   }
+  # A cycle with a corner at each phase has no profile.
+  table[which(pinned_knots(curve) & table$lower == table$upper), c("lower", "upper")] <- NA
   table
 }
 
@@ -81,7 +83,7 @@ profile_knots <- function(table, fit, level) {
       report <- if (!place %in% fit$knots[-knot]) run_core(fit, list(list(spec)), control)
       if (!is.null(report) && !has_failed(report)) sqrt(max(report$deviance - fit$deviance, 0) / unit) - 1 else 1
     }
-    reach <- max(table$upper[knot] - table$estimate[knot], 1e-9 * diff(fit$boundary))
+    reach <- max(table$upper[knot] - table$estimate[knot], 1e-9 * diff(fit$boundary), na.rm = TRUE)
     table$lower[knot] <- first_crossing(excess, fit$knots[knot], -reach, fit$boundary[1])
     table$upper[knot] <- first_crossing(excess, fit$knots[knot], reach, fit$boundary[2])
   }

@@ -11,17 +11,11 @@ piece_slopes <- function(fit, term, noise, level = 0.95) {
     from <- breaks$to
     to <- c(breaks$from[-1], breaks$from[1] + curve$period)
   }
-  ends <- ifelse(are_chords(curve, from, to), to, just_before(to, curve))
+  ends <- just_before(to, curve)
   rise <- evaluate_spline(curve, ends) - evaluate_spline(curve, from)
   errors <- if (has_errors(fit)) contrast_errors(fit, term, from, ends, noise = noise) else NaN
   table <- wald_table(curve$axis$name, rise / (to - from), (errors / (to - from))^2, fit, level, noise$df)
   cbind(with_tests(table, noise$df), from, to)
-}
-
-# Whether each piece joins two neighbouring values of x. The data then fix its rise, though not the place of its corner.
-are_chords <- function(curve, from, to) {
-  sites <- sites_of(curve)
-  (match(to, sites) - match(from, sites)) %in% 1 & knot_copies(curve, to) <= curve$degree
 }
 
 # Of all curves but steps. The ends of the pieces keep their class if there is only one curve.

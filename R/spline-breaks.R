@@ -17,6 +17,9 @@
 #' disagree. They take it as given that there is a break. A penalty shrinks a corner between curved pieces, by more
 #' than `size_se` allows.
 #'
+#' A corner of a broken line that sits on one value of x, with only one more in a piece beside it, counts as given in
+#' the standard errors: the data fix that piece, but not where its corner lies.
+#'
 #' Where x has few values, or some far from the rest, an automatic curve may join them in straight lines. `print()` then
 #' shows repeated knots, and the curve has corners there. Those come from the design, and are not listed.
 #'

@@ -42,7 +42,8 @@ no shape constraint is active.}
 \item{criterion}{What an automatic fit asks of each knot, as a fall in the residual sum of
 squares in units of the variance of the noise: \code{"bic"} 1.5 log(N), \code{"aic"} 4, \code{"gcv"} about 6
 (three parameters a knot), or a positive number of your own. The cost of every other candidate,
-such as a penalised spline or a higher degree, is scaled in proportion.}
+such as a penalised spline or a higher degree, is scaled in proportion. Under \code{"bic"}, a step must gain 6 more,
+or less among 20 or fewer values of x with replicates.}
 
 \item{threads}{The most threads to use, in the fit and in its methods.
 The result does not depend on it. \code{NULL} is

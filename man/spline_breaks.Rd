@@ -45,6 +45,9 @@ whose size changes along x, and for the fit's \code{correlation}. Only an automa
 disagree. They take it as given that there is a break. A penalty shrinks a corner between curved pieces, by more
 than \code{size_se} allows.
 
+A corner of a broken line that sits on one value of x, with only one more in a piece beside it, counts as given in
+the standard errors: the data fix that piece, but not where its corner lies.
+
 Where x has few values, or some far from the rest, an automatic curve may join them in straight lines. \code{print()} then
 shows repeated knots, and the curve has corners there. Those come from the design, and are not listed.
 }

@@ -28,24 +28,6 @@ void try_correlations(Correlations correlations, int sites,
   search_lambdas(at, {{1, 0}, 0, 2, 1, 0}, 2 + static_cast<int>(std::log2(sites) / 2));
 }
 
-// The knots on which a cycle, steps or lines can pass through all sites: those, or for an even
-// degree the middles of their gaps. They keep `gap` apart, round a seam too.
-Vector through_all(const Request& request, double gap) {
-  const Sites sites = request.sites();
-  const bool is_odd = request.degree() % 2 == 1;
-  const bool wraps = request.problem.wraps;
-  const double first = is_odd ? sites.x[0] : request.lower;
-  const double last =
-      wraps ? first + (request.problem.upper - request.lower) : sites.x[sites.size - 1];
-  Vector knots(wraps ? 1 : 0, first);
-  for (int site = 1; site < sites.size; ++site) {
-    const double knot = is_odd ? sites.x[site] : sites.before(site);
-    if (knot > (knots.empty() ? first : knots.back()) + gap && knot < last - gap)
-      knots.push_back(knot);
-  }
-  return knots;
-}
-
 // A corner in an outer gap fits the same wherever it lies there. At the inner site, it leaves the
 // straight line between the two, and invents no slope.
 void anchor_outer_corners(const Request& request, double gap, Vector& tau) {
@@ -165,7 +147,8 @@ Candidate Contest::judge(Placement placement, double margin, Correlations correl
     freedom.places += gap == before ? 0 : 1;
     before = gap;
   }
-  if (request_.degree() == 0) freedom.margin += freedom.knots * score_.step_margin();
+  if (request_.degree() == 0)
+    freedom.margin += freedom.knots * score_.step_margin(request_.sample().size());
   placement.lambda = request_.problem.penalty.lambda;
   return best_of(std::move(placement), freedom, correlations);
 }
@@ -183,7 +166,7 @@ Candidate Contest::saturated(Correlations correlations) const {
       sample.size() > std::min(kSmoothKnots, control.max_knots) ||
       sample.observations() < kLeastSaturatedRows * sample.size())
     return {};
-  Placement placement = placement_on(request_, through_all(request_, spacing_.gap()));
+  Placement placement = placement_on(request_, through_all(request_));
   placement.status = Status::kNoBetterMove;
   // No place was searched for, so only the coefficients are paid for.
   return best_of(std::move(placement), {0, 0, kFreeMargin}, correlations);
@@ -215,7 +198,7 @@ Placement Contest::even_knots(int count, const Vector& breaks) const {
   if (wraps) count = std::min(count + degree, sites.size - 1);
   Vector even;
   if (wraps && count == sites.size - 1 && !request_.control.keeps_apart()) {
-    even = through_all(request_, spacing_.gap());
+    even = through_all(request_);
   } else {
     even = interior_knots(merge_knots(spread_knots(sites, count), {}, spacing_, request_.lower,
                                       request_.problem.upper, degree),

@@ -100,6 +100,23 @@ Placement placement_on(const Request& request, const Vector& placed) {
   return placement;
 }
 
+Vector through_all(const Request& request) {
+  const Sites sites = request.sites();
+  const double gap = Spacing(sites, request.control).gap();
+  const bool is_odd = request.degree() % 2 == 1;
+  const bool wraps = request.problem.wraps;
+  const double first = is_odd ? sites.x[0] : request.lower;
+  const double last =
+      wraps ? first + (request.problem.upper - request.lower) : sites.x[sites.size - 1];
+  Vector knots(wraps ? 1 : 0, first);
+  for (int site = 1; site < sites.size; ++site) {
+    const double knot = is_odd ? sites.x[site] : sites.before(site);
+    if (knot > (knots.empty() ? first : knots.back()) + gap && knot < last - gap)
+      knots.push_back(knot);
+  }
+  return knots;
+}
+
 Vector placed_knots(const Request& request, const Vector& tau) {
   Vector knots;
   for (const int knot : free_knots(tau, request.degree(), request.fixed))

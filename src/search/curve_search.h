@@ -41,6 +41,9 @@ struct Request {
 Placement placement_on(const Request& request, const Vector& placed);
 // And back.
 Vector placed_knots(const Request& request, const Vector& tau);
+// The knots on which a cycle, steps or lines can pass through all sites: those, or for an even
+// degree the middles of their gaps. They keep the least gap apart, round a seam too.
+Vector through_all(const Request& request);
 
 // The knots that were `placed` for the untangled request, as a start for this one. The ends of an
 // open curve have coefficients to spare, which a cycle must make up for with knots.

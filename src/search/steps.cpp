@@ -363,7 +363,7 @@ PricedFit steps_at_price(const Request& request, const Dispersion& dispersion, d
   const auto price_at = [&](double variance, int count) {
     fit.variance = variance;
     const double cost =
-        score.knot_cost(1 + length(request.fixed) + 2 * count) + score.step_margin();
+        score.knot_cost(1 + length(request.fixed) + 2 * count) + score.step_margin(sample.size());
     return std::max(dearness * cost * variance,
                     kLeastPriceOverRounding * kRoundingShare * sample.total_squares() + 1e-300);
   };

@@ -199,6 +199,13 @@ void drop_undetermined(const Request& request, Vector& tau) {
   }
 }
 
+// Any such corners meet all the means, but only those at the phases invent nothing between them.
+bool has_corner_for_each_phase(const Request& request, const Task& task) {
+  return request.degree() == 1 && task.kind == TaskKind::kCount && request.fixed.empty() &&
+         !request.control.keeps_apart() && task.count == request.sample().size() &&
+         task.count == length(through_all(request));
+}
+
 Report choose_on_cycle(const Observations& rows, const Request& request, Task task) {
   const auto far_from = [&](const Vector& tau) {
     return place_between(request, interior_knots(tau, request.degree()));
@@ -206,6 +213,12 @@ Report choose_on_cycle(const Observations& rows, const Request& request, Task ta
   const double cut =
       task.start ? far_from(placement_on(request, *task.start).tau) : calm_place(rows, request);
   if (request.degree() == 0) return choose_steps(cut, rows, request, task);
+  if (has_corner_for_each_phase(request, task)) {
+    task.kind = TaskKind::kGiven;
+    task.start = through_all(request);
+    std::optional<ErrorMeter> no_meter;
+    return choose_knots(rows, request, task, no_meter);
+  }
   Report report = choose_from(cut, rows, request, task);
   Placement& placement = report.placement;
   if (task.kind == TaskKind::kTolerance) drop_undetermined(request, placement.tau);

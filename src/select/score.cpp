@@ -58,8 +58,12 @@ double Score::knot_cost(double parameters) const {
   return control_.knot_cost;
 }
 
-double Score::step_margin() const {
-  return control_.criterion == Criterion::kBic ? kBreakMargin : 0;
+// Among a few replicated sites chance has few tries, and naming one of their gaps costs less.
+double Score::step_margin(int sites) const {
+  if (control_.criterion != Criterion::kBic) return 0;
+  const bool has_replicates = observations_ >= kLeastSaturatedRows * sites;
+  return has_replicates ? std::min<double>(kBreakMargin, 2 * std::log(std::max(sites - 1, 1)))
+                        : kBreakMargin;
 }
 
 double Score::scale() const { return knot_cost(0) / (kSchwarzKnot * std::log(rows_)); }

@@ -72,8 +72,9 @@ class Score {
   double knot_cost(double parameters) const;
   // The observations that the rest of the model, and any outliers, have left.
   double available() const { return available_; }
-  // What the knot of a step must take off besides. The criteria that aim at prediction ask nothing.
-  double step_margin() const;
+  // What the knot of a step between so many sites must take off besides. The criteria that aim at
+  // prediction ask nothing.
+  double step_margin(int sites) const;
 
  private:
   double scale() const;

@@ -86,6 +86,30 @@ test_that("a broken line on three doses has the slopes and errors of the lines b
   }
 })
 
+test_that("a corner on a value of x has the same errors in either direction", {
+  set.seed(1)
+  x <- rep(1:4, each = 30)
+  y <- c(0, 0.2, 0.5, -2)[x] + rnorm(120)
+  fits <- lapply(c(1, -1), function(sign) fit_spline(sign * x, y, degree = 1, n_knots = 1))
+  expect_equal(vapply(fits, knots, 0), c(3, -3))
+  lines <- lm(y ~ x + pmax(x - 3, 0))
+  for (fit in fits) {
+    expect_equal(spline_breaks(fit)$size_se, coef(summary(lines))[3, 2], tolerance = 0.01)
+    expect_true(is.na(tidy(fit, "knots")$std.error))
+  }
+})
+
+test_that("a step among a few replicated values is kept at its stated price, and is seldom invented", {
+  set.seed(2)
+  x <- rep(1:5, each = 20)
+  has_step <- function(y) length(knots(fit_spline(x, y, degree = 0))) > 0
+  draws <- replicate(100, (x == 1) + rnorm(100))
+  gains <- apply(draws, 2, function(y) anova(lm(y ~ I(x == 1)))$F[1])
+  price <- 1.5 * log(100) + 2 * log(4)
+  expect_true(all(apply(draws[, gains > 1.25 * price], 2, has_step)))
+  expect_lt(mean(replicate(100, has_step(rnorm(100)))), 0.05)
+})
+
 test_that("a broken line runs to far values with one corner at each, and no penalty", {
   skip_if_not_installed("MASS")
   fit <- fit_spline(brain ~ body, MASS::mammals, degree = 1)

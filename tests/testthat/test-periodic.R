@@ -173,6 +173,20 @@ test_that("steps keep apart the means of replicated phases that clearly differ",
   expect_equal(fitted(doses), ave(ToothGrowth$len, ToothGrowth$dose), ignore_attr = TRUE)
 })
 
+test_that("a broken cycle through the means of its phases has the errors of given knots", {
+  x <- c(cycle(UKgas))
+  y <- resid(lm(log(UKgas) ~ time(UKgas)))
+  given <- fit_spline(x, y, degree = 1, period = 4, knots = 1:4)
+  band <- function(fit) predict(fit, seq(1, 4.9, by = 0.1), interval = "confidence")
+  counted <- fit_spline(x, y, degree = 1, period = 4, n_knots = 4)
+  expect_equal(knots(counted), 1:4)
+  expect_true(all(is.na(spline_breaks(counted)$lower)))
+  expect_equal(band(counted), band(given), tolerance = 0.1)
+  expect_equal(band(fit_spline(x, y, degree = 1, period = 4)), band(given), tolerance = 0.1)
+  jumps <- spline_breaks(fit_spline(x, y, degree = 0, period = 4))
+  expect_equal(c(jumps$lower, jumps$upper), c(jumps$x - 0.5, jumps$x + 0.5))
+})
+
 test_that("a count of steps on a few phases is the best of all choices", {
   for (seed in 1:12) {
     set.seed(seed)
