@@ -20,7 +20,7 @@ steady_noise <- function(fit, correlation = fit$smooths[[1]]$correlation) {
   df <- steady_df(fit, correlation)
   ratio <- long_run(correlation)
   # The curve has taken the waves of the noise up to this frequency, which under correlation hold more than their share.
-  cut <- pi * min(term_size(fit$smooths[[1]]), fit$rows - 1) / fit$rows
+  cut <- pi * min(term_size(smooths_of(fit)[[1]]), fit$rows - 1) / fit$rows
   if (ratio > 1 && df > 0 && known_dispersion(fit$family) == 0) {
     variance <- variance * (1 - cut / pi) / (1 - 2 / pi * atan(ratio * tan(cut / 2)))
   }

@@ -68,7 +68,7 @@ term_number <- function(fit, curve) match(curve$axis$name, term_names(check_term
 
 is_automatic <- function(term) any(startsWith(term$method, "automatic"))
 
-# The parameters that a term has used.
+# The parameters that a term has used. It must have its data, as from smooths_of().
 term_size <- function(term) term$df + knot_parameters(term)
 
 # Placed knots count as parameters, until a curve has one for each value of x: no more can be fitted to the data.
@@ -77,6 +77,7 @@ knot_parameters <- function(term) {
   if (placed == 0 || is_surface(term)) {
     return(placed)
   }
+  stopifnot(length(term[["x"]]) > 0)
   spent <- if (term$lambda > 0) term$df else basis_size(term)
   # The first few rows nearly always show enough values, and a long x is then not read.
   first <- if (is.null(term[["by"]])) term$x[seq_len(min(length(term$x), 4 * (spent + placed)))]

@@ -16,6 +16,15 @@ test_that("under correlation, the covariance is the sandwich of plain R, with ti
   expect_equal(vcov(fit)[1] / expected[1], sigma(fit)^2, tolerance = 0.3)
 })
 
+test_that("the variance of correlated noise includes the slow waves that coefficients and placed knots have taken", {
+  set.seed(1)
+  x <- even(300)
+  fit <- fit_spline(x, sin(12 * x) + 0.1 * c(arima.sim(list(ar = 0.8), 300)), n_knots = 8, correlation = 0.8)
+  spectrum <- function(frequency) (1 - 0.8^2) / (1 - 1.6 * cos(frequency) + 0.8^2)
+  cut <- pi * (12 + 8) / 300
+  expect_equal(steady_noise(fit)$variance, sigma(fit)^2 * (pi - cut) / integrate(spectrum, cut, pi)$value)
+})
+
 test_that("errors follow a changing variance as the true sandwich does, unless it is said to be constant", {
   set.seed(1)
   x <- runif(3000)
