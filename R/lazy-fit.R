@@ -46,6 +46,7 @@
 #' For Spark and Hive the SQL has only been rendered, with dbplyr's simulated backends, and never run.
 #' @name knotwise_databases
 #' @examples
+#' \donttest{
 #' if (all(vapply(c("DBI", "dbplyr", "RSQLite"), requireNamespace, NA, quietly = TRUE))) {
 #'   con <- DBI::dbConnect(RSQLite::SQLite())
 #'   x <- runif(120000)
@@ -54,6 +55,7 @@
 #'   DBI::dbDisconnect(con)
 #'   print(fit)
 #'   plot(fit, interval = "confidence")
+#' }
 #' }
 NULL
 

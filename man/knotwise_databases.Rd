@@ -61,6 +61,7 @@ For Spark and Hive the SQL has only been rendered, with dbplyr's simulated backe
 }
 
 \examples{
+\donttest{
 if (all(vapply(c("DBI", "dbplyr", "RSQLite"), requireNamespace, NA, quietly = TRUE))) {
   con <- DBI::dbConnect(RSQLite::SQLite())
   x <- runif(120000)
@@ -69,5 +70,6 @@ if (all(vapply(c("DBI", "dbplyr", "RSQLite"), requireNamespace, NA, quietly = TR
   DBI::dbDisconnect(con)
   print(fit)
   plot(fit, interval = "confidence")
+}
 }
 }
