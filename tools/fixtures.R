@@ -45,3 +45,5 @@ save_once <- function(name, value) {
 save_once("format", lapply(results, function(result) list(result = result, gives = what_it_gives(result))))
 fits <- release_fits()
 save_once("release", list(interface = release_interface(), fits = fits, figures = lapply(fits, release_figures)))
+models <- release_models()
+save_once("models", list(fits = models, figures = lapply(models, release_model_figures)))

@@ -68,3 +68,57 @@ release_figures <- function(fit) {
     if (!is_surface && !"z" %in% names(coef(fit))) list(terms = predict(fit, type = "terms", se.fit = TRUE))
   )
 }
+
+# Quantiles, cycles, groups, estimated parameters and several curves, with the kinds of column that they read.
+release_model_data <- function() {
+  data <- release_data()
+  data$id <- 100000 * sample(12, 150, TRUE)
+  data$site <- sample(c("a", "B", "c:d", "e"), 150, TRUE)
+  data$day <- as.Date("2020-01-01") + round(365 * data$u)
+  data$wait <- as.difftime(data$x, units = "hours")
+  data$y <- data$y + rnorm(12, sd = 0.4)[data$id / 100000] + match(data$site, sort(unique(data$site), method = "radix"))
+  data$spread <- rnbinom(150, mu = 3 * data$size, size = 2)
+  data
+}
+
+release_models <- function() {
+  data <- release_model_data()
+  knots <- c(0.3, 0.5, 0.7)
+  cycle <- 1:5 / 12
+  root <- function(values) sqrt(values + knots[1])
+  list(
+    median = fit_spline(y ~ x, data, knots = knots, loss = "quantile"),
+    upper = fit_spline(y ~ free(x) + z, data, knots = knots, loss = "quantile", tau = 0.8, lambda = 1e-3),
+    quantiles = fit_spline(y ~ x, data, knots = knots, loss = "quantile", tau = c(0.2, 0.5, 0.8)),
+    cycle = fit_spline(y ~ x, data, knots = cycle, period = 0.5),
+    season = fit_spline(count ~ free(x, knots = 0.5) + free(x, knots = cycle, period = 0.5), data, family = poisson),
+    natural = fit_spline(y ~ x, data, knots = knots, shape = "natural"),
+    levels = fit_spline(y ~ free(x, by = g) + z, data, knots = knots),
+    varying = fit_spline(y ~ free(x) + free(u, by = z), data, knots = knots),
+    random = fit_spline(y ~ free(x) + z + (1 | id), data, knots = knots),
+    nested = fit_spline(y ~ free(x) + (1 | site / g), data, knots = knots),
+    crossed = fit_spline(spread ~ free(x) + (1 | id) + (1 | site), data, knots = knots, family = poisson),
+    nb = fit_spline(spread ~ free(x) + g, data, knots = knots, family = "nb"),
+    shared = fit_spline(cbind(y, size) ~ x, data, knots = knots),
+    surface = fit_spline(y ~ free(x, u, knots = list(0.5, 0.5), degree = 2) + z, data),
+    times = fit_spline(y ~ free(wait) + day, data, knots = knots),
+    transformed = do.call(fit_spline, list(y ~ root(x), data, knots = 0.9)),
+    each = fit_each(y ~ x, data, by = "g", knots = 0.5)
+  )
+}
+
+release_model_figures <- function(fit) {
+  new <- release_model_data()[1:8, ]
+  new$x <- new$x / 2
+  new$id[1] <- 1
+  units(new$wait) <- "mins"
+  c(
+    what_it_gives(fit), list(predicted = predict(fit, new, se.fit = TRUE)[c("fit", "se.fit")]),
+    if (inherits(fit, "knotwise_fit")) {
+      list(
+        deviance = deviance(fit), df = df.residual(fit), vcov = vcov(fit), theta = fit$theta,
+        random = lapply(fit$random, function(group) list(group$sd, sort(group$coefficients)))
+      )
+    }
+  )
+}

@@ -27,3 +27,15 @@ for (file in list.files(test_path("fixtures"), "^release-.*\\.rds$", full.names 
     }
   })
 }
+
+for (file in list.files(test_path("fixtures"), "^models-.*\\.rds$", full.names = TRUE)) {
+  release <- readRDS(file)
+
+  test_that(paste("models on given knots give the figures of", basename(file), "whether saved or fitted again"), {
+    for (fits in list(release$fits, release_models())) {
+      for (name in names(release$figures)) {
+        expect_equal(release_model_figures(fits[[name]]), release$figures[[name]], tolerance = 1e-5, label = name)
+      }
+    }
+  })
+}
