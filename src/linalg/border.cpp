@@ -1,8 +1,8 @@
 #include "linalg/border.h"
 
-#include <Eigen/Core>
 #include <algorithm>
 
+#include "base/eigen.h"
 #include "base/interrupt.h"
 
 namespace knotwise {

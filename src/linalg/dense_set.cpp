@@ -1,9 +1,8 @@
 #include "linalg/dense_set.h"
 
-#include <Eigen/Core>
-#include <Eigen/Jacobi>
 #include <algorithm>
 
+#include "base/eigen.h"
 #include "base/interrupt.h"
 
 namespace knotwise {

@@ -12,7 +12,7 @@ namespace {
 
 // The remainder of a unit row below which it may depend on the held ones, and below which it does.
 constexpr double kNearlyDependent = 1e-9;
-constexpr double kDependent = 1e-15;
+constexpr double kFullyDependent = 1e-15;
 // A step that would multiply the excess by more than this is one of rounding.
 constexpr double kWildGrowth = 1e6;
 // A dependent row that misses by no more than this many tolerances holds, but for rounding.
@@ -199,7 +199,7 @@ QuadraticProgram::Ending QuadraticProgram::enforce(WorkingSet& set, int row, Vec
 bool QuadraticProgram::is_dependent(double missing, const Vector& x) const {
   const double remainder = response_.remainder;
   return remainder <= kNearlyDependent &&
-         (remainder < kDependent ||
+         (remainder < kFullyDependent ||
           square(missing) > kWildGrowth * program_.excess(x) * square(remainder));
 }
 

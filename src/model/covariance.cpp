@@ -10,7 +10,7 @@ namespace knotwise {
 namespace {
 
 // A pivot below this share of its diagonal entry leaves a variance no digits.
-constexpr double kLeastPivot = 1e-14;
+constexpr double kLeastVariancePivot = 1e-14;
 // Means at an edge can have weights that are lost in the rounding of the others. They are then
 // raised until they count, but to less than this share of the mean weight.
 constexpr double kMostFloor = 1e-5;
@@ -63,7 +63,7 @@ bool Covariance::factor_floored(const std::vector<Smooth>& smooths) {
   if (fitted_.weights == data.w) return false;
   const double total = sum_of_weights(fitted_.weights, data.size);
   Vector floored(data.size);
-  for (double share = kLeastPivot; share < kMostFloor; share *= 100) {
+  for (double share = kLeastVariancePivot; share < kMostFloor; share *= 100) {
     const double least = share * total / sum_of_weights(data.w, data.size);
     for (int row = 0; row < data.size; ++row)
       floored[row] = fitted_.weights[row] + least * data.weight(row);
@@ -121,8 +121,8 @@ bool Covariance::factor(const std::vector<Smooth>& smooths, const double* weight
     if (rows.limit(row).equality) equal.push_back(row);
   }
   const bool is_loose = !fitted_.holds_shape && equal.size() < tight.size() &&
-                        system_.factor(matrix, rows, equal, kLeastPivot) < 0;
-  if (!is_loose && system_.factor(matrix, rows, tight, kLeastPivot) >= 0) return false;
+                        system_.factor(matrix, rows, equal, kLeastVariancePivot) < 0;
+  if (!is_loose && system_.factor(matrix, rows, tight, kLeastVariancePivot) >= 0) return false;
   noise_ = fitted_.has_plain_noise() ? std::move(matrix) : information_.of_noise(smooths, weights);
   return true;
 }
@@ -199,7 +199,7 @@ Vector Covariance::largest_errors(const NewPoints& points, int draws) const {
     if (error > 0) rows.push_back({index, value, error});
   });
   Skyline root = noise_;
-  const Indices dropped = root.factor_dropping(kLeastPivot);
+  const Indices dropped = root.factor_dropping(kLeastVariancePivot);
   NormalDraws normal;
   Vector largest(draws, 0.0);
   Vector errors(design_.size());

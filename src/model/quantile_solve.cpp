@@ -10,7 +10,7 @@
 namespace knotwise {
 namespace {
 
-constexpr int kMostSteps = 200;
+constexpr int kMostInteriorSteps = 200;
 // The shares of the objective to which the gap between primal and dual is closed.
 constexpr double kRoughGap = 1e-4;
 constexpr double kFullGap = 1e-11;
@@ -47,7 +47,7 @@ class InteriorPoint {
     for (int row = 0; row < data_.size; ++row)
       rounding += 64 * kEpsilon * data_.weight(row) * std::abs(data_.y[row]);
     const auto is_within = [&](double part) { return gap(0, 0) <= part * loss() + rounding; };
-    for (int steps = 0; steps < kMostSteps; ++steps) {
+    for (int steps = 0; steps < kMostInteriorSteps; ++steps) {
       allow_interrupt();
       if (is_within(share)) return Convergence::kConverged;
       if (!advance()) break;

@@ -14,7 +14,7 @@ constexpr int kMostSteps = 300;
 constexpr int kSlowSteps = 60;
 constexpr double kStraightShare = 1e-4;
 // Far from the optimum, a step for a mean near zero can be too long by any factor.
-constexpr int kMostHalvings = 100;
+constexpr int kMostStepHalvings = 100;
 constexpr int kMostGuidedHalvings = 4;
 constexpr int kMostStretches = 6;
 // A step that gains less than the first share of its promise is too long, and one that gains more
@@ -25,13 +25,13 @@ constexpr double kRichShare = 1.2;
 // full one.
 constexpr double kPilotShare = 1e-3;
 constexpr double kRoughShare = 1e-6;
-constexpr double kFullShare = 1e-15;
+constexpr double kFinalShare = 1e-15;
 // A step that promises less than this share may be lost in the rounding of the objective.
 constexpr double kUnresolved = 1e-11;
 // The rounding of a penalty excuses gains of up to this share of the constant's deviance.
 constexpr double kMostBlur = 1e-9;
 // Gains below this share of what the edges cost only move means that are at an edge already.
-constexpr double kEdgeShare = 1e-3;
+constexpr double kEdgeGainShare = 1e-3;
 // Steps that only stop short are put down to a penalty if it outweighs the data by this much.
 constexpr double kHalfTheDigits = 1e8;
 // A robust scale has settled when it changes by the first share. Below the second share of the
@@ -330,7 +330,7 @@ void Reweighting::hasten(State& state) const {
   Step step;
   if (state.system->solve(state.estimate, scale_of(state.at), step)) return;
   if (step.promised > state.system->blur_of(step, state.estimate))
-    advance(step, kMostHalvings, state);
+    advance(step, kMostStepHalvings, state);
 }
 
 // Whether a robust scale has settled. A fit through every row leaves it only rounding to follow.
@@ -392,7 +392,7 @@ void Reweighting::take_steps(Precision precision, bool keep_scale, State& state)
     return solve_quantile(model_.data, objective_, precision, scale_of(state.at), state);
   const auto stop = [&](Convergence why) { state.convergence = why; };
   const double share = precision == Precision::kFull
-                           ? kFullShare
+                           ? kFinalShare
                            : (precision == Precision::kRough ? kRoughShare : kPilotShare);
   JointSystem& system = *state.system;
   ScaleSteps scale_steps;
@@ -407,10 +407,10 @@ void Reweighting::take_steps(Precision precision, bool keep_scale, State& state)
     const double objective = state.objective();
     // Even an exact fit has the rounding of its linear predictors in the deviance.
     const double rounding = square(8 * kEpsilon) * state.at.eta_squares;
-    const double negligible = rounding + kEdgeShare * state.at.edge_cost + share * objective;
+    const double negligible = rounding + kEdgeGainShare * state.at.edge_cost + share * objective;
     const bool is_blurred = step.promised > negligible && is_blur(step, state);
     const double gain =
-        step.promised > rounding && !is_blurred ? advance(step, kMostHalvings, state) : -1;
+        step.promised > rounding && !is_blurred ? advance(step, kMostStepHalvings, state) : -1;
     if (lower_barrier(gain > 0 ? step.promised : 0, state)) continue;
     if (gain < 0) {
       // A family's deviance cancels to a share of epsilon, and not of its square.

@@ -9,8 +9,8 @@ namespace knotwise {
 namespace {
 
 // Shares of a variance below which a column repeats others: one of the model, and one of the probe.
-constexpr double kLeastPivot = 1e-12;
-constexpr double kLeastShare = 1e-7;
+constexpr double kLeastModelShare = 1e-12;
+constexpr double kLeastProbeShare = 1e-7;
 
 }  // namespace
 
@@ -30,7 +30,7 @@ ScoreTest::ScoreTest(const Model& model, const FittedModel& fitted, const double
   for (int i = 0; i < size; ++i) held.push_back(first + i);
   Skyline own = data;
   for (const int variable : held) own.isolate(variable);
-  own.factor_dropping(kLeastPivot);
+  own.factor_dropping(kLeastModelShare);
   // The fit has balanced the scores of its coefficients against their penalties.
   Vector all = design.transposed_times(scores);
   for (int term = 0; term < probe; ++term) {
@@ -70,7 +70,7 @@ JointScore ScoreTest::joint() const {
     for (int i = 0; i < size; ++i) shares[i] = raw_[i] > 0 ? left.at(i, i) / raw_[i] : 0;
     const int pivot =
         static_cast<int>(std::max_element(shares.begin(), shares.end()) - shares.begin());
-    if (!(shares[pivot] > kLeastShare)) break;
+    if (!(shares[pivot] > kLeastProbeShare)) break;
     const double error = std::sqrt(left.at(pivot, pivot));
     Vector column(size);
     for (int i = 0; i < size; ++i) column[i] = left.at(i, pivot) / error;
@@ -96,7 +96,7 @@ ScannedScore ScoreTest::scan() const {
     }
     Vector product = covariance_.times(shape);
     const double variance = dot(shape.data(), product.data(), size);
-    if (!(variance > kLeastPivot * raw)) continue;
+    if (!(variance > kLeastModelShare * raw)) continue;
     const double error = std::sqrt(variance);
     const int at = knot - axis_.degree - 1;
     const double score = dot(shape.data(), scores_.data(), size);

@@ -10,7 +10,7 @@ namespace {
 
 // With this many stretches to a span, few points need a search for theirs.
 constexpr int kStretchesPerSpan = 64;
-constexpr int kMostStretches = 1 << 13;
+constexpr int kMostTotalStretches = 1 << 13;
 
 void multiply_rows(const Variable& at, int first, int count, Block& block) {
   for (std::size_t i = 0; at.by != nullptr && i < static_cast<std::size_t>(count) * block.width;
@@ -145,7 +145,7 @@ void TermBasis::tabulate_spans() {
     for (int at = 0; at < width_ * width_; ++at)
       spans_[span * stride + 2 + at] = basis[at % width_ * width_ + at / width_];
   }
-  const int stretches = std::min(kStretchesPerSpan * (spans - 1) + 1, kMostStretches);
+  const int stretches = std::min(kStretchesPerSpan * (spans - 1) + 1, kMostTotalStretches);
   stretches_per_unit_ = stretches / (axis.tau.back() - axis.tau.front());
   // Knots go to their stretches by the same rounding as points.
   first_span_.assign(stretches + 2, 0);

@@ -11,7 +11,7 @@ namespace {
 constexpr double kLeastTheta = 1e-6;
 // The root is found to this share of theta, in so many steps at most.
 constexpr double kThetaPrecision = 1e-10;
-constexpr int kMostSteps = 100;
+constexpr int kMostThetaSteps = 100;
 // From here on the series of the digamma function is good to ten digits.
 constexpr double kSeriesStart = 16;
 
@@ -56,7 +56,7 @@ double likeliest_theta(const Data& data, const Vector& means) {
     last += step;
     last_slope = slope(last);
   }
-  for (int step = 0; step < kMostSteps && last_slope != 0; ++step) {
+  for (int step = 0; step < kMostThetaSteps && last_slope != 0; ++step) {
     const double next = last - last_slope * (last - other) / (last_slope - other_slope);
     if (!(std::abs(next - last) > kThetaPrecision)) break;
     const double next_slope = slope(next);

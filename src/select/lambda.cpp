@@ -9,7 +9,7 @@ namespace knotwise {
 namespace {
 
 // Cross-validation needs this many degrees of freedom left over, to be more than rounding.
-constexpr double kLeastResidualDf = 1e-3;
+constexpr double kLeastGcvDf = 1e-3;
 // Times the degrees of freedom, the score of a fit that leaves none: behind all that do.
 constexpr double kSaturatedScore = 1e290;
 
@@ -72,7 +72,7 @@ double prediction_error(const FitSize& fit, double observations, const LambdaRul
   const double df = rule.df_inflation * fit.df + fit.spent;
   const auto mallows = [&](double variance) { return fit.rss + 2 * df * variance; };
   if (rule.dispersion > 0) return mallows(rule.dispersion);
-  if (!(observations - df > kLeastResidualDf)) return kSaturatedScore * df;
+  if (!(observations - df > kLeastGcvDf)) return kSaturatedScore * df;
   const double gcv = fit.rss / square(1 - df / observations);
   return std::max(gcv, mallows(rule.least_variance));
 }

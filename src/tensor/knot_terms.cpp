@@ -1,8 +1,8 @@
 #include "tensor/knot_terms.h"
 
-#include <Eigen/Core>
 #include <algorithm>
 
+#include "base/eigen.h"
 #include "base/interrupt.h"
 
 namespace knotwise {

@@ -1,8 +1,9 @@
 #include "tensor/table.h"
 
-#include <Eigen/Eigenvalues>
 #include <algorithm>
 #include <cmath>
+
+#include "base/eigen.h"
 
 namespace knotwise {
 namespace {
