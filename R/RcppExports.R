@@ -2,182 +2,182 @@
 # Generator token: 10BE3573-1514-4C36-9D1C-5A225CD40393
 
 cpp_lagrange <- function(x, y, degree) {
-    .Call(`_knotwise_cpp_lagrange`, x, y, degree)
+    in_core(.Call(`_knotwise_cpp_lagrange`, x, y, degree))
 }
 
 cpp_quasi <- function(x, y, degree) {
-    .Call(`_knotwise_cpp_quasi`, x, y, degree)
+    in_core(.Call(`_knotwise_cpp_quasi`, x, y, degree))
 }
 
 cpp_leja_order <- function(nodes) {
-    .Call(`_knotwise_cpp_leja_order`, nodes)
+    in_core(.Call(`_knotwise_cpp_leja_order`, nodes))
 }
 
 cpp_divided_differences <- function(nodes, values) {
-    .Call(`_knotwise_cpp_divided_differences`, nodes, values)
+    in_core(.Call(`_knotwise_cpp_divided_differences`, nodes, values))
 }
 
 cpp_newton_values <- function(form, x, deriv) {
-    .Call(`_knotwise_cpp_newton_values`, form, x, deriv)
+    in_core(.Call(`_knotwise_cpp_newton_values`, form, x, deriv))
 }
 
 cpp_newton_taylor <- function(form, x) {
-    .Call(`_knotwise_cpp_newton_taylor`, form, x)
+    in_core(.Call(`_knotwise_cpp_newton_taylor`, form, x))
 }
 
 cpp_bernstein <- function(form, from, to) {
-    .Call(`_knotwise_cpp_bernstein`, form, from, to)
+    in_core(.Call(`_knotwise_cpp_bernstein`, form, from, to))
 }
 
 cpp_lebesgue <- function(nodes) {
-    .Call(`_knotwise_cpp_lebesgue`, nodes)
+    in_core(.Call(`_knotwise_cpp_lebesgue`, nodes))
 }
 
 cpp_approximate <- function(sample, request, piece_limit) {
-    .Call(`_knotwise_cpp_approximate`, sample, request, piece_limit)
+    in_core(.Call(`_knotwise_cpp_approximate`, sample, request, piece_limit))
 }
 
 cpp_measure_errors <- function(sample, request, spline) {
-    .Call(`_knotwise_cpp_measure_errors`, sample, request, spline)
+    in_core(.Call(`_knotwise_cpp_measure_errors`, sample, request, spline))
 }
 
 cpp_term_columns <- function(term, x) {
-    .Call(`_knotwise_cpp_term_columns`, term, x)
+    in_core(.Call(`_knotwise_cpp_term_columns`, term, x))
 }
 
 cpp_variances <- function(model, fitted, sets, deriv, rule) {
-    .Call(`_knotwise_cpp_variances`, model, fitted, sets, deriv, rule)
+    in_core(.Call(`_knotwise_cpp_variances`, model, fitted, sets, deriv, rule))
 }
 
 cpp_largest_errors <- function(model, fitted, set, deriv, draws) {
-    .Call(`_knotwise_cpp_largest_errors`, model, fitted, set, deriv, draws)
+    in_core(.Call(`_knotwise_cpp_largest_errors`, model, fitted, set, deriv, draws))
 }
 
 cpp_contrast_variances <- function(model, fitted, term, from, to, deriv) {
-    .Call(`_knotwise_cpp_contrast_variances`, model, fitted, term, from, to, deriv)
+    in_core(.Call(`_knotwise_cpp_contrast_variances`, model, fitted, term, from, to, deriv))
 }
 
 cpp_covariance <- function(model, fitted, whole) {
-    .Call(`_knotwise_cpp_covariance`, model, fitted, whole)
+    in_core(.Call(`_knotwise_cpp_covariance`, model, fitted, whole))
 }
 
 cpp_slope_covariance <- function(model, fitted) {
-    .Call(`_knotwise_cpp_slope_covariance`, model, fitted)
+    in_core(.Call(`_knotwise_cpp_slope_covariance`, model, fitted))
 }
 
 cpp_score_test <- function(model, fitted, scores, scan) {
-    .Call(`_knotwise_cpp_score_test`, model, fitted, scores, scan)
+    in_core(.Call(`_knotwise_cpp_score_test`, model, fitted, scores, scan))
 }
 
 cpp_densities <- function(model, eta, tau, may_vary) {
-    .Call(`_knotwise_cpp_densities`, model, eta, tau, may_vary)
+    in_core(.Call(`_knotwise_cpp_densities`, model, eta, tau, may_vary))
 }
 
 cpp_variance_profile <- function(x, residuals, df) {
-    .Call(`_knotwise_cpp_variance_profile`, x, residuals, df)
+    in_core(.Call(`_knotwise_cpp_variance_profile`, x, residuals, df))
 }
 
 cpp_break_limits <- function(curve, y, weights, breaks, threads) {
-    .Call(`_knotwise_cpp_break_limits`, curve, y, weights, breaks, threads)
+    in_core(.Call(`_knotwise_cpp_break_limits`, curve, y, weights, breaks, threads))
 }
 
 cpp_knot_model <- function(curve, y, weights, exact_columns, golub_pereyra) {
-    .Call(`_knotwise_cpp_knot_model`, curve, y, weights, exact_columns, golub_pereyra)
+    in_core(.Call(`_knotwise_cpp_knot_model`, curve, y, weights, exact_columns, golub_pereyra))
 }
 
 cpp_fit_models <- function(models, settings, finish) {
-    invisible(.Call(`_knotwise_cpp_fit_models`, models, settings, finish))
+    invisible(in_core(.Call(`_knotwise_cpp_fit_models`, models, settings, finish)))
 }
 
 cpp_fit_model <- function(model, settings) {
-    .Call(`_knotwise_cpp_fit_model`, model, settings)
+    in_core(.Call(`_knotwise_cpp_fit_model`, model, settings))
 }
 
 cpp_describe_rows <- function(loss, y, weights, eta) {
-    .Call(`_knotwise_cpp_describe_rows`, loss, y, weights, eta)
+    in_core(.Call(`_knotwise_cpp_describe_rows`, loss, y, weights, eta))
 }
 
 cpp_geds_stage_a <- function(model, geds, settings) {
-    .Call(`_knotwise_cpp_geds_stage_a`, model, geds, settings)
+    in_core(.Call(`_knotwise_cpp_geds_stage_a`, model, geds, settings))
 }
 
 cpp_geds_knots <- function(linear, degree, minimax) {
-    .Call(`_knotwise_cpp_geds_knots`, linear, degree, minimax)
+    in_core(.Call(`_knotwise_cpp_geds_knots`, linear, degree, minimax))
 }
 
 cpp_share_knots <- function(spec, responses, weights, settings) {
-    .Call(`_knotwise_cpp_share_knots`, spec, responses, weights, settings)
+    in_core(.Call(`_knotwise_cpp_share_knots`, spec, responses, weights, settings))
 }
 
 cpp_chord_parameters <- function(points, closed) {
-    .Call(`_knotwise_cpp_chord_parameters`, points, closed)
+    in_core(.Call(`_knotwise_cpp_chord_parameters`, points, closed))
 }
 
 cpp_fit_path <- function(points, spec, is_free, settings) {
-    .Call(`_knotwise_cpp_fit_path`, points, spec, is_free, settings)
+    in_core(.Call(`_knotwise_cpp_fit_path`, points, spec, is_free, settings))
 }
 
 cpp_evaluate <- function(spline, x, deriv, rule, threads) {
-    .Call(`_knotwise_cpp_evaluate`, spline, x, deriv, rule, threads)
+    in_core(.Call(`_knotwise_cpp_evaluate`, spline, x, deriv, rule, threads))
 }
 
 cpp_evaluate_sorted <- function(spline, x, deriv, rule) {
-    .Call(`_knotwise_cpp_evaluate_sorted`, spline, x, deriv, rule)
+    in_core(.Call(`_knotwise_cpp_evaluate_sorted`, spline, x, deriv, rule))
 }
 
 cpp_opened <- function(spline) {
-    .Call(`_knotwise_cpp_opened`, spline)
+    in_core(.Call(`_knotwise_cpp_opened`, spline))
 }
 
 cpp_pieces <- function(spline) {
-    .Call(`_knotwise_cpp_pieces`, spline)
+    in_core(.Call(`_knotwise_cpp_pieces`, spline))
 }
 
 cpp_antiderivative <- function(spline, x) {
-    .Call(`_knotwise_cpp_antiderivative`, spline, x)
+    in_core(.Call(`_knotwise_cpp_antiderivative`, spline, x))
 }
 
 cpp_roots <- function(spline, level, deriv) {
-    .Call(`_knotwise_cpp_roots`, spline, level, deriv)
+    in_core(.Call(`_knotwise_cpp_roots`, spline, level, deriv))
 }
 
 cpp_extrema <- function(spline) {
-    .Call(`_knotwise_cpp_extrema`, spline)
+    in_core(.Call(`_knotwise_cpp_extrema`, spline))
 }
 
 cpp_trace <- function(spline) {
-    .Call(`_knotwise_cpp_trace`, spline)
+    in_core(.Call(`_knotwise_cpp_trace`, spline))
 }
 
 cpp_summits <- function(trace) {
-    .Call(`_knotwise_cpp_summits`, trace)
+    in_core(.Call(`_knotwise_cpp_summits`, trace))
 }
 
 cpp_peak_areas <- function(trace, kept) {
-    .Call(`_knotwise_cpp_peak_areas`, trace, kept)
+    in_core(.Call(`_knotwise_cpp_peak_areas`, trace, kept))
 }
 
 cpp_evaluate_surface <- function(margins, coef, x, y, grid, deriv, rule) {
-    .Call(`_knotwise_cpp_evaluate_surface`, margins, coef, x, y, grid, deriv, rule)
+    in_core(.Call(`_knotwise_cpp_evaluate_surface`, margins, coef, x, y, grid, deriv, rule))
 }
 
 cpp_count_sites <- function(term, weights) {
-    .Call(`_knotwise_cpp_count_sites`, term, weights)
+    in_core(.Call(`_knotwise_cpp_count_sites`, term, weights))
 }
 
 cpp_scan <- function(values) {
-    .Call(`_knotwise_cpp_scan`, values)
+    in_core(.Call(`_knotwise_cpp_scan`, values))
 }
 
 cpp_order <- function(x, threads) {
-    .Call(`_knotwise_cpp_order`, x, threads)
+    in_core(.Call(`_knotwise_cpp_order`, x, threads))
 }
 
 cpp_trim <- function(values, head, tail) {
-    .Call(`_knotwise_cpp_trim`, values, head, tail)
+    in_core(.Call(`_knotwise_cpp_trim`, values, head, tail))
 }
 
 cpp_fills_grid <- function(surface) {
-    .Call(`_knotwise_cpp_fills_grid`, surface)
+    in_core(.Call(`_knotwise_cpp_fills_grid`, surface))
 }
 

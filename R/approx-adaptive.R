@@ -62,6 +62,7 @@ approx_adaptive <- function(f, lower, upper, n_pieces = NULL, tol = NULL, degree
                             smooth = FALSE) {
   if (missing(f)) abort("argument", "`f` is missing. Give a function, or a curve from knotwise.")
   target <- read_target(f, if (!missing(lower)) lower, if (!missing(upper)) upper)
+  tol <- as_distance(tol, response_unit(target), "tol", "`f`")
   request <- c(read_goal(n_pieces, tol), list(
     boundary = target$boundary, degree = check_count(degree, "degree", 0, limits$degree),
     norm = check_choice(norm, "norm"), method = check_choice(method, "method"),

@@ -78,7 +78,7 @@ new_sampler <- function(target) {
 }
 
 checked_values <- function(target, x) {
-  y <- tryCatch(target$values(x), error = function(cause) refuse_failure(target, x, cause))
+  y <- or_else(target$values(x), function(cause) refuse_failure(target, x, cause))
   if (!(is.numeric(y) || is.logical(y))) {
     abort(
       "function", "`f` must return numbers, but from ", x_words(x[1], target), " on it returned ",
@@ -123,9 +123,7 @@ refuse_size <- function(y, x, target) {
 
 # Narrows a failed call down to one x by halving. If both halves pass, it is the vector that fails.
 refuse_failure <- function(target, x, cause) {
-  failure <- function(part) {
-    tryCatch(is.null(suppressWarnings(target$values(part))), error = identity)
-  }
+  failure <- function(part) or_else(is.null(suppressWarnings(target$values(part))), identity)
   reason <- function() sub("[.\n]+$", "", conditionMessage(cause))
   while (length(x) > 1) {
     halves <- split(x, seq_along(x) > length(x) / 2)

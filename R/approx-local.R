@@ -59,7 +59,7 @@ local_spline <- function(table, degree, smooth) {
   knots <- cpp_trim(table$x, 1L, 1L)
   curve <- new_spline(
     if (copies > 1) rep(knots, each = copies) else knots, coefficients, degree, table$boundary,
-    table$axis, "y",
+    table$axis, table$response,
     table_method(if (smooth) "quasi-interpolation" else "Lagrange interpolation", table)
   )
   warn_of_swings(curve, table, span)

@@ -45,7 +45,7 @@ newton_polynomial <- function(x, y) {
   lebesgue <- cpp_lebesgue(nodes)
   if (lebesgue > newton_limits$lebesgue) warn_of_nodes(size, lebesgue)
   new_spline(
-    numeric(), cpp_bernstein(form, 0, newton_width), size - 1, table$boundary, table$axis, "y",
+    numeric(), cpp_bernstein(form, 0, newton_width), size - 1, table$boundary, table$axis, table$response,
     table_method("Newton interpolation", table),
     form = form, x = table$x, y = table$y, lebesgue = lebesgue, class = "knotwise_newton"
   )

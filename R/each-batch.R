@@ -71,13 +71,13 @@ prepare_group <- function(part, job, pattern) {
 
 prepare_input <- function(input, job) {
   model <- new_model(input, job$family, job$loss)
-  specs <- model_specs(input$splines, job$options, model$weights)
+  specs <- model_specs(input$splines, job$options, model)
   check_model(model, specs, job$control)
   list(input = input, model = model, specs = specs, core = core_model(model, specs, job$control$threads))
 }
 
 # A function from the outcome of preparing a group, and the core's report, to the outcome of its fit. A group with no
-# report is fitted alone, which raises its error if it has one.
+# report is fitted alone.
 group_finisher <- function(chunk, job) {
   mould <- NULL
   function(group, outcome, report) {
@@ -85,6 +85,9 @@ group_finisher <- function(chunk, job) {
     call <- chunk$calls[[group]]
     if (is.null(report)) {
       return(if (is_error(ready)) outcome else fit_alone(chunk$parts[[group]], call, job))
+    }
+    if (is.character(report)) {
+      return(try_group(refuse_core(report), outcome$conditions))
     }
     like <- if (ready$is_plain) mould
     outcome <- try_group(finish_fit(report, ready$model, ready$specs, job$control, call, like), outcome$conditions)

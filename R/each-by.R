@@ -3,14 +3,12 @@
 # The groups' `names`, `keys` and `rows`, in the order of split(), and a `picker` as call_maker() needs it.
 read_by <- function(by, data, call) {
   variables <- by_variables(by, data)
-  codes <- lapply(unname(variables), as.factor)
-  rows <- group_rows(lapply(codes, as.integer))
-  firsts <- vapply(rows, `[`, 0L, 1L)
-  labels <- lapply(codes, function(code) as.character(code[firsts]))
+  rows <- group_rows(lapply(variables, group_codes))
+  keys <- list2DF(level_keys(variables, vapply(rows, `[`, 0L, 1L)))
+  labels <- unname(lapply(keys, group_names))
   joined <- function(sep) do.call(paste, c(labels, sep = sep))
   sep <- Find(function(sep) anyDuplicated(joined(sep)) == 0, c(".", "_", "|"))
   if (is.null(sep)) abort("data", "Different groups of `by` would have the same name. Recode them.")
-  keys <- list2DF(lapply(variables, function(values) unname(values[firsts])))
   factors <- written_by(by, data, call)
   more <- c(list(), if (length(variables) > 1) list(drop = TRUE), if (sep != ".") list(sep = sep))
   picker <- function(whole) bquote(split(.(whole), .(factors), ..(more))[[.group]], splice = TRUE)
@@ -22,13 +20,11 @@ grouping_columns <- function(data) if (inherits(data, "grouped_df")) setdiff(nam
 
 # Only combinations that occur are formed, however many there could be.
 group_rows <- function(codes) {
-  sorted <- do.call(order, c(rev(codes), na.last = NA, method = "radix"))
-  if (length(sorted) == 0) abort("data", "There are no rows with a group. Check `data` and `by`.")
-  dropped <- length(codes[[1]]) - length(sorted)
+  sorted <- sorted_groups(rev(codes))
+  if (length(sorted$rows) == 0) abort("data", "There are no rows with a group. Check `data` and `by`.")
+  dropped <- length(codes[[1]]) - length(sorted$rows)
   if (dropped > 0) inform("groups", "Dropped ", count_of(dropped, "row"), " where `by` is missing.")
-  changes <- Reduce(`|`, lapply(codes, function(code) diff(code[sorted]) != 0))
-  starts <- c(1L, which(changes) + 1L)
-  Map(function(first, last) sorted[first:last], starts, c(starts[-1] - 1L, length(sorted)))
+  unname(split(sorted$rows, cumsum(sorted$starts)))
 }
 
 is_plain_list <- function(by) is.list(by) && !inherits(by, "POSIXlt")
@@ -66,7 +62,7 @@ piece_variables <- function(piece, label, data) {
   } else {
     stats::setNames(list(piece), if (nzchar(label)) label else "group")
   }
-  lapply(variables, function(values) if (inherits(values, "POSIXlt")) as.POSIXct(values) else values)
+  Map(plain_values, variables, names(variables))
 }
 
 formula_variables <- function(formula) {

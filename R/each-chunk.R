@@ -6,7 +6,7 @@
 # What all groups share: the `values` of arguments, the expressions for `reading`, and which shortcuts are safe.
 new_job <- function(groups, options) {
   if ("control" %in% names(options)) options$control <- check_control(options$control)
-  if (inherits(options[["family"]], "family")) options$family <- portable_family(options$family)
+  if (inherits(options[["family"]], "family")) options$family <- detached(options$family)
   job <- list(values = c(groups$shared, options), reading = groups$reading)
   c(job, list(is_batched = can_batch(job$values), plain_columns = plain_columns(job)))
 }
@@ -35,23 +35,21 @@ read_part <- function(part, job, arguments) {
 # `conditions` are those of earlier work on the same group.
 try_group <- function(work, conditions = list()) {
   keep <- function(cause) {
-    conditions[[length(conditions) + 1]] <<- without_call(cause)
+    conditions[[length(conditions) + 1]] <<- bare_condition(cause)
     tryInvokeRestart(if (inherits(cause, "warning")) "muffleWarning" else "muffleMessage")
   }
   value <- tryCatch(withCallingHandlers(work, warning = keep, message = keep), error = function(cause) {
     if (is_time_limit(cause)) stop(cause)
-    without_call(cause)
+    bare_condition(cause)
   })
   list(value = value, conditions = conditions)
 }
 
-# A call may hold data.
-without_call <- function(cause) replace(cause, "call", list(NULL))
-
-# That of setTimeLimit() is meant for the whole work, and has no class of its own.
-is_time_limit <- function(cause) {
-  texts <- gettext(paste("reached", c("elapsed", "CPU", "session elapsed", "session CPU"), "time limit"), domain = "R")
-  any(vapply(texts, grepl, NA, conditionMessage(cause), fixed = TRUE))
+# A call, a backtrace or any other field of a condition may hold data.
+bare_condition <- function(cause) {
+  # The methods of rlang's classes look for fields of their own.
+  classes <- grep("^rlang_", class(cause), value = TRUE, invert = TRUE)
+  structure(list(message = conditionMessage(cause), call = NULL), class = classes)
 }
 
 is_error <- function(value) inherits(value, "error")

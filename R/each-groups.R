@@ -33,12 +33,12 @@ is_read_by_group <- function(extra, columns) !is.name(extra) && any(names_in(ext
 
 # `weights` or `subset`, with a value for each row of `data`; or NULL.
 read_whole <- function(extra, name, data, scope) {
-  values <- read_argument(eval(extra, data, scope), name)
+  values <- read_argument(eval(extra, without_coded_columns(data, list(extra)), scope), name)
   if (is.null(values)) {
     return(NULL)
   }
   if (name == "subset") {
-    kept <- subset_frame(data.frame(row = seq_len(nrow(data))), values)$row
+    kept <- subset_rows(values, nrow(data))
     if (anyDuplicated(kept) > 0) refuse("subset", "rows that do not repeat", values, " Repeat them in `data` instead.")
     return(seq_len(nrow(data)) %in% kept)
   }
@@ -51,15 +51,6 @@ read_whole <- function(extra, name, data, scope) {
   as_numbers(values, name)
 }
 
-# As all.names(), without the fields that follow a `$` or an `@`.
-names_in <- function(expr) {
-  if (!is.call(expr)) {
-    return(all.names(expr))
-  }
-  parts <- as.list(expr)
-  unique(unlist(lapply(if (called_name(expr) %in% c("$", "@")) parts[2] else parts, names_in)))
-}
-
 # What the model names: the `columns` to cut into groups, whether they are in `data` or beside it, and a `scope` with
 # the other local values and nothing else of the place where the formula was made.
 model_needs <- function(formula, extras, data, keys) {
@@ -68,17 +59,15 @@ model_needs <- function(formula, extras, data, keys) {
   names <- unique(unlist(lapply(c(formula, extras), names_in)))
   found <- lapply(stats::setNames(nm = setdiff(names, c(names(data), "."))), get0, scope)
   has_rows <- vapply(found, function(value) can_be_cut(value) && NROW(value) == nrow(data), NA)
-  is_local <- !has_rows & !vapply(names(found), function(name) identical(found[[name]], get0(name, home)), NA)
+  is_kept <- !has_rows & !vapply(names(found), function(name) identical(found[[name]], get0(name, home)), NA)
   # The error for a name that is nowhere lists the columns that there are.
   wants_all <- "." %in% names || any(lengths(found[intersect(names(found), all.vars(formula))]) == 0)
   if ("." %in% names) has_rows <- has_rows & names(found) %in% all.vars(formula)
   own <- names(data) %in% names | (wants_all & !names(data) %in% keys)
-  list(columns = c(as.list(data)[own], found[has_rows]), scope = list2env(found[is_local], parent = home))
+  list(columns = c(as.list(data)[own], found[has_rows]), scope = list2env(found[is_kept], parent = home))
 }
 
 can_be_cut <- function(value) !is.null(value) && (is.atomic(value) || inherits(value, c("POSIXlt", "data.frame")))
-
-take_rows <- function(values, rows) if (length(dim(values)) == 2) values[rows, , drop = FALSE] else values[rows]
 
 # A function that gives some rows of `columns` as a data frame, with the row names that a cut of `data` would have.
 frame_cutter <- function(columns, data) {
@@ -152,17 +141,13 @@ column_names <- function(Y) {
   make.unique(replace(names, absent, absent))
 }
 
-# do.call() puts values where the expressions were, and those of all groups must not end up in the fit of one.
-as_written <- function(expr, name) if (is.language(expr)) expr else as.name(paste0("<", name, ">"))
-
 # A function that gives a group's call to fit_spline(), which update() can run. `picker` turns each of the arguments
 # that are `cut` into the expression for the share of `.group`, which stands for one of `labels`.
 call_maker <- function(call, cut, picker, labels) {
   call[[1]] <- if (is.name(call[[1]])) quote(fit_spline) else quote(knotwise::fit_spline)
   call$by <- NULL
   if (inherits(call[["formula"]], "formula")) call$formula <- as.call(as.list(call$formula))
-  if (inherits(call[["family"]], "family")) call$family <- portable_family(call$family)
   for (name in cut) call[[name]] <- picker(as_written(call[[name]], name))
-  maker <- call("substitute", call)
+  maker <- call("substitute", detached(call))
   function(group) eval(maker, list(.group = labels[[group]]))
 }

@@ -6,7 +6,9 @@ plain_columns <- function(job) {
   values <- job$values
   sides <- as.list(values[["formula"]] %||% quote(y ~ x))[-1]
   is_plain <- length(job$reading) == 0 && !any(c("family", "loss", "period", "subset") %in% names(values)) &&
-    length(sides) == 2 && all(vapply(sides, is.name, NA)) && !identical(sides[[1]], sides[[2]])
+    is_standard_action(values[["na.action"]] %||% getOption("na.action")) &&
+    length(sides) == 2 && all(vapply(sides, is.name, NA)) && !identical(sides[[1]], sides[[2]]) &&
+    !"(weights)" %in% as.character(sides)
   if (is_plain) as.character(sides)
 }
 

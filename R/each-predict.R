@@ -16,11 +16,7 @@ has_keys <- function(data, fits) is.data.frame(data) && all(names(keys_of(fits))
 # For each group, the rows of `data` that have its keys. `name` is that of the argument.
 rows_by_keys <- function(data, fits, name) {
   keys <- keys_of(fits)
-  code <- function(frame) {
-    codes <- lapply(names(keys), function(key) match(as.character(frame[[key]]), as.character(keys[[key]])))
-    do.call(paste, codes)
-  }
-  groups <- match(code(data), code(keys))
+  groups <- match_groups(as.list(data)[names(keys)], keys)
   strangers <- which(is.na(groups) & stats::complete.cases(data[names(keys)]))
   if (length(strangers) > 0) {
     warn(

@@ -47,6 +47,8 @@ fit_on_workers <- function(groups, job) {
   workers <- future::nbrOfWorkers()
   chunks <- cut_into_chunks(groups$sizes, chunk_rules$for_each_worker * if (is.finite(workers)) workers else 25)
   launch <- chunk_launcher(groups, job)
+  plan <- future::plan("list")
+  on.exit(if (!identical(plan, future::plan("list"))) future::plan(plan, .init = FALSE), add = TRUE)
   futures <- outcomes <- vector("list", length(chunks))
   running <- function() which(!vapply(futures, is.null, NA))
   collect <- function(chunk) {
@@ -62,15 +64,37 @@ fit_on_workers <- function(groups, job) {
   }
   for (chunk in seq_along(chunks)) {
     collect_until(has_free_worker)
-    futures[[chunk]] <- launch(chunks[[chunk]])
+    future <- launch(chunks[[chunk]])
+    if (is_error(future)) {
+      collect_until(function() FALSE)
+      if (drop_dead_workers()) future <- launch(chunks[[chunk]])
+    }
+    futures[[chunk]] <- future
   }
   collect_until(function() FALSE)
   do.call(c, outcomes)
 }
 
+# future() goes on offering work to a dead node of a cluster that it cannot start again. This leaves those out of the
+# plan, which must be idle, and says whether that leaves a new one.
+drop_dead_workers <- function() {
+  plan <- future::plan("list")
+  nodes <- formals(plan[[1]])$workers
+  if (!inherits(nodes, "cluster")) {
+    return(FALSE)
+  }
+  answers <- function(node) or_else(isTRUE(parallel::clusterCall(nodes[node], isTRUE, TRUE)[[1]]), FALSE)
+  is_alive <- vapply(seq_along(nodes), answers, NA)
+  if (all(is_alive) || !any(is_alive)) {
+    return(FALSE)
+  }
+  future::plan(c(list(future::tweak(future::cluster, workers = nodes[is_alive])), plan[-1]))
+  TRUE
+}
+
 # future() could do the waiting, but would then take a dead worker for a free one. A plan need not know the answer.
 has_free_worker <- function() {
-  tryCatch(future::nbrOfFreeWorkers() > 0, error = function(cause) if (is_time_limit(cause)) stop(cause) else TRUE)
+  or_else(future::nbrOfFreeWorkers() > 0, TRUE)
 }
 
 or_future_error <- function(work) tryCatch(work, FutureError = identity)

@@ -29,7 +29,7 @@ shifted <- function(reach, shift) list(down = reach$down + pmax(-shift, 0), up =
 
 # To hold the whole curve, a band must hold even what is too faint to show, and so all of the finer fit's band.
 finer_reach <- function(reach, band, fit, finer, set, query, noise) {
-  errors <- tryCatch(standard_errors(finer, list(set), query, noise)[[1]], knotwise_error = function(cause) NULL)
+  errors <- unless_declined(standard_errors(finer, list(set), query, noise)[[1]])
   if (is.null(errors)) {
     return(reach)
   }

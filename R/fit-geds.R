@@ -60,7 +60,7 @@ fit_geds <- function(formula, data, degree = 1:3, beta = 0.5, alpha_exit = 0.9, 
   core <- core_model(model, list(list(spec)), control$threads)
   settings$least_gain <- 2 * max(core$loss$dispersion, core$loss$least_dispersion)
   stage <- cpp_geds_stage_a(core, settings, core_control(control))
-  fit <- geds_stage_b(model, spec, stage, degrees, minimax, control, call)
+  fit <- geds_stage_b(model, spec, stage, degrees, minimax, control, kept_call(call, input))
   warn_of_limits(fit$status, control)
   if (fit$status == "rule") warn_of_structure(fit, settings)
   fit

@@ -4,7 +4,9 @@
 new_model <- function(input, family, loss) {
   family <- check_family(family)
   if (loss != "squared" && !is.null(family)) {
-    abort("argument", "`loss` = \"", loss, "\" needs the Gaussian family, not ", family$family, ". Drop one of them.")
+    fault <- if (is_plain_gaussian(family)) "estimates its own scale, so `family` can have no `dispersion`"
+    fault <- fault %||% paste("needs the Gaussian family, not", family$family)
+    abort("argument", "`loss` = \"", loss, "\" ", fault, ". Drop one of them.")
   }
   delayedAssign("rows", input$row_names())
   observed <- if (is.null(family)) {
@@ -28,7 +30,7 @@ model_fields <- c(
 # The model of a fit, to be fitted on other knots.
 model_of <- function(fit) {
   model <- unclass(fit)[c(model_fields, intersect("tau", names(fit)))]
-  if (has_random(fit)) model$random <- lapply(fit$random, `[`, c("columns", "levels", "x"))
+  if (has_random(fit)) model$random <- lapply(fit$random, `[`, c("columns", "keys", "levels", "x"))
   if (!is.null(fit[["theta"]])) model$family$theta <- NA_real_
   model
 }
@@ -107,9 +109,9 @@ check_model_specs <- function(model, specs) {
   if (!is_one_curve(model)) check_parameter_count(sum(sizes) + ncol(model$covariates))
 }
 
-check_parameter_count <- function(count) {
+check_parameter_count <- function(count, fix = "Use fewer knots or linear terms.") {
   if (count > limits$parameters) {
-    abort("limit", "This needs ", count_of(count, "parameter"), ", beyond ", limits$parameters, ". Use fewer knots.")
+    abort("limit", "This needs ", count_of(count, "parameter"), ", beyond the limit of ", limits$parameters, ". ", fix)
   }
 }
 

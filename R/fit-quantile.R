@@ -15,7 +15,7 @@ is_quantile <- function(model) identical(model$loss, "quantile")
 
 fit_quantiles <- function(model, splines, options, tau, control, call) {
   if (length(tau) == 1) {
-    return(fit_model(c(model, tau = tau, is_alone = TRUE), model_specs(splines, options, model$weights), control, call))
+    return(fit_model(c(model, tau = tau, is_alone = TRUE), model_specs(splines, options, model), control, call))
   }
   is_one_surface <- length(splines) == 2 && !is.null(splines[[1]][["side"]])
   if (is_one_surface && ncol(model$covariates) == 0 && !has_random(model)) {
@@ -26,7 +26,7 @@ fit_quantiles <- function(model, splines, options, tau, control, call) {
     own$tau <- tau[one]
     each <- options_of_one(options, one, length(tau), "`tau`")
     for (name in c("knots", "lambda")) if (!identical(each[[name]], options[[name]])) own[name] <- each[name]
-    fit_model(c(model, tau = tau[one]), model_specs(splines, each, model$weights), control, own)
+    fit_model(c(model, tau = tau[one]), model_specs(splines, each, model), control, own)
   })
   new_curves(fits, "quantiles", call)
 }

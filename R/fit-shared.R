@@ -3,7 +3,7 @@
 fit_shared <- function(input, options, loss, control, call) {
   models <- lapply(split_responses(input), new_model, NULL, loss)
   check_shared_model(models[[1]], input$response)
-  spec <- shared_spec(model_specs(input$splines, options, input$weights)[[1]], input$response)
+  spec <- shared_spec(model_specs(input$splines, options, input)[[1]], input$response)
   found <- if (spec$task$kind != "given") share_knots(models, spec, control)
   fits <- lapply(seq_along(models), function(index) shared_curve(models[[index]], index, spec, found, control, call))
   if (!is.null(found)) warn_of_shared(found, fits, spec, control)
@@ -70,7 +70,7 @@ with_response <- function(input, y, name, written) {
   sources <- input$frame$sources
   input$frame$sources <- sources[names(sources) %in% setdiff(all.vars(terms), label)]
   input$frame$columns <- input$frame$columns[-1]
-  replace(input, c("y", "response", "terms"), list(y, name, terms))
+  replace(input, c("y", "response", "terms"), list(y, new_response(name, input$y), terms))
 }
 
 # What the core finds: the `knots` and how, and a list for each of the `responses`.

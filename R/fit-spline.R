@@ -162,11 +162,12 @@ fit_spline <- function(formula, data, ..., degree = 3, knots = NULL, n_knots = N
   if (is_lazy_call(call, environment())) {
     return(fit_lazy(call, environment()))
   }
-  fit_input(read_input(call, environment()), call, environment())
+  input <- read_input(call, environment())
+  fit_input(input, call, environment(), kept_call(call, input))
 }
 
-# The fit that the `arguments` of a call to fit_spline() ask for, on data that have been read.
-fit_input <- function(input, call, arguments) {
+# The fit that the `arguments` of a call to fit_spline() ask for, on data that have been read. It gets the call `kept`.
+fit_input <- function(input, call, arguments, kept = call) {
   options <- mget(term_options, arguments)
   control <- arguments$control
   family <- check_family(if ("family" %in% names(call)) arguments$family)
@@ -175,17 +176,11 @@ fit_input <- function(input, call, arguments) {
     abort("argument", "`tau` is the level of a quantile, but `loss` is \"", loss, "\". Add loss = \"quantile\".")
   }
   if (is.null(family) && NCOL(input$y) > 1) {
-    return(fit_shared(input, options, loss, control, call))
+    return(fit_shared(input, options, loss, control, kept))
   }
   model <- new_model(input, family, loss)
   if (loss == "quantile") {
-    return(fit_quantiles(model, input$splines, options, check_tau(arguments$tau), control, call))
+    return(fit_quantiles(model, input$splines, options, check_tau(arguments$tau), control, kept))
   }
-  fit_model(model, model_specs(input$splines, options, model$weights), control, call)
-}
-
-# The call to keep in a result. do.call() and its like put the whole function where its name was.
-named_call <- function(call, name) {
-  if (!identical(call[[1]], as.name(name))) call[[1]] <- call("::", quote(knotwise), as.name(name))
-  call
+  fit_model(model, model_specs(input$splines, options, model), control, kept)
 }

@@ -59,6 +59,7 @@ reduce_knots <- function(fit, tol, norm = c("rms", "max"), control = fit$control
   if (has_surface(fit)) refuse("fit", "a fit of one curve", fit, " It has a surface.")
   if (is_binned(fit)) refuse_rows("reduce_knots()")
   if (missing(tol)) abort("argument", "`tol` is missing. Give the error that the fit may have.")
+  tol <- as_distance(tol, response_unit(fit), "tol", "the response")
   spec <- spec_of_curve(
     check_movable(smooths_of(fit)[[1]]), "tolerance",
     tol = check_number(tol, "tol", 0, open = TRUE), norm = check_choice(norm, "norm")
@@ -79,8 +80,8 @@ check_movable <- function(margin, fix = "") {
 
 # A stage's call holds that of the fit it began from, so that update() can run them all again.
 stage_call <- function(call, name, fit) {
-  call$fit <- fit$call
-  named_call(call, name)
+  call$fit <- quote(fit)
+  replace(detached(named_call(call, name)), "fit", list(fit$call))
 }
 
 # One element for each of the variables `names`, from a list by name or position.

@@ -6,10 +6,13 @@ upgrade_fit <- function(fit) {
   if (fit$format_version == format_version) {
     return(fit)
   }
-  with_context(
-    upgrade_noise(if (fit$format_version == 1) upgrade_layout(fit) else fit, fit$format_version),
-    "object", "This saved result is damaged", "Fit it again."
-  )
+  with_context(upgrade_from(fit, fit$format_version), "object", "This saved result is damaged", "Fit it again.")
+}
+
+upgrade_from <- function(fit, version) {
+  if (version < 2) fit <- upgrade_layout(fit)
+  if (version < 4) fit <- upgrade_noise(fit, version)
+  upgrade_input(fit)
 }
 
 upgrade_layout <- function(fit) {
@@ -20,13 +23,32 @@ upgrade_layout <- function(fit) {
 # Nor was the model frame. Format 3 knew of no clusters.
 upgrade_noise <- function(fit, version) {
   smooths <- lapply(smooths_of(fit), function(term) {
-    if (!is_surface(term)) term$format_version <- format_version
     if (version < 3) term[c("correlation", "noise", "errors")] <- list(0, plain_noise, "classical")
     term$noise <- utils::modifyList(plain_noise, term$noise)
     term
   })
   own <- unclass(fit)[setdiff(names(fit), c("smooths", "correlation", "frame"))]
   with_smooths(c(own, list(frame = fit[["frame"]])), smooths)
+}
+
+# Before format 5, a curve had no unit but that of a difftime, the terms knew of no calendars, and a random intercept had
+# only the names of its levels.
+upgrade_input <- function(fit) {
+  smooths <- smooths_of(fit)
+  for (term in curve_numbers(fit)) {
+    smooths[[term]]$format_version <- format_version
+    variable <- term_variable(fit, term)
+    unit <- if (is.name(variable)) attr(fit$terms, "units")[[as.character(variable)]]
+    if (!is.null(unit)) smooths[[term]]$axis$detail <- unit
+  }
+  frame <- if (!is.null(fit[["frame"]]) && !inherits(fit, "knotwise_lazy")) rebuilt_frame(fit)
+  attr(fit$terms, "calendars") <- source_classes(c(frame, fit$frame$sources))$calendars
+  for (name in names(fit[["random"]])) {
+    group <- fit$random[[name]]
+    fit$random[[name]]$keys <- level_keys(frame[group$columns], match(seq_along(group$levels), group$x))
+  }
+  upgraded <- with_smooths(unclass(fit)[setdiff(names(fit), c("smooths", "correlation"))], smooths)
+  structure(upgraded, class = class(fit))
 }
 
 # In format 1 a fit of one curve had no `smooths`, and was that curve.

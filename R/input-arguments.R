@@ -5,7 +5,7 @@ refuse <- function(name, rule, value, fix = "") {
 }
 
 is_number <- function(value) {
-  is.numeric(value) && length(value) == 1 && !is.na(value)
+  is.numeric(value) && length(value) == 1 && !is.na(value) && (!is.object(value) || is.null(unit_of(value)))
 }
 
 all_finite <- function(values) is.numeric(values) && (is.finite(sum(values)) || all(is.finite(values)))
@@ -30,7 +30,7 @@ check_number <- function(value, name, lower = -Inf, upper = Inf, open = FALSE) {
 check_level <- function(value, name = "level") check_number(value, name, 0, 1, open = TRUE)
 
 check_count <- function(value, name, lower = 0, upper = .Machine$integer.max, several = FALSE) {
-  valid <- is.numeric(value) && (length(value) == 1 || (several && length(value) > 1)) &&
+  valid <- is.numeric(value) && is.null(unit_of(value)) && (length(value) == 1 || (several && length(value) > 1)) &&
     !anyNA(value) && all(value == round(value) & value >= lower & value <= upper)
   if (!valid) {
     noun <- if (several) "whole numbers" else "one whole number"

@@ -1,35 +1,43 @@
 # An axis remembers a variable's name and class (Date, POSIXct, difftime, zoo's months and quarters, or numbers),
-# so that the core sees doubles and the user sees the class that went in.
+# so that the core sees doubles and the user sees the class that went in. Its `detail` is the time zone, or the unit.
 
 new_axis <- function(values, name) {
   kind <- if (inherits(values, "POSIXt")) {
     "POSIXct"
   } else if (inherits(values, "Date")) {
     "Date"
-  } else if (inherits(values, "difftime")) {
+  } else if (inherits(values, c("difftime", "Timespan"))) {
     "difftime"
   } else if (inherits(values, c("yearmon", "yearqtr"))) {
     class(values)[1]
   } else {
     "numeric"
   }
-  detail <- switch(kind, POSIXct = attr(values, "tzone")[1], difftime = units(values))
+  detail <- if (kind == "POSIXct") attr(values, "tzone")[1] else unit_of(values)
   c(list(name = name, kind = kind, detail = detail), if (inherits(values, "hms")) list(subclass = "hms"))
 }
 
+is_calendar <- function(axis) !axis$kind %in% c("numeric", "difftime")
+
+# The unit of a distance along an axis.
+axis_unit <- function(axis) switch(axis$kind, Date = "days", POSIXct = "secs", axis$detail)
+
 # Doubles in the units of the axis. Plain numbers are taken to be in those units already.
-from_axis <- function(values, axis, name = axis$name) {
-  kind <- new_axis(values, name)$kind
-  if (kind == "numeric") {
+from_axis <- function(values, axis, name = axis$name, owner = paste("the spline's", axis$name)) {
+  own <- new_axis(values, name)
+  if (own$kind == "numeric" && is.null(own$detail)) {
     return(as_numbers(values, name))
   }
-  if (kind != axis$kind) {
+  if (!is_calendar(own) && !is_calendar(axis)) {
+    return(in_unit(values, axis$detail, name, owner))
+  }
+  if (own$kind != axis$kind) {
     abort(
-      "data", "`", name, "` has class ", kind, ", but the spline's ", axis$name, " is ", axis$kind,
-      ". Convert it with as.", axis$kind, "()."
+      "data", "`", name, "` has class ", if (own$kind == "numeric") "units" else own$kind, ", but ", owner,
+      " is ", axis$kind, ". Convert it with as.", axis$kind, "()."
     )
   }
-  if (kind == "difftime") as.double(.difftime(values, units(values)), units = axis$detail) else as.double(values)
+  as.double(values)
 }
 
 # zoo cannot print a part of a month or a quarter, so those are rounded unless they must be `exact`.
@@ -43,60 +51,6 @@ to_axis <- function(values, axis, exact = FALSE) {
     yearmon = ,
     yearqtr = structure(values, class = axis$kind),
     values
-  )
-}
-
-# Plain doubles, copied only if they must be. Text and factors are never turned into codes.
-as_numbers <- function(values, name) {
-  if (is.factor(values) || is.character(values)) refuse_text(values, name)
-  if (inherits(values, "integer64") && !requireNamespace("bit64", quietly = TRUE)) {
-    abort("data", "`", name, "` holds 64-bit integers, which only the package bit64 can read. Install it.")
-  }
-  if (!(is.numeric(values) || is.logical(values)) || NCOL(values) != 1 || length(dim(values)) > 2) {
-    abort(
-      "data", "`", name, "` must be a numeric vector, not ", describe(values),
-      ". Pass one column of numbers."
-    )
-  }
-  as.double(values)
-}
-
-refuse_text <- function(values, name) {
-  text <- as.character(values[!is.na(values)])
-  unreadable <- text[is.na(suppressWarnings(as.numeric(text)))]
-  example <- c(unreadable, text, NA_character_)[1]
-  cause <- if (length(unreadable) == 0) {
-    "Its values read as numbers: convert it with as.numeric(as.character())."
-  } else if (grepl("^\\s*[-+]?[0-9.]*,[0-9]+\\s*$", example)) {
-    "That looks like a decimal comma: read the file with read.csv2() or dec = \",\"."
-  } else if (grepl("^[0-9]{4}-[0-9]{2}-[0-9]{2}", example)) {
-    "That looks like a date: convert it with as.Date() or as.POSIXct()."
-  } else {
-    "If it came from a file, check the header, `na.strings` and any units in the cells."
-  }
-  abort(
-    "data", "`", name, "` must be numeric, but it is ", if (is.factor(values)) "a factor" else "text",
-    " with values such as ", describe(example), ". ", cause
-  )
-}
-
-# Stops if any value is not finite, naming the first such row and counting them all.
-check_finite <- function(values, name, rows = NULL) {
-  if (is.finite(sum(values)) || all(is.finite(values))) {
-    return(values)
-  }
-  at <- which(!is.finite(values))
-  bad <- unique((at - 1) %% NROW(values) + 1)
-  fix <- if (grepl("\\blog(2|10)?\\(", name) && identical(as.double(values[at[1]]), -Inf)) {
-    "For zeros, use a scale that allows them, such as sqrt() or log1p()."
-  } else if (length(bad) > 1) {
-    "Drop those rows or correct them."
-  } else {
-    "Drop that row or correct it."
-  }
-  abort(
-    "data", "`", name, "` must be finite, but row ", rows[bad[1]] %||% bad[1], " is ", values[at[1]],
-    if (length(bad) > 1) paste0(", the first of ", count_of(length(bad), "row"), " that are not"), ". ", fix
   )
 }
 

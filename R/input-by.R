@@ -37,11 +37,7 @@ read_multipliers <- function(by, frame, shift = 0) {
   if (is.null(by$level)) {
     return(as_numbers(values, by$name))
   }
-  unknown <- setdiff(as.character(unique(values)), c(by$levels, NA))
-  if (length(unknown) > 0) {
-    abort("data", "`", by$name, "` has no curve for ", list_values(unknown), ". Use ", list_values(by$levels), ".")
-  }
-  as.double(as.character(values) == by$level)
+  as.double(as.integer(with_levels(values, by$levels, by$name, "no curve for")) == match(by$level, by$levels))
 }
 
 # A spline for each level in place of one by a factor. Those come first, since they carry the intercept.
@@ -97,7 +93,7 @@ by_splines <- function(spline, frame, rows) {
   if (!is.factor(values) && !is.character(values) && !is.logical(values)) {
     return(list(named(spline)))
   }
-  levels <- levels(factor(values))
+  levels <- levels(if (is.factor(values)) values else factor(values))
   if (length(levels) < 2 || length(levels) > most_levels) {
     abort(
       "data", "`by` = ", spline$by$name, " has ", count_of(length(levels), "level"), ", and can have from 2 to ",

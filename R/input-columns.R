@@ -36,7 +36,7 @@ check_size <- function(values, name, rows) {
 }
 
 read_response <- function(values, name, rows) {
-  y <- if (inherits(values, "difftime")) as.double(values) else as_numbers(values, name)
+  y <- as_numbers(values, name)
   spread <- diff(check_size(y, name, rows)[1:2])
   if (spread > 0 && spread < 1 / limits$magnitude) {
     abort("limit", "`", name, "` varies by only ", spread, ", under ", 1 / limits$magnitude, ". Rescale it.")

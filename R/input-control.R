@@ -38,8 +38,8 @@ knot_control <- function(min_gap = NULL, min_ratio = 0, max_knots = 2000, max_it
                          tolerance = 1e-10, jacobian = c("kaufman", "golub-pereyra"),
                          criterion = c("bic", "aic", "gcv"), threads = NULL, progress = NULL, ...) {
   check_no_dots(...)
-  if (inherits(min_gap, "difftime")) {
-    refuse("min_gap", "a plain number", min_gap, " Dates count in days and times in seconds.")
+  if (!is.null(unit_of(min_gap))) {
+    refuse("min_gap", "a plain number", min_gap, " Give it in the units of x: days for dates, seconds for times.")
   }
   structure(list(
     min_gap = if (!is.null(min_gap)) check_number(min_gap, "min_gap", 0),

@@ -1,6 +1,6 @@
 # Families, and the response as each of them wants it.
 
-# A family object, or NULL for the Gaussian with its usual link.
+# A family object, or NULL for the Gaussian with its usual link and an unknown dispersion.
 check_family <- function(family) {
   if (is.null(family)) {
     return(NULL)
@@ -12,7 +12,7 @@ check_family <- function(family) {
   if (is.character(family) && length(family) == 1) {
     family <- get0(family, asNamespace("stats"), mode = "function")
   }
-  if (is.function(family)) family <- tryCatch(family(), error = function(cause) NULL)
+  if (is.function(family)) family <- or_else(family(), NULL)
   needed <- c("linkfun", "linkinv", "mu.eta", "variance", "dev.resids")
   if (inherits(family, "extended.family") && isTRUE(startsWith(tolower(family$family), "negative binomial"))) {
     return(negative_binomial(if (family$n.theta == 0) family$getTheta(TRUE) else NA_real_, family$link))
@@ -21,7 +21,7 @@ check_family <- function(family) {
   if (!inherits(family, "family") || !all(vapply(family[needed], is.function, TRUE))) {
     refuse("family", "a family such as poisson(), binomial() or \"nb\"", given)
   }
-  if (!(family$family == "gaussian" && family$link == "identity")) portable_family(family)
+  if (!is_plain_gaussian(family) || known_dispersion(family) > 0) detached(family)
 }
 
 # As a family for glm(). A `theta` of NA is to be estimated.
@@ -44,7 +44,7 @@ negative_binomial <- function(theta = NA_real_, link = "log") {
     validmu = function(mu) all(mu > 0), theta = theta, origin = "knotwise"
   )
   parts <- stats::make.link(link)[c("linkfun", "linkinv", "mu.eta", "valideta")]
-  portable_family(structure(c(own, parts), class = "family"))
+  detached(structure(c(own, parts), class = "family"))
 }
 
 refuse_extended <- function(family) {
@@ -54,19 +54,7 @@ refuse_extended <- function(family) {
   )
 }
 
-# A family's functions live in the frame of the call that made it, whose unevaluated arguments hold
-# on to the caller's whole environment. This moves them to a frame of plain values.
-portable_family <- function(family) {
-  for (name in names(Filter(is.function, unclass(family)))) {
-    frame <- environment(family[[name]])
-    if (is.null(frame) || identical(frame, topenv(frame)) || !isNamespace(parent.env(frame))) next
-    values <- lapply(stats::setNames(nm = ls(frame, all.names = TRUE)), function(variable) {
-      tryCatch(suppressWarnings(frame[[variable]]), error = function(cause) NULL)
-    })
-    environment(family[[name]]) <- list2env(values, parent = parent.env(frame))
-  }
-  family
-}
+is_plain_gaussian <- function(family) family$family == "gaussian" && family$link == "identity"
 
 is_binomial <- function(family) family$family %in% c("binomial", "quasibinomial")
 

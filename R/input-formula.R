@@ -237,7 +237,7 @@ refuse_ambiguous <- function(terms, data) {
   labels[is_random] <- paste0("(", labels[is_random], ")")
   curved <- attr(terms, "order") == 1 & !is_random
   curved[curved] <- vapply(labels[curved], function(label) {
-    values <- tryCatch(eval(str2lang(label), data, environment(terms)), error = function(cause) 1:3)
+    values <- or_else(eval(str2lang(label), data, environment(terms)), 1:3)
     !is.factor(values) && !is.character(values) && length(unique(values)) > 2
   }, TRUE)
   labels[curved] <- vapply(lapply(labels[curved], str2lang), function(term) {

@@ -14,15 +14,37 @@ read_input <- function(call, arguments, layout_of = curve_layout) {
   layout <- layout_of(formula, data)
   layout$has_period <- given("period")
   # Beside a formula, `weights` and `subset` may name columns.
-  extra <- function(name) {
-    if (has_formula) read_argument(eval(call[[name]], data, environment(formula)), name) else value(name)
-  }
-  frame <- read_frame(layout$terms, data, if (given("weights")) extra("weights"))
-  needs <- formula_needs(frame, data, if (has_formula) as.list(call)[c("weights", "subset")])
-  if (length(needs$sources) > 0) frame[["(row)"]] <- seq_len(nrow(frame))
-  if (given("subset")) frame <- subset_frame(frame, extra("subset"))
+  extras <- as.list(call)[intersect(row_arguments, names(call))]
+  if (has_formula) data <- without_coded_columns(data, c(formula, extras))
+  evaluated <- Map(function(extra, name) {
+    if (has_formula) read_argument(eval(extra, data, environment(formula)), name) else value(name)
+  }, extras, names(extras))
+  frame <- read_frame(layout$terms, data, evaluated[["weights"]])
+  needs <- formula_needs(frame, data, if (has_formula) extras, layout$formula, if (has_formula) evaluated)
+  if (length(needs$sources) > 0) frame[[extra_column(frame, "row")]] <- seq_len(nrow(frame))
+  origin <- list(has_formula = has_formula, rows_given = nrow(frame))
+  origin$subset <- subset_rows(evaluated[["subset"]], nrow(frame))
+  if (!is.null(origin$subset)) frame <- frame[origin$subset, , drop = FALSE]
   frame <- drop_missing(frame, if (given("na.action")) value("na.action") else getOption("na.action"))
-  columns_of(frame, layout, needs, arguments$control$threads)
+  c(columns_of(frame, layout, needs, arguments$control$threads), origin)
+}
+
+# A column for the weights or the row numbers follows the formula's variables, and has a name that none of those has.
+extra_column <- function(frame, name) {
+  taken <- names(frame)[seq_len(length(attr(attr(frame, "terms"), "variables")) - 1)]
+  name <- extra_name(name)
+  if (name %in% taken) make.unique(c(taken, name))[length(taken) + 1] else name
+}
+
+frame_extra <- function(frame, name) .subset2(frame, extra_column(frame, name))
+
+# The sum of the offsets, in the `unit` of the response; or NULL. A logarithm of a unit is none.
+frame_offset <- function(frame, unit) {
+  Reduce(`+`, lapply(attr(attr(frame, "terms"), "offset"), function(column) {
+    values <- frame[[column]]
+    is_converted <- !is.null(unit) && !is.null(unit_of(values)) && !grepl("(re ", unit_words(unit_of(values)), fixed = TRUE)
+    if (is_converted) in_unit(values, unit, "offset", "the response") else as_numbers(values, "offset")
+  }))
 }
 
 # x and y, from a lone series or from two of the `given` arguments. By position those are `formula` and `data`.
@@ -51,7 +73,8 @@ check_first_argument <- function(first) {
 }
 
 plain_data <- function(x, y) {
-  if (inherits(x, "POSIXlt")) x <- as.POSIXct(x)
+  x <- plain_values(x, "x")
+  y <- plain_values(y, "y")
   if (!is.atomic(x) || is.null(x)) refuse("x", "a numeric vector", x)
   if (!is.atomic(y) || is.null(y)) refuse("y", "a numeric vector", y)
   if (NROW(x) != NROW(y)) {
@@ -68,7 +91,7 @@ check_data <- function(data) {
 
 read_frame <- function(terms, data, weights) {
   frame <- with_context(
-    with_doubles(stats::model.frame.default(terms, data, na.action = NULL)),
+    with_plain_columns(stats::model.frame.default(terms, data, na.action = NULL)),
     "data", "Cannot read the formula's variables",
     if (is.null(data)) "Give `data`." else paste0("`data` has: ", list_values(names(data), 12L), ".")
   )
@@ -81,38 +104,42 @@ read_frame <- function(terms, data, weights) {
       ". Give one for each row."
     )
   }
-  frame[["(weights)"]] <- as_numbers(weights, "weights")
+  frame[[extra_column(frame, "weights")]] <- as_numbers(weights, "weights")
   frame
 }
 
-# model.matrix() would read the bits of a 64-bit integer as those of a double.
-with_doubles <- function(frame) {
-  for (column in which(vapply(frame, inherits, NA, "integer64"))) {
-    frame[[column]] <- as_numbers(frame[[column]], names(frame)[column])
-  }
-  frame
-}
-
-subset_frame <- function(frame, subset) {
-  rows <- nrow(frame)
+# The numbers of the rows in a `subset`; or NULL for all.
+subset_rows <- function(subset, rows) {
+  subset <- plain_values(subset, "subset")
   valid <- is.null(subset) || (is.logical(subset) && length(subset) %in% c(1, rows)) ||
     (all_finite(subset) && all(abs(subset) <= rows) && (all(subset >= 0) || all(subset <= 0)))
   if (!valid) refuse("subset", paste("a logical vector of length", rows, "or row numbers"), subset)
   if (is.logical(subset)) subset <- subset & !is.na(subset)
-  if (is.null(subset)) frame else frame[subset, , drop = FALSE]
+  if (!is.null(subset)) seq_len(rows)[subset]
+}
+
+# R's own actions do nothing to a frame with no missing value, but a user's may.
+is_standard_action <- function(na.action) {
+  standard <- c("na.omit", "na.exclude", "na.fail", "na.pass")
+  if (!is.function(na.action)) {
+    return(all(na.action %in% standard))
+  }
+  any(vapply(mget(standard, asNamespace("stats")), identical, NA, na.action))
 }
 
 drop_missing <- function(frame, na.action) {
-  if (!anyNA(frame, recursive = FALSE)) {
+  if (!anyNA(frame, recursive = FALSE) && is_standard_action(na.action)) {
     return(frame)
   }
-  terms <- attr(frame, "terms")
-  frame <- with_context(
+  left <- with_context(
     match.fun(na.action %||% "na.fail")(frame), "data", "`na.action` failed",
     "Use na.omit to drop the rows with missing values."
   )
-  attr(frame, "terms") <- terms
-  frame
+  if (!is.data.frame(left) || !identical(names(left), names(frame))) {
+    abort("argument", "`na.action` returned ", describe(left), ". It must return its data frame, with every column.")
+  }
+  attr(left, "terms") <- attr(frame, "terms")
+  left
 }
 
 columns_of <- function(frame, layout, needs, threads) {
@@ -121,19 +148,19 @@ columns_of <- function(frame, layout, needs, threads) {
   delayedAssign("rows", row.names(frame))
   frame <- with_used_levels(frame)
   terms <- attr(frame, "terms")
-  offset <- if (!is.null(attr(terms, "offset"))) {
-    own_copy(check_finite(as_numbers(stats::model.offset(frame), "offset"), "offset", rows))
-  }
-  weights <- check_weights(frame[["(weights)"]], rows)
+  response <- new_response(layout$response, frame[[1]])
+  offset <- frame_offset(frame, attr(response, "unit"))
+  if (!is.null(offset)) offset <- own_copy(check_finite(offset, "offset", rows))
+  weights <- check_weights(frame_extra(frame, "weights"), rows)
   splines <- split_by_level(lapply(layout$splines, function(spline) {
     c(read_variable(frame[[spline$column]], spline$name, rows, threads), spline)
   }), frame, rows)
   # The curves for the levels of a factor have its intercepts.
   carried <- if (is_level_curve(splines[[1]])) attr(terms, "variables")[[splines[[1]]$by$column + 1]]
-  linear <- read_covariates(frame, Filter(function(term) !identical(term, carried), layout$linear), rows)
+  linear <- read_covariates(frame, layout$linear, rows, carried)
   c(
     list(
-      y = frame[[1]], response = layout$response, weights = weights, offset = offset,
+      y = frame[[1]], response = response, weights = weights, offset = offset,
       splines = splines, random = read_random(layout$groups, frame), na.action = attr(frame, "na.action"),
       row_names = function() rows
     ),

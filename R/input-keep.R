@@ -1,36 +1,123 @@
 # What a fit keeps of its formula and its model frame, and nothing else of the place where it was made.
 
 # What the names in the formula of a whole `frame` stand for. `variables` have a value for each row, so new data must
-# supply them. `sources` holds those that are not columns of the frame, as x is not in log(x), and `units` those of any
-# that has some. `constants` holds the rest, such as the breaks of cut(), and what the `extras` of the call name.
-formula_needs <- function(frame, data, extras) {
+# supply them. `sources` holds those that are not columns of the frame, as x is not in log(x), and `classes` the unit or
+# the calendar of any that has one. `predvars` reads the frame, and `scope` holds all else that this needs, such as the breaks
+# of cut(). `extras` are the expressions for the weights and the subset, and `evaluated` their values.
+formula_needs <- function(frame, data, extras, formula = NULL, evaluated = NULL) {
   terms <- attr(frame, "terms")
-  scope <- environment(terms)
-  home <- topenv(scope)
-  look_up <- function(names) lapply(stats::setNames(nm = names), get0, scope)
-  is_column <- function(names) names %in% names(data)
-  names <- all.vars(terms)
-  values <- c(as.list(data)[names[is_column(names)]], look_up(names[!is_column(names)]))
-  has_rows <- vapply(values, function(value) !is.function(value) && NROW(value) == nrow(frame), NA)
-  is_constant <- !is_column(names(values)) & !has_rows & lengths(values) > 0
-  others <- setdiff(c(all.names(terms[[3]]), unlist(lapply(extras, all.vars))), c(names, names(data), "+"))
-  is_local <- function(name, value) (is.function(value) || is.atomic(value)) && !identical(value, get0(name, home))
-  locals <- look_up(others)
-  columns <- Filter(function(value) is.atomic(value) || inherits(value, "POSIXlt"), values[has_rows])
+  outside <- environment(terms)
+  has_rows <- function(value) !is.function(value) && NROW(value) == nrow(frame)
+  values <- variable_values(all.vars(terms), data, outside)
+  rows <- names(values)[names(values) %in% names(data) | vapply(values, has_rows, NA)]
+  predvars <- attr(terms, "predvars")
+  if (length(rows) < length(values)) {
+    folded <- fold_constants(predvars, rows, outside, has_rows)
+    predvars <- folded$expr
+    rows <- union(rows, folded$rows)
+  }
+  is_plain <- all(vapply(predvars, is.name, NA))
+  whole <- if (is_plain) rows else setdiff(rows, indexed_names(predvars))
+  columns <- Filter(function(value) is.atomic(value) || inherits(value, "POSIXlt"), values[whole])
+  uses <- if (!is_plain) uses_in(predvars, rows)
+  scope <- keep_uses(own_scope(outside), c(uses, update_uses(formula, extras, data, outside)), outside)
+  list2env(c(workspace_constants(uses, outside), local_extras(extras, evaluated, data, outside)), scope)
   list(
-    variables = setdiff(all.vars(terms[[3]]), names(values)[is_constant]),
-    sources = columns[setdiff(names(columns), names(frame))],
-    units = lapply(Filter(function(value) inherits(value, c("difftime", "units")), columns), units),
-    constants = c(values[is_constant], locals[unlist(Map(is_local, others, locals))])
+    variables = if (is_plain) intersect(all.vars(terms[[3]]), rows) else intersect(variables_in(predvars[-2]), rows),
+    sources = columns[setdiff(names(columns), names(frame))], classes = source_classes(columns),
+    predvars = if (is_plain) predvars else detached(predvars),
+    scope = if (length(scope) > 0) scope else parent.env(scope)
   )
 }
 
+variable_values <- function(names, data, scope) {
+  lapply(stats::setNames(nm = names), function(name) if (name %in% names(data)) data[[name]] else get0(name, scope))
+}
+
+source_classes <- function(columns) {
+  columns <- Filter(is.object, columns)
+  classes <- list(
+    units = Filter(Negate(is.null), lapply(columns, unit_of)),
+    calendars = Filter(is_calendar, Map(new_axis, columns, names(columns)))
+  )
+  classes[lengths(classes) > 0]
+}
+
+# A part of `expr` that reads none of the `rows`, such as mean(reference), gives way to its value, so that what it
+# reads need not be kept. If it has a value for each row, as L$x does, its variables join the `rows` instead.
+fold_constants <- function(expr, rows, scope, has_rows) {
+  found <- character()
+  fold <- function(part) {
+    if (!is.call(part) || is_call_to(part, c("function", "~", "quote"))) {
+      return(part)
+    }
+    names <- variables_in(part)
+    large <- Filter(function(name) !is_small(get0(name, scope)), names)
+    value <- if (length(large) > 0 && !any(names %in% rows)) or_else(suppressWarnings(eval(part, scope)), NULL)
+    if (is.null(value) || is.language(value)) {
+      return(fold_arguments(part))
+    }
+    if (has_rows(value)) found <<- c(found, large)
+    if (has_rows(value)) part else value
+  }
+  fold_arguments <- function(part) as.call(c(part[[1]], lapply(as.list(part)[-1], fold)))
+  list(expr = fold_arguments(expr), rows = found)
+}
+
+is_small <- function(value) is.function(value) || is.null(value) || (is.atomic(value) && length(value) == 1)
+
+# The variables of which only a part is taken, as in M[, 1].
+indexed_names <- function(expr) {
+  if (is.call(expr)) {
+    own <- if (is_call_to(expr, c("$", "@", "[", "[[")) && is.name(expr[[2]])) as.character(expr[[2]])
+    c(own, unlist(lapply(as.list(expr)[-1], indexed_names)))
+  }
+}
+
+# What update() needs besides: the options of free() that are given by name, and the functions and single values that
+# the `extras` read.
+update_uses <- function(formula, extras, data, scope) {
+  named_options <- function(expr) {
+    if (is_marker(expr)) {
+      Filter(is.name, as.list(expr)[names(expr) %in% term_options])
+    } else if (is.call(expr)) {
+      unlist(lapply(as.list(expr)[-1], named_options))
+    }
+  }
+  uses <- do.call(c, lapply(unname(extras), uses_in, names(data)))
+  is_kept <- vapply(names(uses), function(name) is_small(get0(name, scope)), NA)
+  c(do.call(c, lapply(unname(named_options(formula)), uses_in, names(data))), uses[is_kept])
+}
+
+# A constant of the workspace may change, or be gone when the fit is opened again.
+workspace_constants <- function(uses, scope) {
+  uses <- uses[!is_local(names(uses), scope) & !vapply(uses, identical, NA, "(")]
+  values <- Filter(function(value) length(value) > 0 && !is.function(value), variable_values(names(uses), NULL, scope))
+  Map(function(value, name) detached(fields_of(value, unlist(uses[names(uses) == name]))), values, names(values))
+}
+
+# Weights or a subset that read no column, but something local, are kept as they came out.
+local_extras <- function(extras, evaluated, data, scope) {
+  extras <- Filter(function(extra) {
+    names <- variables_in(extra)
+    !any(names %in% names(data)) && any(is_local(names, scope))
+  }, extras[names(evaluated)])
+  names <- Map(function(extra, name) if (is.name(extra)) as.character(extra) else extra_name(name), extras, names(extras))
+  stats::setNames(detached(evaluated[names(extras)]), unlist(names))
+}
+
+extra_name <- function(name) paste0("(", name, ")")
+
 # The terms and the formula, cut loose from their environment, so that a saved fit drags nothing else along.
 portable_terms <- function(terms, formula, needs) {
-  home <- topenv(environment(terms))
-  scope <- if (length(needs$constants) > 0) list2env(needs$constants, parent = home) else home
-  environment(terms) <- environment(formula) <- scope
-  if (length(needs$units) > 0) attr(terms, "units") <- needs$units
+  # The source text of a function that is written in the formula would bring its whole file.
+  if ("function" %in% all.names(formula)) {
+    terms <- detached(structure(terms, .Environment = baseenv()))
+    formula <- detached(structure(formula, .Environment = baseenv()))
+  }
+  environment(terms) <- environment(formula) <- needs$scope
+  attr(terms, "predvars") <- needs$predvars
+  attributes(terms)[names(needs$classes)] <- needs$classes
   list(terms = terms, formula = formula, variables = needs$variables)
 }
 
@@ -40,11 +127,9 @@ frame_to_keep <- function(frame, layout, needs) {
   # A periodic term holds only the places on its cycle.
   cycles <- Filter(function(spline) isTRUE(layout$has_period) || !is.null(spline$options$period), layout$splines)
   columns <- unclass(frame)[!seq_along(frame) %in% setdiff(held, vapply(cycles, `[[`, 0L, "column"))]
-  sources <- lapply(needs$sources, function(values) {
-    if (is.matrix(values)) values[frame[["(row)"]], , drop = FALSE] else values[frame[["(row)"]]]
-  })
+  sources <- lapply(needs$sources, take_rows, frame_extra(frame, "row"))
   list(
-    columns = lapply(columns[names(columns) != "(row)"], own_copy), sources = sources,
-    row.names = .row_names_info(frame, 0L)
+    columns = detached(lapply(columns[names(columns) != extra_column(frame, "row")], own_copy)),
+    sources = detached(sources), row.names = .row_names_info(frame, 0L)
   )
 }

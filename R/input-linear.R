@@ -1,15 +1,15 @@
 # The linear terms of a model, coded as lm() codes them.
 
-# The columns of the linear terms, without the intercept.
-read_covariates <- function(frame, calls, rows) {
-  if (length(calls) == 0) {
+# The columns of the linear terms, without the intercept and without the factor whose levels the curves have `carried`.
+read_covariates <- function(frame, calls, rows, carried = NULL) {
+  terms <- linear_terms(calls, carried)
+  if (is.null(terms)) {
     return(list(covariates = matrix(0, nrow(frame), 0), linear = NULL))
   }
-  terms <- stats::terms(sum_formula(calls))
+  check_linear_size(terms, frame)
   cells <- factor_cells(terms, frame)
   design <- with_context(
-    stats::model.matrix(terms, structure(cells$frame %||% frame, terms = terms)),
-    "data", "Cannot code the linear terms",
+    coded_terms(terms, cells$frame %||% frame), "data", "Cannot code the linear terms",
     "Drop a factor that has a single level; make an ordered one with very many levels plain."
   )
   covariates <- cpp_trim(design, nrow(design), 0L)
@@ -22,6 +22,49 @@ read_covariates <- function(frame, calls, rows) {
   list(covariates = covariates, linear = list(
     terms = terms, assign = attr(design, "assign")[-1], contrasts = attr(design, "contrasts"),
     levels = stats::.getXlevels(terms, frame)
+  ))
+}
+
+# How an interaction is coded depends on the terms beside it, so the `carried` one goes only after that is settled.
+linear_terms <- function(calls, carried) {
+  others <- Filter(function(term) !identical(term, carried), calls)
+  if (length(others) == 0) {
+    return(NULL)
+  }
+  terms <- stats::terms(sum_formula(others))
+  if (!any(vapply(attr(terms, "variables"), identical, NA, carried))) {
+    return(terms)
+  }
+  whole <- stats::terms(sum_formula(c(calls, carried)))
+  is_left <- !vapply(term_calls(whole), identical, NA, carried)
+  whole[[2]] <- terms[[2]]
+  structure(
+    whole, factors = attr(whole, "factors")[, is_left, drop = FALSE],
+    term.labels = attr(whole, "term.labels")[is_left], order = attr(whole, "order")[is_left]
+  )
+}
+
+coded_terms <- function(terms, frame, contrasts = NULL) {
+  # model.matrix() would read the bits of a 64-bit integer as those of a double.
+  for (column in which(vapply(frame, inherits, NA, "integer64"))) {
+    frame[[column]] <- as_numbers(frame[[column]], names(frame)[column])
+  }
+  stats::model.matrix(terms, structure(frame, terms = terms), contrasts)
+}
+
+# Counts the columns before any is made.
+check_linear_size <- function(terms, frame) {
+  codes <- attr(terms, "factors")
+  variables <- unclass(frame)[variable_names(terms)]
+  has_levels <- vapply(variables, function(values) is_text(values) || is.logical(values), NA)
+  sizes <- vapply(variables, function(values) {
+    if (is.character(values)) length(unique(values)) else if (is.logical(values)) 2 else max(nlevels(values), NCOL(values))
+  }, 0)
+  columns <- apply(codes, 2, function(code) prod((sizes - (has_levels & code == 1))[code > 0]))
+  widest <- colnames(codes)[which.max(columns)]
+  check_parameter_count(sum(columns), paste0(
+    "`", widest, "` has ", count_of(max(columns), "column"), ". Merge its levels, or make it a random intercept, (1 | ",
+    widest, "); or if it is a number read as text, convert it."
   ))
 }
 

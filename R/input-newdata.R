@@ -3,7 +3,7 @@
 # The model frame of new data, without the response. A bare vector stands for the only variable.
 new_frame <- function(object, newdata, na.action = NULL) {
   terms <- stats::delete.response(object$terms)
-  if ("$" %in% all.names(terms)) {
+  if (takes_field(attr(terms, "predvars"), object$variables)) {
     abort("formula", "A formula with `$` cannot read `newdata`. Refit as in y ~ x, with `data`.")
   }
   if (is.matrix(newdata) && !is.null(colnames(newdata))) newdata <- as.data.frame(newdata)
@@ -21,26 +21,45 @@ new_frame <- function(object, newdata, na.action = NULL) {
   if (length(absent) > 0) refuse_newdata(absent[1], newdata)
   for (name in setdiff(optional, names(newdata))) newdata[[name]] <- rep(NA, NROW(newdata[[object$variables[1]]]))
   terms <- with_given_times(terms, newdata, FALSE)
-  # The fit's own contrasts are applied later, so it is no loss that a column's are dropped here.
-  muffle <- function(cause) if (grepl("contrasts", conditionMessage(cause))) invokeRestart("muffleWarning")
-  with_context(
-    withCallingHandlers(warning = muffle, with_doubles(stats::model.frame.default(
-      terms, in_fitted_units(newdata, attr(object$terms, "units")), na.action = na.action, xlev = object$linear$levels
-    ))),
-    "data", "Cannot read `newdata`", "Give it columns like those that were fitted."
-  )
+  frame <- reading_newdata(with_plain_columns(
+    stats::model.frame.default(terms, like_fitted(newdata, object$terms), na.action = NULL)
+  ))
+  for (name in intersect(names(object$linear$levels), names(frame))) {
+    if (is_text(frame[[name]])) frame[[name]] <- with_levels(frame[[name]], object$linear$levels[[name]], name, "new levels:")
+  }
+  if (is.null(na.action)) frame else drop_missing(frame, na.action)
 }
 
-in_fitted_units <- function(newdata, fitted) {
-  for (name in intersect(names(fitted), names(newdata))) {
+reading_newdata <- function(expr) {
+  with_context(expr, "data", "Cannot read `newdata`", "Give it columns like those that were fitted.")
+}
+
+# Whether `expr` reads one of the `variables` as in d$x, which no column of new data can stand for.
+takes_field <- function(expr, variables) "$" %in% all.names(expr) && any(indexed_names(expr) %in% variables)
+
+# The variables of `terms` in the classes and units in which they were fitted, so that a transform gives the same.
+like_fitted <- function(newdata, terms) {
+  units <- attr(terms, "units")
+  calendars <- attr(terms, "calendars")
+  for (name in intersect(all.vars(attr(terms, "predvars") %||% terms), names(newdata))) {
     values <- newdata[[name]]
-    if (!inherits(values, c("difftime", "units")) || identical(units(values), fitted[[name]])) next
-    class(values) <- setdiff(class(values), "hms")
-    units(values) <- fitted[[name]]
+    is_known <- name %in% c(names(units), names(calendars))
+    if (!is.object(values) && !is_known || is_text(values)) next
+    axis <- calendars[[name]] %||% new_axis(if (is_known) with_unit(0, units[[name]]) else 0, name)
     newdata <- as.list(newdata)
-    newdata[[name]] <- values
+    newdata[[name]] <- if (is_known || !is.null(unit_of(values))) on_axis(values, axis) else without_missing_codes(values)
   }
   newdata
+}
+
+on_axis <- function(values, axis) {
+  shape <- attributes(values)[intersect(c("dim", "dimnames"), names(attributes(values)))]
+  if (length(shape) > 0) dim(values) <- NULL
+  values <- to_axis(unless_declined(from_axis(values, axis, owner = "the fitted one"), function(cause) {
+    abort("data", "Cannot read `newdata`: ", conditionMessage(cause))
+  }), axis, exact = TRUE)
+  attributes(values) <- c(attributes(values), shape)
+  if (axis$kind == "numeric" && !is.null(axis$detail)) with_unit(values, axis$detail) else values
 }
 
 # Whether a variable, such as time(series), reads where the values of its argument stand and not what they are.
@@ -69,19 +88,18 @@ new_points <- function(object, newdata, axes, na.action = NULL) {
   covariates <- matrix(0, nrow(frame), 0)
   if (!is.null(object$linear)) {
     present <- intersect(variable_names(object$linear$terms), names(frame))
-    with_context(
-      stats::.checkMFClasses(attr(object$terms, "dataClasses")[present], frame),
-      "data", "Cannot read `newdata`", "Give it columns like those that were fitted."
-    )
-    terms <- object$linear$terms
-    design <- stats::model.matrix(terms, structure(frame, terms = terms), object$linear$contrasts)
+    reading_newdata(stats::.checkMFClasses(attr(object$terms, "dataClasses")[present], frame))
+    design <- coded_terms(object$linear$terms, frame, object$linear$contrasts)
     covariates <- unname(design[, -1, drop = FALSE])
   }
   list(
-    x = Map(function(column, axis) from_axis(frame[[column - 1]], axis), object$columns, axes),
-    covariates = covariates, offset = stats::model.offset(frame), frame = frame
+    x = Map(function(column, axis) along_axis(frame[[column - 1]], axis), object$columns, axes),
+    covariates = covariates, offset = frame_offset(frame, attr(object[["response"]], "unit")), frame = frame
   )
 }
+
+# A variable that is made of those of like_fitted() has the fitted unit already.
+along_axis <- function(values, axis) if (inherits(values, "units")) as_numbers(values, axis$name) else from_axis(values, axis)
 
 # The same with an `x` for each term, and the `groups` of the random intercepts.
 model_points <- function(fit, newdata, na.action = NULL) {
@@ -97,12 +115,15 @@ model_points <- function(fit, newdata, na.action = NULL) {
 variable_reader <- function(fit, term) {
   variable <- term_variable(fit, term)
   name <- intersect(all.vars(variable), fit$variables)
-  if (length(name) != 1 || "$" %in% all.names(variable) || (is.name(variable) && is.null(attr(fit$terms, "units")))) {
+  if (length(name) != 1 || name %in% indexed_names(variable) || is.name(variable)) {
     return(NULL)
   }
   terms <- stats::terms(stats::as.formula(call("~", quote(y), quote(x)), environment(fit$terms)))
-  attr(terms, "predvars") <- call("list", quote(y), variable)
-  list(terms = structure(terms, units = attr(fit$terms, "units")), variables = name, columns = 2L)
+  terms <- structure(
+    terms, predvars = call("list", quote(y), variable), units = attr(fit$terms, "units"),
+    calendars = attr(fit$terms, "calendars")
+  )
+  list(terms = terms, variables = name, columns = 2L)
 }
 
 # Plain numbers on the axis of `curve`.

@@ -9,10 +9,10 @@ check_period <- function(period, axis) {
   if (is.null(period)) {
     return(NULL)
   }
-  unit <- switch(axis$kind, Date = "days", POSIXct = "secs", difftime = axis$detail)
-  value <- if (inherits(period, "difftime") && !is.null(unit)) as.double(period, units = unit) else period
+  unit <- axis_unit(axis)
+  value <- if (is.null(unit)) period else as_distance(period, unit, "period", axis$name)
   if (!is_number(value) || !is.finite(value) || value <= 0) {
-    rule <- if (is.null(unit)) paste("in the units of", axis$name) else paste0("of ", unit, ", or a difftime")
+    rule <- if (is.character(unit)) paste0("of ", unit, ", or a difftime") else paste("in the units of", axis$name)
     refuse("period", paste("one positive number", rule), period)
   }
   check_width(c(0, value), "`period`")

@@ -1,7 +1,8 @@
 # Random intercepts: (1 | g).
 #
-# A model's field `random` has one element for each, with the `columns` of the model frame, the `levels`, and the
-# number `x` of each row's level. A fit adds `lambda`, `df`, the standard deviation `sd`, and the `coefficients`.
+# A model's field `random` has one element for each, with the `columns` of the model frame, their values at each level
+# in `keys`, the names of the `levels`, and the number `x` of each row's level. A fit adds `lambda`, `df`, the standard
+# deviation `sd`, and the `coefficients`.
 
 has_random <- function(model) !is.null(model[["random"]])
 
@@ -22,22 +23,28 @@ grouping_calls <- function(term) {
   })
 }
 
-group_labels <- function(columns) {
-  labels <- do.call(paste, c(lapply(unname(columns), as.character), sep = ":"))
-  replace(labels, Reduce(`|`, lapply(columns, is.na)), NA)
-}
-
 read_random <- function(groups, frame) {
   random <- lapply(groups, function(group) {
     columns <- unclass(frame)[group$columns]
-    labels <- group_labels(columns)
-    levels <- unique(labels[do.call(order, c(unname(columns), method = "radix"))])
-    if (anyNA(levels) || length(levels) < 2) {
+    sorted <- sorted_groups(lapply(columns, group_codes, "radix"))
+    if (length(sorted$rows) < nrow(frame) || sum(sorted$starts) < 2) {
       abort("data", "`", group$name, "` needs two or more groups, and no NA, for a random intercept. Drop the term.")
     }
-    list(columns = group$columns, levels = levels, x = as.double(match(labels, levels)))
+    keys <- level_keys(columns, sorted$rows[sorted$starts])
+    x <- replace(numeric(nrow(frame)), sorted$rows, cumsum(sorted$starts))
+    list(columns = group$columns, keys = keys, levels = level_names(keys), x = x)
   })
   if (length(random) > 0) stats::setNames(random, vapply(groups, `[[`, "", "name"))
+}
+
+# As in lme4. If that is ambiguous, a part that holds a colon is quoted.
+level_names <- function(keys) {
+  parts <- lapply(unname(keys), group_names)
+  joined <- function(parts) do.call(paste, c(parts, sep = ":"))
+  if (anyDuplicated(joined(parts)) > 0) {
+    parts <- lapply(parts, function(part) ifelse(grepl("[:\"]|^NA$", part), encodeString(part, quote = "\""), part))
+  }
+  joined(parts)
 }
 
 check_random <- function(model) {
@@ -48,13 +55,16 @@ check_random <- function(model) {
   for (name in names(sizes)[sizes == length(model$y) & known_dispersion(model$family) == 0]) {
     abort("data", "Each level of `", name, "` has one row, so its intercept is the noise. Drop (1 | ", name, ").")
   }
-  check_parameter_count(sum(sizes) - max(sizes, 0))
+  check_parameter_count(sum(sizes) - max(sizes, 0), paste0(
+    "The levels of every random intercept but the largest count, and ",
+    toString(paste0("`", names(sizes), "` has ", vapply(sizes, count_of, "", "level"))), ". Drop one, or merge levels."
+  ))
 }
 
 # The number of each point's level, with the multiplier 0 where that is new or missing. `frame` has no response.
 new_groups <- function(fit, frame) {
   lapply(unname(fit[["random"]]), function(group) {
-    x <- match(group_labels(unclass(frame)[group$columns - 1]), group$levels)
+    x <- match_groups(unclass(frame)[group$columns - 1], group$keys)
     multiplied(as.double(replace(x, is.na(x), 1)), !is.na(x))
   })
 }

@@ -33,14 +33,14 @@ flatten_shape <- function(shape) {
   do.call(c, c(list(list()), lapply(unname(unclass(shape)), flatten_shape)))
 }
 
-# `spans` is the number of knot spans, or Inf if that is still to be found.
-check_shape <- function(shape, axis, boundary, degree, spans, period = NULL) {
+# `spans` is the number of knot spans, or Inf if that is still to be found. `unit` is that of the curve.
+check_shape <- function(shape, axis, boundary, degree, spans, period = NULL, unit = NULL) {
   if (is.null(shape)) {
     return(list())
   }
   # Below degree 2 there is no curvature to remove.
   asked <- Filter(function(demand) demand$label != "\"natural\"" || degree > 1, unique(flatten_shape(shape)))
-  demands <- lapply(asked, check_demand, axis, boundary, degree, spans, period)
+  demands <- lapply(lapply(asked, demand_in_unit, unit), check_demand, axis, boundary, degree, spans, period)
   named <- Filter(function(demand) startsWith(demand$label, "\"") && !demand$pin, demands)
   turning <- Filter(function(demand) demand$turns, demands)
   if (length(turning) > 1) refuse_pair(turning, "Keep one of them.")
@@ -51,6 +51,13 @@ check_shape <- function(shape, axis, boundary, degree, spans, period = NULL) {
     }
   }
   demands
+}
+
+demand_in_unit <- function(demand, unit) {
+  owner <- if (demand$deriv == 0) "the curve" else "a derivative"
+  bounds <- lapply(demand[c("lower", "upper")], in_unit, if (demand$deriv == 0) unit, demand$label, owner)
+  if (bounds$lower > bounds$upper) abort("shape", "In ", demand$label, ", `lower` is above `upper`. Swap them.")
+  replace(demand, names(bounds), bounds)
 }
 
 check_demand <- function(demand, axis, boundary, degree, spans, period) {

@@ -41,12 +41,7 @@
 shape_bound <- function(deriv, lower = -Inf, upper = Inf, from = NULL, to = NULL, spans = NULL) {
   if (missing(deriv)) abort("argument", "`deriv` is missing. Give 0 to bound the curve itself.")
   deriv <- check_count(deriv, "deriv", 0, limits$degree + 1)
-  if (!is_number(lower) || lower == Inf) refuse("lower", "one number below Inf", lower)
-  if (!is_number(upper) || upper == -Inf) refuse("upper", "one number above -Inf", upper)
-  if (lower > upper) {
-    abort("shape", "`lower` = ", lower, " is above `upper` = ", upper, ". Swap them.")
-  }
-  bounds <- c(if (lower > -Inf) paste("lower =", lower), if (upper < Inf) paste("upper =", upper))
+  bounds <- check_bounds(lower, upper)
   if (length(bounds) == 0) abort("argument", "`lower` and `upper` are both infinite. Give one.")
   range <- c(check_place(from, "from"), check_place(to, "to"))
   label <- function(where) paste0("shape_bound(", paste(c(deriv, bounds, where), collapse = ", "), ")")
@@ -60,6 +55,17 @@ shape_bound <- function(deriv, lower = -Inf, upper = Inf, from = NULL, to = NULL
     where <- paste("spans =", paste(unique(range(run)), collapse = ":"))
     new_demand(label(where), deriv, lower, upper, spans = range(run))
   }))
+}
+
+# The words for those that are finite. Bounds with units are compared once they are in that of the curve.
+check_bounds <- function(lower, upper) {
+  bare <- function(bound) if (is.null(unit_of(bound))) bound else as.double(bound)
+  if (!is_number(bare(lower)) || bare(lower) == Inf) refuse("lower", "one number below Inf", lower)
+  if (!is_number(bare(upper)) || bare(upper) == -Inf) refuse("upper", "one number above -Inf", upper)
+  if (identical(unit_of(lower), unit_of(upper)) && lower > upper) {
+    abort("shape", "`lower` = ", lower, " is above `upper` = ", upper, ". Swap them.")
+  }
+  c(if (bare(lower) > -Inf) paste("lower =", lower), if (bare(upper) < Inf) paste("upper =", upper))
 }
 
 # The words for one end of a range.
@@ -79,10 +85,10 @@ shape_pin <- function(x, value, deriv = 0) {
   deriv <- check_count(deriv, "deriv", 0, limits$degree)
   places <- from_axis(x, new_axis(x, "x"))
   if (length(places) == 0 || !all_finite(places)) refuse("x", "one or more finite values", x)
-  if (!all_finite(value) || !length(value) %in% c(1, length(places))) {
+  if (!all_finite(unclass(value)) || is.factor(value) || !length(value) %in% c(1, length(places))) {
     refuse("value", "one finite number, or one for each `x`", value)
   }
-  value <- rep_len(value, length(places))
+  value <- value[rep_len(seq_along(value), length(places))]
   new_shape(lapply(seq_along(places), function(i) {
     label <- paste0(
       "shape_pin(", format(x[i]), ", ", format(value[i]), if (deriv > 0) paste(", deriv =", deriv), ")"
@@ -102,7 +108,7 @@ print.knotwise_shape <- function(x, ...) {
 new_demand <- function(label, deriv, lower, upper, from = -Inf, to = Inf, spans = c(0L, 0L),
                        turns = FALSE, pin = FALSE) {
   structure(list(
-    label = label, deriv = as.integer(deriv), lower = as.double(lower), upper = as.double(upper),
+    label = label, deriv = as.integer(deriv), lower = lower, upper = upper,
     from = from, to = to, first_span = spans[1], last_span = spans[2], turns = turns, pin = pin
   ), class = "knotwise_demand")
 }

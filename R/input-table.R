@@ -1,6 +1,6 @@
 # The input of the local schemes: a table of exact values, made sorted, finite and free of ties.
 
-# A list of increasing `x`, its `y`, their `boundary`, the `axis` of x and the count of rows `dropped`.
+# A list of increasing `x`, its `y`, their `boundary`, the `axis`, the `response` and the count of rows `dropped`.
 # Missing values go the way of `options(na.action)`, as in lm().
 read_table <- function(x, y) {
   if (missing(x) || missing(y)) {
@@ -22,7 +22,9 @@ read_table <- function(x, y) {
       if (dropped > 0) " once missing values are dropped", ", and a curve needs 2. Add points."
     )
   }
-  c(table, list(boundary = table$x[c(1, length(table$x))], axis = variable$axis, dropped = dropped))
+  c(table, list(
+    boundary = table$x[c(1, length(table$x))], axis = variable$axis, response = new_response("y", y), dropped = dropped
+  ))
 }
 
 table_frame <- function(x, y) {

@@ -6,7 +6,8 @@ term_options <- c(
 )
 
 # The specs of all terms. Errors are correlated along the variable of the first, if at all.
-model_specs <- function(splines, options, weights) {
+model_specs <- function(splines, options, model) {
+  weights <- model[["weights"]]
   for (spline in splines[-1]) {
     if (isTRUE(check_correlation(spline$options$correlation) != 0)) {
       abort(
@@ -25,7 +26,7 @@ model_specs <- function(splines, options, weights) {
     # The rows of different levels are no neighbours.
     if (!is.null(spline[["by"]])) check_uncorrelated(spline$options$correlation %||% if (one == 1) options$correlation)
     if (one > 1 || !is.null(spline[["by"]])) spline$options$correlation <- 0
-    term_specs(spline, options, weights)
+    term_specs(spline, options, weights, response_unit(model))
   })
 }
 
@@ -74,9 +75,10 @@ check_knot_count <- function(knots) {
 }
 
 # A spec for each degree on offer. A spec has the variable (`x`, `order`, `axis`), `degree`, the
-# fixed `knots`, `boundary`, `lambda`, `penalty_order`, `penalty`, `shape`, any `period` and the `task`.
-term_specs <- function(spline, options, weights) {
+# fixed `knots`, `boundary`, `lambda`, `penalty_order`, `penalty`, `shape`, any `period` and the `task`. `unit` is the curve's.
+term_specs <- function(spline, options, weights, unit) {
   options[names(spline$options)] <- spline$options
+  options$tol <- as_distance(options$tol, unit, "tol", "the response")
   axis <- spline$axis
   by <- spline[["multipliers"]]
   if (!is.null(by)) weights <- (weights %||% 1) * (by != 0)
@@ -107,7 +109,7 @@ term_specs <- function(spline, options, weights) {
   }
   lapply(degrees, function(degree) {
     spec <- plain_spec(multiplied(spline$x, by, is_level_curve(spline)), spline$order, axis, boundary, degree, knots)
-    spec$shape <- check_shape(options$shape, axis, boundary, degree, spans, period)
+    spec$shape <- check_shape(options$shape, axis, boundary, degree, spans, period, unit)
     spec$period <- period
     spec$by <- spline[["by"]]
     # Spans mean nothing on the evenly spread knots of a penalised spline.

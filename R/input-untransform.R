@@ -23,14 +23,14 @@ inverse_transform <- function(fit, term) {
   if (is_column(call)) {
     return(function(values) to_axis(values, curve$axis))
   }
-  if ("$" %in% all.names(call)) refuse_transform(curve, "a formula with `$` cannot read new data")
+  if (takes_field(call, fit$variables)) refuse_transform(curve, "a formula with `$` cannot read new data")
   name <- intersect(all.vars(call), fit$variables)
   if (length(name) != 1) refuse_transform(curve, paste("it has", count_of(length(name), "variable")))
   scope <- environment(fit$terms)
   axis <- time_axis(call, name, scope) %||% if (curve$axis$kind == "difftime") new_axis(0, name) else curve$axis
   forward <- function(x) {
     given <- stats::setNames(list(to_axis(x, axis)), name)
-    values <- tryCatch(from_axis(suppressWarnings(eval(call, given, scope)), curve$axis), error = function(cause) NULL)
+    values <- or_else(from_axis(suppressWarnings(eval(call, given, scope)), curve$axis), NULL)
     if (length(values) == length(x)) replace(values, !is.finite(values), NA) else rep(NA_real_, length(x))
   }
   table <- transform_table(forward)
@@ -51,7 +51,7 @@ time_axis <- function(call, name, scope) {
   if (name %in% all.vars(call)) {
     return(if (is.call(call)) Find(Negate(is.null), lapply(as.list(call)[-1], time_axis, name, scope)))
   }
-  value <- tryCatch(eval(call, scope), error = function(cause) NULL)
+  value <- or_else(eval(call, scope), NULL)
   if (inherits(value, c("Date", "POSIXt"))) new_axis(value, name)
 }
 

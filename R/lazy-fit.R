@@ -62,6 +62,8 @@ NULL
 # A table of fewer rows is as cheap to fetch as to summarise, and its fit can then do everything.
 least_lazy_rows <- 100000L
 
+is_lazy_table <- function(data) inherits(data, "tbl_lazy")
+
 is_lazy_call <- function(call, arguments) {
   all(c("formula", "data") %in% names(call)) && !any(c("x", "y") %in% names(call)) &&
     inherits(argument_value("formula", arguments), "formula") && inherits(argument_value("data", arguments), "tbl_lazy")

@@ -67,19 +67,25 @@ extracted_aic <- function(fit, scale, k) {
 #' @export
 model.frame.knotwise_fit <- function(formula, ...) {
   fit <- check_fit(formula, "formula")
+  columns <- rebuilt_frame(fit)
+  if (any(vapply(columns, is.null, NA))) {
+    abort("object", "This fit was saved by a version of knotwise that kept no model frame. Fit it again.")
+  }
+  structure(
+    columns, row.names = fit$frame$row.names %||% c(NA, -length(fit$y)), class = "data.frame", terms = fit$terms,
+    na.action = fit$na.action
+  )
+}
+
+# The columns of the model frame, from wherever the fit holds them; NULL for any that it lacks.
+rebuilt_frame <- function(fit) {
   margins <- all_margins(fit)
   names <- names(attr(fit$terms, "dataClasses")) %||% all.vars(fit$terms)
   held <- c(list(as.vector(fit$y)), Map(to_axis, variables_by_row(fit, margins), lapply(margins, `[[`, "axis")))
   columns <- stats::setNames(held, names[c(1, fit$columns)])
   columns[names(fit$frame$columns)] <- fit$frame$columns
-  if (!all(names %in% names(columns))) {
-    abort("object", "This fit was saved by a version of knotwise that kept no model frame. Fit it again.")
-  }
-  structure(
-    columns[union(names, names(columns))],
-    row.names = fit$frame$row.names %||% c(NA, -length(fit$y)), class = "data.frame", terms = fit$terms,
-    na.action = fit$na.action
-  )
+  names <- union(names, names(columns))
+  stats::setNames(columns[names], names)
 }
 
 # The variables of the formula before any transform, at the rows that were fitted.

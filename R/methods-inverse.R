@@ -121,7 +121,7 @@ link_level <- function(level, deriv, family) {
       " cannot be solved: only the slope can, for the level 0. Use scale = \"spline\" for the scale of the link."
     )
   }
-  eta <- tryCatch(suppressWarnings(family$linkfun(level)), error = function(cause) NaN)
+  eta <- or_else(suppressWarnings(family$linkfun(level)), NaN)
   is_mean <- is.finite(eta) && (is.null(family$validmu) || isTRUE(family$validmu(level))) &&
     isTRUE(all.equal(family$linkinv(eta), level))
   if (!is_mean) {

@@ -183,25 +183,9 @@ update.knotwise_fit <- function(object, formula., ..., evaluate = TRUE) {
   if (length(changes) > 0 && (is.null(names(changes)) || !all(nzchar(names(changes))))) {
     abort("argument", "Each change in update() needs a name, as in update(fit, degree = 2).")
   }
-  if (!missing(formula.)) {
-    changes$formula <- stats::update(formula(object), formula.)
-    # The fit has kept only a few values of the place where it was made. The rest are to be found from here.
-    kept <- environment(changes$formula)
-    kept <- if (!identical(kept, topenv(kept))) as.list(kept, all.names = TRUE)
-    environment(changes$formula) <- list2env(as.list(kept), parent = parent.frame())
-  }
-  call <- update_call(object$call, as.list(changes))
+  if (!missing(formula.)) changes$formula <- stats::update(formula(object), formula.)
+  call <- update_call(object$call, as.list(changes), parent.frame())
   if (check_flag(evaluate, "evaluate")) eval(call, parent.frame()) else call
-}
-
-update_call <- function(call, changes) {
-  is_stage <- !is.null(call[["fit"]])
-  own <- !is_stage | names(changes) %in% names(formals(eval(call[[1]], topenv())))
-  if (is_stage) call$fit <- update_call(call$fit, changes[!own])
-  for (name in names(changes)[own]) {
-    if (name %in% names(call) || !is.null(changes[[name]])) call[[name]] <- changes[[name]]
-  }
-  call
 }
 
 #' @export

@@ -45,7 +45,7 @@ quartiles <- function(values) {
 # there are no standard errors if there are none.
 estimated_parts <- function(fit, noise) {
   curves <- unname(fit$smooths[curve_numbers(fit)])
-  variances <- tryCatch(parameter_covariance(fit, noise = noise), knotwise_error = identity)
+  variances <- unless_declined(parameter_covariance(fit, noise = noise), identity)
   searched <- Filter(function(curve) !curve$status %in% c("given", "smooth"), curves)
   stops <- vapply(searched, function(curve) paste0("Knots of ", curve$axis$name, ": ", statuses[[curve$status]]), "")
   active <- do.call(rbind, lapply(curves, function(curve) {
@@ -114,7 +114,7 @@ geds_table <- function(geds) {
 # What curves and surfaces share of a summary: its `fields`, its `tables` and its last `lines`.
 tested_parts <- function(fit, noise) {
   figures <- explained_figures(fit)
-  tests <- tryCatch(tidy_terms(fit, noise), knotwise_error = function(cause) NULL)
+  tests <- unless_declined(tidy_terms(fit, noise))
   shown <- function(rows, columns) {
     table <- tests[rows, names(columns)]
     for (column in grep("^p", names(table))) table[[column]] <- format.pval(table[[column]], 3, 2e-16, na.form = "")

@@ -125,18 +125,18 @@ augment.knotwise_fit <- function(x, data = NULL, newdata = NULL, se_fit = FALSE,
 # NULL unless `newdata` has the response. The rows have weight 1.
 new_residuals <- function(fit, newdata, mu) {
   scope <- environment(fit$terms)
-  response <- fit$terms[[2]]
+  response <- attr(fit$terms, "predvars")[[2]] %||% fit$terms[[2]]
   if (!all(all.vars(response) %in% c(names(newdata), if (!identical(scope, topenv(scope))) names(scope)))) {
     return(NULL)
   }
   y <- with_context(
-    eval(response, in_fitted_units(newdata, attr(fit$terms, "units")), scope), "data", "Cannot read `newdata`",
+    eval(response, like_fitted(newdata, fit$terms), scope), "data", "Cannot read `newdata`",
     "Give it a response like the one that was fitted."
   )
   trials <- if (NCOL(y) == 2) rowSums(y) else 1
   if (NCOL(y) == 2) y <- y[, 1] / trials
   if (is.factor(y) || is.character(y)) y <- as.character(y) != levels(fit$frame$columns[[1]] %||% as.factor(y))[1]
-  y <- as.double(y)
+  y <- as_numbers(y, fit$response)
   if (is.null(fit$family)) y - mu else sign(y - mu) * sqrt(pmax(fit$family$dev.resids(y, mu, trials + 0 * y), 0))
 }
 

@@ -56,4 +56,4 @@ limits <- list(
 )
 
 # The layout of saved results. Raise it only together with a migration in upgrade_fit().
-format_version <- 4L
+format_version <- 5L

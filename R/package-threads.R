@@ -21,7 +21,21 @@ default_threads <- function() {
     return(check_count(chosen, "options(knotwise.threads)", 1, limits$threads))
   }
   # A forked worker shares the cores with its siblings. Two is the most that CRAN lets a package take unasked.
-  if (identical(process$id, Sys.getpid())) min(2L, environment_thread_limit()) else 1L
+  if (identical(process$id, Sys.getpid())) min(2L, environment_thread_limit(), available_cores()) else 1L
+}
+
+# A worker of a future has loaded parallelly, and is told its share of the cores through the option `mc.cores`. Asking
+# takes longer than a small fit, so the answer is kept while that stays the same.
+available_cores <- function() {
+  if (!isNamespaceLoaded("parallelly")) {
+    return(limits$threads)
+  }
+  settings <- options("mc.cores", "parallelly.availableCores.custom", "parallelly.availableCores.fallback")
+  if (!identical(process$core_settings, settings)) {
+    process$cores <- as.integer(parallelly::availableCores())
+    process$core_settings <- settings
+  }
+  process$cores
 }
 
 # Clusters and schedulers limit threads through OpenMP's variables. The first may hold a list, such as "4,2".

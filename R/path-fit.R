@@ -53,6 +53,7 @@ fit_path <- function(points, t = NULL, closed = FALSE, ..., degree = 3, knots = 
   if (missing(points)) abort("argument", "`points` is missing. Give a matrix with a row for each point.")
   control <- check_control(control)
   data <- read_path(points, t, check_flag(closed, "closed"), period)
+  tol <- as_distance(tol, data$unit, "tol", "`points`")
   frame <- principal_frame(data$points[seq_len(data$counted), , drop = FALSE])
   spec <- path_spec(data, frame$points, mget(c("degree", "knots", "n_knots", "tol", "norm"), environment()))
   scaled <- spec
@@ -60,7 +61,7 @@ fit_path <- function(points, t = NULL, closed = FALSE, ..., degree = 3, knots = 
   scaled$task$tol <- spec$task$tol / frame$scale * (1 - 1e-9)
   found <- cpp_fit_path(frame$points, scaled, is.null(t), core_control(control))
   found$distances <- found$distances * frame$scale
-  fit <- new_path(data, spec, found, control, call)
+  fit <- new_path(data, spec, found, control, detached(call))
   warn_of_path(fit, spec$task, control)
   fit
 }

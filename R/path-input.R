@@ -8,6 +8,7 @@ least_closed_knots <- 3L
 
 # The complete rows of `points`, with any `t`. The first so many are `counted`; any others only close the path.
 read_path <- function(points, t, closed, period) {
+  unit <- shared_unit(points)
   points <- point_matrix(points)
   axis <- new_axis(t, "t")
   if (!is.null(t)) t <- from_axis(t, axis)
@@ -19,7 +20,7 @@ read_path <- function(points, t, closed, period) {
   points <- points[rows, , drop = FALSE]
   check_points(points, closed, rows)
   if (!is.null(t)) t <- check_parameters(t[rows], rows)
-  data <- list(points = points, t = t, axis = axis, closed = closed, na.action = dropped)
+  data <- list(points = points, t = t, axis = axis, closed = closed, na.action = dropped, unit = unit)
   data$counted <- if (closed) count_unclosed(points) else nrow(points)
   data$period <- path_period(data, period)
   data
@@ -43,6 +44,22 @@ point_matrix <- function(points) {
     as_numbers(if (is.matrix(points)) unclass(points)[, one] else points[[one]], names[one])
   })
   matrix(unlist(columns), ncol = size, dimnames = list(NULL, names))
+}
+
+# The unit of a distance between points, if their coordinates have one. A path comes back in plain numbers, so units
+# that differ only in size are not converted.
+shared_unit <- function(points) {
+  units <- unique(lapply(if (is.data.frame(points)) points else list(points), unit_of))
+  if (length(units) == 1) {
+    return(units[[1]])
+  }
+  units <- Filter(Negate(is.null), units)
+  for (pair in if (length(units) > 1) utils::combn(units, 2, simplify = FALSE)) {
+    if (!is.null(or_else(in_unit(with_unit(1, pair[[1]]), pair[[2]], "points", "points"), NULL))) {
+      words <- vapply(pair, unit_words, "")
+      abort("data", "`points` has columns in ", words[1], " and in ", words[2], ". Convert them to one unit.")
+    }
+  }
 }
 
 check_points <- function(points, closed, rows) {

@@ -14,8 +14,6 @@ offsets_of <- function(fit) {
   lapply(as.list(attr(fit$terms, "variables"))[attr(fit$terms, "offset") + 1], `[[`, 2)
 }
 
-is_call_to <- function(expr, name) is.call(expr) && identical(expr[[1]], as.name(name))
-
 # As text, in the brackets that arithmetic needs.
 with_offsets <- function(expr, operator, offsets) {
   deparse1(Reduce(function(left, right) call(operator, left, right), offsets, expr), backtick = FALSE)

@@ -100,8 +100,10 @@ check_limit <- function(limit, name, curve) {
 #' @rdname spline_pieces
 #' @export
 spline_roots <- function(object, level = 0, deriv = 0, term = NULL, scale = c("spline", "data"), conf.level = NULL) {
-  if (is.numeric(level) && length(level) > 1 && !inherits(object, "knotwise_fits")) {
-    tables <- lapply(level, function(one) root_table(spline_roots(object, one, deriv, term, scale, conf.level)))
+  if ((is.numeric(level) || !is.null(unit_of(level))) && length(level) > 1 && !inherits(object, "knotwise_fits")) {
+    tables <- lapply(seq_along(level), function(one) {
+      root_table(spline_roots(object, level[one], deriv, term, scale, conf.level))
+    })
     return(cbind(level = rep(as.double(level), vapply(tables, nrow, 0L)), bind_frames(tables)))
   }
   UseMethod("spline_roots")
@@ -117,9 +119,10 @@ root_table <- function(roots) {
 spline_roots.default <- function(object, level = 0, deriv = 0, term = NULL, scale = c("spline", "data"),
                                  conf.level = NULL) {
   curve <- as_curve(object, term)
-  level <- check_number(level, "level")
   deriv <- check_deriv(deriv)
   is_inverse <- check_choice(scale, "scale") == "data" && inherits(object, "knotwise_fit")
+  unit <- response_unit(curve, deriv, if (!is_inverse) object[["family"]])
+  level <- check_number(as_level(level, unit, "level", "the curve"), "level")
   if (!is.null(conf.level)) conf.level <- check_level(conf.level, "conf.level")
   if (is_inverse) {
     return(inverse_prediction(check_fit(object, "object"), curve, level, deriv, conf.level))

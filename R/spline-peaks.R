@@ -56,6 +56,7 @@ spline_peaks <- function(object, min_prominence = NULL, conf.level = 0.95, term 
     return(stack_fits(object, function(fit) spline_peaks(fit, min_prominence, conf.level, term)))
   }
   curve <- as_curve(object, term)
+  min_prominence <- as_distance(min_prominence, response_unit(curve), "min_prominence", "the curve")
   if (!is.null(min_prominence)) min_prominence <- check_number(min_prominence, "min_prominence", 0)
   conf.level <- check_level(conf.level, "conf.level")
   if (inherits(object, "knotwise_fit")) object <- check_fit(object, "object")

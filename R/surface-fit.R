@@ -71,7 +71,7 @@ fit_surface <- function(formula, data, degree = 3, knots = NULL, n_knots = NULL,
   if (!missing(control)) control <- check_control(control)
   input <- read_surface(call, environment(), if (!missing(family)) family)
   options <- mget(surface_options, environment())
-  run_surface(input$model, surface_spec(input$model, input$variables, options), control, call)
+  run_surface(input$model, surface_spec(input$model, input$variables, options), control, input$call)
 }
 
 run_surface <- function(model, spec, control, call) {

@@ -3,19 +3,19 @@
 # The response is a vector, with a value of each variable for each of its own; or a matrix, whose rows
 # and columns are at the values of the variables and whose holes are NA. Weights are NULL or shaped like it.
 
-# The `model`, and the two `variables` as read_variable() gives them.
+# The `model`, the two `variables` as read_variable() gives them, and the `call` to keep.
 read_surface <- function(call, arguments, family) {
   value <- function(name) if (name %in% names(call)) argument_value(name, arguments)
   first <- value("formula")
   if (is.matrix(first)) {
-    return(read_matrix(first, value, names(call), family, arguments$control$threads))
+    return(c(read_matrix(first, value, names(call), family, arguments$control$threads), call = detached(call)))
   }
   if (!inherits(first, "formula")) {
     fix <- if (is.data.frame(first)) " The data come second; for a table of heights, use as.matrix()." else ""
     refuse("formula", "a formula such as z ~ x + y, or a matrix", first, fix)
   }
   input <- read_input(call, arguments, function(formula, data) surface_layout(formula, data, family))
-  list(model = new_model(input, family, "squared"), variables = input$splines)
+  list(model = new_model(input, family, "squared"), variables = input$splines, call = kept_call(call, input))
 }
 
 surface_layout <- function(formula, data, family) {
@@ -40,16 +40,17 @@ read_matrix <- function(z, value, given, family, threads) {
   if (length(z) == 0) abort("data", "The matrix is empty, so there is nothing to fit. Check how it was made.")
   if (is.character(z)) refuse_text(z, "z")
   if (!is.numeric(z) && !is.logical(z)) refuse("z", "a numeric matrix", z, paste0(" It holds ", typeof(z), " values."))
-  z <- unclass(z)
+  response <- new_response("z", z)
+  z <- `attr<-`(unclass(z), "units", NULL)
   if (!is.double(z)) storage.mode(z) <- "double"
   check_holes(z, value("na.action") %||% getOption("na.action"))
   variables <- lapply(1:2, function(side) matrix_axis(value(c("x", "y")[side]), side, dim(z)[side], threads))
   weights <- matrix_weights(value("weights"), z)
   formula <- stats::as.formula("z ~ x + y", baseenv())
   model <- new_model(list(
-    y = without_holes(z, NULL)$y, weights = as.vector(weights), response = "z", row_names = function() cell_names(z),
-    splines = variables, offset = NULL, covariates = matrix(0, length(z), 0), linear = NULL,
-    terms = stats::terms(formula), formula = formula, variables = c("x", "y"), na.action = NULL,
+    y = without_holes(z, NULL)$y, weights = as.vector(weights), response = response,
+    row_names = function() cell_names(z), splines = variables, offset = NULL, covariates = matrix(0, length(z), 0),
+    linear = NULL, terms = stats::terms(formula), formula = formula, variables = c("x", "y"), na.action = NULL,
     frame = list(columns = list(), sources = list(), row.names = c(NA, -length(z)))
   ), family, "squared")
   model[c("y", "weights")] <- list(z, weights)

@@ -79,10 +79,10 @@ grid_places <- function(object, newdata) {
   if (!is.list(newdata)) refuse("newdata", paste("a list with", list_values(object$variables)), newdata)
   absent <- setdiff(object$variables, names(newdata))
   if (length(absent) > 0) refuse_newdata(absent[1], newdata)
-  newdata <- in_fitted_units(newdata, attr(object$terms, "units"))
+  newdata <- like_fitted(newdata, object$terms)
   variables <- attr(object$terms, "predvars") %||% attr(object$terms, "variables")
   Map(function(column, axis) {
-    from_axis(with_context(
+    along_axis(with_context(
       eval(variables[[column + 1]], newdata, environment(object$terms)), "data", "Cannot read `newdata`",
       "Give it vectors like those that were fitted."
     ), axis)

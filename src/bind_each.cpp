@@ -2,6 +2,7 @@
 #include <atomic>
 #include <deque>
 #include <optional>
+#include <string>
 #include <thread>
 #include <utility>
 
@@ -24,12 +25,12 @@ class ReadyModel {
     if (loss_->is_foreign()) throw std::invalid_argument("a family in R cannot run on threads");
   }
 
-  // Touches nothing of R's. An error leaves no fit, and does not stop the other models.
+  // Touches nothing of R's. An error is kept, and does not stop the other models.
   void fit(const Control& control) {
     try {
       fit_ = fit_model(rows_, std::move(terms_), *loss_, dispersion_, control);
-    } catch (const std::exception&) {
-      fit_.reset();
+    } catch (const std::exception& error) {
+      error_ = error.what();
     }
     is_done_ = true;
   }
@@ -37,7 +38,7 @@ class ReadyModel {
   bool is_done() const { return is_done_; }
 
   Rcpp::RObject report() const {
-    return fit_ ? Rcpp::RObject(report_list(*fit_)) : Rcpp::RObject();
+    return fit_ ? Rcpp::RObject(report_list(*fit_)) : Rcpp::RObject(Rcpp::wrap(error_));
   }
 
  private:
@@ -46,13 +47,14 @@ class ReadyModel {
   ArrangedData rows_;
   Terms terms_;
   std::optional<ModelFit> fit_;
+  std::string error_;
   std::atomic<bool> is_done_{false};
 };
 
 }  // namespace
 
 // Calls finish(number, report) for each of `models` in order, while other threads fit later ones.
-// The report is what cpp_fit_model() gives; or NULL where that would raise an error.
+// The report is what cpp_fit_model() gives; or the message of the error that it would raise.
 // [[Rcpp::export(rng = false)]]
 void cpp_fit_models(const Rcpp::List& models, const Rcpp::List& settings,
                     const Rcpp::Function& finish) {

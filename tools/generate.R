@@ -1,9 +1,13 @@
 # Rewrites every generated file: src/Makevars, src/unity/, the Rcpp glue, NAMESPACE and man/.
 # Run from the package root after adding a source file or changing an export or a help page.
 
+unlink("R/RcppExports.R")
 Rcpp::compileAttributes()
 # No Eigen type crosses to R, so the glue is spared the slowest header of all.
 writeLines(grep("<RcppEigen.h>", readLines("src/RcppExports.cpp"), invert = TRUE, value = TRUE), "src/RcppExports.cpp")
+# An exception of the core becomes a classed error.
+glue <- readLines("R/RcppExports.R")
+writeLines(sub("(\\.Call\\([^()]*\\))", "in_core(\\1)", glue), "R/RcppExports.R")
 
 # Each folder is compiled as one translation unit, so that its headers and templates are compiled once.
 unlink("src/unity", recursive = TRUE)

@@ -79,3 +79,10 @@ test_that("when a worker dies, the finished fits are kept and the lost groups ar
   expect_identical(survive("g04"), "g04")
   expect_identical(survive(sprintf("g%02d", 3:8)), sprintf("g%02d", 3:8))
 })
+
+test_that("a fit inside a user's own future takes only the cores of its worker", {
+  on_two_workers({
+    threads <- future::future(c(usable(), parallelly::availableCores()), globals = list(usable = usable_threads))
+    expect_equal(unname(future::value(threads)), c(1, 1))
+  })
+})

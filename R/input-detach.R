@@ -1,0 +1,111 @@
+# Cuts values loose from the place where they were made, so that a saved result drags nothing else along.
+
+# The frames from `scope` up to the workspace or the package that it belongs to, which is not saved with it.
+local_frames <- function(scope) {
+  top <- topenv(scope, NULL)
+  frames <- list()
+  while (!identical(scope, top) && !identical(scope, emptyenv())) {
+    frames <- c(frames, scope)
+    scope <- parent.env(scope)
+  }
+  frames
+}
+
+is_local <- function(variables, scope) variables %in% unlist(lapply(local_frames(scope), names))
+
+# Puts into the environment `kept` what the `uses` read from the local frames of `scope`.
+keep_uses <- function(kept, uses, scope, seen = new.env()) {
+  frames <- local_frames(scope)
+  for (name in unique(names(uses)[is_local(names(uses), scope)])) {
+    how <- unique(unlist(uses[names(uses) == name]))
+    mode <- if (identical(how, "(")) "function" else "any"
+    # An argument that was never given, or fails, is left out: the code may never reach it.
+    frame <- Find(function(frame) or_else(exists(name, frame, mode = mode, inherits = FALSE), FALSE), frames)
+    if (is.null(frame) || name == "...") next
+    value <- or_else(list(suppressWarnings(frame[[name]])), NULL)
+    if (!is.null(value)) kept[[name]] <- detached(fields_of(value[[1]], how), seen)
+  }
+  kept
+}
+
+# Of a list or an environment whose fields are all that is read, only those.
+fields_of <- function(value, fields) {
+  is_cut <- (is.list(value) || is.environment(value)) && all(fields %in% names(value))
+  if (is_cut) lapply(stats::setNames(nm = fields), function(field) value[[field]]) else value
+}
+
+# The same value, whose functions, formulas and environments hold only what they read, and no source text. `seen` pairs
+# those that are done with their copies, since they may refer to each other.
+detached <- function(value, seen = new.env()) {
+  if (is.function(value) || is.environment(value)) {
+    done <- Find(function(pair) identical(pair[[1]], value), seen$pairs)
+    return(done[[2]] %||% if (is.function(value)) detached_function(value, seen) else detached_frame(value, seen))
+  }
+  if (is.name(value) || is.null(value) || isS4(value)) {
+    return(value)
+  }
+  if (is.call(value) || is.list(value)) {
+    parts <- lapply(unclass(value), detached, seen)
+    if (is_call_to(value, "function")) parts[4] <- list(NULL)
+    copy <- if (is.call(value)) as.call(parts) else if (is.pairlist(value)) as.pairlist(parts) else parts
+    if (any(names(attributes(value)) != "names")) attributes(copy) <- attributes(value)
+    value <- copy
+  }
+  detached_attributes(value, seen)
+}
+
+detached_attributes <- function(value, seen) {
+  for (name in names(attributes(value))) {
+    own <- attr(value, name)
+    if (name %in% c("srcref", "srcfile", "wholeSrcref")) {
+      attr(value, name) <- NULL
+    } else if (name == ".Environment") {
+      attr(value, name) <- keep_uses(own_scope(own), uses_in(value), own, seen)
+    } else if (!is.atomic(own)) {
+      attr(value, name) <- detached(own, seen)
+    }
+  }
+  value
+}
+
+own_scope <- function(scope) new.env(parent = topenv(scope, NULL))
+
+detached_function <- function(fun, seen) {
+  scope <- environment(fun)
+  if (is.null(scope) || isNamespace(scope) || isS4(fun)) {
+    return(fun)
+  }
+  copy <- if (is.null(attr(fun, "srcref"))) fun else utils::removeSource(fun)
+  # Most functions, such as those of R's families, read nothing local, which is quicker to see than what they read.
+  names <- c(all.names(body(fun)), unlist(lapply(formals(fun), all.names)))
+  if (!any(is_local(setdiff(names, names(formals(fun))), scope)) && !any(lookups %in% names)) {
+    return(`environment<-`(copy, topenv(scope, NULL)))
+  }
+  uses <- uses_in(call("function", formals(fun), body(fun)))
+  kept <- own_scope(scope)
+  if ("..." %in% names(uses) && is_local("...", scope)) {
+    dots <- detached(eval(quote(list(...)), scope), seen)
+    kept <- do.call(as.function(alist(... = , {
+      list(...)
+      environment()
+    }), parent.env(kept)), dots, quote = TRUE, envir = baseenv())
+  }
+  environment(copy) <- kept
+  seen$pairs <- c(seen$pairs, list(list(fun, copy)))
+  keep_uses(kept, uses, scope, seen)
+  copy
+}
+
+# With these, code can read names that all.names() does not list.
+lookups <- c("get", "get0", "do.call", "match.fun", "function")
+
+detached_frame <- function(frame, seen) {
+  if (length(local_frames(frame)) == 0) {
+    return(frame)
+  }
+  copy <- own_scope(frame)
+  seen$pairs <- c(seen$pairs, list(list(frame, copy)))
+  for (name in names(frame)) copy[[name]] <- detached(frame[[name]], seen)
+  attributes(copy) <- attributes(frame)
+  copy
+}
