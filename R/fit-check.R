@@ -73,7 +73,8 @@ check_stored_random <- function(fit, rows = NULL) {
   for (group in fit[["random"]]) {
     count <- length(group$levels)
     is_whole <- all_finite(group$coefficients) && length(group$coefficients) == count && is_number(group$lambda) &&
-      group$lambda > 0 && all_finite(group$columns) && identical(unname(lengths(group$keys)), rep(count, length(group$columns)))
+      group$lambda > 0 && all_finite(group$columns) &&
+      identical(unname(lengths(group$keys)), rep(count, length(group$columns)))
     if (!is_whole) damaged("random")
     if (!is.null(rows) && !all(check_column(group$x, "random", rows) %in% seq_len(count))) damaged("random")
   }

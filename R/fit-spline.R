@@ -101,6 +101,7 @@
 #'
 #' @param formula A formula such as `y ~ x`, or one with [free()] terms; or the x values; or a lone `ts` or zoo.
 #' @param data A data frame or a [table in a database][knotwise_databases]; or, after the x values, the y values.
+#'   [knotwise-input] says how units and groups are read, and what the fit keeps.
 #' @param ... Not used; anything here is an error. The other arguments must be named in full.
 #' @param degree A whole number: 0 to 7 with given knots, 0 to 5 where knots are placed. 0 is steps, 1 a broken line
 #'   and 3 cubic. Given several, the criterion chooses one.
@@ -131,7 +132,7 @@
 #' @param variance `"auto"` lets the automatic choice, and the standard errors of any fit with placed knots, allow for
 #'   noise whose size changes along x; `"constant"` does not.
 #' @param period The length of a cycle, round which x wraps: a number in the units of x, which are days for dates and
-#'   seconds for times; or a `difftime`.
+#'   seconds for times; or a span [with a unit][knotwise-input], such as a `difftime`.
 #' @return A `knotwise_fit`, which is also a `knotwise_spline`. See [predict.knotwise_fit()],
 #'   [plot.knotwise_fit()], [fitted.knotwise_fit()], [confint.knotwise_fit()], [spline_breaks()],
 #'   [spline_peaks()] and [spline_pieces()].

@@ -31,8 +31,8 @@ upgrade_noise <- function(fit, version) {
   with_smooths(c(own, list(frame = fit[["frame"]])), smooths)
 }
 
-# Before format 5, a curve had no unit but that of a difftime, the terms knew of no calendars, and a random intercept had
-# only the names of its levels.
+# Before format 5, a curve had no unit but that of a difftime, the terms knew of no calendars, and a random intercept
+# had only the names of its levels.
 upgrade_input <- function(fit) {
   smooths <- smooths_of(fit)
   for (term in curve_numbers(fit)) {

@@ -23,7 +23,8 @@ is_calendar <- function(axis) !axis$kind %in% c("numeric", "difftime")
 axis_unit <- function(axis) switch(axis$kind, Date = "days", POSIXct = "secs", axis$detail)
 
 # Doubles in the units of the axis. Plain numbers are taken to be in those units already.
-from_axis <- function(values, axis, name = axis$name, owner = paste("the spline's", axis$name)) {
+from_axis <- function(values, axis, name = axis$name) {
+  owner <- paste("the spline's", axis$name)
   own <- new_axis(values, name)
   if (own$kind == "numeric" && is.null(own$detail)) {
     return(as_numbers(values, name))

@@ -13,19 +13,24 @@ as_written <- function(expr, name) if (is.language(expr)) expr else stand_in(nam
 
 is_value <- function(expr) !is.language(expr) && !is.null(expr)
 
+# The names of the arguments that hold rows of data as values.
+data_by_value <- function(call) {
+  Filter(function(name) is_value(call[[name]]), intersect(c("formula", "data", "x", "y", "weights"), names(call)))
+}
+
 # Of data that came as values, the call keeps the columns and the rows that the `input` was read from.
 kept_call <- function(call, input) {
-  if (inherits(call[["formula"]], "formula")) call$formula <- input$formula
+  has_formula <- inherits(call[["formula"]], "formula")
   if (isTRUE(input[["has_formula"]]) && is_value(call[["data"]])) {
     names <- c(names_in(input$formula), names_in(call[["weights"]]))
     call$data <- if (is_lazy_table(call$data)) stand_in("data") else named_columns(check_data(call$data), names)
   }
-  given <- intersect(c("formula", "data", "x", "y", "weights"), names(call))
-  given <- given[vapply(as.list(call)[given], is_value, NA)]
-  if (!is.null(input[["subset"]]) && any(given != "weights")) call <- with_rows_of_subset(call, given, input)
-  formula <- call[["formula"]]
-  call <- detached(call[names(call) != "formula" | !inherits(formula, "formula")])
-  if (inherits(formula, "formula")) as.call(append(as.list(call), list(formula = formula), 1)) else call
+  given <- if (!is.null(input[["subset"]])) data_by_value(call)
+  if (any(given != "weights")) call <- with_rows_of_subset(call, given, input)
+  if (has_formula) call$formula <- quote(formula)
+  call <- detached(call)
+  if (has_formula) call$formula <- input$formula
+  call
 }
 
 named_columns <- function(data, names) {
@@ -80,7 +85,7 @@ without_kept_subset <- function(call, rows_changed) {
   if (!identical(call[["subset"]], stand_in("subset"))) {
     return(call)
   }
-  cut <- Filter(function(name) is_value(call[[name]]), intersect(c("formula", "data", "x", "y", "weights"), names(call)))
+  cut <- data_by_value(call)
   if (length(rows_changed) > 0) for (name in cut) call[[name]] <- stand_in(name)
   if (length(rows_changed) == 0 && length(cut) > 0) call$subset <- NULL
   call

@@ -25,8 +25,8 @@
 #' @param threads The most threads to use, in the fit and in its methods.
 #'   The result does not depend on it. `NULL` is
 #'   `getOption("knotwise.threads")`, which also governs the evaluation of other splines.
-#'   Without that option it is 2; or 1 in a forked worker, or if the environment variable
-#'   `OMP_NUM_THREADS` or `OMP_THREAD_LIMIT` is 1.
+#'   Without that option it is 2; or 1 in a forked worker, in a future whose `parallelly::availableCores()` is 1, or if
+#'   the environment variable `OMP_NUM_THREADS` or `OMP_THREAD_LIMIT` is 1.
 #' @param progress Whether a search that takes over a second shows its progress. `NULL` is `TRUE`
 #'   in an interactive R.
 #' @param ... Not used; anything here is an error.

@@ -16,6 +16,9 @@ is_local <- function(variables, scope) variables %in% unlist(lapply(local_frames
 # Puts into the environment `kept` what the `uses` read from the local frames of `scope`.
 keep_uses <- function(kept, uses, scope, seen = new.env()) {
   frames <- local_frames(scope)
+  if (length(frames) == 0) {
+    return(kept)
+  }
   for (name in unique(names(uses)[is_local(names(uses), scope)])) {
     how <- unique(unlist(uses[names(uses) == name]))
     mode <- if (identical(how, "(")) "function" else "any"
@@ -37,11 +40,14 @@ fields_of <- function(value, fields) {
 # The same value, whose functions, formulas and environments hold only what they read, and no source text. `seen` pairs
 # those that are done with their copies, since they may refer to each other.
 detached <- function(value, seen = new.env()) {
+  if (is.name(value) || (is.atomic(value) && is.null(attributes(value)))) {
+    return(value)
+  }
   if (is.function(value) || is.environment(value)) {
     done <- Find(function(pair) identical(pair[[1]], value), seen$pairs)
     return(done[[2]] %||% if (is.function(value)) detached_function(value, seen) else detached_frame(value, seen))
   }
-  if (is.name(value) || is.null(value) || isS4(value)) {
+  if (is.null(value) || isS4(value) || (is.call(value) && is_mere_code(value))) {
     return(value)
   }
   if (is.call(value) || is.list(value)) {
@@ -52,6 +58,13 @@ detached <- function(value, seen = new.env()) {
     value <- copy
   }
   detached_attributes(value, seen)
+}
+
+# Whether a call that holds no data holds no environment either. serialize() finds one far sooner than R code can.
+is_mere_code <- function(call) {
+  is_mere <- all(vapply(unclass(call), function(part) is.language(part) || (is.atomic(part) && length(part) < 2), NA))
+  if (is_mere) serialize(call, NULL, refhook = function(reference) format(is_mere <<- FALSE))
+  is_mere
 }
 
 detached_attributes <- function(value, seen) {
@@ -84,11 +97,9 @@ detached_function <- function(fun, seen) {
   uses <- uses_in(call("function", formals(fun), body(fun)))
   kept <- own_scope(scope)
   if ("..." %in% names(uses) && is_local("...", scope)) {
-    dots <- detached(eval(quote(list(...)), scope), seen)
-    kept <- do.call(as.function(alist(... = , {
-      list(...)
-      environment()
-    }), parent.env(kept)), dots, quote = TRUE, envir = baseenv())
+    with_dots <- `environment<-`(function(...) environment(), parent.env(kept))
+    dots <- detached(eval(call("list", as.name("...")), scope), seen)
+    kept <- do.call(with_dots, dots, quote = TRUE, envir = baseenv())
   }
   environment(copy) <- kept
   seen$pairs <- c(seen$pairs, list(list(fun, copy)))

@@ -14,16 +14,16 @@ read_input <- function(call, arguments, layout_of = curve_layout) {
   layout <- layout_of(formula, data)
   layout$has_period <- given("period")
   # Beside a formula, `weights` and `subset` may name columns.
-  extras <- as.list(call)[intersect(row_arguments, names(call))]
+  extras <- as.list(call)[names(call) %in% row_arguments]
   if (has_formula) data <- without_coded_columns(data, c(formula, extras))
-  evaluated <- Map(function(extra, name) {
-    if (has_formula) read_argument(eval(extra, data, environment(formula)), name) else value(name)
-  }, extras, names(extras))
+  evaluated <- lapply(stats::setNames(nm = names(extras)), function(name) {
+    if (has_formula) read_argument(eval(extras[[name]], data, environment(formula)), name) else value(name)
+  })
   frame <- read_frame(layout$terms, data, evaluated[["weights"]])
   needs <- formula_needs(frame, data, if (has_formula) extras, layout$formula, if (has_formula) evaluated)
   if (length(needs$sources) > 0) frame[[extra_column(frame, "row")]] <- seq_len(nrow(frame))
   origin <- list(has_formula = has_formula, rows_given = nrow(frame))
-  origin$subset <- subset_rows(evaluated[["subset"]], nrow(frame))
+  if (given("subset")) origin$subset <- subset_rows(evaluated[["subset"]], nrow(frame))
   if (!is.null(origin$subset)) frame <- frame[origin$subset, , drop = FALSE]
   frame <- drop_missing(frame, if (given("na.action")) value("na.action") else getOption("na.action"))
   c(columns_of(frame, layout, needs, arguments$control$threads), origin)
@@ -42,7 +42,8 @@ frame_extra <- function(frame, name) .subset2(frame, extra_column(frame, name))
 frame_offset <- function(frame, unit) {
   Reduce(`+`, lapply(attr(attr(frame, "terms"), "offset"), function(column) {
     values <- frame[[column]]
-    is_converted <- !is.null(unit) && !is.null(unit_of(values)) && !grepl("(re ", unit_words(unit_of(values)), fixed = TRUE)
+    own <- if (!is.null(unit)) unit_of(values)
+    is_converted <- !is.null(own) && !grepl("(re ", unit_words(own), fixed = TRUE)
     if (is_converted) in_unit(values, unit, "offset", "the response") else as_numbers(values, "offset")
   }))
 }

@@ -1,10 +1,10 @@
 # What a fit keeps of its formula and its model frame, and nothing else of the place where it was made.
 
 # What the names in the formula of a whole `frame` stand for. `variables` have a value for each row, so new data must
-# supply them. `sources` holds those that are not columns of the frame, as x is not in log(x), and `classes` the unit or
-# the calendar of any that has one. `predvars` reads the frame, and `scope` holds all else that this needs, such as the breaks
-# of cut(). `extras` are the expressions for the weights and the subset, and `evaluated` their values.
-formula_needs <- function(frame, data, extras, formula = NULL, evaluated = NULL) {
+# supply them. `sources` holds those that are not columns of the frame, as x is not in log(x), and `classes` their units
+# and calendars. `predvars` reads the frame, and `scope` holds all else that this needs, such as the breaks of cut().
+# `extras` are the expressions for the weights and the subset, and `evaluated` their values.
+formula_needs <- function(frame, data, extras, formula = attr(frame, "terms"), evaluated = NULL) {
   terms <- attr(frame, "terms")
   outside <- environment(terms)
   has_rows <- function(value) !is.function(value) && NROW(value) == nrow(frame)
@@ -16,30 +16,49 @@ formula_needs <- function(frame, data, extras, formula = NULL, evaluated = NULL)
     predvars <- folded$expr
     rows <- union(rows, folded$rows)
   }
-  is_plain <- all(vapply(predvars, is.name, NA))
-  whole <- if (is_plain) rows else setdiff(rows, indexed_names(predvars))
-  columns <- Filter(function(value) is.atomic(value) || inherits(value, "POSIXlt"), values[whole])
-  uses <- if (!is_plain) uses_in(predvars, rows)
-  scope <- keep_uses(own_scope(outside), c(uses, update_uses(formula, extras, data, outside)), outside)
-  list2env(c(workspace_constants(uses, outside), local_extras(extras, evaluated, data, outside)), scope)
+  extras <- extras[vapply(extras, is.language, NA)]
+  # Most formulas name only their variables and R's functions, which is far quicker to see than what they read.
+  names <- all.names(as.call(c(quote(list), formula[-2], predvars, extras)))
+  own <- c(names(data), if (length(extras) == 0) rows)
+  is_plain <- length(rows) == length(values) && !any(names %in% c(lookups, index_operators)) &&
+    !any(is_local(names[!names %in% own], outside))
+  columns <- values[if (is_plain) rows else setdiff(rows, indexed_names(predvars))]
+  columns <- columns[vapply(columns, function(value) is.atomic(value) || inherits(value, "POSIXlt"), NA)]
+  read <- if (is_plain) all.vars(predvars[-2]) else variables_in(predvars[-2])
+  scope <- if (!is_plain) kept_scope(uses_in(predvars, rows), formula, extras, evaluated, data)
   list(
-    variables = if (is_plain) intersect(all.vars(terms[[3]]), rows) else intersect(variables_in(predvars[-2]), rows),
-    sources = columns[setdiff(names(columns), names(frame))], classes = source_classes(columns),
-    predvars = if (is_plain) predvars else detached(predvars),
-    scope = if (length(scope) > 0) scope else parent.env(scope)
+    variables = read[read %in% rows], sources = columns[!names(columns) %in% names(frame)],
+    classes = source_classes(columns), predvars = detached(predvars), scope = scope %||% topenv(outside, NULL)
   )
+}
+
+kept_scope <- function(uses, formula, extras, evaluated, data) {
+  outside <- environment(formula)
+  scope <- keep_uses(own_scope(outside), c(uses, update_uses(formula, extras, data, outside)), outside)
+  list2env(workspace_constants(uses, outside), scope)
+  for (name in intersect(names(extras), names(evaluated))) {
+    # Weights or a subset that read no column, but something local, are kept as they came out.
+    extra <- extras[[name]]
+    read <- variables_in(extra)
+    if (any(read %in% names(data)) || !any(is_local(read, outside))) next
+    scope[[if (is.name(extra)) as.character(extra) else extra_name(name)]] <- detached(evaluated[[name]])
+  }
+  if (length(scope) > 0) scope
 }
 
 variable_values <- function(names, data, scope) {
   lapply(stats::setNames(nm = names), function(name) if (name %in% names(data)) data[[name]] else get0(name, scope))
 }
 
+# As attributes for the terms.
 source_classes <- function(columns) {
-  columns <- Filter(is.object, columns)
-  classes <- list(
-    units = Filter(Negate(is.null), lapply(columns, unit_of)),
-    calendars = Filter(is_calendar, Map(new_axis, columns, names(columns)))
-  )
+  classed <- columns[vapply(columns, is.object, NA)]
+  if (length(classed) == 0) {
+    return(list(unitless = names(columns)))
+  }
+  units <- Filter(Negate(is.null), lapply(classed, unit_of))
+  calendars <- Filter(is_calendar, Map(new_axis, classed, names(classed)))
+  classes <- list(units = units, unitless = setdiff(names(columns), names(units)), calendars = calendars)
   classes[lengths(classes) > 0]
 }
 
@@ -66,10 +85,12 @@ fold_constants <- function(expr, rows, scope, has_rows) {
 
 is_small <- function(value) is.function(value) || is.null(value) || (is.atomic(value) && length(value) == 1)
 
+index_operators <- c("$", "@", "[", "[[")
+
 # The variables of which only a part is taken, as in M[, 1].
 indexed_names <- function(expr) {
   if (is.call(expr)) {
-    own <- if (is_call_to(expr, c("$", "@", "[", "[[")) && is.name(expr[[2]])) as.character(expr[[2]])
+    own <- if (is_call_to(expr, index_operators) && is.name(expr[[2]])) as.character(expr[[2]])
     c(own, unlist(lapply(as.list(expr)[-1], indexed_names)))
   }
 }
@@ -92,18 +113,11 @@ update_uses <- function(formula, extras, data, scope) {
 # A constant of the workspace may change, or be gone when the fit is opened again.
 workspace_constants <- function(uses, scope) {
   uses <- uses[!is_local(names(uses), scope) & !vapply(uses, identical, NA, "(")]
+  if (length(uses) == 0) {
+    return(list())
+  }
   values <- Filter(function(value) length(value) > 0 && !is.function(value), variable_values(names(uses), NULL, scope))
   Map(function(value, name) detached(fields_of(value, unlist(uses[names(uses) == name]))), values, names(values))
-}
-
-# Weights or a subset that read no column, but something local, are kept as they came out.
-local_extras <- function(extras, evaluated, data, scope) {
-  extras <- Filter(function(extra) {
-    names <- variables_in(extra)
-    !any(names %in% names(data)) && any(is_local(names, scope))
-  }, extras[names(evaluated)])
-  names <- Map(function(extra, name) if (is.name(extra)) as.character(extra) else extra_name(name), extras, names(extras))
-  stats::setNames(detached(evaluated[names(extras)]), unlist(names))
 }
 
 extra_name <- function(name) paste0("(", name, ")")
@@ -127,9 +141,10 @@ frame_to_keep <- function(frame, layout, needs) {
   # A periodic term holds only the places on its cycle.
   cycles <- Filter(function(spline) isTRUE(layout$has_period) || !is.null(spline$options$period), layout$splines)
   columns <- unclass(frame)[!seq_along(frame) %in% setdiff(held, vapply(cycles, `[[`, 0L, "column"))]
-  sources <- lapply(needs$sources, take_rows, frame_extra(frame, "row"))
+  row <- if (length(needs$sources) > 0) extra_column(frame, "row")
   list(
-    columns = detached(lapply(columns[names(columns) != extra_column(frame, "row")], own_copy)),
-    sources = detached(sources), row.names = .row_names_info(frame, 0L)
+    columns = lapply(columns[!names(columns) %in% row], function(column) detached(own_copy(column))),
+    sources = lapply(needs$sources, function(values) detached(take_rows(values, .subset2(frame, row)))),
+    row.names = .row_names_info(frame, 0L)
   )
 }

@@ -32,7 +32,7 @@ linear_terms <- function(calls, carried) {
     return(NULL)
   }
   terms <- stats::terms(sum_formula(others))
-  if (!any(vapply(attr(terms, "variables"), identical, NA, carried))) {
+  if (is.null(carried) || !any(vapply(attr(terms, "variables"), identical, NA, carried))) {
     return(terms)
   }
   whole <- stats::terms(sum_formula(c(calls, carried)))
@@ -58,13 +58,12 @@ check_linear_size <- function(terms, frame) {
   variables <- unclass(frame)[variable_names(terms)]
   has_levels <- vapply(variables, function(values) is_text(values) || is.logical(values), NA)
   sizes <- vapply(variables, function(values) {
-    if (is.character(values)) length(unique(values)) else if (is.logical(values)) 2 else max(nlevels(values), NCOL(values))
+    if (is.character(values)) length(unique(values)) else max(nlevels(values), NCOL(values), 2 * is.logical(values))
   }, 0)
-  columns <- apply(codes, 2, function(code) prod((sizes - (has_levels & code == 1))[code > 0]))
-  widest <- colnames(codes)[which.max(columns)]
+  columns <- round(exp(colSums(log(pmax(sizes - has_levels * (codes == 1), 1)) * (codes > 0))))
   check_parameter_count(sum(columns), paste0(
-    "`", widest, "` has ", count_of(max(columns), "column"), ". Merge its levels, or make it a random intercept, (1 | ",
-    widest, "); or if it is a number read as text, convert it."
+    "`", names(which.max(columns)), "` has ", count_of(max(columns), "column"),
+    ". Merge its levels, or make it a random intercept, as in (1 | g); or if it is a number read as text, convert it."
   ))
 }
 

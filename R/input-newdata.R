@@ -24,8 +24,9 @@ new_frame <- function(object, newdata, na.action = NULL) {
   frame <- reading_newdata(with_plain_columns(
     stats::model.frame.default(terms, like_fitted(newdata, object$terms), na.action = NULL)
   ))
-  for (name in intersect(names(object$linear$levels), names(frame))) {
-    if (is_text(frame[[name]])) frame[[name]] <- with_levels(frame[[name]], object$linear$levels[[name]], name, "new levels:")
+  levels <- object$linear$levels
+  for (name in intersect(names(levels), names(frame))) {
+    if (is_text(frame[[name]])) frame[[name]] <- with_levels(frame[[name]], levels[[name]], name, "the new level")
   }
   if (is.null(na.action)) frame else drop_missing(frame, na.action)
 }
@@ -47,7 +48,8 @@ like_fitted <- function(newdata, terms) {
     if (!is.object(values) && !is_known || is_text(values)) next
     axis <- calendars[[name]] %||% new_axis(if (is_known) with_unit(0, units[[name]]) else 0, name)
     newdata <- as.list(newdata)
-    newdata[[name]] <- if (is_known || !is.null(unit_of(values))) on_axis(values, axis) else without_missing_codes(values)
+    has_new_unit <- !is.null(unit_of(values)) && name %in% attr(terms, "unitless")
+    newdata[[name]] <- if (is_known || has_new_unit) on_axis(values, axis) else without_missing_codes(values)
   }
   newdata
 }
@@ -55,7 +57,7 @@ like_fitted <- function(newdata, terms) {
 on_axis <- function(values, axis) {
   shape <- attributes(values)[intersect(c("dim", "dimnames"), names(attributes(values)))]
   if (length(shape) > 0) dim(values) <- NULL
-  values <- to_axis(unless_declined(from_axis(values, axis, owner = "the fitted one"), function(cause) {
+  values <- to_axis(unless_declined(from_axis(values, axis), function(cause) {
     abort("data", "Cannot read `newdata`: ", conditionMessage(cause))
   }), axis, exact = TRUE)
   attributes(values) <- c(attributes(values), shape)
@@ -98,8 +100,10 @@ new_points <- function(object, newdata, axes, na.action = NULL) {
   )
 }
 
-# A variable that is made of those of like_fitted() has the fitted unit already.
-along_axis <- function(values, axis) if (inherits(values, "units")) as_numbers(values, axis$name) else from_axis(values, axis)
+# A variable that is made of those of like_fitted() has the fitted unit already, whether or not its axis knows that.
+along_axis <- function(values, axis) {
+  if (inherits(values, "units") && is.null(axis$detail)) as_numbers(values, axis$name) else from_axis(values, axis)
+}
 
 # The same with an `x` for each term, and the `groups` of the random intercepts.
 model_points <- function(fit, newdata, na.action = NULL) {
@@ -119,10 +123,9 @@ variable_reader <- function(fit, term) {
     return(NULL)
   }
   terms <- stats::terms(stats::as.formula(call("~", quote(y), quote(x)), environment(fit$terms)))
-  terms <- structure(
-    terms, predvars = call("list", quote(y), variable), units = attr(fit$terms, "units"),
-    calendars = attr(fit$terms, "calendars")
-  )
+  classes <- intersect(c("units", "unitless", "calendars"), names(attributes(fit$terms)))
+  attributes(terms)[classes] <- attributes(fit$terms)[classes]
+  attr(terms, "predvars") <- call("list", quote(y), variable)
   list(terms = terms, variables = name, columns = 2L)
 }
 

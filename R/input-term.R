@@ -75,7 +75,8 @@ check_knot_count <- function(knots) {
 }
 
 # A spec for each degree on offer. A spec has the variable (`x`, `order`, `axis`), `degree`, the
-# fixed `knots`, `boundary`, `lambda`, `penalty_order`, `penalty`, `shape`, any `period` and the `task`. `unit` is the curve's.
+# fixed `knots`, `boundary`, `lambda`, `penalty_order`, `penalty`, `shape`, any `period` and the `task`.
+# `unit` is that of the response.
 term_specs <- function(spline, options, weights, unit) {
   options[names(spline$options)] <- spline$options
   options$tol <- as_distance(options$tol, unit, "tol", "the response")

@@ -33,9 +33,9 @@ without_missing_codes <- function(values) {
 
 # The same for the columns of `data` that the `expressions` name.
 without_coded_columns <- function(data, expressions) {
-  if (is.list(data)) {
-    for (name in intersect(unlist(lapply(expressions, function(expr) if (is.language(expr)) all.vars(expr))), names(data))) {
-      if (has_missing_codes(data[[name]])) data[[name]] <- without_missing_codes(data[[name]])
+  for (expr in if (is.list(data)) expressions) {
+    for (name in if (is.language(expr)) all.vars(expr)) {
+      if (has_missing_codes(.subset2(data, name))) data[[name]] <- without_missing_codes(data[[name]])
     }
   }
   data

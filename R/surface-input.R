@@ -47,10 +47,13 @@ read_matrix <- function(z, value, given, family, threads) {
   variables <- lapply(1:2, function(side) matrix_axis(value(c("x", "y")[side]), side, dim(z)[side], threads))
   weights <- matrix_weights(value("weights"), z)
   formula <- stats::as.formula("z ~ x + y", baseenv())
+  terms <- stats::terms(formula)
+  classes <- source_classes(list(x = value("x"), y = value("y")))
+  attributes(terms)[names(classes)] <- classes
   model <- new_model(list(
     y = without_holes(z, NULL)$y, weights = as.vector(weights), response = response,
     row_names = function() cell_names(z), splines = variables, offset = NULL, covariates = matrix(0, length(z), 0),
-    linear = NULL, terms = stats::terms(formula), formula = formula, variables = c("x", "y"), na.action = NULL,
+    linear = NULL, terms = terms, formula = formula, variables = c("x", "y"), na.action = NULL,
     frame = list(columns = list(), sources = list(), row.names = c(NA, -length(z)))
   ), family, "squared")
   model[c("y", "weights")] <- list(z, weights)

@@ -27,7 +27,8 @@ fit_geds(
 \arguments{
 \item{formula}{A formula such as \code{y ~ x}, or the x values.}
 
-\item{data}{A data frame or a \link[=knotwise_databases]{table in a database}; or, after the x values, the y values.}
+\item{data}{A data frame or a \link[=knotwise_databases]{table in a database}; or, after the x values, the y values.
+\link{knotwise-input} says how units and groups are read, and what the fit keeps.}
 
 \item{degree}{Whole numbers from 1 to 5. The one with the least deviance is returned.}
 

@@ -35,7 +35,8 @@ fit_spline(
 \arguments{
 \item{formula}{A formula such as \code{y ~ x}, or one with \code{\link[=free]{free()}} terms; or the x values; or a lone \code{ts} or zoo.}
 
-\item{data}{A data frame or a \link[=knotwise_databases]{table in a database}; or, after the x values, the y values.}
+\item{data}{A data frame or a \link[=knotwise_databases]{table in a database}; or, after the x values, the y values.
+\link{knotwise-input} says how units and groups are read, and what the fit keeps.}
 
 \item{...}{Not used; anything here is an error. The other arguments must be named in full.}
 
@@ -81,7 +82,7 @@ it, and any other fit takes 0.}
 noise whose size changes along x; \code{"constant"} does not.}
 
 \item{period}{The length of a cycle, round which x wraps: a number in the units of x, which are days for dates and
-seconds for times; or a \code{difftime}.}
+seconds for times; or a span \link[=knotwise-input]{with a unit}, such as a \code{difftime}.}
 
 \item{tau}{The level of the quantile, between 0 and 1; or several, which gives a \link{knotwise_curves}.}
 }

@@ -48,8 +48,8 @@ or less among 20 or fewer values of x with replicates.}
 \item{threads}{The most threads to use, in the fit and in its methods.
 The result does not depend on it. \code{NULL} is
 \code{getOption("knotwise.threads")}, which also governs the evaluation of other splines.
-Without that option it is 2; or 1 in a forked worker, or if the environment variable
-\code{OMP_NUM_THREADS} or \code{OMP_THREAD_LIMIT} is 1.}
+Without that option it is 2; or 1 in a forked worker, in a future whose \code{parallelly::availableCores()} is 1, or if
+the environment variable \code{OMP_NUM_THREADS} or \code{OMP_THREAD_LIMIT} is 1.}
 
 \item{progress}{Whether a search that takes over a second shows its progress. \code{NULL} is \code{TRUE}
 in an interactive R.}

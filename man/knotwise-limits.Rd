@@ -11,13 +11,22 @@ Sizes beyond these limits are refused before anything is allocated.
    What \tab Limit \cr
    Rows \tab 2,000,000,000 \cr
    Degree \tab 0 to 7 on given knots, 0 to 5 where knots are placed \cr
-   Knots of a fitted curve \tab 100,000 given or counted; \code{max_knots} in a search \cr
+   Order of a derivative \tab 100 \cr
+   Knots of a fitted curve \tab 100,000 given or counted; \code{max_knots} in a search, 2,000 by default \cr
    Parameters, for \code{\link[=vcov]{vcov()}}, for a model with several terms, or for a surface's standard errors \tab 10,000 \cr
+   Levels of factors, and of all random intercepts but the largest \tab Each is one of those parameters \cr
+   Levels of \code{by} in \code{\link[=free]{free()}} \tab 100 \cr
    Range of x \tab between 1e-40 and 1e40 wide \cr
-   Size of y and of the weights \tab at most 1e100; y that varies, by at least 1e-100 \cr
+   Size of y, of linear terms, of the weights and of a function's values \tab at most 1e100; y that varies, by 1e-100 \cr
+   Coefficients of a surface \tab 10,000,000 on a grid; 10,000 with scattered points, weights or a family \cr
+   Coefficients of a surface with a shape \tab 2,500 \cr
+   Knots placed on an axis of a surface \tab 1,000; in an automatic search off a grid or with a shape, 24 \cr
+   Coordinates of a path \tab 100 \cr
    Pieces of \code{\link[=approx_adaptive]{approx_adaptive()}} \tab 100,000 \cr
    Nodes of \code{\link[=newton_polynomial]{newton_polynomial()}} \tab 1,001 \cr
-   Surfaces \tab See \code{\link[=fit_surface]{fit_surface()}} \cr
+   \code{q} of \code{\link[=fit_geds]{fit_geds()}} \tab 1,000 \cr
+   Knots of a table that stays in its \link[=knotwise_databases]{database} \tab 1,000; for more, the rows are fetched \cr
+   \code{max_iter} \tab 1,000,000 \cr
    Threads \tab 256 \cr
 }
 
@@ -37,6 +46,8 @@ subclass that ends in one of these words, as in \code{knotwise_error_argument}.\
    \code{shape} \tab Shape constraints contradict each other \cr
    \code{tolerance} \tab \code{tol} is out of reach \cr
    \code{limit} \tab A limit on size, knots or iterations was reached \cr
+   \code{memory} \tab The numerical core ran out of memory \cr
+   \code{internal} \tab The numerical core failed in another way, which is a bug \cr
    \code{range} \tab A point lies outside the boundary \cr
    \code{object} \tab A stored result is damaged, or comes from a later version \cr
    \code{rows} \tab The rows are needed, but stayed in a \link[=knotwise_databases]{database} \cr
@@ -49,6 +60,7 @@ subclass that ends in one of these words, as in \code{knotwise_error_argument}.\
 }
 
 
+R's own errors for a time limit or for a want of memory are passed on as they are.
 Notes, such as that of a dropped knot or column, are messages of class \code{knotwise_message}.
 }
 

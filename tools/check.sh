@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Builds the source package with its vignettes and runs R CMD check --as-cran on it. Fails on an
-# error or a warning. Run from the package root.
+# error, a warning or a note. Run from the package root.
 set -euo pipefail
 
 root=$PWD
@@ -12,4 +12,4 @@ export MAKEFLAGS="${MAKEFLAGS:--j$(nproc)}" _R_CHECK_CRAN_INCOMING_REMOTE_=false
 export _R_SHLIB_STRIP_=true R_STRIP_SHARED_LIB="strip -S"
 R CMD build "$root"
 R CMD check --as-cran --no-manual knotwise_*.tar.gz
-! grep -E '^Status:.*(ERROR|WARNING)' knotwise.Rcheck/00check.log
+grep -qx 'Status: OK' knotwise.Rcheck/00check.log

@@ -81,7 +81,7 @@ private_locals <- quote({
 })
 
 beside_secret <- function(expr) {
-  make <- as.function(c(alist(d = , text = ), call("{", private_locals, expr)), asNamespace("knotwise"))
+  make <- as.function(c(formals(function(d, text) NULL), call("{", private_locals, expr)), asNamespace("knotwise"))
   suppressMessages(quietly(make(private_data(), mark)))
 }
 
@@ -116,7 +116,7 @@ test_that("a subset keeps neither the values that it reads nor the rows that it 
     fit_spline(y ~ x, d, subset = !site %in% secret), fit_each(y ~ x, d, "g", subset = !site %in% secret),
     do.call(fit_spline, list(y ~ free(x) + site, d, subset = quote(!site %in% secret)))
   )) {
-    make <- as.function(c(alist(d = , secret = ), call), asNamespace("knotwise"))
+    make <- as.function(c(formals(function(d, secret) NULL), call), asNamespace("knotwise"))
     expect_false(holds_mark(make(data, rep(mark, 1000))))
   }
 })
@@ -162,5 +162,6 @@ test_that("update() finds the options and the weights of a fit from another plac
     scatter <- d$w
     do.call(fit_spline, list(y ~ free(x, knots = some), d, weights = quote(1 / scatter)))
   }
-  expect_equal(fitted(update(make(data), degree = 2)), fitted(fit_spline(y ~ x, data, weights = 1 / w, knots = 0.5, degree = 2)))
+  expected <- fit_spline(y ~ x, data, weights = 1 / w, knots = 0.5, degree = 2)
+  expect_equal(fitted(update(make(data), degree = 2)), fitted(expected))
 })

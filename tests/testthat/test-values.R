@@ -24,6 +24,9 @@ test_that("places along x are converted to its unit", {
     x <- 0:8 * 100
     expect_equal(predict(make(in_units(x, "m"), sin(x / 300)), km(250)), predict(make(x, sin(x / 300)), 250))
   }
+  surface <- fit_surface(volcano, x = in_units(1:87, "m"), n_knots = 1)
+  expect_equal(predict(surface, list(x = km(30), y = 20)), predict(surface, list(x = 30, y = 20)))
+  expect_refusal(predict(surface, list(x = 30, y = km(20))), "data", "has no unit")
   expect_refusal(predict(fit, in_units(1, "s")), "data", "is in s, but .* is in m")
   expect_refusal(predict(plain, km(250)), "data", "is in km, but .* has no unit")
 })
@@ -33,7 +36,8 @@ test_that("distances and levels are converted too", {
   data <- with_units(plain)
   grams <- function(values) in_units(1000 * values, "g")
   same <- function(with, without) {
-    expect_equal(fitted(do.call(fit_spline, c(y ~ x, list(data), with))), fitted(do.call(fit_spline, c(y ~ x, list(plain), without))))
+    curve <- function(data, options) fitted(do.call(fit_spline, c(y ~ x, list(data), options)))
+    expect_equal(curve(data, with), curve(plain, without))
   }
   same(list(tol = grams(0.06)), list(tol = 0.06))
   same(list(period = in_units(0.9425, "km")), list(period = 942.5))
@@ -73,7 +77,7 @@ test_that("a date is never read as a time, wherever it stands in the formula", {
     fit <- fit_spline(formula, data)
     expect_equal(predict(fit, data), fitted(fit))
     expect_equal(predict(fit, transform(data, day = as.double(day))), fitted(fit))
-    expect_refusal(predict(fit, times), "data", "`day` has class POSIXct, but the fitted one is Date")
+    expect_refusal(predict(fit, times), "data", "`day` has class POSIXct, but the spline's day is Date")
   }
 })
 
