@@ -5,7 +5,10 @@
 #' constraint lowers the count.
 #'
 #' `deviance()` is the weighted residual sum of squares for least squares, without any penalty, and
-#' twice the sum of Huber's loss for `loss = "huber"`, where `sigma()` is the robust scale.
+#' twice the sum of Huber's loss for `loss = "huber"`, where `sigma()` is the robust scale. With a `family`, `sigma()`
+#' is the square root of the dispersion in [summary.glm()]: 1 for Poisson, binomial and negative binomial responses, and
+#' otherwise Pearson's estimate. (R 4.2 gives the root mean deviance as `sigma()` of a `glm()`.)
+#'
 #' `model.matrix()` has the B-splines of each term and then the other columns. `terms()` and `model.frame()` name the
 #' variables without `free()`. For the influence of each row, see [hatvalues()][hatvalues.knotwise_fit()].
 #'
@@ -80,6 +83,9 @@ df.residual.knotwise_fit <- function(object, ...) max(nobs(object) - object$para
 #' @rdname fitted.knotwise_fit
 #' @export
 sigma.knotwise_fit <- function(object, ...) {
+  if (!is.null(object$family)) {
+    return(sqrt(fit_dispersion(check_fit(object, "object"))))
+  }
   df <- df.residual(object)
   if (is_quantile(object) && df > 0) {
     return(object$deviance / df)

@@ -67,7 +67,10 @@ constraint lowers the count.
 }
 \details{
 \code{deviance()} is the weighted residual sum of squares for least squares, without any penalty, and
-twice the sum of Huber's loss for \code{loss = "huber"}, where \code{sigma()} is the robust scale.
+twice the sum of Huber's loss for \code{loss = "huber"}, where \code{sigma()} is the robust scale. With a \code{family}, \code{sigma()}
+is the square root of the dispersion in \code{\link[=summary.glm]{summary.glm()}}: 1 for Poisson, binomial and negative binomial responses, and
+otherwise Pearson's estimate. (R 4.2 gives the root mean deviance as \code{sigma()} of a \code{glm()}.)
+
 \code{model.matrix()} has the B-splines of each term and then the other columns. \code{terms()} and \code{model.frame()} name the
 variables without \code{free()}. For the influence of each row, see \link[=hatvalues.knotwise_fit]{hatvalues()}.
 }

@@ -69,6 +69,14 @@ release_figures <- function(fit) {
   )
 }
 
+# Under a family, releases recorded the root mean deviance as sigma, where the help promised that of glm().
+expect_release_figures <- function(fit, recorded, label) {
+  promised <- function(figures) {
+    if (is.null(fit$family)) figures else utils::modifyList(figures, list(sigma = NULL, glance = list(sigma = NULL)))
+  }
+  testthat::expect_equal(promised(release_figures(fit)), promised(recorded), tolerance = 1e-5, label = label)
+}
+
 # Quantiles, cycles, groups, estimated parameters and several curves, with the kinds of column that they read.
 release_model_data <- function() {
   data <- release_data()

@@ -17,13 +17,13 @@ for (file in list.files(test_path("fixtures"), "^release-.*\\.rds$", full.names 
   test_that(paste("fits on given knots give the figures and the fields of", basename(file)), {
     fits <- release_fits()
     for (name in names(release$figures)) {
-      expect_equal(release_figures(fits[[name]]), release$figures[[name]], tolerance = 1e-5, label = name)
+      expect_release_figures(fits[[name]], release$figures[[name]], name)
     }
   })
 
   test_that(paste("the fits saved with", basename(file), "give those figures too"), {
     for (name in names(release$figures)) {
-      expect_equal(release_figures(release$fits[[name]]), release$figures[[name]], tolerance = 1e-5, label = name)
+      expect_release_figures(release$fits[[name]], release$figures[[name]], name)
     }
   })
 }
