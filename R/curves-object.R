@@ -31,13 +31,14 @@
 #' @param object,x Several curves from [fit_spline()].
 #' @param newdata,deriv,extrapolate,se.fit,interval,level,weights,na.action As in [predict.knotwise_fit()].
 #' @param type As in [predict.knotwise_fit()] or [residuals.knotwise_fit()].
-#' @param parameters,conf.int,conf.level,exponentiate,data,se_fit As in [tidy.knotwise_fit()].
+#' @param parameters,conf.int,conf.level,exponentiate,parametric,data,se_fit As in [tidy.knotwise_fit()].
 #' @param which Only `"fit"`. For the other pictures of [plot.knotwise_fit()], pick one curve.
 #' @param xlim,ylim The ends of the axes.
 #' @param overlay Whether responses share their panels. By default they do if there would be more than 12.
 #' @param term For a model with several `free()` terms, the name of the variable of one.
 #' @param col,lwd,lty The style of the lines, recycled over the curves.
-#' @param ... For `plot()` and `lines()`, graphical parameters. Elsewhere, anything here is an error.
+#' @param ... For `plot()` and `lines()`, graphical parameters. For `tidy()` and `glance()`, as for one fit.
+#'   Elsewhere, anything here is an error.
 #' @return
 #' * `predict()`, `fitted()` and `residuals()`: a matrix with a named column for each curve. With an `interval`, an
 #'   array of points by curves by `fit`, `lwr` and `upr`. With `se.fit`, a list of `fit`, the matrix `se.fit`, and each

@@ -55,6 +55,14 @@ model.frame.knotwise_curves <- function(formula, ...) refuse_curves(formula, "mo
 #' @export
 terms.knotwise_curves <- function(x, ...) refuse_curves(x, "terms()")
 
+# The method of predictdf(), by which geom_smooth() asks for the one line of a group.
+refuse_smooth <- function(model, xseq, se, level) {
+  abort(
+    "argument", "geom_smooth() draws one curve, but this fit has ", count_curves(model), ". ",
+    "Add a layer for each, or use autoplot() on the fit."
+  )
+}
+
 #' @export
 as.function.knotwise_curves <- function(x, ...) refuse_curves(x, "as.function()")
 

@@ -3,15 +3,14 @@
 #' @rdname knotwise_curves
 #' @export
 tidy.knotwise_curves <- function(x, parameters = c("coef", "knots", "slopes", "terms", "random"), conf.int = FALSE,
-                                 conf.level = 0.95, exponentiate = FALSE, ...) {
-  check_no_dots(...)
+                                 conf.level = 0.95, exponentiate = FALSE, ..., parametric = FALSE) {
   x <- check_curves(x)
-  stack_frames(x, each_curve(x$curves, tidy, parameters, conf.int, conf.level, exponentiate))
+  frames <- each_curve(x$curves, tidy, parameters, conf.int, conf.level, exponentiate, ..., parametric = parametric)
+  stack_frames(x, if (parametric) Map(with_outcome, frames, names(frames)) else frames)
 }
 
 #' @export
 glance.knotwise_curves <- function(x, ...) {
-  check_no_dots(...)
   x <- check_curves(x)
   stack_frames(x, each_curve(x$curves, glance))
 }

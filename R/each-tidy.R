@@ -2,7 +2,13 @@
 
 #' @rdname knotwise_fits
 #' @export
-tidy.knotwise_fits <- function(x, ...) stack_fits(x, function(fit) tidy(fit, ...))
+tidy.knotwise_fits <- function(x, ...) {
+  long <- stack_fits(x, function(fit) tidy(fit, ...))
+  if (!isTRUE(list(...)[["parametric"]])) {
+    return(long)
+  }
+  with_outcome(long, do.call(paste, unname(long[seq_along(keys_of(x))])))
+}
 
 #' @export
 spline_roots.knotwise_fits <- function(object, level = 0, deriv = 0, term = NULL, scale = c("spline", "data"),
@@ -13,7 +19,6 @@ spline_roots.knotwise_fits <- function(object, level = 0, deriv = 0, term = NULL
 #' @rdname knotwise_fits
 #' @export
 glance.knotwise_fits <- function(x, ...) {
-  check_no_dots(...)
   groups <- seq_along(check_fits(x))
   long <- stack_groups(x, groups, over_groups(x, groups, function(group) {
     fit <- x[[group]]
@@ -24,7 +29,10 @@ glance.knotwise_fits <- function(x, ...) {
 
 #' @rdname knotwise_fits
 #' @export
-summary.knotwise_fits <- function(object, ...) glance(object, ...)
+summary.knotwise_fits <- function(object, ...) {
+  check_no_dots(...)
+  glance(object)
+}
 
 #' @rdname knotwise_fits
 #' @export

@@ -80,7 +80,6 @@ lazy_figures <- function(fit) {
 
 #' @export
 glance.knotwise_lazy <- function(x, ...) {
-  check_no_dots(...)
   glance_row(x, lazy_figures(x))
 }
 

@@ -28,7 +28,10 @@ generics::augment
 #' @param newdata A data frame to predict for instead.
 #' @param se_fit Whether to add `.se.fit`.
 #' @param interval Any but `"none"` adds `.lower` and `.upper`.
-#' @param ... Not used; anything here is an error.
+#' @param ... `tidy()` and `glance()` ignore what other packages pass here, but `tidy()` refuses a `vcov`, and what
+#'   looks like a misspelling of its own arguments. For `augment()`, anything here is an error.
+#' @param parametric Whether to list only the coefficients that can be compared between fits: those of linear terms, and
+#'   of splines on given knots, whose basis is then stated in a column `component`. `mice::pool()` asks for these.
 #' @return A data frame: from `tidy()` a row for each parameter, from `glance()` one row with the figures of
 #'   [summary()][summary.knotwise_fit()], and from
 #'   `augment()` a row for each observation, with `.fitted` on the scale of the response and, where
@@ -41,8 +44,8 @@ generics::augment
 #' head(augment(fit, interval = "confidence"))
 #' @export
 tidy.knotwise_fit <- function(x, parameters = c("coef", "knots", "slopes", "terms", "random"), conf.int = FALSE,
-                              conf.level = 0.95, exponentiate = FALSE, ...) {
-  check_no_dots(...)
+                              conf.level = 0.95, exponentiate = FALSE, ..., parametric = FALSE) {
+  check_foreign_dots(list(...), "vcov")
   x <- check_fit(x, "x")
   level <- check_level(conf.level, "conf.level")
   parameters <- check_choice(parameters, "parameters")
@@ -55,6 +58,7 @@ tidy.knotwise_fit <- function(x, parameters = c("coef", "knots", "slopes", "term
     slopes = slope_table(x, level),
     random = random_table(x, level)
   )
+  if (check_flag(parametric, "parametric") && parameters == "coef") table <- parametric_rows(table, x)
   places <- c("estimate", "lower", "upper")
   if (check_flag(exponentiate, "exponentiate")) {
     if (parameters == "knots") refuse("exponentiate", "FALSE for knots, which are places", TRUE)
@@ -63,8 +67,8 @@ tidy.knotwise_fit <- function(x, parameters = c("coef", "knots", "slopes", "term
   margins <- all_margins(x)
   if (parameters == "knots" && length(margins) == 1) table[places] <- lapply(table[places], to_axis, margins[[1]]$axis)
   names <- c(
-    name = "term", level = "level", from = "from", to = "to", estimate = "estimate", se = "std.error",
-    statistic = "statistic", p = "p.value",
+    name = "term", component = "component", level = "level", from = "from", to = "to", estimate = "estimate",
+    se = "std.error", statistic = "statistic", p = "p.value",
     if (check_flag(conf.int, "conf.int")) c(lower = "conf.low", upper = "conf.high")
   )
   names <- names[names(names) %in% names(table)]
@@ -80,10 +84,7 @@ tidy_terms <- function(fit, noise = fit_noise(fit)) {
 
 #' @rdname tidy.knotwise_fit
 #' @export
-glance.knotwise_fit <- function(x, ...) {
-  check_no_dots(...)
-  glance_row(x, explained_figures(check_fit(x, "x")))
-}
+glance.knotwise_fit <- function(x, ...) glance_row(x, explained_figures(check_fit(x, "x")))
 
 glance_row <- function(x, figures) {
   likelihood <- logLik(x)

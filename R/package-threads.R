@@ -3,7 +3,7 @@
 process <- new.env(parent = emptyenv())
 
 .onLoad <- function(libname, pkgname) {
-  announce_classes()
+  announce_to_partners()
   process$id <- Sys.getpid()
 }
 

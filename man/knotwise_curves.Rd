@@ -65,7 +65,8 @@ autoplot.knotwise_curves(
   conf.int = FALSE,
   conf.level = 0.95,
   exponentiate = FALSE,
-  ...
+  ...,
+  parametric = FALSE
 )
 
 \method{augment}{knotwise_curves}(
@@ -81,7 +82,8 @@ autoplot.knotwise_curves(
 \arguments{
 \item{object, x}{Several curves from \code{\link[=fit_spline]{fit_spline()}}.}
 
-\item{...}{For \code{plot()} and \code{lines()}, graphical parameters. Elsewhere, anything here is an error.}
+\item{...}{For \code{plot()} and \code{lines()}, graphical parameters. For \code{tidy()} and \code{glance()}, as for one fit.
+Elsewhere, anything here is an error.}
 
 \item{xlim, ylim}{The ends of the axes.}
 
@@ -97,7 +99,7 @@ autoplot.knotwise_curves(
 
 \item{type}{As in \code{\link[=predict.knotwise_fit]{predict.knotwise_fit()}} or \code{\link[=residuals.knotwise_fit]{residuals.knotwise_fit()}}.}
 
-\item{parameters, conf.int, conf.level, exponentiate, data, se_fit}{As in \code{\link[=tidy.knotwise_fit]{tidy.knotwise_fit()}}.}
+\item{parameters, conf.int, conf.level, exponentiate, parametric, data, se_fit}{As in \code{\link[=tidy.knotwise_fit]{tidy.knotwise_fit()}}.}
 }
 \value{
 \itemize{

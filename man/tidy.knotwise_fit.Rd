@@ -12,7 +12,8 @@
   conf.int = FALSE,
   conf.level = 0.95,
   exponentiate = FALSE,
-  ...
+  ...,
+  parametric = FALSE
 )
 
 \method{glance}{knotwise_fit}(x, ...)
@@ -41,7 +42,11 @@ and the p-values of any effect (\code{p.value}), of more than a line (\code{p.no
 
 \item{exponentiate}{Whether to give the exponentials of the estimates and their limits, such as rate ratios.}
 
-\item{...}{Not used; anything here is an error.}
+\item{...}{\code{tidy()} and \code{glance()} ignore what other packages pass here, but \code{tidy()} refuses a \code{vcov}, and what
+looks like a misspelling of its own arguments. For \code{augment()}, anything here is an error.}
+
+\item{parametric}{Whether to list only the coefficients that can be compared between fits: those of linear terms, and
+of splines on given knots, whose basis is then stated in a column \code{component}. \code{mice::pool()} asks for these.}
 
 \item{data}{The data frame that was fitted, to add the columns to; by default, the variables of
 the formula as the fit holds them.}

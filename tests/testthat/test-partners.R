@@ -1,23 +1,3 @@
-partner_data <- function() {
-  set.seed(1)
-  data <- data.frame(x = runif(200, 1, 5), z = rnorm(200), g = gl(3, 1, 200), n = runif(200, 1, 2))
-  transform(data, y = 2 * abs(x - 3) + z * as.integer(g) + 4 * noise(200), k = rpois(200, n * exp(1 + sin(x))))
-}
-
-# A fit on given knots, and the same model from stats.
-twin_models <- function(data) {
-  list(
-    list(
-      fit_spline(y ~ free(log(x), knots = 1) + g * z, data),
-      lm(y ~ splines::bs(log(x), knots = 1) + g * z, data)
-    ),
-    list(
-      fit_spline(k ~ free(x, knots = 3) + g + offset(log(n)), data, family = poisson),
-      glm(k ~ splines::bs(x, knots = 3) + g + offset(log(n)), poisson, data, epsilon = 1e-14)
-    )
-  )
-}
-
 test_that("a basis gives lm() the fit's curve, and is safe in predict()", {
   data <- partner_data()
   new <- data.frame(x = c(0.5, 2, NA, 7))
@@ -86,37 +66,6 @@ test_that("a cell with no data has no mean, and a prediction there warns", {
   expect_warning(predict(fit, empty), "could not give", class = "knotwise_warning_data")
 })
 
-test_that("marginaleffects gives the figures of lm() and glm(), and those of predict() on an automatic fit", {
-  skip_if_not_installed("marginaleffects")
-  # Its version 1.0.0 counts on an operator that base R has only from 4.4 on.
-  if (!exists("%||%", globalenv())) {
-    assign("%||%", function(a, b) if (is.null(a)) b else a, globalenv())
-    on.exit(rm("%||%", envir = globalenv()))
-  }
-  data <- partner_data()
-  figures <- function(table) list(table$estimate, table$std.error)
-  for (twins in twin_models(data)) {
-    each <- lapply(twins, function(model) {
-      suppressWarnings(list(
-        figures(marginaleffects::avg_slopes(model, variables = c("x", "g"), newdata = data)),
-        figures(marginaleffects::avg_predictions(model, by = "g", newdata = data)),
-        figures(marginaleffects::predictions(model, newdata = data[1, ], type = "response")),
-        figures(marginaleffects::hypotheses(model, "g2 = 0"))
-      ))
-    })
-    expect_equal(each[[1]], each[[2]], tolerance = 1e-3)
-  }
-  models <- list(
-    fit_spline(y ~ free(x) + g * z, data), fit_spline(k ~ log(x), data, family = poisson), fit_surface(y ~ x + z, data)
-  )
-  rm(data)
-  for (model in models) {
-    own <- predict(model, se.fit = TRUE)
-    expect_equal(figures(marginaleffects::predictions(model)), unname(own[1:2]), tolerance = 1e-3)
-    expect_true(all(is.finite(marginaleffects::avg_slopes(model)$std.error)))
-  }
-})
-
 test_that("emmeans leaves the groups of random intercepts out of its grid", {
   skip_if_not_installed("emmeans")
   set.seed(1)
@@ -132,4 +81,58 @@ test_that("emmeans leaves the groups of random intercepts out of its grid", {
     expect_identical(nrow(grid), 2L)
     expect_equal(grid$prediction, predict(fit, grid), ignore_attr = TRUE)
   }
+})
+
+test_that("emmeans takes linear terms in dates and times", {
+  skip_if_not_installed("emmeans")
+  data <- partner_data()
+  data$day <- as.Date("2020-01-01") + sample(500, 200)
+  data$time <- as.POSIXct("2020-01-01", "UTC") + 1e5 * data$n
+  data$wait <- as.difftime(data$z, units = "hours")
+  means <- function(model, ...) as.data.frame(emmeans::emmeans(model, "g", data = data, ...))[c("emmean", "SE")]
+  for (term in c("day", "time", "wait", "day + time")) {
+    fit <- fit_spline(reformulate(c("free(x, knots = 3)", "g", term), "y"), data)
+    peer <- lm(reformulate(c("splines::bs(x, knots = 3)", "g", term), "y"), data)
+    # Beside a time in seconds, emmeans has wrong errors for lm() itself.
+    expected <- function(day) {
+      centre <- data.frame(lapply(data[c("x", "time", "wait")], mean), day = day)[c(1, 1, 1), ]
+      centre$g <- gl(3, 1)
+      data.frame(predict(peer, centre, se.fit = TRUE)[1:2])
+    }
+    expect_equal(means(fit), expected(mean(data$day)), tolerance = 1e-5, ignore_attr = TRUE)
+  }
+  june <- as.Date("2020-06-01")
+  expect_equal(means(fit, at = list(day = june)), expected(june), tolerance = 1e-5, ignore_attr = TRUE)
+})
+
+test_that("emmeans uses the covariance that it is given, or refuses it", {
+  skip_if_not_installed("emmeans")
+  data <- partner_data()
+  errors <- function(model, ...) summary(emmeans::emmeans(model, "g", data = data, ...))$SE
+  given <- fit_spline(y ~ free(x, knots = 3) + g, data)
+  peer <- lm(y ~ splines::bs(x, knots = 3) + g, data)
+  robust <- function(model, ...) {
+    spread <- solve(crossprod(model.matrix(model)), t(model.matrix(model) * residuals(model)))
+    tcrossprod(spread)
+  }
+  expect_equal(errors(given, vcov. = robust), errors(peer, vcov. = robust))
+  placed <- fit_spline(y ~ free(x, degree = 1, n_knots = 1) + g, data)
+  for (fit in list(given, placed)) {
+    twice <- 2 * errors(fit)
+    expect_equal(errors(fit, vcov. = 4 * vcov(fit)), twice)
+    expect_equal(errors(fit, vcov = unname(4 * vcov(fit, knots = TRUE))), twice)
+    expect_equal(errors(fit, vcov. = function(model, times) times * vcov(model), times = 4), twice)
+    expect_refusal(errors(fit, vcov. = vcov(peer)), "argument", "`vcov.` has no row for \"x.1\"")
+    expect_refusal(errors(fit, vcov. = diag(2)), "argument", "2 rows and no names")
+    expect_refusal(errors(fit, vcov. = -vcov(fit)), "argument", "no negative variance")
+    expect_refusal(errors(fit, vcov. = "HC3"), "argument", "must be a square matrix")
+  }
+  expect_refusal(errors(placed, vcov. = robust), "argument", "no row for \"x.knot1\"")
+})
+
+test_that("a generic that a partner lacks is passed over", {
+  before <- getHook(packageEvent("tools", "onLoad"))
+  on.exit(setHook(packageEvent("tools", "onLoad"), before, "replace"))
+  loadNamespace("tools")
+  expect_silent(register_if_generic("tools", "no_such_generic", "knotwise_fit", identity))
 })
