@@ -33,7 +33,8 @@ autoplot.knotwise_lazy <- function(object, deriv = 0, interval = c("confidence",
   fit <- check_fit(object, "object")
   query <- panel_query(fit, deriv, check_choice(interval, "interval"), level)
   panel <- binned_panel(fit, query, xlim)
-  ggplot_panels(list(with_view(panel, xlim, ylim %||% scatter_limits(panel, query, xlim))))
+  panel$reach <- c(panel$reach, scatter_limits(panel, query, xlim))
+  ggplot_panels(list(with_view(panel, xlim, ylim)))
 }
 
 binned_panel <- function(fit, query, xlim, polygon = FALSE) {

@@ -2,14 +2,14 @@
 #'
 #' The picture of [plot.knotwise_fit()] as a ggplot, with a facet for each term. A surface beside other terms is left
 #' out, with a message: `plot()` draws it. To add a fit to a plot of your own, use
-#' `ggplot2::geom_smooth(method = fit_spline)`.
+#' `ggplot2::geom_smooth(method = fit_spline)`, with a layer for each quantile if you want several.
 #'
 #' @param object A curve or a fit from knotwise.
 #' @param interval For a fit, the band to draw: `"confidence"`, `"prediction"`, `"simultaneous"` or `"none"`.
 #' @inheritParams plot.knotwise_fit
 #' @param ... Not used; anything here is an error.
 #' @param ylim The ends of the y axis. By default the data set them, and a band that runs past them is cut off.
-#' @return A ggplot.
+#' @return A ggplot. Its axes grow to hold the layers that you add, unless `xlim` or `ylim` has fixed them.
 #' @seealso [autoplot.knotwise_surface()]
 #' @examples
 #' if (requireNamespace("ggplot2", quietly = TRUE)) {

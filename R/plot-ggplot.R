@@ -3,8 +3,9 @@
 # The size in ggplot2 of a point whose `cex` is 1.
 point_size <- 2
 
-# Settles the limits of a panel, and what is seen within them.
+# Settles the limits of a panel, and what is seen within them. Only those that the user gave are `fixed`.
 with_view <- function(panel, xlim, ylim) {
+  panel$fixed <- c(x = !is.null(xlim), y = !is.null(ylim))
   xlim <- check_limits(xlim, "xlim", panel$axis)
   panel$ylim <- check_limits(ylim, "ylim") %||% panel_ylim(panel, xlim)
   panel$xlim <- xlim %||% panel_xlim(panel)
@@ -17,7 +18,10 @@ with_view <- function(panel, xlim, ylim) {
 layer_of <- function(geom, columns, ..., mapped = list()) {
   if (length(columns[[1]]) > 0) {
     aesthetics <- lapply(stats::setNames(nm = setdiff(names(columns), "term")), as.name)
-    geom(do.call(ggplot2::aes, c(aesthetics, as.list(mapped))), as.data.frame(columns), na.rm = TRUE, ...)
+    layer <- geom(do.call(ggplot2::aes, c(aesthetics, as.list(mapped))), as.data.frame(columns), na.rm = TRUE, ...)
+    # This column tells the facets which layers are not the user's.
+    layer$mapping$knotwise <- TRUE
+    layer
   }
 }
 
@@ -111,43 +115,4 @@ line_columns <- function(panel) {
   }
   at <- rep(panel$grid, each = 2)
   list(x = at + c(-1, 1) * level_width, y = panel$values[at], group = at)
-}
-
-# ggplot2 fits each scale to all layers, bands among them. These facets give each panel its own limits and marks.
-panel_facets <- function(panels) {
-  single <- length(panels) == 1
-  plain <- ggplot2::facet_null()
-  side <- if (is.null(shared_axis_name(panels))) "bottom" else "top"
-  if (!single) plain <- ggplot2::facet_wrap("term", scales = "free", strip.position = side)
-  views <- lapply(panels, `[`, c("axis", "levels", "xlim", "ylim"))
-  ggplot2::ggproto(NULL, plain, init_scales = function(layout, x_scale = NULL, y_scale = NULL, params) {
-    scales <- plain$init_scales(layout, x_scale, y_scale, params)
-    for (i in seq_along(scales$x)) set_x_scale(scales$x[[i]], views[[i]], single)
-    for (i in seq_along(scales$y)) set_limits(scales$y[[i]], views[[i]]$ylim)
-    scales
-  })
-}
-
-# What lies beyond them is cut off, and not dropped. The limits of a user's own scale stand.
-set_limits <- function(scale, ends) {
-  ends <- suppressWarnings(scale$transform(ends))
-  if (is.null(scale$limits) && all(is.finite(ends))) {
-    scale$limits <- sort(ends)
-    scale$oob <- function(x, ...) x
-  }
-}
-
-set_x_scale <- function(scale, view, single) {
-  ends <- to_axis(view$xlim, view$axis, TRUE)
-  set_limits(scale, if (single) ends else view$xlim)
-  if (!is.null(view$levels)) {
-    scale$breaks <- seq_along(view$levels)
-    scale$labels <- view$levels
-    scale$minor_breaks <- NULL
-    scale$guide <- ggplot2::guide_axis(angle = if (sum(nchar(view$levels) + 1) > 30) 45)
-  } else if (!single && view$axis$kind %in% c("Date", "POSIXct")) {
-    marks <- pretty(ends, 3)
-    scale$breaks <- as.double(marks)
-    scale$labels <- attr(marks, "labels")
-  }
 }

@@ -30,12 +30,12 @@ autoplot.knotwise_spline(
 \item{ylim}{The ends of the y axis. By default the data set them, and a band that runs past them is cut off.}
 }
 \value{
-A ggplot.
+A ggplot. Its axes grow to hold the layers that you add, unless \code{xlim} or \code{ylim} has fixed them.
 }
 \description{
 The picture of \code{\link[=plot.knotwise_fit]{plot.knotwise_fit()}} as a ggplot, with a facet for each term. A surface beside other terms is left
 out, with a message: \code{plot()} draws it. To add a fit to a plot of your own, use
-\code{ggplot2::geom_smooth(method = fit_spline)}.
+\code{ggplot2::geom_smooth(method = fit_spline)}, with a layer for each quantile if you want several.
 }
 \examples{
 if (requireNamespace("ggplot2", quietly = TRUE)) {

@@ -225,6 +225,46 @@ test_that("the axis of a year of dates has marks all through it", {
   plot(fit)
   grDevices::dev.off()
   text <- readLines(file, warn = FALSE)
-  months <- paste0("(", format(as.Date("2018-01-15") + 30 * 0:11, "%b"), ")")
+  # Some versions of R add the year.
+  months <- paste0("(", format(as.Date("2018-01-15") + 30 * 0:11, "%b"))
   expect_gte(sum(vapply(months, function(month) any(grepl(month, text, fixed = TRUE, useBytes = TRUE)), NA)), 4)
+})
+
+test_that("the axes of autoplot() grow for the user's layers, but not for a band or past given limits", {
+  skip_if_not_installed("ggplot2")
+  data <- transform(plot_data(), day = as.Date("2020-01-01") + 1:200)
+  fit <- fit_spline(y ~ x, data, knots = 0.5)
+  fits <- list(
+    fit, as_spline(NULL, 0:1, 1, 0:1), fit_spline(y ~ free(x) + free(day) + g, data, n_knots = 0),
+    fit_spline(y ~ x, data, knots = 0.5, loss = "quantile", tau = 1:2 / 3), fit_each(y ~ x, data, by = "g"),
+    fit_spline(cbind(y, z) ~ x, data, knots = 0.5), fit_surface(y ~ x + z, data, n_knots = 0),
+    fit_path(cbind(1:9, sqrt(1:9)), n_knots = 0)
+  )
+  for (one in fits) {
+    plot <- ggplot2::autoplot(one) + ggplot2::expand_limits(y = 12) + ggplot2::geom_hline(yintercept = -9)
+    ends <- vapply(views_of(plot), `[[`, numeric(2), "y.range")
+    expect_true(all(ends[1, ] <= -9 & ends[2, ] >= 12))
+  }
+  wild <- ggplot2::autoplot(fit, interval = "prediction", level = 1 - 1e-12) + ggplot2::geom_vline(xintercept = 3)
+  expect_equal(views_of(wild)[[1]]$y.range, extendrange(data$y))
+  expect_equal(views_of(wild)[[1]]$x.range, extendrange(c(data$x, 3)))
+  expect_false(anyNA(layers_of(wild, "GeomRibbon")[[1]]$ymax))
+  fixed <- ggplot2::autoplot(fit, ylim = 0:1) + ggplot2::expand_limits(y = 12)
+  expect_equal(views_of(fixed)[[1]]$y.range, extendrange(0:1))
+  binned <- with_table(lazy_rows(), function(table) fit_spline(y ~ x, table, knots = 0.5))
+  plot <- ggplot2::autoplot(binned, interval = "prediction") + ggplot2::expand_limits(y = 12)
+  expect_gt(views_of(plot)[[1]]$y.range[2], 12)
+})
+
+test_that("geom_smooth() draws one quantile, and refuses several", {
+  skip_if_not_installed("ggplot2")
+  smooth <- function(tau) {
+    ggplot2::layer_data(ggplot2::ggplot(cars, ggplot2::aes(speed, dist)) + ggplot2::geom_smooth(
+      method = fit_spline, formula = y ~ x, method.args = list(loss = "quantile", tau = tau, knots = 15)
+    ))
+  }
+  upper <- smooth(0.9)
+  expect_equal(upper$y, predict(fit_spline(dist ~ speed, cars, loss = "quantile", tau = 0.9, knots = 15), upper$x))
+  expect_warning(both <- smooth(c(0.1, 0.9)), "draws one curve")
+  expect_identical(nrow(both), 0L)
 })
