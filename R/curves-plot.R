@@ -61,7 +61,7 @@ draw_chart <- function(chart, styles, xlab = chart$axis$name, ylab = chart$label
                        pch = 16, cex = NULL, type = "l", add = FALSE, ...) {
   check_no_add(add)
   xlim <- check_limits(xlim, "xlim", chart$axis)
-  ylim <- check_limits(ylim, "ylim") %||% panel_ylim(chart, xlim, grepl("y", log))
+  ylim <- check_heights(ylim, chart) %||% panel_ylim(chart, xlim, grepl("y", log))
   open_panel(chart, xlim %||% chart_xlim(chart), ylim, xlab = xlab, ylab = ylab, log = log, ...)
   is_line <- is.null(chart$levels)
   if (is_line && !is.null(chart$band)) {

@@ -26,21 +26,11 @@ linear_covariance <- function(fit) {
 
 # The points of a grid that another package has built. `random` says which intercepts count; the rest are 0.
 grid_points <- function(fit, grid, random = FALSE) {
-  points <- model_points(fit, with_fitted_times(as.data.frame(grid), fit))
+  points <- model_points(fit, as.data.frame(grid))
   points$x <- Map(onto_curve, points$x, fit$smooths, "linear")
   random <- rep_len(random, length(points$groups))
   points$groups[!random] <- lapply(points$groups[!random], function(x) multiplied(x, numeric(length(x))))
   points
-}
-
-# A grid has the mean of dates or times as a bare number, which the functions in a formula may not take.
-with_fitted_times <- function(grid, fit) {
-  fitted <- c(fit$frame$sources, fit$frame$columns)
-  for (name in intersect(names(grid), names(fitted))) {
-    axis <- new_axis(fitted[[name]], name)
-    if (is.numeric(grid[[name]]) && !is.object(grid[[name]])) grid[[name]] <- to_axis(grid[[name]], axis, TRUE)
-  }
-  grid
 }
 
 # The terms of a fit, without those that only say which group a row is in.

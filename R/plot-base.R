@@ -5,7 +5,7 @@ draw_panel <- function(panel, xlab = panel$axis$name, ylab = panel$label, xlim =
                        col = colours$curve, lwd = 2, lty = 1, pch = 16, cex = NULL, type = "l", add = FALSE, ...) {
   check_no_add(add)
   xlim <- check_limits(xlim, "xlim", panel$axis)
-  ylim <- check_limits(ylim, "ylim") %||% panel_ylim(panel, xlim, grepl("y", log))
+  ylim <- check_heights(ylim, panel) %||% panel_ylim(panel, xlim, grepl("y", log))
   open_panel(panel, xlim %||% panel_xlim(panel), ylim, xlab = xlab, ylab = ylab, log = log, ...)
   points <- if (!is.null(panel$points)) points_in_view(panel$points, xlim, pch, cex)
   band <- if (!is.null(panel$band)) band_in_view(panel)
@@ -94,7 +94,7 @@ draw_scatter <- function(x, y, axis, xlab = axis$name, xlim = NULL, ylim = NULL,
                          type = "p", ...) {
   panel <- list(axis = axis, points = list(x = x, y = y))
   xlim <- check_limits(xlim, "xlim", axis)
-  open_panel(panel, xlim %||% range(x), check_limits(ylim, "ylim") %||% panel_ylim(panel, xlim), xlab = xlab, ...)
+  open_panel(panel, xlim %||% range(x), check_heights(ylim, panel) %||% panel_ylim(panel, xlim), xlab = xlab, ...)
   draw_frame(...)
   if (type != "p") {
     rising <- order(x)

@@ -7,7 +7,7 @@ point_size <- 2
 with_view <- function(panel, xlim, ylim) {
   panel$fixed <- c(x = !is.null(xlim), y = !is.null(ylim))
   xlim <- check_limits(xlim, "xlim", panel$axis)
-  panel$ylim <- check_limits(ylim, "ylim") %||% panel_ylim(panel, xlim)
+  panel$ylim <- check_heights(ylim, panel) %||% panel_ylim(panel, xlim)
   panel$xlim <- xlim %||% panel_xlim(panel)
   panel$band <- if (!all(is.na(panel$band))) drawn_within(panel$band, panel$ylim, 100)
   if (!is.null(panel$points)) panel$points <- points_in_view(panel$points, xlim)

@@ -14,6 +14,11 @@ check_limits <- function(ends, name, axis = new_axis(0, name)) {
   values
 }
 
+# The same for the axis of the values of a panel or a map, which may have a `unit`.
+check_heights <- function(ends, panel, name = "ylim") {
+  check_limits(as_level(ends, panel[["unit"]], name, "its axis"), name)
+}
+
 in_view <- function(x, ends) if (is.null(ends)) rep(TRUE, length(x)) else x >= min(ends) & x <= max(ends)
 
 # The points and the curve within `xlim` set the y axis. Only in want of points has the band a say.

@@ -19,6 +19,7 @@ linear_panel <- function(fit, term) {
   centred[, columns] <- layout$design - rep(origin, each = size)
   list(
     axis = new_axis(0, name), label = effect_label(fit), grid = layout$grid %||% seq_len(size),
+    unit = response_unit(fit),
     values = drop(centred %*% fit$slopes), stretch = if (is.null(layout$levels)) integer(size), levels = layout$levels,
     set = point_set(vector("list", length(fit$smooths)), size, centred), x = layout[["x"]],
     effect = function() drop(own %*% fit$slopes[columns]) - sum(origin * fit$slopes[columns])

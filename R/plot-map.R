@@ -21,6 +21,7 @@ surface_map <- function(fit, deriv, knots, too_far, points, cells = 240) {
   if (!is.null(data) && !identical(too_far, Inf)) heights[blank_cells(data, places, edges, too_far)] <- NA
   list(
     axes = fit$axes, edges = edges, places = places, heights = heights, label = surface_label(fit, deriv),
+    unit = response_unit(fit, deriv),
     knots = if (check_flag(knots, "knots")) lapply(margins, marked_knots, surface$status),
     points = if (check_flag(points, "points") && isFALSE(data$is_grid)) map_points(data$x)
   )

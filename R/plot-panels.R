@@ -1,8 +1,8 @@
 # What each panel shows, for base graphics and ggplot2 alike.
 #
 # A panel has an `axis`, a `label`, and `values` on a `grid`. It may have the `stretch` of each, a `band` of two
-# columns, `points`, binned `means`, a `rug`, `knots` and the `corners` of a control polygon, and a `reach` that
-# its y axis must cover. One with `levels` has an estimate for each, in place of a line.
+# columns, `points`, binned `means`, a `rug`, `knots` and the `corners` of a control polygon, the `unit` of its
+# y axis and a `reach` that this must cover. One with `levels` has an estimate for each, in place of a line.
 
 # Even points, and enough in every piece and within `xlim` to show a narrow peak or a jump.
 plot_grid <- function(curve, xlim = NULL) {
@@ -54,6 +54,7 @@ curve_panel <- function(curve, grid, values, deriv, polygon = FALSE, label = cur
   if (polygon && deriv > 0) refuse("deriv", "0 when the control polygon is drawn", deriv)
   list(
     axis = curve$axis, label = derivative_label(label, deriv), grid = grid, values = values,
+    unit = response_unit(curve, deriv),
     stretch = stretch_numbers(curve, grid, deriv), knots = if (polygon) curve$knots else marked_knots(curve),
     corners = if (polygon) control_polygon(curve)
   )

@@ -57,7 +57,7 @@ lines.knotwise_surface <- function(x, col = NULL, lty = 2, ...) {
 draw_image <- function(map, xlab = names(map$axes)[1], ylab = names(map$axes)[2], zlim = height_range(map$heights),
                        col = height_colours(if (is.null(breaks)) 64 else max(length(breaks) - 1, 1)),
                        breaks = NULL, add = FALSE, useRaster = can_raster(...), ...) {
-  breaks <- colour_breaks(breaks, length(col), check_limits(zlim, "zlim"))
+  breaks <- colour_breaks(breaks, length(col), check_heights(zlim, map, "zlim"))
   if (!add) {
     key <- key_layout(breaks)
     saved <- graphics::par(mar = pmax(graphics::par("mar"), c(0, 0, 0, key$lines)))

@@ -49,6 +49,16 @@ test_that("distances and levels are converted too", {
   expect_refusal(fit_spline(y ~ x, data, lambda = grams(1)), "argument", "`lambda`")
 })
 
+test_that("the ends of a plot's axes are converted", {
+  ends <- list(xlim = in_units(c(0, 0.5), "km"), ylim = in_units(c(0, 5000), "g"), xaxs = "i", yaxs = "i")
+  data <- transform(with_units(metres()), g = gl(2, 1, 120))
+  for (fit in list(fit_spline(y ~ x, data), fit_spline(y ~ x, data, loss = "quantile", tau = 1:2 / 3))) {
+    expect_equal(drawn(do.call(plot, c(list(fit), ends)))[c(1, 3, 4)], c(0, 0, 5))
+  }
+  expect_length(drawn(plot(fit_spline(y ~ free(x) + g, data), ylim = ends$ylim)), 4)
+  expect_length(drawn(plot(fit_surface(y ~ x + as.double(g), data, degree = 1, n_knots = 0), zlim = ends$ylim)), 4)
+})
+
 test_that("an offset is put in the unit of the response", {
   plain <- transform(metres(), tare = x / 500)
   data <- transform(with_units(plain), tare = in_units(1000 * tare, "g"))
