@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# Runs a command with a current R, which has every suggested package. micromamba installs them from conda-forge, on
-# first use, into $KNOTWISE_CURRENT_R; $KNOTWISE_CONDA_EXTRAS may name further packages from there.
+# Runs a command with a current R, which has every suggested package, duckdb and arrow. micromamba installs them from
+# conda-forge, on first use, into $KNOTWISE_CURRENT_R; $KNOTWISE_CONDA_EXTRAS may name further packages from there.
 # Run from the package root, as in: bash tools/current-r.sh Rscript tools/test.R
 set -euo pipefail
 
@@ -11,7 +11,7 @@ command -v micromamba >/dev/null || { echo "This needs micromamba on the PATH." 
 declared=$(Rscript -e 'source("tools/dependencies.R")
   base <- rownames(installed.packages(priority = "base"))
   cat(paste0("r-", tolower(setdiff(names(declared(c("Imports", "LinkingTo", "Suggests"))), c(base, "RPostgres")))))')
-wanted=(r-base=4.5 r-codetools r-cpp11 libpq pandoc $declared ${KNOTWISE_CONDA_EXTRAS:-})
+wanted=(r-base=4.5 r-codetools r-cpp11 libpq pandoc r-duckdb r-arrow $declared ${KNOTWISE_CONDA_EXTRAS:-})
 
 absent=()
 for package in "${wanted[@]}"; do
