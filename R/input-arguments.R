@@ -20,6 +20,7 @@ range_words <- function(lower, upper, open) {
 }
 
 check_number <- function(value, name, lower = -Inf, upper = Inf, open = FALSE) {
+  value <- plain_values(value, name)
   valid <- is_number(value) && is.finite(value) &&
     (if (open) value > lower && value < upper else value >= lower && value <= upper)
   if (!valid) refuse(name, paste0("one finite number", range_words(lower, upper, open)), value)
@@ -30,6 +31,7 @@ check_number <- function(value, name, lower = -Inf, upper = Inf, open = FALSE) {
 check_level <- function(value, name = "level") check_number(value, name, 0, 1, open = TRUE)
 
 check_count <- function(value, name, lower = 0, upper = .Machine$integer.max, several = FALSE) {
+  value <- plain_values(value, name)
   valid <- is.numeric(value) && is.null(unit_of(value)) && (length(value) == 1 || (several && length(value) > 1)) &&
     !anyNA(value) && all(value == round(value) & value >= lower & value <= upper)
   if (!valid) {

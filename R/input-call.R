@@ -15,46 +15,63 @@ is_value <- function(expr) !is.language(expr) && !is.null(expr)
 
 # The names of the arguments that hold rows of data as values.
 data_by_value <- function(call) {
-  Filter(function(name) is_value(call[[name]]), intersect(c("formula", "data", "x", "y", "weights"), names(call)))
+  is_data <- names(call) %in% c("formula", "data", "x", "y", "weights")
+  names(call)[is_data][vapply(as.list(call)[is_data], is_value, NA)]
+}
+
+holds_data <- function(expr) {
+  is_data <- function(part) if (is.call(part)) holds_data(part) else !is.pairlist(part) && length(part) > 1
+  is.call(expr) && !is_call_to(expr, "function") && any(vapply(as.list(expr), is_data, NA))
 }
 
 # Of data that came as values, the call keeps the columns and the rows that the `input` was read from.
 kept_call <- function(call, input) {
   has_formula <- inherits(call[["formula"]], "formula")
-  if (isTRUE(input[["has_formula"]]) && is_value(call[["data"]])) {
+  # Values may also stand inside an expression.
+  for (name in names(input$values)) if (holds_data(call[[name]])) call[[name]] <- input$values[[name]]
+  if (input$has_formula && is_value(call[["data"]])) {
     names <- c(names_in(input$formula), names_in(call[["weights"]]))
     call$data <- if (is_lazy_table(call$data)) stand_in("data") else named_columns(check_data(call$data), names)
   }
-  given <- if (!is.null(input[["subset"]])) data_by_value(call)
-  if (any(given != "weights")) call <- with_rows_of_subset(call, given, input)
+  given <- data_by_value(call)
+  if (any(given != "weights")) call <- with_used_rows(call, given, input)
   if (has_formula) call$formula <- quote(formula)
   call <- detached(call)
   if (has_formula) call$formula <- input$formula
   call
 }
 
+# The names of the others are noted, since update() must not look for those elsewhere.
 named_columns <- function(data, names) {
-  columns <- as.list(data)[intersect(names(data), names)]
+  columns <- structure(as.list(data)[intersect(names(data), names)], dropped = setdiff(names(data), names))
   if (is.data.frame(data)) structure(columns, row.names = .row_names_info(data, 0L), class = "data.frame") else columns
 }
 
-# The values `given` lose the rows that the subset left out. If a transform, such as scale(), has read those too, the
-# rest could not give the same fit, and none is kept.
-with_rows_of_subset <- function(call, given, input) {
-  rows <- input$subset
-  cut <- function(values) {
-    if (!is_plain_list(values) || is.data.frame(values)) {
-      return(take_rows(values, rows))
-    }
-    lapply(values, function(column) if (NROW(column) == input$rows_given) take_rows(column, rows) else column)
-  }
+# The values `given` lose the rows that the subset left out, and the levels that no row has. If a transform, such as
+# scale(), has read those too, the rest could not give the same fit, and none is kept.
+with_used_rows <- function(call, given, input) {
   data <- call[["data"]]
-  read <- function(data) lapply(eval(attr(input$terms, "variables"), data, environment(input$terms)), unclass)
-  is_by_row <- !input$has_formula || or_else(isTRUE(suppressWarnings(
-    all.equal(read(cut(data)), lapply(read(data), take_rows, rows), check.attributes = FALSE)
-  )), FALSE)
+  has_spare_levels <- function(values) is.factor(values) && any(tabulate(values, nlevels(values)) == 0)
+  if (is.null(input$subset) && !(is.list(data) && any(vapply(data, has_spare_levels, NA)))) {
+    return(call)
+  }
+  rows <- input$subset %||% seq_len(input$rows_given)
+  cut <- function(values) {
+    if (is_plain_list(values)) {
+      labels <- if (is.data.frame(values)) attr(values, "row.names")[rows]
+      columns <- `attributes<-`(lapply(values, cut), attributes(values))
+      return(`attr<-`(columns, "row.names", if (anyDuplicated(labels) > 0) make.unique(paste(labels)) else labels))
+    }
+    if (NROW(values) == input$rows_given) values <- take_rows(values, rows)
+    if (has_spare_levels(values)) droplevels(values) else values
+  }
+  read <- function(data, finish) {
+    variables <- suppressWarnings(eval(attr(input$terms, "variables"), data, environment(input$terms)))
+    lapply(variables, function(values) as.vector(finish(values)))
+  }
+  is_by_row <- !input$has_formula || or_else(isTRUE(all.equal(read(cut(data), identity), read(data, cut))), FALSE)
   for (name in given) call[[name]] <- if (is_by_row) cut(call[[name]]) else stand_in(name)
-  call$subset <- stand_in("subset")
+  if (is_by_row && !is.null(input$subset)) call$subset <- stand_in("subset")
   call
 }
 
@@ -70,6 +87,8 @@ update_call <- function(call, changes, caller) {
   for (name in names(changes)[own]) {
     if (name %in% names(call) || !is.null(changes[[name]])) call[[name]] <- changes[[name]]
   }
+  read <- unlist(lapply(as.list(call)[names(call) %in% c("formula", row_arguments)], variables_in))
+  if (any(read %in% attr(call[["data"]], "dropped"))) call$data <- stand_in("data")
   lost <- Filter(function(name) identical(call[[name]], stand_in(name)), names(call)[-1])
   if (length(lost) > 0) {
     abort(

@@ -19,14 +19,20 @@ keep_uses <- function(kept, uses, scope, seen = new.env()) {
   if (length(frames) == 0) {
     return(kept)
   }
+  if (any(names(uses) %in% reflective & !unlist(uses) %in% "()")) {
+    uses <- sapply(unlist(lapply(frames, names)), function(name) "", simplify = FALSE)
+  }
   for (name in unique(names(uses)[is_local(names(uses), scope)])) {
     how <- unique(unlist(uses[names(uses) == name]))
-    mode <- if (identical(how, "(")) "function" else "any"
+    mode <- if (all(how %in% function_uses)) "function" else "any"
     # An argument that was never given, or fails, is left out: the code may never reach it.
     frame <- Find(function(frame) or_else(exists(name, frame, mode = mode, inherits = FALSE), FALSE), frames)
     if (is.null(frame) || name == "...") next
     value <- or_else(list(suppressWarnings(frame[[name]])), NULL)
-    if (!is.null(value)) kept[[name]] <- detached(fields_of(value[[1]], how), seen)
+    if (is.null(value)) next
+    kept[[name]] <- detached(fields_of(value[[1]], how), seen)
+    named <- if (is_name_text(value[[1]]) && !value[[1]] %in% c(names(kept), names(uses))) uses_in(value[[1]])
+    if (!is.null(named)) keep_uses(kept, named, scope, seen)
   }
   kept
 }
@@ -85,14 +91,14 @@ own_scope <- function(scope) new.env(parent = topenv(scope, NULL))
 
 detached_function <- function(fun, seen) {
   scope <- environment(fun)
-  if (is.null(scope) || isNamespace(scope) || isS4(fun)) {
+  if (is.null(scope) || isNamespace(scope) || identical(scope, baseenv()) || isS4(fun)) {
     return(fun)
   }
   copy <- if (is.null(attr(fun, "srcref"))) fun else utils::removeSource(fun)
-  # Most functions, such as those of R's families, read nothing local, which is quicker to see than what they read.
-  names <- c(all.names(body(fun)), unlist(lapply(formals(fun), all.names)))
-  if (!any(is_local(setdiff(names, names(formals(fun))), scope)) && !any(lookups %in% names)) {
-    return(`environment<-`(copy, topenv(scope, NULL)))
+  # The functions of R's own families seldom read anything local, which is quicker to see than what they read.
+  is_stock <- identical(parent.env(scope), asNamespace("stats"))
+  if (is_stock && !any(is_local(setdiff(all.names(body(fun)), names(formals(fun))), scope))) {
+    return(`environment<-`(copy, parent.env(scope)))
   }
   uses <- uses_in(call("function", formals(fun), body(fun)))
   kept <- own_scope(scope)
@@ -106,9 +112,6 @@ detached_function <- function(fun, seen) {
   keep_uses(kept, uses, scope, seen)
   copy
 }
-
-# With these, code can read names that all.names() does not list.
-lookups <- c("get", "get0", "do.call", "match.fun", "function")
 
 detached_frame <- function(frame, seen) {
   if (length(local_frames(frame)) == 0) {

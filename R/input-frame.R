@@ -23,6 +23,7 @@ read_input <- function(call, arguments, layout_of = curve_layout) {
   needs <- formula_needs(frame, data, if (has_formula) extras, layout$formula, if (has_formula) evaluated)
   if (length(needs$sources) > 0) frame[[extra_column(frame, "row")]] <- seq_len(nrow(frame))
   origin <- list(has_formula = has_formula, rows_given = nrow(frame))
+  if (has_formula) origin$values <- c(evaluated, list(data = data))
   if (given("subset")) origin$subset <- subset_rows(evaluated[["subset"]], nrow(frame))
   if (!is.null(origin$subset)) frame <- frame[origin$subset, , drop = FALSE]
   frame <- drop_missing(frame, if (given("na.action")) value("na.action") else getOption("na.action"))

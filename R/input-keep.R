@@ -9,18 +9,15 @@ formula_needs <- function(frame, data, extras, formula = attr(frame, "terms"), e
   outside <- environment(terms)
   has_rows <- function(value) !is.function(value) && NROW(value) == nrow(frame)
   values <- variable_values(all.vars(terms), data, outside)
-  rows <- names(values)[names(values) %in% names(data) | vapply(values, has_rows, NA)]
   predvars <- attr(terms, "predvars")
-  if (length(rows) < length(values)) {
-    folded <- fold_constants(predvars, rows, outside, has_rows)
-    predvars <- folded$expr
-    rows <- union(rows, folded$rows)
-  }
+  rows <- names(values)[names(values) %in% names(data)]
+  if (length(rows) < length(values)) rows <- union(rows, outside_variables(predvars, rows, outside, has_rows))
+  if (length(rows) < length(values)) predvars <- fold_constants(predvars, rows, outside)
   extras <- extras[vapply(extras, is.language, NA)]
   # Most formulas name only their variables and R's functions, which is far quicker to see than what they read.
   names <- all.names(as.call(c(quote(list), formula[-2], predvars, extras)))
   own <- c(names(data), if (length(extras) == 0) rows)
-  is_plain <- length(rows) == length(values) && !any(names %in% c(lookups, index_operators)) &&
+  is_plain <- length(rows) == length(values) && !any(names %in% c(reflective, index_operators, "function", "do.call")) &&
     !any(is_local(names[!names %in% own], outside))
   columns <- values[if (is_plain) rows else setdiff(rows, indexed_names(predvars))]
   columns <- columns[vapply(columns, function(value) is.atomic(value) || inherits(value, "POSIXlt"), NA)]
@@ -62,26 +59,39 @@ source_classes <- function(columns) {
   classes[lengths(classes) > 0]
 }
 
-# A part of `expr` that reads none of the `rows`, such as mean(reference), gives way to its value, so that what it
-# reads need not be kept. If it has a value for each row, as L$x does, its variables join the `rows` instead.
-fold_constants <- function(expr, rows, scope, has_rows) {
-  found <- character()
-  fold <- function(part) {
-    if (!is.call(part) || is_call_to(part, c("function", "~", "quote"))) {
+# The names in the arguments of `call` that give a value for each row, without being `columns`: x and L in
+# list(x, L$y, z - mean(reference)), but never `reference`.
+outside_variables <- function(call, columns, scope, has_rows, is_whole = TRUE) {
+  unlist(lapply(as.list(call)[-1], function(part) {
+    names <- variables_in(part)
+    if (all(names %in% columns) || is_quoting(part)) {
+      return(NULL)
+    }
+    gives_rows <- is_whole || any(names %in% columns) || has_rows(outside_value(part, scope))
+    inner <- if (gives_rows && is.call(part)) outside_variables(part, columns, scope, has_rows, FALSE)
+    if (is_whole && is.name(part)) inner <- names
+    if (gives_rows && length(inner) == 0 && !any(names %in% columns)) large_names(names, scope) else inner
+  }))
+}
+
+# A part of `call` that reads none of the `rows`, such as mean(reference), gives way to its value, so that what it reads
+# need not be kept.
+fold_constants <- function(call, rows, scope) {
+  as.call(c(call[[1]], lapply(as.list(call)[-1], function(part) {
+    if (!is.call(part) || is_quoting(part)) {
       return(part)
     }
     names <- variables_in(part)
-    large <- Filter(function(name) !is_small(get0(name, scope)), names)
-    value <- if (length(large) > 0 && !any(names %in% rows)) or_else(suppressWarnings(eval(part, scope)), NULL)
-    if (is.null(value) || is.language(value)) {
-      return(fold_arguments(part))
-    }
-    if (has_rows(value)) found <<- c(found, large)
-    if (has_rows(value)) part else value
-  }
-  fold_arguments <- function(part) as.call(c(part[[1]], lapply(as.list(part)[-1], fold)))
-  list(expr = fold_arguments(expr), rows = found)
+    value <- if (!any(names %in% rows) && length(large_names(names, scope)) > 0) outside_value(part, scope)
+    if (is.null(value) || is.language(value)) fold_constants(part, rows, scope) else value
+  })))
 }
+
+is_quoting <- function(expr) is_call_to(expr, c("function", "~", "quote"))
+
+outside_value <- function(expr, scope) or_else(suppressWarnings(eval(expr, scope)), NULL)
+
+large_names <- function(names, scope) Filter(function(name) !is_small(get0(name, scope)), names)
 
 is_small <- function(value) is.function(value) || is.null(value) || (is.atomic(value) && length(value) == 1)
 
@@ -112,7 +122,7 @@ update_uses <- function(formula, extras, data, scope) {
 
 # A constant of the workspace may change, or be gone when the fit is opened again.
 workspace_constants <- function(uses, scope) {
-  uses <- uses[!is_local(names(uses), scope) & !vapply(uses, identical, NA, "(")]
+  uses <- uses[!is_local(names(uses), scope) & !unlist(uses) %in% function_uses]
   if (length(uses) == 0) {
     return(list())
   }

@@ -51,7 +51,10 @@ sorted_groups <- function(codes) {
 }
 
 # The values of the `columns` at the `firsts` of the rows of the groups.
-level_keys <- function(columns, firsts) detached(lapply(columns, function(values) unname(values[firsts])))
+level_keys <- function(columns, firsts) {
+  keys <- lapply(columns, function(values) unname(values[firsts]))
+  detached(lapply(keys, function(values) if (is.factor(values)) droplevels(values) else values))
+}
 
 # As match(). A missing value matches only a level made by addNA().
 match_keys <- function(values, known, name) {

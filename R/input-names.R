@@ -3,12 +3,13 @@
 is_call_to <- function(expr, names) is.call(expr) && is.name(expr[[1]]) && as.character(expr[[1]]) %in% names
 
 # What `expr` reads from outside itself: a list with an element for each use, named for the variable. It holds the
-# field that is taken of it, as in a$b; "(" if it is called; or "" if all of it is read.
+# field that is taken of it, as in a$b; "(" if it is called; "()" if it is text, which may name a function; or "" if
+# all of it is read.
 uses_in <- function(expr, bound = character()) {
   use <- function(name, how) if (nzchar(name) && !name %in% bound) stats::setNames(list(how), name)
   all_of <- function(parts, bound) do.call(c, lapply(unname(as.list(parts)), uses_in, bound))
   if (!is.call(expr)) {
-    return(if (is.name(expr)) use(as.character(expr), ""))
+    return(if (is.name(expr)) use(as.character(expr), "") else if (is_name_text(expr)) use(expr, "()"))
   }
   parts <- as.list(expr)[-1]
   field <- if (is_call_to(expr, "$") || (is_call_to(expr, "[[") && is.character(parts[[2]]))) parts[[2]]
@@ -29,15 +30,11 @@ uses_in <- function(expr, bound = character()) {
     `{` = do.call(c, lapply(seq_along(parts), function(at) {
       uses_in(parts[[at]], c(bound, assigned_by(parts[seq_len(at - 1)])))
     })),
-    get = ,
-    get0 = ,
-    do.call = ,
-    match.fun = all_of(lapply(parts, function(part) if (is_name_text(part)) as.name(part) else part), bound),
     all_of(parts, bound)
   ))
 }
 
-is_name_text <- function(value) is.character(value) && length(value) == 1 && nzchar(value)
+is_name_text <- function(value) is.character(value) && length(value) == 1 && !is.na(value) && nchar(value, "bytes") < 256
 
 assigned_by <- function(statements) {
   unlist(lapply(statements, function(statement) {
@@ -45,8 +42,15 @@ assigned_by <- function(statements) {
   }))
 }
 
-# The variables and functions that `expr` reads.
-names_in <- function(expr) unique(names(uses_in(expr)))
+# With these, code can read variables that it does not name.
+reflective <- c("get", "get0", "mget", "exists", "eval", "evalq", "environment", "parent.env", "sys.function")
 
-# The variables alone.
-variables_in <- function(expr) unique(names(Filter(function(how) how != "(", uses_in(expr))))
+# The variables and functions that `expr` reads.
+names_in <- function(expr, without = "()") {
+  uses <- uses_in(expr)
+  unique(names(uses)[!unlist(uses) %in% without])
+}
+
+variables_in <- function(expr) names_in(expr, function_uses)
+
+function_uses <- c("(", "()")

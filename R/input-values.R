@@ -54,7 +54,7 @@ plain_integers <- function(values, name) {
     abort("data", "`", name, "` holds 64-bit integers, which only the package bit64 can read. Install it.")
   }
   doubles <- suppressWarnings(as.double(values))
-  if (any(abs(doubles) >= 2^53, na.rm = TRUE)) values else doubles
+  if (any(abs(doubles) >= 2^53, na.rm = TRUE)) values else `attributes<-`(doubles, attributes(unclass(values)))
 }
 
 unit_of <- function(values) {

@@ -122,10 +122,11 @@ check_interval <- function(query, object) {
 # The weights of the observations to be predicted.
 new_weights <- function(weights, object, count, own_rows) {
   if (!is.null(weights)) {
+    weights <- plain_values(weights, "weights")
     if (!all_finite(weights) || any(weights <= 0) || !length(weights) %in% c(1, count)) {
       refuse("weights", "one positive number, or one for each point", weights)
     }
-    return(weights)
+    return(as_numbers(weights, "weights"))
   }
   if (!own_rows && length(unique(c(1, object$weights))) > 1) {
     warn(

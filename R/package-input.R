@@ -22,11 +22,12 @@
 #' @section What a fit keeps:
 #' A fit holds the rows that it used, of the variables in its formula, and the functions and constants that the formula
 #' needs to read new data. It holds nothing else of the place where it was made. Of a local function it keeps the code
-#' and the values that this reads; a function of the workspace or of a package is found by its name. A part of the
+#' and the values that this reads; a function of the workspace or of a package is found by its name. One that reads
+#' variables by computed names, with `get()` or `eval()`, keeps all that it could read. A part of the
 #' formula that reads no variable, such as `mean(reference)`, is kept as its value.
 #'
-#' Where [do.call()] gives the data by value, the call keeps only the columns and the rows that were used. To add a
-#' variable or to change the rows with `update()`, give `data` again.
+#' Where [do.call()] gives the data by value, the call keeps only the columns that the model names, and the rows of
+#' its `subset`. `update()` asks for `data` again if it needs more.
 #' @name knotwise-input
 #' @examples
 #' wait <- as.difftime(1:40, units = "hours")

@@ -7,7 +7,8 @@ recover_data.knotwise_fit <- function(object, data = NULL, params = "pi", ...) {
   terms <- stats::delete.response(whole)
   emmeans::recover_data(
     call("fit_spline", stats::formula(whole)), terms, NULL, frame = model.frame(fit),
-    data = data %||% source_frame(fit), params = union(params, setdiff(all.vars(terms), fit$variables)), ...
+    data = if (is.null(data)) source_frame(fit) else with_plain_columns(data),
+    params = union(params, setdiff(all.vars(terms), fit$variables)), ...
   )
 }
 

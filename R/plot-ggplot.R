@@ -15,20 +15,29 @@ with_view <- function(panel, xlim, ylim) {
 }
 
 # A layer that maps each of `columns` to the aesthetic of its name; NULL if there is nothing to draw.
-layer_of <- function(geom, columns, ..., mapped = list()) {
+layer_of <- function(geom, columns, ...) {
   if (length(columns[[1]]) > 0) {
     aesthetics <- lapply(stats::setNames(nm = setdiff(names(columns), "term")), as.name)
-    layer <- geom(do.call(ggplot2::aes, c(aesthetics, as.list(mapped))), as.data.frame(columns), na.rm = TRUE, ...)
+    layer <- geom(do.call(ggplot2::aes, aesthetics), as.data.frame(columns), na.rm = TRUE, ...)
     # This column tells the facets which layers are not the user's.
     layer$mapping$knotwise <- TRUE
     layer
   }
 }
 
-# The colour waits until the plot is drawn, when the device is known.
+# The colour waits until the plot is drawn, when the device is known. A mapping would do that, but would name the legend.
 points_layer <- function(columns, cex, opacity, ink = colours$data) {
-  mapped <- ggplot2::aes(colour = ggplot2::after_scale(see_through(!!ink, !!opacity)))
-  layer_of(ggplot2::geom_point, columns, size = point_size * cex, shape = 16, mapped = mapped)
+  layer <- layer_of(ggplot2::geom_point, columns, size = point_size * cex, shape = 16, colour = ink)
+  if (!is.null(layer)) layer$geom <- faint_points(opacity)
+  layer
+}
+
+faint_points <- function(opacity) {
+  force(opacity)
+  ggplot2::ggproto(NULL, ggplot2::GeomPoint, draw_panel = function(data, panel_params, coord, na.rm = FALSE) {
+    data$colour <- see_through(data$colour[1], opacity)
+    ggplot2::GeomPoint$draw_panel(data, panel_params, coord, na.rm = na.rm)
+  })
 }
 
 facet_name <- function(panel) panel$title %||% panel$axis$name

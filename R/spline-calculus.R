@@ -122,7 +122,7 @@ spline_roots.default <- function(object, level = 0, deriv = 0, term = NULL, scal
   deriv <- check_deriv(deriv)
   is_inverse <- check_choice(scale, "scale") == "data" && inherits(object, "knotwise_fit")
   unit <- response_unit(curve, deriv, if (!is_inverse) object[["family"]])
-  level <- check_number(as_level(level, unit, "level", "the curve"), "level")
+  level <- check_number(as_level(level, unit, "level", if (deriv > 0) "a derivative" else "the curve"), "level")
   if (!is.null(conf.level)) conf.level <- check_level(conf.level, "conf.level")
   if (is_inverse) {
     return(inverse_prediction(check_fit(object, "object"), curve, level, deriv, conf.level))

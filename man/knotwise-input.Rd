@@ -31,11 +31,12 @@ is a group.
 
 A fit holds the rows that it used, of the variables in its formula, and the functions and constants that the formula
 needs to read new data. It holds nothing else of the place where it was made. Of a local function it keeps the code
-and the values that this reads; a function of the workspace or of a package is found by its name. A part of the
+and the values that this reads; a function of the workspace or of a package is found by its name. One that reads
+variables by computed names, with \code{get()} or \code{eval()}, keeps all that it could read. A part of the
 formula that reads no variable, such as \code{mean(reference)}, is kept as its value.
 
-Where \code{\link[=do.call]{do.call()}} gives the data by value, the call keeps only the columns and the rows that were used. To add a
-variable or to change the rows with \code{update()}, give \code{data} again.
+Where \code{\link[=do.call]{do.call()}} gives the data by value, the call keeps only the columns that the model names, and the rows of
+its \code{subset}. \code{update()} asks for \code{data} again if it needs more.
 }
 
 \examples{

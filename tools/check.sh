@@ -10,6 +10,9 @@ cd "$work"
 export MAKEFLAGS="${MAKEFLAGS:--j$(nproc)}" _R_CHECK_CRAN_INCOMING_REMOTE_=false _R_CHECK_SYSTEM_CLOCK_=false
 # As on CRAN, the library is measured without the debugging symbols that some systems compile in.
 export _R_SHLIB_STRIP_=true R_STRIP_SHARED_LIB="strip -S"
+# The flags with which this R was built are not the package's.
+_R_CHECK_COMPILATION_FLAGS_KNOWN_=$(R CMD config CXX17FLAGS)
+export _R_CHECK_COMPILATION_FLAGS_KNOWN_
 R CMD build "$root"
 R CMD check --as-cran --no-manual knotwise_*.tar.gz
 grep -qx 'Status: OK' knotwise.Rcheck/00check.log

@@ -136,3 +136,11 @@ test_that("a generic that a partner lacks is passed over", {
   loadNamespace("tools")
   expect_silent(register_if_generic("tools", "no_such_generic", "knotwise_fit", identity))
 })
+
+test_that("emmeans leaves the missing values of SPSS out of its grid", {
+  for (package in c("emmeans", "haven")) skip_if_not_installed(package)
+  data <- transform(mtcars, hp = haven::labelled_spss(replace(hp, 1:3, 9999), na_values = 9999))
+  fit <- fit_spline(mpg ~ free(wt, n_knots = 0) + hp, data)
+  expected <- predict(fit, as.list(colMeans(mtcars[-(1:3), c("wt", "hp")])))
+  expect_equal(summary(emmeans::emmeans(fit, ~1, data = data))$emmean, expected)
+})

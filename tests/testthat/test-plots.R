@@ -268,3 +268,10 @@ test_that("geom_smooth() draws one quantile, and refuses several", {
   expect_warning(both <- smooth(c(0.1, 0.9)), "draws one curve")
   expect_identical(nrow(both), 0L)
 })
+
+test_that("the legend of an added layer has its own name", {
+  skip_if_not_installed("ggplot2")
+  added <- ggplot2::geom_point(ggplot2::aes(wt, mpg, colour = factor(am)), mtcars)
+  built <- ggplot2::ggplot_build(ggplot2::autoplot(fit_spline(mpg ~ wt, mtcars)) + added)
+  expect_equal(built$plot$labels$colour, "factor(am)", ignore_attr = TRUE)
+})

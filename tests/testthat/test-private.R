@@ -24,6 +24,13 @@ private_calls <- alist(
   setting = fit_spline(y ~ I(x / settings$scale), d),
   in_frame = fit_spline(y ~ I(x / store$scale), d),
   summed = fit_spline(y ~ I(x + length(secret)), d),
+  averaged = fit_spline(y ~ I(x + mean(nchar(by_row))), d),
+  beside = fit_spline(own_y ~ I(own_x + mean(nchar(by_row)))),
+  by_name = fit_spline(y ~ named_tr(x), d),
+  vectorised = fit_spline(y ~ each_tr(x), d),
+  spare_level = fit_spline(y ~ free(x) + spare, transform(d, spare = factor(g, c(levels(g), secret[1])))),
+  spare_key = fit_each(y ~ x, transform(d, spare = factor(g, c(levels(g), secret[1]))), by = "spare"),
+  injected = eval(bquote(fit_spline(y ~ x, stats::na.omit(.(d)), subset = !site %in% .(secret)))),
   written = fit_spline(y ~ sapply(x, function(value) value + shift), d),
   subset = fit_spline(y ~ x, d, subset = !d$site %in% secret),
   weights = fit_spline(y ~ x, d, weights = d$w + 0 * length(secret)),
@@ -75,6 +82,10 @@ private_locals <- quote({
     do.call("tr", list(values)) * secret
   }
   made_tr <- (function(power, unused, ...) function(values) sum(...) + values^power)(2, secret, 1, 2)
+  by_row <- secret[seq_len(nrow(d))]
+  chosen <- "tr"
+  named_tr <- function(values) do.call(chosen, list(values))
+  each_tr <- Vectorize(tr)
   action <- function(frame) stats::na.omit(frame)
   own_family <- stats::quasi("log", "mu")
   own_family$variance <- function(mu) mu * shift
@@ -94,7 +105,8 @@ for (kind in names(private_calls)) {
     call <- private_calls[[kind]]
     if (kind == "each") call[[2]][[2]] <- quote(count)
     direct <- beside_secret(call)
-    by_value <- beside_secret(bquote(do.call(.(call[[1]]), list(..(as.list(call)[-1]))), splice = TRUE))
+    by_value <- if (kind == "injected") direct
+    by_value <- by_value %||% beside_secret(bquote(do.call(.(call[[1]]), list(..(as.list(call)[-1]))), splice = TRUE))
     expect_false(holds_mark(direct))
     expect_false(holds_mark(by_value))
     if (inherits(direct, "knotwise_fit")) expect_equal(fitted(by_value), fitted(direct))
@@ -102,7 +114,10 @@ for (kind in names(private_calls)) {
 }
 
 test_that("what is kept of local functions and values still predicts, once saved", {
-  for (kind in c("transform", "nested", "made", "setting", "in_frame", "summed", "written", "of_response")) {
+  for (kind in c(
+    "transform", "nested", "made", "setting", "in_frame", "summed", "averaged", "by_name", "vectorised", "written",
+    "of_response"
+  )) {
     fit <- unserialize(serialize(beside_secret(private_calls[[kind]]), NULL))
     expect_equal(predict(fit, private_data()), fitted(fit), label = kind)
   }
@@ -130,6 +145,16 @@ test_that("the source text of a local function is not kept", {
   expect_false(holds_mark(make(private_data())))
 })
 
+test_that("a local function that reads by computed names still finds its own values", {
+  make <- function() {
+    pi <- 2
+    name <- "pi"
+    power <- function(values) values^get(name)
+    fit_spline(dist ~ power(speed), cars)
+  }
+  expect_equal(predict(make(), cars), fitted(make()))
+})
+
 test_that("local functions may call each other", {
   make <- function() {
     down <- function(values, depth = 2) if (depth == 0) values else across(values, depth)
@@ -148,7 +173,11 @@ test_that("update() runs a call that was made of values", {
   expect_equal(refit(y ~ x, data, subset = is_late, weights = data$w), expected)
   expect_equal(refit(y ~ x, data, subset = quote(x > 0.3), weights = quote(w)), expected)
   expect_equal(refit(data$x, data$y, subset = is_late, weights = data$w), expected)
-  expect_refusal(refit(y ~ c(scale(x)), data, subset = is_late), "argument", "has not kept `data` or `subset`")
+  expect_refusal(refit(y ~ c(scale(x)), data, subset = is_late), "argument", "has not kept `data`, which")
+  fit <- do.call(fit_spline, list(y ~ c(scale(x)), data, subset = is_late))
+  expect_equal(fitted(update(fit, data = data)), fitted(fit))
+  z <- rev(data$z)
+  expect_refusal(update(do.call(fit_spline, list(y ~ free(x), data)), . ~ . + z), "argument", "has not kept `data`")
   fit <- do.call(fit_spline, list(y ~ x, data, subset = is_late))
   expect_refusal(update(fit, subset = NULL), "argument", "has not kept `data`")
   expect_refusal(update(fit, data = data), "argument", "has not kept `subset`")

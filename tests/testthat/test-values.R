@@ -106,6 +106,19 @@ test_that("the missing values of SPSS are missing", {
   expect_identical(is.na(predict(fit_spline(y ~ abs(x), data), list(x = coded(c(1, 2))))), c(TRUE, FALSE))
 })
 
+test_that("a 64-bit integer is a number in any argument", {
+  skip_if_not_installed("bit64")
+  long <- bit64::as.integer64
+  fit <- fit_spline(dist ~ speed, cars, tol = long(15), degree = long(2))
+  expect_equal(coef(fit), coef(fit_spline(dist ~ speed, cars, tol = 15, degree = 2)))
+  expect_equal(spline_roots(fit, long(50)), spline_roots(fit, 50))
+  expect_equal(
+    predict(fit, 9, interval = "prediction", weights = long(3)), predict(fit, 9, interval = "prediction", weights = 3)
+  )
+  both <- function(as) fitted(fit_spline(cbind(a = as(dist), b = as(rev(dist))) ~ speed, cars, n_knots = 0))
+  expect_equal(unname(both(long)), unname(both(identity)))
+})
+
 test_that("columns may have the names of a model frame's own", {
   data <- transform(metres(), z = runif(120), w = rep(1:2, 60))
   for (name in c("(weights)", "(offset)", "(row)")) {
