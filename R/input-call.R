@@ -9,7 +9,7 @@ named_call <- function(call, name) {
 # A name that stands for a value which is not kept.
 stand_in <- function(name) as.name(paste0("<", name, ">"))
 
-as_written <- function(expr, name) if (is.language(expr)) expr else stand_in(name)
+as_written <- function(expr, name) if (is.language(expr) && !holds_data(expr)) expr else stand_in(name)
 
 is_value <- function(expr) !is.language(expr) && !is.null(expr)
 

@@ -46,24 +46,28 @@ fields_of <- function(value, fields) {
 # The same value, whose functions, formulas and environments hold only what they read, and no source text. `seen` pairs
 # those that are done with their copies, since they may refer to each other.
 detached <- function(value, seen = new.env()) {
-  if (is.name(value) || (is.atomic(value) && is.null(attributes(value)))) {
-    return(value)
-  }
-  if (is.function(value) || is.environment(value)) {
-    done <- Find(function(pair) identical(pair[[1]], value), seen$pairs)
-    return(done[[2]] %||% if (is.function(value)) detached_function(value, seen) else detached_frame(value, seen))
-  }
-  if (is.null(value) || isS4(value) || (is.call(value) && is_mere_code(value))) {
-    return(value)
-  }
-  if (is.call(value) || is.list(value)) {
-    parts <- lapply(unclass(value), detached, seen)
-    if (is_call_to(value, "function")) parts[4] <- list(NULL)
-    copy <- if (is.call(value)) as.call(parts) else if (is.pairlist(value)) as.pairlist(parts) else parts
-    if (any(names(attributes(value)) != "names")) attributes(copy) <- attributes(value)
-    value <- copy
-  }
-  detached_attributes(value, seen)
+  switch(typeof(value),
+    symbol = ,
+    `NULL` = ,
+    S4 = value,
+    closure = ,
+    environment = {
+      done <- Find(function(pair) identical(pair[[1]], value), seen$pairs)
+      done[[2]] %||% if (is.function(value)) detached_function(value, seen) else detached_frame(value, seen)
+    },
+    language = if (is_mere_code(value)) value else detached_parts(value, as.call, seen),
+    pairlist = detached_parts(value, as.pairlist, seen),
+    list = detached_parts(value, identity, seen),
+    detached_attributes(value, seen)
+  )
+}
+
+detached_parts <- function(value, join, seen) {
+  parts <- lapply(unclass(value), detached, seen)
+  if (is_call_to(value, "function")) parts[4] <- list(NULL)
+  copy <- join(parts)
+  if (any(names(attributes(value)) != "names")) attributes(copy) <- attributes(value)
+  detached_attributes(copy, seen)
 }
 
 # Whether a call that holds no data holds no environment either. serialize() finds one far sooner than R code can.
@@ -91,7 +95,7 @@ own_scope <- function(scope) new.env(parent = topenv(scope, NULL))
 
 detached_function <- function(fun, seen) {
   scope <- environment(fun)
-  if (is.null(scope) || isNamespace(scope) || identical(scope, baseenv()) || isS4(fun)) {
+  if (isNamespace(scope) || identical(scope, baseenv()) || isS4(fun)) {
     return(fun)
   }
   copy <- if (is.null(attr(fun, "srcref"))) fun else utils::removeSource(fun)

@@ -16,9 +16,9 @@ formula_needs <- function(frame, data, extras, formula = attr(frame, "terms"), e
   extras <- extras[vapply(extras, is.language, NA)]
   # Most formulas name only their variables and R's functions, which is far quicker to see than what they read.
   names <- all.names(as.call(c(quote(list), formula[-2], predvars, extras)))
-  own <- c(names(data), if (length(extras) == 0) rows)
-  is_plain <- length(rows) == length(values) && !any(names %in% c(reflective, index_operators, "function", "do.call")) &&
-    !any(is_local(names[!names %in% own], outside))
+  own <- if (length(extras) == 0) rows
+  is_plain <- length(rows) == length(values) && !any(is_local(names[!names %in% own], outside)) &&
+    !any(names %in% c(reflective, index_operators, "function", "do.call"))
   columns <- values[if (is_plain) rows else setdiff(rows, indexed_names(predvars))]
   columns <- columns[vapply(columns, function(value) is.atomic(value) || inherits(value, "POSIXlt"), NA)]
   read <- if (is_plain) all.vars(predvars[-2]) else variables_in(predvars[-2])

@@ -6,7 +6,10 @@ is_call_to <- function(expr, names) is.call(expr) && is.name(expr[[1]]) && as.ch
 # field that is taken of it, as in a$b; "(" if it is called; "()" if it is text, which may name a function; or "" if
 # all of it is read.
 uses_in <- function(expr, bound = character()) {
-  use <- function(name, how) if (nzchar(name) && !name %in% bound) stats::setNames(list(how), name)
+  use <- function(name, how) {
+    # A call passes over variables that are no functions.
+    if (nzchar(name) && (how %in% function_uses || !name %in% bound)) stats::setNames(list(how), name)
+  }
   all_of <- function(parts, bound) do.call(c, lapply(unname(as.list(parts)), uses_in, bound))
   if (!is.call(expr)) {
     return(if (is.name(expr)) use(as.character(expr), "") else if (is_name_text(expr)) use(expr, "()"))
@@ -34,7 +37,7 @@ uses_in <- function(expr, bound = character()) {
   ))
 }
 
-is_name_text <- function(value) is.character(value) && length(value) == 1 && !is.na(value) && nchar(value, "bytes") < 256
+is_name_text <- function(value) is.character(value) && length(value) == 1 && nchar(value, "bytes") < 256
 
 assigned_by <- function(statements) {
   unlist(lapply(statements, function(statement) {

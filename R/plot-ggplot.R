@@ -25,7 +25,7 @@ layer_of <- function(geom, columns, ...) {
   }
 }
 
-# The colour waits until the plot is drawn, when the device is known. A mapping would do that, but would name the legend.
+# The colour waits until the plot is drawn, when the device is known. A mapping would do that, but name the legend too.
 points_layer <- function(columns, cex, opacity, ink = colours$data) {
   layer <- layer_of(ggplot2::geom_point, columns, size = point_size * cex, shape = 16, colour = ink)
   if (!is.null(layer)) layer$geom <- faint_points(opacity)

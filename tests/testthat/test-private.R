@@ -155,6 +155,14 @@ test_that("a local function that reads by computed names still finds its own val
   expect_equal(predict(make(), cars), fitted(make()))
 })
 
+test_that("a local function may have the name of a column", {
+  make <- function() {
+    hp <- function(values) values^2
+    fit_spline(mpg ~ hp(wt), mtcars)
+  }
+  expect_equal(predict(make(), mtcars), fitted(make()))
+})
+
 test_that("local functions may call each other", {
   make <- function() {
     down <- function(values, depth = 2) if (depth == 0) values else across(values, depth)
