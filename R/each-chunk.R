@@ -7,7 +7,7 @@
 new_job <- function(groups, options) {
   if ("control" %in% names(options)) options$control <- check_control(options$control)
   if (inherits(options[["family"]], "family")) options$family <- detached(options$family)
-  job <- list(values = c(groups$shared, options), reading = groups$reading)
+  job <- list(values = c(groups$shared, options[!names(options) %in% names(groups$shared)]), reading = groups$reading)
   c(job, list(is_batched = can_batch(job$values), plain_columns = plain_columns(job)))
 }
 

@@ -31,7 +31,7 @@
 #' To see progress, use `progressr::with_progress()` or `progressr::handlers(global = TRUE)`.
 #'
 #' @param formula A formula, as for [fit_spline()]; or the x values.
-#' @param data A data frame; or, after the x values, `Y`.
+#' @param data A data frame or a [table in a database][knotwise_databases]; or, after the x values, `Y`.
 #' @param by The groups: the name of a column, a formula such as `~ site + year`, a vector with a value for each row, or
 #'   several of these in a list. Several names can also be a character vector. By default, the columns by which
 #'   `dplyr::group_by()` has grouped `data`.

@@ -8,10 +8,11 @@ frame_groups <- function(call, value) {
   if (any(c("x", "Y") %in% names(call))) abort("argument", "Give a formula or `x` and `Y`, not both.")
   formula <- value("formula")
   data <- if ("data" %in% names(call)) check_data(value("data"))
+  if (is_lazy_table(data)) return(lazy_groups(call, value))
   if (!"data" %in% names(call) || (!"by" %in% names(call) && length(grouping_columns(data)) == 0)) {
     abort("argument", "A formula needs `data` and `by`, as in fit_each(y ~ x, data, by = \"g\").")
   }
-  if (!is.data.frame(data)) refuse("data", "a data frame", data, " Use collect() on a lazy table.")
+  if (!is.data.frame(data)) refuse("data", "a data frame", data)
   by <- read_by(if ("by" %in% names(call)) value("by") else grouping_columns(data), data, call)
   extras <- as.list(call)[intersect(row_arguments, names(call))]
   is_own <- vapply(extras, is_read_by_group, NA, names(data))

@@ -4,6 +4,7 @@
 # its layout: see curve_layout(). The result has the response `y`, `weights`, `offset`, a variable
 # in `x` for each spline, the matrix `covariates`, and what predict() needs to read new data.
 read_input <- function(call, arguments, layout_of = curve_layout) {
+  if (is_lazy_call(call, arguments)) return(read_lazy(call, arguments, layout_of))
   given <- function(name) name %in% names(call)
   value <- function(name) argument_value(name, arguments)
   first <- if (given("formula")) value("formula")

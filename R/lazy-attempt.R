@@ -26,7 +26,7 @@ fit_bins <- function(bins, model, call, arguments) {
   frame <- data.frame(rows$y, to_axis(rows$x, model$axis), rows$weight)
   frame <- structure(frame, names = c(model$names, "(weights)"), terms = model$terms)
   input <- columns_of(frame, model$layout, model$needs, arguments$control$threads)
-  call <- unconnected_call(call, input$formula)
+  call <- kept_call(call, c(input, has_formula = TRUE))
   # A knot is priced by the number of the table's rows, as it would be in memory.
   attr(arguments$control, "stands_for") <- sum(bins$size)
   if (is.null(model$options$tol)) {

@@ -2,10 +2,15 @@
 #'
 #' The `data` of [fit_spline()] may be a lazy table of dbplyr. For one curve by least squares the rows stay where they
 #' are: the database sums them up in a few thousand bins of x, and then in finer bins where the knots gather, down to
-#' single rows at a jump. That takes at most five queries, which only read. The result holds no connection, so it can
-#' be saved, and used after the database is closed.
+#' single rows at a jump. That takes at most five queries, which only read, and one more for Spark's times or
+#' PostgreSQL's `money`. The result holds no connection, so it can be saved, and used after the database is closed.
 #'
-#' Rows with a NULL, NaN or infinite x, y or weight are dropped, and `print()` counts them.
+#' Whether the rows stay or are fetched:
+#'
+#' * those with a NULL, NaN or infinite x, y or weight count as missing;
+#' * a name in `weights` or `subset` is first of all a column of the table;
+#' * a `subset` of zeros and ones is read as a logical, since some databases store one so;
+#' * times keep their fractions of a second.
 #'
 #' @section What stays in the database:
 #' `weights`, `subset`, `degree`, `knots`, `n_knots`, `shape`, `lambda`, `period`, `boundary`, `variance` and a `tol`
@@ -13,9 +18,11 @@
 #' `subset` can use single values from R and these functions of columns, which keep their meaning in R:
 #'
 #' * `+`, `-`, `*`, `/`, `^`, `I()`, `abs()`, `sqrt()`, `exp()`, `log()`, `log2()`, `log10()` and `as.numeric()`;
-#' * comparisons, `%in%`, `is.na()`, `&`, `|` and `!`. Text is compared by the rules of the database.
+#' * comparisons, `%in%`, `is.na()`, `&`, `|` and `!`.
 #'
-#' Anything else can be done first, with `dplyr::mutate()` and `dplyr::filter()`.
+#' Such a `subset` compares text by the rules of the database, which may ignore case, even if the rows are fetched. One
+#' with any other function is left to R as a whole. To keep the rows in the database, do that step first, with
+#' `dplyr::mutate()` or `dplyr::filter()`.
 #'
 #' @section What is fetched:
 #' The columns in use are brought into R, with a message of class `knotwise_message_fetch`, and fitted as usual for
@@ -23,10 +30,12 @@
 #' * fewer than 100,000 rows, in the table or in its `subset`;
 #' * more terms or responses, an offset, a `family`, or another `loss`;
 #' * a `correlation` other than 0, a `tol` for the largest error, or over 1,000 knots;
-#' * times in a session whose zone is not UTC;
+#' * times that the database does not count as R does, such as by dropping fractions of a second;
+#' * a query that the database refuses;
 #' * any other function of a column, weights that are not in the table, or an `na.action` that does not drop rows.
 #'
-#' [fit_geds()] and [fit_surface()] always fetch the table.
+#' [fit_geds()], [fit_surface()], [fit_path()] and [fit_each()] always fetch the table. So does every function for a
+#' dataset, table or query of arrow, or a step of dtplyr.
 #'
 #' @section The result:
 #' `nobs()`, `deviance()`, `sigma()`, `logLik()`, `summary()` and `glance()` are those of the rows. So are standard
@@ -42,8 +51,12 @@
 #' `augment()` without `newdata`, diagnostics, tests of terms, `simulate()`, [optimize_knots()] and [reduce_knots()].
 #'
 #' @section Databases:
-#' All SQL is written by dbplyr, and needs `EXP`, `FLOOR` and a logarithm. The tests run on SQLite and on PostgreSQL.
-#' For Spark and Hive the SQL has only been rendered, with dbplyr's simulated backends, and never run.
+#' All SQL is written by dbplyr, and needs `EXP`, `FLOOR` and a logarithm. The tests run on SQLite, PostgreSQL and
+#' DuckDB, and a few on a local Spark 4.0 through sparklyr. They have also been run on MariaDB 10.11, where all pass but
+#' the one of infinite numbers, which it cannot hold.
+#'
+#' For MySQL, SQL Server and Hive the SQL has only been rendered, with dbplyr's simulated backends, and never run. No
+#' other database has been tried.
 #' @name knotwise_databases
 #' @examples
 #' \donttest{
@@ -59,55 +72,32 @@
 #' }
 NULL
 
-# A table of fewer rows is as cheap to fetch as to summarise, and its fit can then do everything.
-least_lazy_rows <- 100000L
-
-is_lazy_table <- function(data) inherits(data, "tbl_lazy")
-
-is_lazy_call <- function(call, arguments) {
-  all(c("formula", "data") %in% names(call)) && !any(c("x", "y") %in% names(call)) &&
-    inherits(argument_value("formula", arguments), "formula") && inherits(argument_value("data", arguments), "tbl_lazy")
-}
-
 fit_lazy <- function(call, arguments) {
-  if (!requireNamespace("dbplyr", quietly = TRUE)) {
-    abort("data", "`data` is a lazy table, which only the package dbplyr can read. Install it.")
-  }
-  request <- lazy_request(call, arguments)
+  request <- with_sample(lazy_request(call, arguments))
   fit <- tryCatch(in_any_order(fit_in_database(request, call, arguments)), knotwise_unsummarised = identity)
   if (!inherits(fit, "knotwise_unsummarised")) {
     return(fit)
   }
-  inform("fetch", "Fetching ", list_values(request$columns), " from the database, since ", fit$message, ".")
-  arguments$data <- fit$rows %||% fetch_rows(request$table)
-  input <- read_input(call, arguments)
-  fit_input(input, unconnected_call(call, input$formula), arguments)
+  input <- read_fetched(fetch_table(request, fit$message, fit$selection), call, arguments)
+  fit_input(input, call, arguments, kept_call(call, input))
 }
 
-# Leaves the bins for the rows, which are the whole table unless they are given. The reason ends a sentence.
-cannot_summarise <- function(..., rows = NULL) {
-  cause <- list(message = paste0(...), call = NULL, rows = rows)
+# Leaves the bins for the rows: all of them, or those of a `selection`. The reason ends a sentence.
+cannot_summarise <- function(..., selection = NULL) {
+  cause <- list(message = paste0(...), call = NULL, selection = selection)
   stop(structure(cause, class = c("knotwise_unsummarised", "condition")))
-}
-
-# do.call() puts the table itself into a call, and a formula whose environment may hold the connection.
-unconnected_call <- function(call, formula) {
-  if (!is.language(call$data)) call$data <- quote(data)
-  if (inherits(call$formula, "formula")) call$formula <- formula
-  call
 }
 
 fit_in_database <- function(request, call, arguments) {
   check_summarisable(request, call, arguments)
-  sample <- fetch_rows(utils::head(request$table, least_lazy_rows))
-  if (nrow(sample) < least_lazy_rows) {
-    cannot_summarise("the table has under ", count_of(least_lazy_rows, "row"), rows = sample)
-  }
-  model <- lazy_model(request, sample, arguments)
-  source <- lazy_source(request, sample, model)
+  few_rows <- paste("under", count_of(least_lazy_rows, "row"))
+  if (request$is_whole) cannot_summarise(request[["refusal"]] %||% paste("the table has", few_rows))
+  model <- lazy_model(request, arguments)
+  source <- unless_refused(lazy_source(request, model))
   survey <- survey_rows(source)
   if (survey$seen < least_lazy_rows) {
-    cannot_summarise("`subset` leaves under ", count_of(least_lazy_rows, "row"), rows = fetch_rows(source$subset))
+    selection <- if (!is.null(request$subset)) selection_call(request)
+    cannot_summarise("`subset` leaves ", few_rows, selection = selection)
   }
   check_survey(survey, source)
   model <- with_range(model, survey$range)

@@ -16,7 +16,13 @@ most_limit <- .Machine$integer.max
 # The strata of rows that do not count.
 unused_strata <- c(missing = -1L, weightless = -2L, negative = -3L)
 
-with_verb <- function(verb, table, expressions) do.call(verb, c(list(table), expressions))
+# PostgreSQL stops where a product underflows, so a smaller weight is raised to this in sums. That is still nothing
+# beside the least that the largest weight may be.
+least_summed_weight <- 1e-250
+
+with_verb <- function(verb, table, expressions) {
+  do.call(verb, c(list(table), lapply(expressions, with_sql_numbers, dialect_of(table))))
+}
 
 # dbplyr warns that a sum loses the order of a table, which is no loss.
 in_any_order <- function(expr) {
@@ -25,48 +31,43 @@ in_any_order <- function(expr) {
   })
 }
 
-fetch_rows <- function(query) {
-  with_context(
-    as.data.frame(dplyr::collect(query)), "data", "Cannot read `data` from its database",
-    "Check the connection and the table, or collect() it first."
-  )
+# A database may lack a function, or stop at a number that R would round. R can still fit the rows.
+unless_refused <- function(expr) {
+  tryCatch(in_any_order(expr), error = function(cause) {
+    if (inherits(cause, "knotwise_error") || is_time_limit(cause)) stop(cause)
+    while (inherits(cause[["parent"]], "error")) cause <- cause[["parent"]]
+    cannot_summarise("it refused a query (", strtrim(trimws(gsub("\\s+", " ", conditionMessage(cause))), 120), ")")
+  })
 }
 
-# The `rows` of the table as columns `x`, measured from the model's origin, `y`, `w`, `plain` for x as it came, and
-# `valid`; and its `subset` as it is. Each of `clocks` is a column of times, beside the number that was made of it.
-lazy_source <- function(request, sample, model) {
+# The `rows` of the subset as columns `x`, measured from the model's origin, `y`, `w`, `summed` for w in sums, `plain`
+# for x as it came, `valid`, and those named in `clocks`.
+lazy_source <- function(request, model) {
+  dialect <- dialect_of(request$table)
   # Under names of our own, no column can be taken for one that a query makes.
-  aliases <- lapply(stats::setNames(paste0("c", seq_along(sample)), names(sample)), as.name)
-  table <- with_verb(dplyr::select, dplyr::arrange(request$table), renaming(lapply(names(sample), as.name), aliases))
-  # SQLite has no type for times, and R's driver stores them as numbers.
-  has_calendar <- !inherits(dbplyr::remote_con(table), "SQLiteConnection")
-  columns <- Map(column_value, aliases, sample, has_calendar)
-  translate <- function(expr) translate_value(expr, columns, environment(request$formula))
-  table <- within_subset(table, request$subset, translate)
-  times <- names(columns)[is_time_kind(kinds_of(columns))]
-  clocks <- c(
-    renaming(aliases[times], sprintf("time%d", seq_along(times))),
-    renaming(lapply(columns[times], `[[`, "call"), sprintf("clock%d", seq_along(times)))
-  )
-  rows <- with_verb(dplyr::transmute, table, c(row_columns(model, request$weights, translate), clocks))
-  # Without a limit, a database would work out the calendar again wherever a query uses x.
-  if (has_calendar && length(times) > 0) rows <- utils::head(rows, most_limit)
+  aliases <- paste0("c", seq_along(request$columns))
+  table <- with_verb(dplyr::select, dplyr::arrange(request$table), renaming(lapply(request$columns, as.name), aliases))
+  columns <- column_values(request, aliases)
+  if (!is.null(request$subset)) table <- with_verb(dplyr::filter, table, list(selection_call(request, columns)))
+  clocks <- clock_columns(columns, dialect)
+  variables <- row_columns(model, request$weights, translator(request, columns))
+  rows <- with_verb(dplyr::transmute, table, c(variables, clocks))
+  # A limit keeps the number of a time from being worked out again wherever a query uses x.
+  is_limited <- isTRUE(dialect[["inlines"]]) && length(clocks) > 0
+  if (is_limited) rows <- utils::head(rows, most_limit)
+  least <- least_summed_weight
+  summed <- if (model$has_weights) choose_first(list(call("<", quote(w), least)), list(least, quote(w))) else quote(w)
   list(
-    rows = with_verb(dplyr::mutate, rows, list(x = place_call(model))), clocks = length(times), model = model,
-    is_limited = has_calendar && length(times) > 0,
-    subset = with_verb(dplyr::select, table, renaming(aliases, names(sample)))
+    rows = with_verb(dplyr::mutate, rows, list(x = place_call(model), summed = summed)), clocks = names(clocks),
+    model = model, is_limited = is_limited
   )
 }
 
 renaming <- function(expressions, names) stats::setNames(expressions, vapply(names, as.character, ""))
 
-within_subset <- function(table, subset, translate) {
-  if (is.null(subset)) {
-    return(table)
-  }
-  value <- translate(subset)
-  if (value$kind != "logical") refuse_translation(subset)
-  with_verb(dplyr::filter, table, list(value$call))
+selection_call <- function(request, columns = column_values(request)) {
+  value <- translator(request, columns)(request$subset)
+  if (value$kind == "logical") value$call else refuse_translation(request$subset)
 }
 
 row_columns <- function(model, weights, translate) {
@@ -126,15 +127,14 @@ survey_query <- function(source) {
     list(quote(valid == 0L), quote(w == 0), quote(w < 0)),
     c(unname(as.list(unused_strata)), search_call(x_tests("<", edges), as.list(seq_len(length(edges) + 1))))
   )
-  clocks <- c(sprintf("time%d", seq_len(source$clocks)), sprintf("clock%d", seq_len(source$clocks)))
   sums <- c(
     list(
       size = quote(n()), lower = aggregate_call("min", quote(x)), upper = aggregate_call("max", quote(x)),
       least = aggregate_call("min", quote(plain)), most = aggregate_call("max", quote(plain)),
-      weight = aggregate_call("sum", quote(w)), total = aggregate_call("sum", quote((w * y))),
+      weight = aggregate_call("sum", quote(summed)), total = aggregate_call("sum", quote((summed * y))),
       log_weight = aggregate_call("sum", logarithm("log", quote(w)))
     ),
-    renaming(lapply(lapply(clocks, as.name), aggregate_call, name = "min"), sprintf("first_%s", clocks))
+    clock_sums(source$clocks, dialect_of(source$rows))
   )
   grouped_by(source$rows, stratum, sums)
 }
@@ -147,8 +147,9 @@ grouped_by <- function(rows, key, sums) {
 }
 
 # As plain doubles, whatever the driver makes of counts. The query is built here too, as a backend may lack a function.
+# A driver's warnings would be about columns that the user never made.
 fetch_sums <- function(query) {
-  sums <- fetch_rows(query)
+  sums <- unless_refused(suppressWarnings(collect_rows(query)))
   sums[] <- lapply(sums, function(values) if (is.character(values)) NA_real_ else as.double(values))
   sums[order(sums$bin), , drop = FALSE]
 }
@@ -156,6 +157,7 @@ fetch_sums <- function(query) {
 # The `strata` of the rows that count, their `range` and the mean of y, or `centre`; and counts of the other rows.
 survey_rows <- function(source) {
   sums <- fetch_sums(survey_query(source))
+  check_clocks(sums)
   strata <- sums[sums$bin > 0, , drop = FALSE]
   counts <- lapply(unused_strata, function(bin) sum(sums$size[sums$bin == bin]))
   c(counts, list(
@@ -166,12 +168,6 @@ survey_rows <- function(source) {
 
 check_survey <- function(survey, source) {
   strata <- survey$strata
-  for (clock in seq_len(source$clocks)) {
-    read <- strata[paste0(c("first_time", "first_clock"), clock)]
-    # A microsecond is the finest that databases keep, and about as fine as a double.
-    is_same <- is.na(read[[1]]) & is.na(read[[2]]) | abs(read[[1]] - read[[2]]) < 1e-5
-    if (nrow(strata) == 0 || !isTRUE(all(is_same))) cannot_summarise("the database does not count time as R does")
-  }
   if (source$is_limited && survey$seen >= most_limit) {
     abort("limit", "`data` has over ", count_of(most_limit - 1, "row"), " with dates or times. Make those numbers.")
   }
@@ -202,8 +198,8 @@ bins_query <- function(source, centre, windows) {
     u = quote(position - floor(position)), v = infix("-", quote(y), call("(", centre))
   ))
   products <- expression(
-    weight = w, sum_u = w * u, sum_uu = w * u * u, sum_uuu = w * u * u * u, sum_v = w * v, sum_uv = w * u * v,
-    sum_vv = w * v * v
+    weight = summed, sum_u = summed * u, sum_uu = summed * u * u, sum_uuu = summed * u * u * u, sum_v = summed * v,
+    sum_uv = summed * u * v, sum_vv = summed * v * v
   )
   grouped_by(rows, quote(floor(position)), c(
     list(size = quote(n()), lower = aggregate_call("min", quote(x)), upper = aggregate_call("max", quote(x))),

@@ -19,7 +19,7 @@ bin_rules <- list(
   alike = 8,
   # In the first cut, they do if their bins would differ in width by less than this one.
   even = 1.5,
-  # A number in SQL has 15 digits, so a window reaches this share of its ends beyond them.
+  # The ends of a window are rounded to 15 digits, so it reaches this share of its ends beyond them.
   slack = 2e-14
 )
 

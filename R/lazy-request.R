@@ -9,33 +9,8 @@ summarised_arguments <- c(
 # With more, a span would hold only a few bins.
 most_binned_knots <- 1000
 
-# The `formula`, the expressions `weights` and `subset`, and the `table` with only the `columns` that those name.
-lazy_request <- function(call, arguments) {
-  request <- list(formula = arguments$formula, weights = call[["weights"]], subset = call[["subset"]])
-  table <- dplyr::ungroup(arguments$data)
-  present <- as.character(dplyr::tbl_vars(table))
-  named <- unlist(lapply(request, all.vars), use.names = FALSE)
-  check_named_columns(request$formula, present)
-  columns <- if ("." %in% named || !any(present %in% named)) present else intersect(present, named)
-  c(request, list(columns = columns, table = with_verb(dplyr::select, table, lapply(columns, as.name))))
-}
-
-# A misspelt name should not cost a fetch.
-check_named_columns <- function(formula, present) {
-  if (any(c("$", "@", "::", "function") %in% all.names(formula))) {
-    return(invisible())
-  }
-  absent <- Filter(function(name) !exists(name, environment(formula)), setdiff(all.vars(formula), c(present, ".")))
-  if (length(absent) > 0) {
-    abort(
-      "data", "The formula names `", absent[1], "`, but `data` has: ", list_values(present, 12L), ".",
-      suggestion(absent[1], present)
-    )
-  }
-}
-
-# What can be told without asking the database.
 check_summarisable <- function(request, call, arguments) {
+  if (!is_database(request$table)) cannot_summarise("only a database can sum its rows in bins")
   unknown <- setdiff(names(call)[-1], summarised_arguments)
   if (length(unknown) > 0) cannot_summarise("`", unknown[1], "` needs the rows")
   family <- if ("family" %in% names(call)) argument_value("family", arguments)
@@ -43,9 +18,8 @@ check_summarisable <- function(request, call, arguments) {
   if (check_choice(arguments$loss, "loss", eval(formals(fit_spline)$loss)) != "squared") {
     cannot_summarise("`loss` needs the rows")
   }
-  action <- if ("na.action" %in% names(call)) argument_value("na.action", arguments) else getOption("na.action")
-  droppers <- list(stats::na.omit, stats::na.exclude, "na.omit", "na.exclude")
-  if (!any(vapply(droppers, identical, NA, action))) cannot_summarise("`na.action` needs the rows")
+  action <- given_action(call, argument_value("na.action", arguments))
+  if (!is_dropper(action)) cannot_summarise("`na.action` needs the rows")
   check_lone_term(request$formula, request$columns)
 }
 
@@ -69,7 +43,8 @@ check_lone_term <- function(formula, columns) {
 
 # The model as the first rows show it: its `layout`, `terms`, `needs` and `axis`, the expressions and `names` of the
 # response and the variable, the `options` of the curve, and the `origin` from which the database measures x.
-lazy_model <- function(request, sample, arguments) {
+lazy_model <- function(request, arguments) {
+  sample <- request$sample
   layout <- curve_layout(request$formula, sample)
   # A transform may warn of values that the database will drop.
   frame <- suppressWarnings(read_frame(layout$terms, sample, NULL))

@@ -100,7 +100,7 @@ list_values <- function(values, most = 6L, digits = 7) {
 }
 
 count_of <- function(n, noun) {
-  paste0(format(n, big.mark = ",", scientific = FALSE), " ", noun, if (n != 1) "s")
+  paste0(format(n, big.mark = ",", decimal.mark = ".", scientific = FALSE), " ", noun, if (n != 1) "s")
 }
 
 # " Did you mean ...?" for the nearest of `choices`, or "" when none is near.

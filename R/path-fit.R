@@ -18,7 +18,7 @@
 #' again, and for a closed path `period = fit$period`.
 #'
 #' @param points A matrix or data frame of numbers, with a row for each point and from 2 to 100 columns. Rows with
-#'   missing values are dropped. A point may be repeated.
+#'   missing values are dropped. A point may be repeated. A [lazy table][knotwise_databases] is fetched.
 #' @param t The parameter of each row, which must never fall: numbers, dates or times. `NULL` fits them.
 #' @param closed Whether the path comes back to its start, as smoothly there as anywhere. A last row that repeats the
 #'   first only closes the path, and does not count twice. A closed path needs at least three knots.
@@ -51,8 +51,9 @@ fit_path <- function(points, t = NULL, closed = FALSE, ..., degree = 3, knots = 
   check_no_dots(...)
   call <- named_call(match.call(), "fit_path")
   if (missing(points)) abort("argument", "`points` is missing. Give a matrix with a row for each point.")
+  if (is_lazy_table(call$points)) call$points <- stand_in("points")
   control <- check_control(control)
-  data <- read_path(points, t, check_flag(closed, "closed"), period)
+  data <- read_path(fetched_points(points), t, check_flag(closed, "closed"), period)
   tol <- as_distance(tol, data$unit, "tol", "`points`")
   frame <- principal_frame(data$points[seq_len(data$counted), , drop = FALSE])
   spec <- path_spec(data, frame$points, mget(c("degree", "knots", "n_knots", "tol", "norm"), environment()))

@@ -33,7 +33,7 @@
 #'
 #' @param formula A formula such as `z ~ x + y`; or a numeric matrix with a row for each x and a
 #'   column for each y, in which `NA` marks a hole.
-#' @param data A data frame. A complete grid is recognised in any order of the rows.
+#' @param data A data frame or a [lazy table][knotwise_databases]. A complete grid is recognised in any order of rows.
 #' @param degree Whole numbers: 0 to 7 with given knots, 1 to 5 where knots are placed.
 #' @param knots A list of the interior knots that stay where they are, in the class of each variable.
 #' @param n_knots How many knots to place besides `knots`: whole numbers or `"auto"`. `NULL` is

@@ -9,7 +9,7 @@ fit_each(formula, data, by, ..., x, Y)
 \arguments{
 \item{formula}{A formula, as for \code{\link[=fit_spline]{fit_spline()}}; or the x values.}
 
-\item{data}{A data frame; or, after the x values, \code{Y}.}
+\item{data}{A data frame or a \link[=knotwise_databases]{table in a database}; or, after the x values, \code{Y}.}
 
 \item{by}{The groups: the name of a column, a formula such as \code{~ site + year}, a vector with a value for each row, or
 several of these in a list. Several names can also be a character vector. By default, the columns by which

@@ -20,7 +20,7 @@ fit_path(
 }
 \arguments{
 \item{points}{A matrix or data frame of numbers, with a row for each point and from 2 to 100 columns. Rows with
-missing values are dropped. A point may be repeated.}
+missing values are dropped. A point may be repeated. A \link[=knotwise_databases]{lazy table} is fetched.}
 
 \item{t}{The parameter of each row, which must never fall: numbers, dates or times. \code{NULL} fits them.}
 

@@ -27,7 +27,7 @@ fit_surface(
 \item{formula}{A formula such as \code{z ~ x + y}; or a numeric matrix with a row for each x and a
 column for each y, in which \code{NA} marks a hole.}
 
-\item{data}{A data frame. A complete grid is recognised in any order of the rows.}
+\item{data}{A data frame or a \link[=knotwise_databases]{lazy table}. A complete grid is recognised in any order of rows.}
 
 \item{degree}{Whole numbers: 0 to 7 with given knots, 1 to 5 where knots are placed.}
 

@@ -6,11 +6,17 @@
 \description{
 The \code{data} of \code{\link[=fit_spline]{fit_spline()}} may be a lazy table of dbplyr. For one curve by least squares the rows stay where they
 are: the database sums them up in a few thousand bins of x, and then in finer bins where the knots gather, down to
-single rows at a jump. That takes at most five queries, which only read. The result holds no connection, so it can
-be saved, and used after the database is closed.
+single rows at a jump. That takes at most five queries, which only read, and one more for Spark's times or
+PostgreSQL's \code{money}. The result holds no connection, so it can be saved, and used after the database is closed.
 }
 \details{
-Rows with a NULL, NaN or infinite x, y or weight are dropped, and \code{print()} counts them.
+Whether the rows stay or are fetched:
+\itemize{
+\item those with a NULL, NaN or infinite x, y or weight count as missing;
+\item a name in \code{weights} or \code{subset} is first of all a column of the table;
+\item a \code{subset} of zeros and ones is read as a logical, since some databases store one so;
+\item times keep their fractions of a second.
+}
 }
 \section{What stays in the database}{
 
@@ -19,10 +25,12 @@ for the root mean square all work on the bins. x can hold numbers, dates or time
 \code{subset} can use single values from R and these functions of columns, which keep their meaning in R:
 \itemize{
 \item \code{+}, \code{-}, \code{*}, \code{/}, \code{^}, \code{I()}, \code{abs()}, \code{sqrt()}, \code{exp()}, \code{log()}, \code{log2()}, \code{log10()} and \code{as.numeric()};
-\item comparisons, \code{\%in\%}, \code{is.na()}, \code{&}, \code{|} and \code{!}. Text is compared by the rules of the database.
+\item comparisons, \code{\%in\%}, \code{is.na()}, \code{&}, \code{|} and \code{!}.
 }
 
-Anything else can be done first, with \code{dplyr::mutate()} and \code{dplyr::filter()}.
+Such a \code{subset} compares text by the rules of the database, which may ignore case, even if the rows are fetched. One
+with any other function is left to R as a whole. To keep the rows in the database, do that step first, with
+\code{dplyr::mutate()} or \code{dplyr::filter()}.
 }
 
 \section{What is fetched}{
@@ -32,11 +40,13 @@ The columns in use are brought into R, with a message of class \code{knotwise_me
 \item fewer than 100,000 rows, in the table or in its \code{subset};
 \item more terms or responses, an offset, a \code{family}, or another \code{loss};
 \item a \code{correlation} other than 0, a \code{tol} for the largest error, or over 1,000 knots;
-\item times in a session whose zone is not UTC;
+\item times that the database does not count as R does, such as by dropping fractions of a second;
+\item a query that the database refuses;
 \item any other function of a column, weights that are not in the table, or an \code{na.action} that does not drop rows.
 }
 
-\code{\link[=fit_geds]{fit_geds()}} and \code{\link[=fit_surface]{fit_surface()}} always fetch the table.
+\code{\link[=fit_geds]{fit_geds()}}, \code{\link[=fit_surface]{fit_surface()}}, \code{\link[=fit_path]{fit_path()}} and \code{\link[=fit_each]{fit_each()}} always fetch the table. So does every function for a
+dataset, table or query of arrow, or a step of dtplyr.
 }
 
 \section{The result}{
@@ -56,8 +66,12 @@ What needs the rows stops with an error of class \code{knotwise_error_rows}: \co
 
 \section{Databases}{
 
-All SQL is written by dbplyr, and needs \code{EXP}, \code{FLOOR} and a logarithm. The tests run on SQLite and on PostgreSQL.
-For Spark and Hive the SQL has only been rendered, with dbplyr's simulated backends, and never run.
+All SQL is written by dbplyr, and needs \code{EXP}, \code{FLOOR} and a logarithm. The tests run on SQLite, PostgreSQL and
+DuckDB, and a few on a local Spark 4.0 through sparklyr. They have also been run on MariaDB 10.11, where all pass but
+the one of infinite numbers, which it cannot hold.
+
+For MySQL, SQL Server and Hive the SQL has only been rendered, with dbplyr's simulated backends, and never run. No
+other database has been tried.
 }
 
 \examples{

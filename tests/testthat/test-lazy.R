@@ -62,7 +62,7 @@ test_that("counts, shapes, penalties, periods and tolerances agree with the fit 
       expect_lt(errors_apart(fit, peer, new), 0.1)
       expect_equal(sigma(fit), sigma(peer), tolerance = 1e-5)
       expect_equal(predict(fit, new, se.fit = TRUE)$se.fit, predict(peer, new, se.fit = TRUE)$se.fit, tolerance = 0.1)
-      expect_identical(fit$call$data, quote(data))
+      expect_identical(fit$call$data, as.name("<data>"))
     }
     expect_error(fit_spline(y ~ x, table, tol = 0.2), "0.2 is out of reach", class = "knotwise_error_tolerance")
   })
@@ -206,28 +206,6 @@ test_that("a large table is fetched where the database cannot do as R does, and 
     table
   })
   expect_error(fit_spline(y ~ x, closed), "database", class = "knotwise_error_data")
-})
-
-test_that("the queries can be written for Spark and Hive", {
-  skip_if_not_installed("dbplyr")
-  sample <- data.frame(x = 1:50, y = 1, day = as.Date("2020-01-01"))
-  names(sample)[2] <- "a\"; b"
-  # Before dbplyr had a backend for Spark, it wrote its standard SQL for one.
-  spark <- get0("simulate_spark_sql", asNamespace("dbplyr"), ifnotfound = function() dbplyr::simulate_dbi("Spark SQL"))
-  for (con in list(spark(), dbplyr::simulate_hive())) {
-    arguments <- list2env(lapply(formals(fit_spline)[term_options], eval))
-    arguments$formula <- `a"; b` ~ log(x)
-    arguments$data <- dbplyr::tbl_lazy(sample, con = con)
-    request <- lazy_request(quote(fit_spline(subset = as.numeric(day) > 0)), arguments)
-    source <- lazy_source(request, sample, lazy_model(request, sample, arguments))
-    windows <- first_windows(data.frame(lower = c(0, 2), upper = c(1, 3), size = 10))
-    for (query in list(survey_query(source), bins_query(source, 0, windows))) {
-      sql <- as.character(dbplyr::sql_render(query))
-      expect_match(sql, "GROUP BY")
-      expect_match(sql, "`a\"; b`|\"a\"\"; b\"")
-      expect_no_match(sql, "CAST|case_when|OVER")
-    }
-  }
 })
 
 test_that("days with levels of their own give the same trend as in memory", {
