@@ -1,6 +1,6 @@
 # One curve from a table in a database, against the fit to the same rows in memory.
 # Run with: Rscript inst/bench/databases.R [rows] [draws]
-# It uses SQLite, and also the PostgreSQL server that KNOTWISE_TEST_POSTGRES names, as under tools/with-postgres.sh.
+# It uses SQLite and DuckDB; also PostgreSQL under tools/with-postgres.sh, and Spark under tools/spark.sh.
 
 source(system.file("bench", "common.R", package = "knotwise", mustWork = TRUE))
 source(bench_file("signals.R"))
@@ -10,77 +10,81 @@ rows <- if (length(settings) > 0) settings[1] else 1e7
 draws <- if (length(settings) > 1) settings[2] else 1
 
 signals <- list(smooth = development_signals$waves, peak = development_signals$lines, jump = development_signals$step)
-columns <- stats::setNames(paste0("a\"; b", c("", " peak", " jump")), names(signals))
 
-# A year of Unix times in no order. The noise is a quarter of each signal's standard deviation.
+# Times in no order, to the microsecond, within a minute: whole seconds would lose much of each signal. The noise is a
+# quarter of the signal's standard deviation.
 draw_rows <- function(seed) {
   set.seed(seed)
-  share <- runif(rows)
-  truth <- lapply(signals, function(signal) signal(share))
-  responses <- stats::setNames(lapply(truth, function(f) f + rnorm(rows, sd = sd(f) / 4)), columns)
-  list(data = data.frame(time = 1.7e9 + 365 * 86400 * share, responses, check.names = FALSE), truth = truth)
+  seconds <- round(runif(rows, 0, 60), 6)
+  truth <- lapply(signals, function(signal) signal(seconds / 60))
+  responses <- lapply(truth, function(f) f + rnorm(rows, sd = sd(f) / 4))
+  list(data = data.frame(time = .POSIXct(1.7e9 + seconds, "UTC"), responses), truth = truth)
 }
 
-connectors <- list(SQLite = function() DBI::dbConnect(RSQLite::SQLite(), tempfile()))
-address <- Sys.getenv("KNOTWISE_TEST_POSTGRES")
-if (nzchar(address)) {
+# Each of these calls `work` with `data` as a lazy table.
+with_table <- function(con, data, work) {
+  on.exit(DBI::dbDisconnect(con))
+  DBI::dbWriteTable(con, "knotwise_bench", data, temporary = TRUE)
+  work(dplyr::tbl(con, "knotwise_bench"))
+}
+
+with_sqlite <- function(...) with_table(DBI::dbConnect(RSQLite::SQLite(), tempfile(), extended_types = TRUE), ...)
+
+with_duckdb <- function(...) with_table(DBI::dbConnect(duckdb::duckdb()), ...)
+
+with_postgres <- function(...) {
+  address <- Sys.getenv("KNOTWISE_TEST_POSTGRES")
   parts <- regmatches(address, regexec("^([^:]+):(.*)@([^:]+):([0-9]+)/(.+)$", address))[[1]]
   stopifnot(length(parts) == 6)
-  connectors$PostgreSQL <- function() {
-    DBI::dbConnect(
-      RPostgres::Postgres(), user = parts[2], password = parts[3], host = parts[4], port = parts[5], dbname = parts[6]
-    )
-  }
-} else {
-  say("Skipping PostgreSQL, since KNOTWISE_TEST_POSTGRES names no server.")
+  con <- DBI::dbConnect(
+    RPostgres::Postgres(), user = parts[2], password = parts[3], host = parts[4], port = parts[5], dbname = parts[6]
+  )
+  with_table(con, ...)
 }
 
-# Queries and the size of their results are counted in the driver.
-watched <- function(con, work) {
-  queries <- bytes <- 0
-  driver <- attr(class(con), "package")
-  sending <- list("dbSendQuery", signature = c(class(con), "character"), where = asNamespace(driver))
-  fetching <- list("dbFetch", signature = sub("Connection", "Result", class(con)), where = asNamespace(driver))
-  sent <- as.call(list(function() queries <<- queries + 1))
-  fetched <- as.call(list(function(result) bytes <<- bytes + as.double(object.size(result)), quote(returnValue())))
-  suppressMessages({
-    do.call(trace, c(sending, list(tracer = sent, print = FALSE)), TRUE)
-    do.call(trace, c(fetching, list(exit = fetched, print = FALSE)), TRUE)
+# sparklyr is slow to copy so many rows, so DuckDB writes them to a file.
+with_spark <- function(data, work) {
+  file <- tempfile(fileext = ".parquet")
+  with_duckdb(data, function(table) {
+    con <- dbplyr::remote_con(table)
+    DBI::dbExecute(con, paste("COPY knotwise_bench TO", DBI::dbQuoteString(con, file)))
   })
-  on.exit(suppressMessages(for (method in list(sending, fetching)) do.call(untrace, method)))
-  took <- system.time(fit <- suppressMessages(work()))[["elapsed"]]
-  list(fit = fit, queries = queries, megabytes = bytes / 1e6, seconds = took)
+  con <- sparklyr::spark_connect("local")
+  on.exit(sparklyr::spark_disconnect(con))
+  schema <- c(time = "timestamp", vapply(signals, function(signal) "double", ""))
+  work(sparklyr::spark_read_parquet(con, "knotwise_bench", file, memory = FALSE, columns = schema))
 }
 
-formula_of <- function(signal) stats::as.formula(call("~", as.name(columns[[signal]]), quote(time)))
+is_set <- function(variable, database) {
+  if (!nzchar(Sys.getenv(variable))) say("Skipping %s, since %s is not set.", database, variable)
+  nzchar(Sys.getenv(variable))
+}
 
-# The mean square distance from the signal, at the rows.
-error_of <- function(fit, case, signal) mean((predict(fit, case$data$time) - case$truth[[signal]])^2)
+databases <- c(
+  DuckDB = if (has_peer("duckdb")) with_duckdb,
+  Spark = if (is_set("SPARKLYR_CONFIG_FILE", "Spark")) with_spark,
+  PostgreSQL = if (is_set("KNOTWISE_TEST_POSTGRES", "PostgreSQL")) with_postgres,
+  SQLite = if (has_peer("RSQLite")) with_sqlite
+)
 
-in_database <- function(database, case, memory) {
-  con <- connectors[[database]]()
-  on.exit(DBI::dbDisconnect(con))
-  DBI::dbWriteTable(con, "knotwise_bench", case$data, temporary = TRUE)
-  table <- dplyr::tbl(con, "knotwise_bench")
+# For each signal: the root mean square distance of its fit from it, at the rows.
+fit_signals <- function(data, case) {
   do.call(rbind, lapply(names(signals), function(signal) {
-    run <- watched(con, function() fit_spline(formula_of(signal), table))
-    stopifnot(inherits(run$fit, "knotwise_lazy"))
-    error <- error_of(run$fit, case, signal)
-    data.frame(database, signal, error, ratio = error / memory[[signal]], run[-1])
+    seconds <- system.time(fit <- fit_spline(stats::reformulate("time", signal), data))[["elapsed"]]
+    stopifnot(is.data.frame(data) || inherits(fit, "knotwise_lazy"))
+    data.frame(signal, rmse = sqrt(mean((predict(fit, case$data$time) - case$truth[[signal]])^2)), seconds)
   }))
 }
 
-if (all(vapply(c("DBI", "dbplyr", "RSQLite"), has_peer, NA))) {
+if (length(databases) > 0 && has_peer("dbplyr")) {
   results <- do.call(rbind, lapply(seq_len(draws), function(seed) {
     case <- draw_rows(seed)
-    memory <- vapply(names(signals), function(name) error_of(fit_spline(formula_of(name), case$data), case, name), 0)
-    data.frame(seed, do.call(rbind, lapply(names(connectors), in_database, case, memory)))
+    runs <- lapply(databases, function(with_data) with_data(case$data, function(table) fit_signals(table, case)))
+    runs <- c(list(memory = fit_signals(case$data, case)), runs)
+    do.call(rbind, lapply(names(runs), function(place) {
+      data.frame(seed, place, runs[[place]], ratio = runs[[place]]$rmse / runs$memory$rmse)
+    }))
   }))
-  show(sprintf("%s rows: the error, and its ratio to that in memory", format(rows, big.mark = ",")), results)
-  for (own in split(results, results$database)) {
-    say(
-      "%s: ratio %.3f on average and %.3f at worst, at most %d queries and %.1f MB",
-      own$database[1], mean(own$ratio), max(own$ratio), max(own$queries), max(own$megabytes)
-    )
-  }
+  show(sprintf("%.0f rows: the error, and its ratio to that in memory", rows), results)
+  show("The worst ratio", tapply(results$ratio, results$place, max))
 }
