@@ -116,7 +116,7 @@ print.knotwise_fits <- function(x, ...) {
   model <- if (length(fits) > 0) paste0(" of ", deparse1(formula(fits[[1]])))
   cat(count_of(length(fits), "fit"), model, ", by ", toString(names(keys_of(x))), "\n", sep = "")
   if (length(shown) > 0) print(do.call(rbind, Map(brief_row, shown, names(shown))), digits = 5, row.names = FALSE)
-  if (length(fits) > length(shown)) cat("... and", format(length(fits) - length(shown), big.mark = ","), "more\n")
+  if (length(fits) > length(shown)) cat("... and", with_commas(length(fits) - length(shown)), "more\n")
   writeLines(as.character(trouble_lines(troubles_of(x), length(x))))
   invisible(x)
 }

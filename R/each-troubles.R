@@ -33,7 +33,7 @@ trouble_titles <- c(lost = "Lost", failed = "Failed", warned = "With warnings", 
 trouble_lines <- function(troubles, count) {
   troubles <- Filter(length, troubles)
   unlist(use.names = FALSE, Map(function(conditions, title) {
-    groups <- format(length(unique(names(conditions))), big.mark = ",")
+    groups <- with_commas(length(unique(names(conditions))))
     c(paste0(title, ": ", groups, " of ", count_of(count, "group")), sprintf("  %s", message_lines(conditions)))
   }, troubles, trouble_titles[names(troubles)]))
 }

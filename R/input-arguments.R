@@ -11,7 +11,7 @@ is_number <- function(value) {
 all_finite <- function(values) is.numeric(values) && (is.finite(sum(values)) || all(is.finite(values)))
 
 range_words <- function(lower, upper, open) {
-  bound <- function(value) format(value, scientific = abs(value) > 1e10, big.mark = ",")
+  bound <- function(value) with_commas(value, abs(value) > 1e10)
   if (is.finite(upper)) {
     paste(if (open) " strictly between" else " between", bound(lower), "and", bound(upper))
   } else if (is.finite(lower)) {

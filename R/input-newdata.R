@@ -6,6 +6,7 @@ new_frame <- function(object, newdata, na.action = NULL) {
   if (takes_field(attr(terms, "predvars"), object$variables)) {
     abort("formula", "A formula with `$` cannot read `newdata`. Refit as in y ~ x, with `data`.")
   }
+  if (is_lazy_table(newdata)) refuse("newdata", "a data frame", newdata, " Fetch it with dplyr::collect().")
   if (is.matrix(newdata) && !is.null(colnames(newdata))) newdata <- as.data.frame(newdata)
   optional <- if (has_random(object)) group_variables(object)
   object$variables <- setdiff(object$variables, optional)

@@ -34,7 +34,7 @@ in_any_order <- function(expr) {
 # A database may lack a function, or stop at a number that R would round. R can still fit the rows.
 unless_refused <- function(expr) {
   tryCatch(in_any_order(expr), error = function(cause) {
-    if (inherits(cause, "knotwise_error") || is_time_limit(cause)) stop(cause)
+    if (inherits(cause, "knotwise_error") || is_out_of_resources(cause)) stop(cause)
     while (inherits(cause[["parent"]], "error")) cause <- cause[["parent"]]
     cannot_summarise("it refused a query (", strtrim(trimws(gsub("\\s+", " ", conditionMessage(cause))), 120), ")")
   })

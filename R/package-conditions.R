@@ -99,9 +99,9 @@ list_values <- function(values, most = 6L, digits = 7) {
   paste(c(text, if (length(values) > most) "..."), collapse = ", ")
 }
 
-count_of <- function(n, noun) {
-  paste0(format(n, big.mark = ",", decimal.mark = ".", scientific = FALSE), " ", noun, if (n != 1) "s")
-}
+with_commas <- function(n, scientific = FALSE) format(n, big.mark = ",", decimal.mark = ".", scientific = scientific)
+
+count_of <- function(n, noun) paste0(with_commas(n), " ", noun, if (n != 1) "s")
 
 # " Did you mean ...?" for the nearest of `choices`, or "" when none is near.
 suggestion <- function(word, choices, quote = "`") {

@@ -73,6 +73,7 @@ as_curve.default <- function(object, term = NULL) {
 
 #' @export
 as_curve.knotwise_spline <- function(object, term = NULL) {
+  if (inherits(object, "knotwise_fit")) object <- upgrade_fit(object)
   check_spline(check_single_term(object, term))
 }
 

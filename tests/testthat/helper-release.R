@@ -130,3 +130,33 @@ release_model_figures <- function(fit) {
     }
   )
 }
+
+# Variables with units and calendars, and a table that stayed in its database.
+release_classed_data <- function(unit = "m", time = "hours") {
+  data <- release_model_data()
+  data$length <- units::set_units(units::set_units(data$x, "m", mode = "standard"), unit, mode = "standard")
+  units(data$wait) <- time
+  data
+}
+
+release_classed <- function() {
+  data <- release_classed_data()
+  many <- data.frame(x = runif(110000))
+  many$y <- sin(4 * many$x) + rnorm(110000)
+  con <- DBI::dbConnect(RSQLite::SQLite(), ":memory:")
+  on.exit(DBI::dbDisconnect(con))
+  DBI::dbWriteTable(con, "many", many)
+  list(
+    metres = fit_spline(y ~ length, data, knots = 0.5),
+    transformed = fit_spline(y ~ free(log(length)) + as.double(wait) + day + (1 | id), data, n_knots = 0),
+    surface = fit_surface(y ~ length + wait, transform(data, wait = rev(wait)), n_knots = 0),
+    grid = fit_surface(volcano[1:9, 1:9], x = as.difftime(1:9 / 9, units = "hours"), n_knots = 0),
+    lazy = fit_spline(y ~ x, dplyr::tbl(con, "many"), knots = 0.5)
+  )
+}
+
+release_classed_figures <- function(fit) {
+  new <- release_classed_data("cm", "mins")[1:8, ]
+  if (is.matrix(fit$y)) new$x <- new$wait
+  c(list(class = class(fit)), predict(fit, new, se.fit = TRUE)[c("fit", "se.fit")])
+}

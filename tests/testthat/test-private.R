@@ -136,6 +136,21 @@ test_that("a subset keeps neither the values that it reads nor the rows that it 
   }
 })
 
+test_that("a fit to a table holds neither its connection nor anything beside it", {
+  with_table(transform(lazy_rows(), note = mark, k = "a"), function(table) {
+    for (call in alist(
+      fit_spline(y ~ x, table, subset = !k %in% secret), do.call(fit_spline, list(y ~ x, table, weights = quote(x))),
+      do.call(fit_geds, list(y ~ x, utils::head(table, 99))),
+      do.call(fit_each, list(y ~ x, utils::head(table, 99), "k"))
+    )) {
+      make <- as.function(c(formals(function(table, secret) NULL), call), asNamespace("knotwise"))
+      fit <- suppressMessages(quietly(make(table, rep(mark, 9))))
+      expect_false(holds_mark(fit))
+      expect_length(grepRaw("Connection", serialize(fit, NULL)), 0)
+    }
+  })
+})
+
 test_that("the source text of a local function is not kept", {
   code <- c(
     "function(d) {", paste("  #", mark), "  tr <- function(v) {", "    sqrt(v)", "  }",

@@ -39,3 +39,17 @@ for (file in list.files(test_path("fixtures"), "^models-.*\\.rds$", full.names =
     }
   })
 }
+
+for (file in list.files(test_path("fixtures"), "^classed-.*\\.rds$", full.names = TRUE)) {
+  test_that(paste("the fits of", basename(file), "still read units and dates"), {
+    skip_if_not_installed("units")
+    release <- readRDS(file)
+    expect_equal(lapply(release$fits, release_classed_figures), release$figures, tolerance = 1e-6)
+    fit <- release$fits$metres
+    half <- units::set_units(50, "cm", mode = "standard")
+    expect_equal(spline_integral(fit, 0.1, half), spline_integral(fit, 0.1, 0.5))
+    new <- transform(release_classed_data(), day = as.POSIXct(day))
+    expect_refusal(predict(release$fits$transformed, new), "data", "has class POSIXct")
+    expect_output(print(summary(release$fits$lazy)), "110,000")
+  })
+}
