@@ -9,7 +9,9 @@ read_by <- function(by, data, call) {
   joined <- function(sep) do.call(paste, c(labels, sep = sep))
   sep <- Find(function(sep) anyDuplicated(joined(sep)) == 0, c(".", "_", "|"))
   if (is.null(sep)) abort("data", "Different groups of `by` would have the same name. Recode them.")
-  factors <- written_by(by, data, call)
+  # split() knows a group only by R's own name for it.
+  is_named <- identical(labels, unname(lapply(keys, as.character))) && !anyNA(unlist(labels))
+  factors <- if (is_named) written_by(by, data, call) else stand_in("by")
   more <- c(list(), if (length(variables) > 1) list(drop = TRUE), if (sep != ".") list(sep = sep))
   picker <- function(whole) bquote(split(.(whole), .(factors), ..(more))[[.group]], splice = TRUE)
   list(names = joined(sep), keys = keys, rows = rows, picker = picker)
@@ -49,6 +51,7 @@ refuse_by <- function(by, data) {
 
 piece_variables <- function(piece, label, data) {
   variables <- if (inherits(piece, "formula")) {
+    data <- without_coded_columns(data, list(piece), environment(piece))
     with_context(
       lapply(formula_variables(piece), eval, data, environment(piece)), "argument", "Cannot read `by`",
       paste0("`data` has: ", list_values(names(data), 12L), ".")

@@ -34,7 +34,7 @@ is_read_by_group <- function(extra, columns) !is.name(extra) && any(names_in(ext
 
 # `weights` or `subset`, with a value for each row of `data`; or NULL.
 read_whole <- function(extra, name, data, scope) {
-  values <- read_argument(eval(extra, without_coded_columns(data, list(extra)), scope), name)
+  values <- read_argument(eval(extra, without_coded_columns(data, list(extra), scope), scope), name)
   if (is.null(values)) {
     return(NULL)
   }

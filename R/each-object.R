@@ -65,7 +65,7 @@ check_fits <- function(fits) {
 keys_of <- function(fits) {
   keys <- attr(fits, "keys")
   rows <- match(names(fits), row.names(keys))
-  if (anyNA(rows)) data.frame(group = names(fits)) else list2DF(lapply(keys, `[`, rows))
+  if (anyNA(rows)) data.frame(group = names(fits)) else list2DF(lapply(keys, take_rows, rows))
 }
 
 # The numbers of the groups that have a fit.

@@ -66,7 +66,7 @@ stack_fits <- function(fits, method) {
 
 # The `frames` of `groups` one under another, after their keys.
 stack_groups <- function(fits, groups, frames) {
-  keys <- lapply(keys_of(fits), `[`, rep(groups, vapply(frames, NROW, 0)))
+  keys <- lapply(keys_of(fits), take_rows, rep(groups, vapply(frames, NROW, 0)))
   long <- cbind(list2DF(keys), bind_frames(frames))
   stats::setNames(long, make.unique(names(long)))
 }

@@ -16,7 +16,7 @@ read_input <- function(call, arguments, layout_of = curve_layout) {
   layout$has_period <- given("period")
   # Beside a formula, `weights` and `subset` may name columns.
   extras <- as.list(call)[names(call) %in% row_arguments]
-  if (has_formula) data <- without_coded_columns(data, c(formula, extras))
+  if (has_formula) data <- without_coded_columns(data, c(formula, extras), environment(formula))
   evaluated <- lapply(stats::setNames(nm = names(extras)), function(name) {
     if (has_formula) read_argument(eval(extras[[name]], data, environment(formula)), name) else value(name)
   })

@@ -31,11 +31,13 @@ without_missing_codes <- function(values) {
   `oldClass<-`(replace(unclass(values), is.na(values), NA), oldClass(values))
 }
 
-# The same for the columns of `data` that the `expressions` name.
-without_coded_columns <- function(data, expressions) {
-  for (expr in if (is.list(data)) expressions) {
+# The same for the variables that the `expressions` name. One from their `scope` joins `data`.
+without_coded_columns <- function(data, expressions, scope) {
+  for (expr in if (!is.environment(data)) expressions) {
     for (name in if (is.language(expr)) all.vars(expr)) {
-      if (has_missing_codes(.subset2(data, name))) data[[name]] <- without_missing_codes(data[[name]])
+      values <- .subset2(data, name) %||% or_else(get0(name, scope), NULL)
+      if (!has_missing_codes(values) || (is.data.frame(data) && NROW(values) != nrow(data))) next
+      data <- replace(data %||% list(), name, list(without_missing_codes(values)))
     }
   }
   data

@@ -111,7 +111,8 @@ check_interval <- function(query, object) {
   if (query$interval == "prediction" && is_quantile(object)) {
     refuse_for_quantile("`interval` = \"prediction\"", "Fit its two ends, as with tau = c(0.025, 0.975).")
   }
-  if (query$interval == "prediction" && (any(query$deriv > 0) || query$type == "terms" || !is.null(object$family))) {
+  is_gaussian <- is.null(object$family) || is_plain_gaussian(object$family)
+  if (query$interval == "prediction" && (any(query$deriv > 0) || query$type == "terms" || !is_gaussian)) {
     abort(
       "argument", "`interval` = \"prediction\" is for new observations of a Gaussian response. ",
       "Use \"confidence\" for a derivative, a term or another family."

@@ -16,7 +16,9 @@ expect_same_groups <- function(id, again = id) {
   expect_equal(fitted(fit), expected, tolerance = 1e-6)
   expect_equal(predict(fit, new), expected, tolerance = 1e-6)
   expect_identical(anyDuplicated(names(fit$random$id$coefficients)), 0L)
-  expect_equal(predict(fit_each(y ~ x, data, "id"), new), predict(fit_each(y ~ x, data, "group"), data))
+  fits <- fit_each(y ~ x, data, "id")
+  expect_equal(predict(fits, new), predict(fit_each(y ~ x, data, "group"), data))
+  expect_identical(nrow(augment(fits)), nrow(data))
 }
 
 test_that("a group is the same however its key is stored", {
@@ -44,6 +46,12 @@ test_that("different keys stay different groups", {
   expect_same_groups(bit64::as.integer64("9007199254740992") + 0:2)
   expect_same_groups(bit64::as.integer64("-9007199254740995") + 0:2)
   expect_same_groups(bit64::as.integer64(1:3 * 1e5), 1:3 * 1e5)
+})
+
+test_that("update() of a group that split() cannot name takes no other rows", {
+  data <- keyed_data(addNA(factor(c("a", NA))))
+  x <- y <- 1:9
+  expect_refusal(update(fit_each(y ~ x, data, "id")[[2]], degree = 1), "argument", "<by>")
 })
 
 test_that("nested groups whose names run together are kept apart", {

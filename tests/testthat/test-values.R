@@ -103,6 +103,8 @@ test_that("the missing values of SPSS are missing", {
     expect_equal(unname(coef(fit_spline(abs(y) ~ abs(x), own, weights = abs(w), knots = 500))), unname(expected))
     expect_equal(coef(fit_each(y ~ x, own, rep(1, 120), weights = w, knots = 500)[[1]]), expected)
   }
+  outside <- coded(data$y)
+  expect_equal(coef(fit_spline(abs(outside) ~ x, data, weights = w, knots = 500)), expected)
   expect_identical(is.na(predict(fit_spline(y ~ abs(x), data), list(x = coded(c(1, 2))))), c(TRUE, FALSE))
 })
 
@@ -143,6 +145,13 @@ test_that("a family's own dispersion is used", {
       unname(predict(reference, data, "response", se.fit = TRUE, dispersion = 4)$se.fit), tolerance = 1e-5
     )
   }
+})
+
+test_that("a known variance gives the prediction interval of lm()", {
+  data <- metres()
+  fit <- fit_spline(y ~ x, data, family = replace(gaussian(), "dispersion", 4), n_knots = 0)
+  expected <- predict(lm(y ~ poly(x, 3), data), data, interval = "prediction", scale = 2, df = Inf)
+  expect_equal(predict(fit, data, interval = "prediction"), expected, ignore_attr = TRUE, tolerance = 1e-6)
 })
 
 test_that("a user's own na.action runs when nothing is missing", {
