@@ -37,6 +37,9 @@
 #' [fit_geds()], [fit_surface()], [fit_path()] and [fit_each()] always fetch the table. So does every function for a
 #' dataset, table or query of arrow, or a step of dtplyr.
 #'
+#' Fetched rows are those that `dplyr::collect()` would give. So a query has no order of rows unless it states one, and
+#' DuckDB's driver rounds 64-bit integers unless the connection has `bigint = "integer64"`.
+#'
 #' @section The result:
 #' `nobs()`, `deviance()`, `sigma()`, `logLik()`, `summary()` and `glance()` are those of the rows. So are standard
 #' errors and bands, which allow for noise that changes along x as they do in memory. A prediction band takes the noise

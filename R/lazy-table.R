@@ -30,8 +30,15 @@ lazy_request <- function(call, arguments, others = character()) {
   named <- c(unlist(lapply(request, variables_in), use.names = FALSE), others)
   check_named_columns(request$formula, present)
   columns <- if ("." %in% named || !any(present %in% named)) present else intersect(present, named)
-  table <- reading_table(do.call(dplyr::select, c(list(dplyr::ungroup(arguments$data)), lapply(columns, as.name))))
-  c(request, list(columns = columns, table = table))
+  c(request, list(columns = columns, table = reading_table(select_columns(arguments$data, columns))))
+}
+
+# A query on a dataset of arrow gives its rows in any order, but a scan in that of its files.
+select_columns <- function(table, columns) {
+  if (inherits(table, "Dataset")) {
+    return(table$NewScan()$Project(columns)$Finish()$ToTable())
+  }
+  do.call(dplyr::select, c(list(dplyr::ungroup(table)), lapply(columns, as.name)))
 }
 
 # A misspelt name should not cost a fetch.

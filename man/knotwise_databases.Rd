@@ -47,6 +47,9 @@ The columns in use are brought into R, with a message of class \code{knotwise_me
 
 \code{\link[=fit_geds]{fit_geds()}}, \code{\link[=fit_surface]{fit_surface()}}, \code{\link[=fit_path]{fit_path()}} and \code{\link[=fit_each]{fit_each()}} always fetch the table. So does every function for a
 dataset, table or query of arrow, or a step of dtplyr.
+
+Fetched rows are those that \code{dplyr::collect()} would give. So a query has no order of rows unless it states one, and
+DuckDB's driver rounds 64-bit integers unless the connection has \code{bigint = "integer64"}.
 }
 
 \section{The result}{

@@ -31,3 +31,11 @@ test_that("a reader of batches is read once, and times keep their fractions", {
   fit <- expect_fetched(fit_spline(y ~ time, arrow::as_record_batch_reader(arrow::arrow_table(data)), n_knots = 0))
   expect_equal(coef(fit), coef(fit_spline(y ~ time, data, n_knots = 0)), tolerance = 1e-5)
 })
+
+test_that("the rows of a dataset keep the order of its file", {
+  data <- lazy_rows(n = 3e5)
+  file <- withr::local_tempfile(fileext = ".parquet")
+  arrow::write_parquet(data, file, chunk_size = 1000)
+  fit <- suppressMessages(fit_spline(y ~ x, arrow::open_dataset(file), n_knots = 0))
+  expect_identical(model.frame(fit)$x, data$x)
+})

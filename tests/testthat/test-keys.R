@@ -85,7 +85,7 @@ test_that("a level made by addNA() has a curve and a coefficient", {
 test_that("beside curves by a factor, its interactions are coded as in lm()", {
   data <- transform(keyed_data(c("a", "b", "c")), l = runif(60) > 0.5, f = sample(c("u", "v"), 60, TRUE), z = rnorm(60))
   for (terms in c("id * l", "id * f", "id * z", "id + id:l", "id * l * f")) {
-    fit <- fit_spline(as.formula(paste("y ~ free(x, by = id) +", terms)), data, n_knots = 0)
+    fit <- quietly(fit_spline(as.formula(paste("y ~ free(x, by = id) +", terms)), data, n_knots = 0))
     reference <- lm(as.formula(paste("y ~", terms, "+ id:poly(x, 3)")), data)
     expect_equal(coef(fit)[names(fit$slopes)], coef(reference)[names(fit$slopes)], label = terms)
     expect_equal(predict(fit, data), unname(fitted(reference)))
