@@ -68,7 +68,8 @@ test_that("an offset is put in the unit of the response", {
 })
 
 test_that("a period may be a span of lubridate", {
-  skip_if_not_installed("lubridate")
+  # As it loads, lubridate may warn that it cannot find the time zone of the machine.
+  suppressWarnings(skip_if_not_installed("lubridate"))
   set.seed(1)
   y <- sin(2 * pi * 1:200 / 7) + rnorm(200, sd = 0.1)
   expected <- fitted(fit_spline(1:200, y, period = 7, n_knots = 3))
