@@ -2,9 +2,9 @@
 # Run with: Rscript inst/bench/run-all.R
 
 all <- c(
-  "trust", "few-rows", "accuracy", "uncertainty", "tests", "breaks", "peaks", "speed", "scaling", "models", "engine",
-  "shapes", "surfaces", "approximation", "best-knots", "quantiles", "cycles", "shared", "paths", "groups", "each",
-  "databases"
+  "arena", "trust", "few-rows", "accuracy", "uncertainty", "tests", "breaks", "peaks", "speed", "scaling", "models",
+  "engine", "shapes", "surfaces", "approximation", "best-knots", "quantiles", "cycles", "shared", "paths", "groups",
+  "each", "databases"
 )
 for (name in all) {
   cat("\n==", name, "==\n")
