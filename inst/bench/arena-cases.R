@@ -1,4 +1,4 @@
-# Random smoothing problems for arena.R. Each trait is drawn from a range, so a threshold in the method shows as a cliff.
+# Random smoothing problems for arena.R. Each trait is drawn from a range, so a threshold shows as a cliff.
 
 draw_log_uniform <- function(low, high) exp(runif(1, log(low), log(high)))
 
