@@ -7,8 +7,7 @@ plain_columns <- function(job) {
   sides <- as.list(values[["formula"]] %||% quote(y ~ x))[-1]
   is_plain <- length(job$reading) == 0 && !any(c("family", "loss", "period", "subset") %in% names(values)) &&
     is_standard_action(values[["na.action"]] %||% getOption("na.action")) &&
-    length(sides) == 2 && all(vapply(sides, is.name, NA)) && !identical(sides[[1]], sides[[2]]) &&
-    !"(weights)" %in% as.character(sides)
+    length(sides) == 2 && all(vapply(sides, is.name, NA)) && !identical(sides[[1]], sides[[2]])
   if (is_plain) as.character(sides)
 }
 
@@ -51,7 +50,8 @@ prepare_like <- function(pattern, columns, job) {
 
 input_like <- function(input, columns, rows, threads) {
   if (!is.null(columns$weights)) {
-    input$weights <- input$frame$columns[["(weights)"]] <- check_weights(as.double(columns$weights), rows)
+    # The weights are the only column that the frame of a plain group keeps, under whatever name.
+    input$weights <- input$frame$columns[[1]] <- check_weights(as.double(columns$weights), rows)
   }
   variable <- read_variable(columns$x, input$splines[[1]]$name, rows, threads)
   input$splines[[1]][names(variable)] <- variable

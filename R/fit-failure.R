@@ -134,7 +134,7 @@ levels_at_edge <- function(model) {
   names <- variable_names(model$terms)
   groups <- setdiff(names[random_columns(model)], if (!is.null(model$linear)) variable_names(model$linear$terms))
   columns <- model$frame$columns[setdiff(names[-1], groups)]
-  factors <- Filter(function(values) is.factor(values) || is.character(values) || is.logical(values), columns)
+  factors <- Filter(function(values) is_text(values) || is.logical(values), columns)
   used <- used_rows(model)
   edges <- c(0, if (is_binomial(model$family %||% stats::gaussian())) 1)
   unlist(Map(function(values, name) {

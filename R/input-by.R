@@ -90,7 +90,7 @@ by_splines <- function(spline, frame, rows) {
     own$multipliers <- check_finite(read_multipliers(own$by, frame), own$by$name, rows)
     own
   }
-  if (!is.factor(values) && !is.character(values) && !is.logical(values)) {
+  if (!is_text(values) && !is.logical(values)) {
     return(list(named(spline)))
   }
   levels <- levels(if (is.factor(values)) values else factor(values))

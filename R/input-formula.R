@@ -238,7 +238,7 @@ refuse_ambiguous <- function(terms, data) {
   curved <- attr(terms, "order") == 1 & !is_random
   curved[curved] <- vapply(labels[curved], function(label) {
     values <- or_else(eval(str2lang(label), data, environment(terms)), 1:3)
-    !is.factor(values) && !is.character(values) && length(unique(values)) > 2
+    !is_text(values) && length(unique(values)) > 2
   }, TRUE)
   labels[curved] <- vapply(lapply(labels[curved], str2lang), function(term) {
     is_basis <- !is.null(borrowed_call(term, basis_makers, environment(terms)))

@@ -27,7 +27,7 @@ read_input <- function(call, arguments, layout_of = curve_layout) {
   if (has_formula) origin$values <- c(evaluated, list(data = data))
   if (given("subset")) origin$subset <- subset_rows(evaluated[["subset"]], nrow(frame))
   if (!is.null(origin$subset)) frame <- frame[origin$subset, , drop = FALSE]
-  frame <- drop_missing(frame, if (given("na.action")) value("na.action") else getOption("na.action"))
+  frame <- drop_missing(frame, given_action(call, value("na.action")))
   c(columns_of(frame, layout, needs, arguments$control$threads), origin)
 }
 
@@ -121,9 +121,10 @@ subset_rows <- function(subset, rows) {
   if (!is.null(subset)) seq_len(rows)[subset]
 }
 
+given_action <- function(call, action) if ("na.action" %in% names(call)) action else getOption("na.action")
+
 # R's own actions do nothing to a frame with no missing value, but a user's may.
-is_standard_action <- function(na.action) {
-  standard <- c("na.omit", "na.exclude", "na.fail", "na.pass")
+is_standard_action <- function(na.action, standard = c("na.omit", "na.exclude", "na.fail", "na.pass")) {
   if (!is.function(na.action)) {
     return(all(na.action %in% standard))
   }

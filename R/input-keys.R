@@ -1,7 +1,5 @@
 # The one way in for values that name groups: of a random intercept, of a curve `by` a factor, and of fit_each().
 
-is_text <- function(values) is.character(values) || is.factor(values)
-
 # Text that is the same for the same value, however that is stored, and differs for different ones. As in factor(),
 # fractions that agree to 15 digits are the same.
 key_text <- function(values) {

@@ -6,6 +6,8 @@
 
 has_random <- function(model) !is.null(model[["random"]])
 
+level_counts <- function(model) vapply(model[["random"]], function(group) length(group$levels), 0)
+
 # A term of the formula as the variables that it groups by; NULL if it is no such term.
 grouping_calls <- function(term) {
   if (!called_name(term) %in% c("|", "||")) {
@@ -51,7 +53,7 @@ check_random <- function(model) {
   if (has_random(model) && model$loss != "squared") {
     abort("argument", "A random intercept is not built for `loss` = \"", model$loss, "\". Drop one of them.")
   }
-  sizes <- vapply(model$random, function(group) length(group$levels), 0)
+  sizes <- level_counts(model)
   for (name in names(sizes)[sizes == length(model$y) & known_dispersion(model$family) == 0]) {
     abort("data", "Each level of `", name, "` has one row, so its intercept is the noise. Drop (1 | ", name, ").")
   }

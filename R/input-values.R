@@ -69,10 +69,12 @@ with_unit <- function(values, unit) {
   if (is.character(unit)) .difftime(values, unit) else structure(values, units = unit, class = "units")
 }
 
+is_text <- function(values) is.character(values) || is.factor(values)
+
 # Plain doubles, copied only if they must be. Any unit is dropped. Text and factors are never turned into codes.
 as_numbers <- function(values, name) {
   values <- plain_values(values, name)
-  if (is.factor(values) || is.character(values)) refuse_text(values, name)
+  if (is_text(values)) refuse_text(values, name)
   is_numeric <- is.numeric(values) || is.logical(values) || inherits(values, "difftime")
   if (!is_numeric || NCOL(values) != 1 || length(dim(values)) > 2) {
     abort(

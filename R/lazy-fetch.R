@@ -85,19 +85,10 @@ fetch_marked <- function(request) {
   list(rows = rows[request$columns], subset = rows[[name]] == 1)
 }
 
-given_action <- function(call, action) if ("na.action" %in% names(call)) action else getOption("na.action")
-
 # The `na.action` of fetched rows. As in the database, an infinite value counts as missing.
 finite_action <- function(action) {
-  action <- action %||% "na.fail"
-  function(frame) {
-    frame <- infinite_as_missing(frame)
-    if (is_dropper(action) && !anyNA(frame)) frame else match.fun(action)(frame)
-  }
-}
-
-is_dropper <- function(action) {
-  any(vapply(list(stats::na.omit, stats::na.exclude, "na.omit", "na.exclude"), identical, NA, action))
+  force(action)
+  function(frame) drop_missing(infinite_as_missing(frame), action)
 }
 
 infinite_as_missing <- function(frame) {

@@ -19,7 +19,8 @@ check_summarisable <- function(request, call, arguments) {
     cannot_summarise("`loss` needs the rows")
   }
   action <- given_action(call, argument_value("na.action", arguments))
-  if (!is_dropper(action)) cannot_summarise("`na.action` needs the rows")
+  drops_rows <- length(action) == 1 && is_standard_action(action, c("na.omit", "na.exclude"))
+  if (!drops_rows) cannot_summarise("`na.action` needs the rows")
   check_lone_term(request$formula, request$columns)
 }
 

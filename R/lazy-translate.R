@@ -36,7 +36,7 @@ without_nan <- function(value) {
 kind_of <- function(values) {
   if (inherits(values, c("Date", "POSIXct"))) {
     new_axis(values, "")$kind
-  } else if (is.character(values) || is.factor(values)) {
+  } else if (is_text(values)) {
     "text"
   } else if (inherits(values, "integer64") || (is.numeric(values) && !is.object(values))) {
     "number"

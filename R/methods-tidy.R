@@ -136,7 +136,7 @@ new_residuals <- function(fit, newdata, mu) {
   )
   trials <- if (NCOL(y) == 2) rowSums(y) else 1
   if (NCOL(y) == 2) y <- y[, 1] / trials
-  if (is.factor(y) || is.character(y)) y <- as.character(y) != levels(fit$frame$columns[[1]] %||% as.factor(y))[1]
+  if (is_text(y)) y <- as.character(y) != levels(fit$frame$columns[[1]] %||% as.factor(y))[1]
   y <- as_numbers(y, fit$response)
   if (is.null(fit$family)) y - mu else sign(y - mu) * sqrt(pmax(fit$family$dev.resids(y, mu, trials + 0 * y), 0))
 }

@@ -7,8 +7,6 @@ random_parameters <- function(fit) {
   }))
 }
 
-level_counts <- function(fit) vapply(fit[["random"]], function(group) length(group$levels), 0)
-
 # For each random intercept, the number in random_parameters() of the level of each point in these `groups`.
 level_numbers <- function(fit, groups) {
   Map(`+`, groups, cumsum(c(0, level_counts(fit)))[seq_along(groups)])

@@ -131,6 +131,9 @@ test_that("columns may have the names of a model frame's own", {
     fit <- fit_spline(eval(formula), own, weights = w)
     expect_equal(predict(fit, own), fitted(fit_spline(y ~ free(sqrt(x)) + z, data, weights = w)))
     expect_identical(model.frame(fit)[[name]], data$z)
+    curve <- eval(bquote(y ~ .(as.name(name))))
+    late <- fit_each(curve, own, rep(1:2, each = 60), weights = x)[[2]]
+    expect_equal(model.frame(late), model.frame(fit_spline(curve, own[61:120, ], weights = x)))
   }
 })
 
